@@ -1,0 +1,1 @@
+"""Turns process models into the best plan for who does what, and when."""

@@ -1,0 +1,183 @@
+"""What a file says, before references are resolved and times become whole units.
+
+A model gives nets, and may give settings too. A resource file gives settings alone. A reference is an
+id or a name, as the user wrote it.
+"""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal
+
+from bpmsched.model.messages import NOWHERE, Assumption, Source
+from bpmsched.model.net import Net
+from bpmsched.model.problem import Aggregate
+
+
+@dataclass(frozen=True)
+class Span:
+    """A length of time as it was written. Without a unit it is a bare number."""
+
+    amount: Fraction
+    unit: Literal["second", "minute", "hour", "day", "week"] | None = None
+
+
+@dataclass
+class ResourceDraft:
+    id: str
+    name: str = ""
+    count: int | None = None
+    roles: list[str] = field(default_factory=list)
+    attributes: dict[str, str] = field(default_factory=dict)
+    source: Source = NOWHERE
+
+
+@dataclass
+class StockDraft:
+    id: str
+    amount: int
+    name: str = ""
+    roles: list[str] = field(default_factory=list)
+    attributes: dict[str, str] = field(default_factory=dict)
+    source: Source = NOWHERE
+
+
+@dataclass
+class Condition:
+    attribute: str
+    test: Literal["is", "above", "below", "at-least", "at-most"]
+    value: str
+    source: Source = NOWHERE
+
+
+@dataclass
+class SetDraft:
+    id: str
+    roles: list[str] = field(default_factory=list)
+    conditions: list[Condition] = field(default_factory=list)
+    members: list[tuple[str, Source]] = field(default_factory=list)
+    source: Source = NOWHERE
+
+
+@dataclass
+class BreakDraft:
+    set: str
+    start: Span
+    end: Span
+    source: Source = NOWHERE
+
+
+@dataclass
+class NeedDraft:
+    set: str
+    count: int = 1
+    until: str | None = None
+    works: bool = True
+    source: Source = NOWHERE
+
+
+@dataclass
+class StockChangeDraft:
+    set: str
+    amount: int
+    source: Source = NOWHERE
+
+
+@dataclass
+class OverrideDraft:
+    set: str
+    duration: Span
+    personal: bool = False
+    source: Source = NOWHERE
+
+
+@dataclass
+class BoundDraft:
+    edge: Literal["start", "end"]
+    kind: Literal["strictly", "earliest", "latest"]
+    time: Span
+    instance: int | None = None
+    source: Source = NOWHERE
+
+
+@dataclass
+class ActivitySettings:
+    ref: str
+    duration: Span | None = None
+    aggregate: Aggregate | None = None
+    needs: list[NeedDraft] = field(default_factory=list)
+    stock_changes: list[StockChangeDraft] = field(default_factory=list)
+    overrides: list[OverrideDraft] = field(default_factory=list)
+    bounds: list[BoundDraft] = field(default_factory=list)
+    source: Source = NOWHERE
+
+
+@dataclass
+class ActivityRef:
+    ref: str
+    process: str | None = None
+    source: Source = NOWHERE
+
+
+@dataclass
+class DutyDraft:
+    kind: Literal["separate", "bind"]
+    activities: list[ActivityRef]
+    set: str | None = None
+    source: Source = NOWHERE
+
+
+@dataclass
+class ProcessSettings:
+    ref: str | None
+    instances: int | None = None
+    activities: list[ActivitySettings] = field(default_factory=list)
+    duties: list[DutyDraft] = field(default_factory=list)
+    bounds: list[BoundDraft] = field(default_factory=list)
+    source: Source = NOWHERE
+
+
+@dataclass
+class Settings:
+    """The content of a resource file, or the same kind of data found in a model."""
+
+    resources: list[ResourceDraft] = field(default_factory=list)
+    stocks: list[StockDraft] = field(default_factory=list)
+    sets: list[SetDraft] = field(default_factory=list)
+    breaks: list[BreakDraft] = field(default_factory=list)
+    processes: list[ProcessSettings] = field(default_factory=list)
+    duties: list[DutyDraft] = field(default_factory=list)
+    """Those that hold across cases."""
+    objectives: list[str] = field(default_factory=list)
+    assumptions: list[Assumption] = field(default_factory=list)
+
+
+@dataclass
+class ActivityDraft:
+    id: str
+    label: str
+    """As it was drawn, with any `[2]` at its end. Empty if it has none."""
+    duration: Span | None = None
+    """From data in the model, which beats the label."""
+    role: str | None = None
+    """It needs one resource of this role, unless settings give it needs."""
+    silent_unless_used: bool = False
+    """A transition without a name: silent unless it gets a duration or a need, or nothing in its net does."""
+    source: Source = NOWHERE
+
+
+@dataclass
+class ProcessDraft:
+    id: str
+    name: str
+    net: Net
+    activities: list[ActivityDraft]
+    source: Source = NOWHERE
+
+
+@dataclass
+class ModelDraft:
+    """The content of one model file."""
+
+    processes: list[ProcessDraft]
+    settings: Settings = field(default_factory=Settings)
+    assumptions: list[Assumption] = field(default_factory=list)

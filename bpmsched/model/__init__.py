@@ -1,0 +1,1 @@
+"""The frozen types that every other part shares. Imports nothing else of ours."""

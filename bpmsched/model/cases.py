@@ -1,0 +1,107 @@
+"""Cases as they are planned: finite, acyclic nets in which only the open choices remain."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from bpmsched.model.messages import Assumption
+from bpmsched.model.net import Branch
+from bpmsched.model.problem import Process
+
+
+@dataclass(frozen=True)
+class Step:
+    """One possible firing of a transition. It starts no earlier than the tokens that it takes arrive."""
+
+    id: str
+    """Unique in its net. The activity's id where this is the activity's only step."""
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    activity: str | None = None
+    wait: int = 0
+    """How long a step without an activity takes. It starts as soon as it can."""
+    merges: bool = False
+    """It takes the token of every input that gets one, and needs just one. No other step takes those."""
+    early: tuple[str, ...] = ()
+    """The outputs that get their token at the start, not at the end."""
+    branches: tuple[Branch, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class CaseNet:
+    """A run of this net is a set of its steps such that
+
+    - each has a token on all its inputs, from `initial` or from a step of the run,
+    - no place gets two tokens, and no token is taken twice,
+    - `goal` gets a token, and every other token is taken, unless it lies on a `resting` place.
+
+    The steps of one activity in a run are its occurrences, numbered from 1 in the order of `steps`.
+    """
+
+    steps: tuple[Step, ...]
+    """Each has an input, and comes after all the steps that can put a token on its inputs."""
+    initial: tuple[str, ...]
+    goal: str
+    """No step takes from it. All the nets of a process use the same name."""
+    runs: tuple[frozenset[int], ...]
+    """Some runs as indices into `steps`, the most promising first. At least one."""
+    resting: frozenset[str] = frozenset()
+    exact: bool = True
+    """False if the process has runs that this net lacks, so that nothing can be proved."""
+
+    @cached_property
+    def predecessors(self) -> tuple[tuple[int, ...], ...]:
+        """For each step, the steps that can put a token on one of its inputs."""
+        producers: dict[str, list[int]] = {}
+        for index, step in enumerate(self.steps):
+            for place in step.outputs:
+                producers.setdefault(place, []).append(index)
+        return tuple(
+            tuple(dict.fromkeys(index for place in step.inputs for index in producers.get(place, ())))
+            for step in self.steps
+        )
+
+    @cached_property
+    def ancestors(self) -> tuple[int, ...]:
+        """For each step, the steps from which a path leads to it, as a bit mask."""
+        masks: list[int] = []
+        for predecessors in self.predecessors:
+            mask = 0
+            for index in predecessors:
+                mask |= masks[index] | 1 << index
+            masks.append(mask)
+        return tuple(masks)
+
+    @cached_property
+    def steps_of(self) -> dict[str, list[int]]:
+        """The steps of each activity."""
+        found: dict[str, list[int]] = {}
+        for index, step in enumerate(self.steps):
+            if step.activity is not None:
+                found.setdefault(step.activity, []).append(index)
+        return found
+
+    def next_occurrences(self, origin: int, activity: str) -> list[int]:
+        """The steps that end a hold of `origin` until `activity`: whichever of them starts first does.
+
+        These are the activity's steps that follow `origin`, or without any, those that run beside it.
+        """
+        others = [index for index in self.steps_of.get(activity, ()) if index != origin]
+        following = [index for index in others if self.ancestors[index] >> origin & 1]
+        return following or [index for index in others if not self.ancestors[origin] >> index & 1]
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    process: Process
+    instance: int
+    """Counted from 1."""
+    net: CaseNet
+    """Cases with the same choices left share one object."""
+    release: int = 0
+    """When the initial tokens arrive."""
+
+
+@dataclass(frozen=True, eq=False)
+class Unfolding:
+    cases: tuple[Case, ...]
+    assumptions: tuple[Assumption, ...] = ()

@@ -1,0 +1,53 @@
+"""The control flow of a process, as the Petri net that every importer produces."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from bpmsched.model.messages import NOWHERE, Source
+
+Marking = Mapping[str, int]
+
+
+@dataclass(frozen=True)
+class Place:
+    id: str
+    name: str = ""
+    source: Source = NOWHERE
+
+
+@dataclass(frozen=True)
+class Branch:
+    """One way out of a choice, under the names that the user knows."""
+
+    id: str
+    name: str
+    choice: str
+    choice_name: str = ""
+    source: Source = NOWHERE
+
+
+@dataclass(frozen=True)
+class Transition:
+    """Takes tokens from `inputs` when it starts, and puts tokens on `outputs` when it ends."""
+
+    id: str
+    inputs: Marking
+    outputs: Marking
+    activity: str | None = None
+    """The activity that it carries out. Without one it is silent."""
+    branches: tuple[Branch, ...] = ()
+    """The branches that firing it takes."""
+    label: str = ""
+    """The element behind it, for messages: `parallel gateway "Both done"`."""
+    source: Source = NOWHERE
+
+
+@dataclass(frozen=True)
+class Net:
+    places: tuple[Place, ...]
+    transitions: tuple[Transition, ...]
+    initial: Marking
+    finals: tuple[Marking, ...] = ()
+    """The goal is one of these. Without any, it is any marking with tokens on sink places only."""
+    initial_by_instance: Mapping[int, Marking] = field(default_factory=dict)
+    """The cases that start from another marking, as the paper's `tokenAt` allows."""

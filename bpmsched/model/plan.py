@@ -1,0 +1,80 @@
+"""The answer: who does what, and when."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from bpmsched.model.problem import Options
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One occurrence of an activity in one case, from `start` up to, but not including, `end`."""
+
+    process: str
+    instance: int
+    activity: str
+    name: str
+    occurrence: int
+    start: int
+    end: int
+    resources: tuple[str, ...] = ()
+    """Those that work on it. The solver lists them need by need; an edited plan may not."""
+    stock: Mapping[str, int] = field(default_factory=dict)
+    """The net change of each stock that it touches, even where that is 0."""
+    held: Mapping[str, int] = field(default_factory=dict)
+    """Until when each resource of a need with `until` is held. Blocked ones are listed only here."""
+
+
+@dataclass(frozen=True)
+class TakenBranch:
+    process: str
+    instance: int
+    choice: str
+    choice_name: str
+    flow: str
+    name: str
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """An activity that some cases do not carry out."""
+
+    process: str
+    activity: str
+    name: str
+    instances: tuple[int, ...]
+    reason: str
+
+
+@dataclass(frozen=True)
+class Plan:
+    status: Status
+    makespan: int | None = None
+    lower_bound: int | None = None
+    """No plan that is as good in the objectives ranked above the makespan has a smaller makespan."""
+    objectives: Mapping[str, float] = field(default_factory=dict)
+    """The values of those that were minimised, most important first."""
+    proved: tuple[str, ...] = ()
+    """The objectives whose value is proved to be the best."""
+    activities: tuple[Entry, ...] = ()
+    """In order of start."""
+    branches: tuple[TakenBranch, ...] = ()
+    left_out: tuple[LeftOut, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    conflict: tuple[str, ...] = ()
+    options: Options = field(default_factory=Options)
+    interrupted: bool = False
+    """The search was stopped by Ctrl-C."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How the search stands, in the objective that it is working on."""
+
+    objective: str
+    best: float | None
+    bound: float
+    seconds: float

@@ -1,0 +1,86 @@
+"""What a plan must respect, one type for each kind of rule. Times are whole units from 0."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from bpmsched.model.messages import NOWHERE, Source
+from bpmsched.model.resources import ResourceSet
+
+
+@dataclass(frozen=True)
+class Need:
+    """Exactly `count` resources of the set. No resource fills two needs of one activity."""
+
+    set: ResourceSet
+    count: int = 1
+    until: str | None = None
+    """An activity of the same case. The resources stay held, through breaks too, until its next
+    occurrence starts, or without one until the case ends. A hold never ends before its own activity."""
+    works: bool = True
+    """False for `blocks`: held but not used, so breaks, durations and duties do not concern them."""
+    source: Source = NOWHERE
+
+
+@dataclass(frozen=True)
+class StockChange:
+    """Changes one stock of the set: a negative amount at the start, a positive one at the end."""
+
+    set: ResourceSet
+    amount: int
+    source: Source = NOWHERE
+
+
+@dataclass(frozen=True)
+class DurationOverride:
+    """How long the members of the set take. A `personal` one names a resource, and beats any set's."""
+
+    set: ResourceSet
+    duration: int
+    personal: bool = False
+    source: Source = NOWHERE
+
+
+@dataclass(frozen=True)
+class Bound:
+    """Bounds every planned occurrence of an activity or, without one, the case.
+
+    A case starts with its first activity, and ends with its last activity or timer. One without any
+    activity meets every bound on its start.
+    """
+
+    edge: Literal["start", "end"]
+    kind: Literal["strictly", "earliest", "latest"]
+    time: int
+    activity: str | None = None
+    instance: int | None = None
+    source: Source = NOWHERE
+
+
+@dataclass(frozen=True)
+class Separation:
+    """Occurrences of two different entries of `activities` share no working resource.
+
+    With a set, only its members count, stocks too. An activity that is listed twice is kept apart from
+    its own other occurrences.
+    """
+
+    activities: tuple[tuple[str, str], ...]
+    """Pairs of process and activity."""
+    set: ResourceSet | None = None
+    across_cases: bool = False
+    source: Source = NOWHERE
+
+
+@dataclass(frozen=True)
+class Binding:
+    """Every planned occurrence of the activities gets the same resources, or stocks, from the set.
+
+    What an occurrence gets from the set is what fills its working needs and stock changes on exactly
+    these members. If it has none of those, it is whatever it works with or changes that is a member.
+    """
+
+    activities: tuple[tuple[str, str], ...]
+    """Pairs of process and activity."""
+    set: ResourceSet
+    across_cases: bool = False
+    source: Source = NOWHERE
