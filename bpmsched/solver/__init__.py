@@ -1,0 +1,1 @@
+"""Finds the best plan: first plans in Python, then clingo."""

@@ -1,0 +1,79 @@
+"""The unfolded nets as the paper's facts. The encoding reads these, and `facts` prints them."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from bpmsched.model.cases import Case, CaseNet
+
+_CONSTANT = re.compile(r"(?!not$)[a-z][A-Za-z0-9_]*")
+
+
+def term(text: str) -> str:
+    """The text as a constant where it is a plain word, else as a string, so that it is never code."""
+    if _CONSTANT.fullmatch(text):
+        return text
+    escaped = text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n")
+    return '"' + re.sub(r"[\x00-\x1f]", " ", escaped) + '"'
+
+
+@dataclass(frozen=True)
+class NetTerms:
+    """Names the nodes of one net. A process whose cases differ has several, side by side."""
+
+    net: CaseNet
+    variant: int
+
+    def __call__(self, node: str) -> str:
+        return term(node if self.variant == 1 else f"{node}~{self.variant}")
+
+    def place(self, place: str) -> str:
+        return term(place) if place == self.net.goal else self(place)
+
+
+def net_terms(cases: Sequence[Case]) -> list[NetTerms]:
+    """The naming of each case's net."""
+    variants: dict[str, dict[CaseNet, NetTerms]] = {}
+    found = []
+    for case in cases:
+        known = variants.setdefault(case.process.id, {})
+        found.append(known.setdefault(case.net, NetTerms(case.net, len(known) + 1)))
+    return found
+
+
+def net_facts(cases: Sequence[Case]) -> Iterator[str]:
+    written: set[tuple[str, int]] = set()
+    for case, terms in zip(cases, net_terms(cases), strict=True):
+        process = term(case.process.id)
+        if (process, terms.variant) not in written:
+            written.add((process, terms.variant))
+            yield from _structure(case, terms)
+        yield f"bpInstance({process},{case.instance})."
+        for place in case.net.initial:
+            yield f"tokenAt({terms.place(place)},{process},{case.instance},{case.release})."
+
+
+def _structure(case: Case, terms: NetTerms) -> Iterator[str]:
+    process = term(case.process.id)
+    for step in case.net.steps:
+        transition = f"{terms(step.id)},{process}"
+        if step.activity is not None:
+            yield f"activity({transition})."
+            yield f"activityDuration({transition},{case.process.activities[step.activity].duration})."
+            if terms(step.id) != term(step.activity):
+                yield f"occurrenceOf({terms(step.id)},{term(step.activity)},{process})."
+        elif step.wait:
+            yield f"activityDuration({transition},{step.wait})."
+        if step.merges:
+            yield f"merges({transition})."
+        for predicate, places in (
+            ("inPlace", step.inputs),
+            ("outPlace", step.outputs),
+            ("earlyPlace", step.early),
+        ):
+            for place in places:
+                yield f"{predicate}({terms.place(place)},{transition})."
+    for place in sorted(case.net.resting):
+        yield f"restPlace({terms.place(place)},{process})."
+    if terms.variant == 1:
+        yield f"goalPlace({term(case.net.goal)},{process})."
