@@ -1,0 +1,22 @@
+% Durations that depend on who is allocated.
+%
+% Reads    pace(X,N,P,D): a unit of pool P that fills need N takes D,
+%          aggregate(X,max|min|mean), option(X,D): X may take D
+% Derives  lasts(X,D)
+
+paced(X,D) :- pace(X,N,P,D), uses(X,N,P,1).
+
+lasts(X,D) :- fixed(X,D), fire(X), work(X).
+lasts(X,D) :- aggregate(X,max), option(X,D), paced(X,D), not paced(X,D') : pace(X,_,_,D'), D' > D.
+lasts(X,D) :- aggregate(X,min), option(X,D), paced(X,D), not paced(X,D') : pace(X,_,_,D'), D' < D.
+
+% The mean is rounded up.
+team(X,Size) :- aggregate(X,mean), Size = #sum { Count,N : need(X,N,Count), pace(X,N,_,_) }.
+lasts(X,D)   :- team(X,Size), option(X,D), fire(X),
+                Size*(D-1) < #sum { Pace,N,P,J : pace(X,N,P,Pace), uses(X,N,P,J) } <= Size*D.
+
+lag(start(X),D,end(X))  :- varies(X), lasts(X,D).
+lag(end(X),-D,start(X)) :- varies(X), lasts(X,D).
+
+% Before the allocation is known, the shortest option already holds.
+lag(start(X),D,end(X)) :- varies(X), fire(X), D = #min { D' : option(X,D') }.

@@ -1,0 +1,1 @@
+"""The complete search: the problem as facts, the encodings, and clingo."""

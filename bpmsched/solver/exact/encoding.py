@@ -1,0 +1,21 @@
+"""Puts the encoding together from its files."""
+
+from functools import cache
+from pathlib import Path
+
+from bpmsched.solver.settings import Time
+
+_RULES = ("flow", "allocation", "durations", "breaks", "duties", "deadlines", "speedups", "objectives")
+
+
+@cache
+def encoding_file(name: str) -> str:
+    return (Path(__file__).parent.parent / "encodings" / f"{name}.lp").read_text(encoding="utf-8")
+
+
+def shared_rules() -> str:
+    return "\n".join(map(encoding_file, _RULES))
+
+
+def time_rules(time: Time) -> str:
+    return encoding_file(f"time_{time}")

@@ -1,0 +1,161 @@
+"""The part of time that is grounded: windows, spans, and the representation that suits them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import gcd
+
+from bpmsched.solver.instance.cuts import Cut, cuts_of
+from bpmsched.solver.instance.tasks import Instance, Task
+from bpmsched.solver.instance.timetable import NEVER
+from bpmsched.solver.instance.windows import earliest_case_ends, earliest_times, latest_times
+from bpmsched.solver.settings import Time
+
+# Beyond this many steps per window, the grid propagates no better than difference logic.
+_WIDEST_GRID = 400
+
+
+@dataclass(frozen=True)
+class Span:
+    """The time for which some needs of a task keep their resources."""
+
+    task: int
+    demands: tuple[int, ...]
+    held: bool
+    release: int | None
+    """For a hold, the task whose start is sure to end it."""
+    first: int
+    last: int
+
+
+class Frame:
+    """`case_ends` says by when each case must have ended."""
+
+    def __init__(self, instance: Instance, case_ends: list[int]) -> None:
+        self.instance = instance
+        self.step = _common_step(instance)
+        self.case_ends = [end - end % self.step for end in case_ends]
+        self.horizon = max(0, *self.case_ends, 0)
+        self.earliest = earliest_times(instance)
+        self.soonest_case_ends = earliest_case_ends(instance, self.earliest)
+        self.latest = latest_times(instance, self.case_ends)
+
+    def possible(self, index: int) -> bool:
+        early, late = self.earliest, self.latest
+        return early.starts[index] <= late.starts[index] and early.ends[index] <= late.ends[index]
+
+    @cached_property
+    def spans(self) -> list[Span]:
+        found = []
+        for index, task in enumerate(self.instance.tasks):
+            if task.work is None or not self.possible(index):
+                continue
+            first = self.earliest.starts[index]
+            plain = [n for n, need in enumerate(task.work.demands) if need.is_need and need.until is None]
+            if plain and task.longest:
+                found.append(Span(index, tuple(plain), False, None, first, self.latest.ends[index]))
+            for demand in task.shape.releases:
+                release = self._sure_release(index, task, demand)
+                last = self.case_ends[task.case] if release is None else self.latest.starts[release]
+                found.append(Span(index, (demand,), True, release, first, last))
+        return found
+
+    def _sure_release(self, index: int, task: Task, demand: int) -> int | None:
+        if len(steps := task.shape.releases[demand]) != 1:
+            return None
+        release = task.offset + steps[0]
+        shape = self.instance.tasks[release].shape
+        sure = shape.certain and shape.follows >> (index - task.offset) & 1 and self.possible(release)
+        return release if sure else None
+
+    @cached_property
+    def cuts(self) -> list[Cut]:
+        """Those that say more than a pool's own capacity."""
+        return [cut for cut in cuts_of(self.instance) if len(cut.pools) > 1]
+
+    def pools_of(self, span: Span) -> set[int]:
+        work = self.instance.tasks[span.task].work
+        return {pool for demand in span.demands for pool in work.demands[demand].pools} if work else set()
+
+    def rivals(self) -> list[tuple[int, int]]:
+        """The pairs of spans that may want the same pool at the same time."""
+        spans = self.spans
+        masks = [sum(1 << pool for pool in self.pools_of(span)) for span in spans]
+        return [
+            (one, other)
+            for other, later in enumerate(spans)
+            for one in range(other)
+            if masks[one] & masks[other] and self._may_overlap(spans[one], later)
+        ]
+
+    def _may_overlap(self, one: Span, later: Span) -> bool:
+        if one.last <= later.first or later.last <= one.first:
+            return False
+        task = self.instance.tasks[later.task]
+        if one.task < task.offset:
+            return True
+        ender = one.release if one.held else one.task
+        if ender is None:
+            return True
+        return not (task.shape.follows >> (ender - task.offset) & 1 or (one.held and ender == later.task))
+
+    def size(self, time: Time) -> int:
+        """A rough count of the ground rules."""
+        return self._grid_size if time == "grid" else self._difference_size
+
+    def best_time(self) -> Time:
+        widths = [span.last - span.first for span in self.spans]
+        narrow = (
+            sum(widths) <= _WIDEST_GRID * self.step * len(widths)
+            and self.horizon <= 20 * _WIDEST_GRID * self.step
+        )
+        return "grid" if narrow and self._grid_size < 40 * self._difference_size + 20_000 else "difference"
+
+    @cached_property
+    def _grid_size(self) -> int:
+        steps = sum(
+            max(0, self.latest.starts[index] - self.earliest.starts[index])
+            * (1 + len(task.shape.successors) + (2 * len(task.work.durations) - 2 if task.work else 0))
+            for index, task in enumerate(self.instance.tasks)
+        )
+        loads = sum((span.last - span.first) * (2 + len(self.pools_of(span))) for span in self.spans)
+        return (steps + loads + self.horizon * sum(self._stock_users)) // self.step
+
+    @cached_property
+    def _difference_size(self) -> int:
+        users = [0] * len(self.instance.pools)
+        for span in self.spans:
+            for pool in self.pools_of(span):
+                users[pool] += 1
+        pairs = sum(
+            count * count * min(pool.capacity, 3)
+            for count, pool in zip(users, self.instance.pools, strict=True)
+        )
+        gaps = sum(1 for timetable in self.instance.timetables for _ in timetable.gaps(self.horizon))
+        return (
+            2 * pairs
+            + 4 * sum(count * count for count in self._stock_users)
+            + (10 + 4 * gaps) * len(self.instance.tasks)
+        )
+
+    @cached_property
+    def _stock_users(self) -> list[int]:
+        users = [0] * len(self.instance.pools)
+        for task in self.instance.tasks:
+            for demand in task.work.demands if task.work else ():
+                for pool in () if demand.is_need else demand.pools:
+                    users[pool] += 1
+        return users
+
+
+def _common_step(instance: Instance) -> int:
+    """Where all given times are multiples of a step, so are those of a best plan."""
+    times = {time for case in instance.cases for time in (case.start_by, case.end_from)}
+    for task in instance.tasks:
+        times.update((task.shortest, task.start_from, task.start_by, task.end_from, task.end_by))
+    for work in instance.works:
+        times.update(work.durations, *(demand.paces.values() for demand in work.demands))
+        if work.activity.aggregate == "mean" and len(work.durations) > 1:
+            return 1
+    for timetable in instance.timetables:
+        times.update(timetable.starts, timetable.ends)
+    return gcd(*(times - {NEVER})) or 1

@@ -1,0 +1,116 @@
+"""One grounded program, which is asked for ever better plans and keeps what it has learnt."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from typing import Literal, cast
+
+from clingo import Configuration, Control, Function, Model, Number, Symbol, ast
+from clingodl import ClingoDLTheory
+
+from bpmsched.solver.exact.encoding import shared_rules, time_rules
+from bpmsched.solver.exact.frame import Frame
+from bpmsched.solver.exact.task_facts import task_facts
+from bpmsched.solver.instance.schedule import Schedule
+from bpmsched.solver.net_facts import net_facts
+from bpmsched.solver.settings import Time
+
+Outcome = Schedule | Literal["none", "undecided"]
+
+_POLL_SECONDS = 0.01
+
+
+@cache
+def _difference_statements() -> list[ast.AST]:
+    statements: list[ast.AST] = []
+    theory = ClingoDLTheory()
+    ast.parse_string(
+        time_rules("difference"), lambda statement: theory.rewrite_ast(statement, statements.append)
+    )
+    return statements
+
+
+class Grounded:
+    def __init__(
+        self, frame: Frame, time: Time, measured: Iterable[str], arguments: Sequence[str] = ()
+    ) -> None:
+        self.frame = frame
+        self._control = Control(["--warn=none", *arguments])
+        self._theory = None
+        if time == "difference":
+            self._theory = ClingoDLTheory()
+            self._theory.configure("propagate", "partial")
+            self._theory.register(self._control)
+            with ast.ProgramBuilder(self._control) as builder:
+                for statement in _difference_statements():
+                    builder.add(statement)
+        else:
+            self._control.add(time_rules(time))
+        cases = [case.case for case in frame.instance.cases]
+        self._control.add(shared_rules() + "\n#show. #show fire/1. #show uses/4.")
+        self._control.add("\n".join([*net_facts(cases), *task_facts(frame, time, measured)]))
+        self._ground("base")
+
+    def _ground(self, part: str, *arguments: Symbol) -> None:
+        self._control.ground([(part, arguments)])
+        if self._theory:
+            self._theory.prepare(self._control)
+
+    def limit(self, objective: str, most: int) -> None:
+        """From now on, only plans that are at least this good."""
+        if objective == "makespan":
+            self._ground("deadline", Number(most // self.frame.step))
+        else:
+            self._ground("limit", Function(objective), Number(most))
+
+    def solve(self, conflicts: int | None, should_stop: Callable[[], bool]) -> Outcome:
+        """A plan, or "none" if it is proved that there is none."""
+        found: list[Schedule] = []
+        cast(Configuration, self._control.configuration.solve).solve_limit = str(conflicts or "umax")
+        with self._control.solve(
+            on_model=lambda model: found.append(self._read(model)), async_=True
+        ) as handle:
+            while not handle.wait(_POLL_SECONDS):
+                if should_stop():
+                    handle.cancel()
+            result = handle.get()
+        if found:
+            return found[0]
+        return "none" if result.unsatisfiable else "undecided"
+
+    def _read(self, model: Model) -> Schedule:
+        tasks = self.frame.instance.tasks
+        fired = []
+        picks: dict[tuple[int, int], list[int]] = {}
+        for symbol in model.symbols(shown=True):
+            # Parsing the text is several times faster than walking the symbol.
+            numbers = [int(number) for number in str(symbol)[5:-1].split(",")]
+            if len(numbers) == 1:
+                fired.append(numbers[0])
+            else:
+                picks.setdefault((numbers[0], numbers[1]), []).append(numbers[2])
+        schedule = Schedule.empty(len(tasks))
+        for index in fired:
+            work = tasks[index].work
+            allocation = tuple(
+                tuple(sorted(picks.get((index, n), ()))) for n in range(len(work.demands) if work else 0)
+            )
+            start = self._start(model, index) * self.frame.step
+            schedule.starts[index] = start
+            schedule.ends[index] = start + (work.duration(allocation) if work else tasks[index].shortest)
+            schedule.allocations[index] = allocation
+        return schedule
+
+    def _start(self, model: Model, index: int) -> int:
+        point = Function("start", [Number(index)])
+        if self._theory:
+            return cast(
+                int, self._theory.get_value(model.thread_id, cast(int, self._theory.lookup_symbol(point)))
+            )
+        first, last = (
+            edges.starts[index] // self.frame.step for edges in (self.frame.earliest, self.frame.latest)
+        )
+        later = range(first + 1, last + 1)
+        return first + bisect_left(
+            later, True, key=lambda time: not model.contains(Function("after", [point, Number(time)]))
+        )

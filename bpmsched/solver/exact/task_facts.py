@@ -1,0 +1,178 @@
+"""The facts that join those of the nets: resources and rules, resolved for each task.
+
+The header of each encoding says what its predicates mean. Times count in steps of the frame.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+from bpmsched.solver.exact.frame import Frame, Span
+from bpmsched.solver.instance.tasks import CaseTasks, Task, Work
+from bpmsched.solver.instance.timetable import NEVER
+from bpmsched.solver.net_facts import net_terms, term
+from bpmsched.solver.settings import Time
+
+_DIGIT_BASE = 16
+
+
+def task_facts(frame: Frame, time: Time, measured: Iterable[str]) -> Iterator[str]:
+    """`measured` names the objectives that are added up as penalties."""
+    yield f"timeStep({frame.step})."
+    yield from _pools(frame)
+    yield from _cases(frame)
+    for index, task in enumerate(frame.instance.tasks):
+        yield from _task(frame, index, task)
+    for number, span in enumerate(frame.spans):
+        yield from _span(frame, number, span)
+    for number, duty in enumerate(frame.instance.duties):
+        yield f"{'bind' if duty.binds else 'separate'}({number})."
+    yield from (f"cut({number},{cut.capacity})." for number, cut in enumerate(frame.cuts))
+    yield from _twins(frame)
+    if time == "difference":
+        yield from (f"rivals({one},{other})." for one, other in frame.rivals())
+    for objective in measured:
+        yield from _objective(frame, objective, time)
+
+
+def _case_term(case: CaseTasks) -> str:
+    return f"({term(case.case.process.id)},{case.case.instance})"
+
+
+def _window(frame: Frame, point: str, first: int, last: int) -> str:
+    first = min(first, frame.horizon) // frame.step
+    return f"window({point},{first},{max(first, last // frame.step)})."
+
+
+def _pools(frame: Frame) -> Iterator[str]:
+    numbers = {timetable: number for number, timetable in enumerate(frame.instance.timetables)}
+    for index, pool in enumerate(frame.instance.pools):
+        yield f"{'stock' if pool.is_stock else 'pool'}({index},{pool.capacity})."
+        if pool.timetable:
+            yield f"timetable({index},{numbers[pool.timetable]})."
+    for timetable, number in numbers.items():
+        for nth, (start, end) in enumerate(timetable.gaps(frame.horizon)):
+            yield f"gap({number},{nth},{start // frame.step},{min(end, frame.horizon) // frame.step})."
+
+
+def _cases(frame: Frame) -> Iterator[str]:
+    cases = frame.instance.cases
+    yield _window(frame, "origin", 0, 0)
+    yield _window(frame, "makespan", max(frame.soonest_case_ends, default=0), frame.horizon)
+    for number, (case, terms) in enumerate(zip(cases, net_terms([case.case for case in cases]), strict=True)):
+        name = _case_term(case)
+        if frame.soonest_case_ends[number] > frame.case_ends[number]:
+            yield "#false."
+        yield _window(frame, f"finish({name})", frame.soonest_case_ends[number], frame.case_ends[number])
+        for index, step in zip(case.tasks, case.case.net.steps, strict=True):
+            yield f"task({index},{terms(step.id)},{name[1:-1]})."
+        if case.start_by != NEVER:
+            yield f"startsBy({name},{case.start_by // frame.step})."
+        if case.end_from:
+            yield f"endsFrom({name},{case.end_from // frame.step})."
+            yield f"released({name},{case.case.release // frame.step})."
+
+
+def _task(frame: Frame, index: int, task: Task) -> Iterator[str]:
+    yield _window(frame, f"start({index})", frame.earliest.starts[index], frame.latest.starts[index])
+    if task.shape.certain:
+        yield f"certain({index})."
+    if task.shape.may_be_last:
+        yield f"last({index})."
+    if not frame.possible(index):
+        yield f"impossible({index})."
+    elif task.work:
+        yield from _demands(frame, index, task, task.work)
+        yield from _durations(frame, index, task.work)
+
+
+def _demands(frame: Frame, index: int, task: Task, work: Work) -> Iterator[str]:
+    for number, demand in enumerate(work.demands):
+        if demand.is_need:
+            yield f"need({index},{number},{demand.count})."
+        else:
+            yield f"change({index},{number},{demand.change})."
+        if demand.is_need and demand.works and demand.count:
+            yield f"works({index},{number})."
+        yield from (f"candidate({index},{number},{pool})." for pool in demand.pools)
+    for duty, side, numbers in task.duties:
+        yield f"under({duty},{index},{side})."
+        for number in numbers:
+            for pool in frame.instance.duties[duty].pools.intersection(work.demands[number].pools):
+                yield f"concerns({duty},{index},{number},{pool})."
+
+
+def _durations(frame: Frame, index: int, work: Work) -> Iterator[str]:
+    if work.durations == (work.activity.duration,):
+        return
+    if len(work.durations) == 1:
+        yield f"overridden({index},{work.durations[0] // frame.step})."
+        return
+    yield f"varies({index}). aggregate({index},{work.activity.aggregate})."
+    yield _window(frame, f"end({index})", frame.earliest.ends[index], frame.latest.ends[index])
+    yield from (f"option({index},{duration // frame.step})." for duration in work.durations)
+    for number, demand in enumerate(work.demands):
+        yield from (
+            f"pace({index},{number},{pool},{pace // frame.step})." for pool, pace in demand.paces.items()
+        )
+
+
+def _span(frame: Frame, number: int, span: Span) -> Iterator[str]:
+    index, task = span.task, frame.instance.tasks[span.task]
+    if not span.held:
+        yield f"during({number},{index})."
+    elif span.release is not None:
+        yield f"span({number},{index},start({span.release}),0)."
+    else:
+        hold = f"{index},{span.demands[0]}"
+        yield f"span({number},{index},release({hold}),0). hold({hold})."
+        yield _window(frame, f"release({hold})", frame.earliest.ends[index], span.last)
+        yield from (f"until({hold},{task.offset + step})." for step in task.shape.releases[span.demands[0]])
+    if not task.shortest:
+        yield f"mayBeEmpty({number})."
+    yield from (f"keeps({number},{demand})." for demand in span.demands)
+    for nth, cut in enumerate(frame.cuts):
+        if task.work in cut.demands and task.work:
+            amount = sum(
+                task.work.demands[demand].count for demand in cut.demands[task.work] if demand in span.demands
+            )
+            if amount:
+                yield f"cutLoad({number},{nth},{amount})."
+
+
+def _twins(frame: Frame) -> Iterator[str]:
+    """Orders equal cases by their first activity that is sure to be carried out."""
+    tasks = frame.instance.tasks
+    groups: dict[object, list[int]] = {}
+    for case, end in zip(frame.instance.cases, frame.case_ends, strict=True):
+        leader = next(
+            (index for index in case.tasks if tasks[index].work and tasks[index].shape.certain), None
+        )
+        if leader is not None:
+            limits = tuple(
+                (t.start_from, t.start_by, t.end_from, t.end_by) for t in map(tasks.__getitem__, case.tasks)
+            )
+            key = (case.case.process.id, case.case.net, case.start_by, case.end_from, end, limits)
+            groups.setdefault(key, []).append(leader)
+    for leaders in groups.values():
+        yield from (f"twin({one},{other})." for one, other in pairwise(leaders))
+
+
+def _objective(frame: Frame, objective: str, time: Time) -> Iterator[str]:
+    if objective == "makespan":
+        points = [("makespan", max(frame.soonest_case_ends, default=0), frame.horizon)]
+    else:
+        names = [f"finish({_case_term(case)})" for case in frame.instance.cases]
+        points = list(zip(names, frame.soonest_case_ends, frame.case_ends, strict=True))
+    for point, first, last in points:
+        first = min(first, frame.horizon)
+        measure = f"{objective},{point},{first // frame.step}"
+        yield f"penalty({objective},{point},{first}). measure({measure},{frame.step})."
+        if time == "difference":
+            yield from _digits(measure, (last - first) // frame.step)
+
+
+def _digits(measure: str, most: int) -> Iterator[str]:
+    place, value = 0, 1
+    while value <= most:
+        yield f"digit({measure},{place},{value},{min(_DIGIT_BASE - 1, most // value)})."
+        place, value = place + 1, value * _DIGIT_BASE

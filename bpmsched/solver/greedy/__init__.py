@@ -1,0 +1,1 @@
+"""First plans: tasks are placed one by one, each as early as it fits."""

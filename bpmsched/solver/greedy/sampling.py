@@ -1,0 +1,153 @@
+"""Builds one plan after another, from priority rules that grow ever more random."""
+
+import random
+from collections import deque
+from collections.abc import Callable
+
+from bpmsched.solver.greedy.builder import Builder, Preference
+from bpmsched.solver.instance.schedule import Schedule
+from bpmsched.solver.instance.tasks import CaseTasks, Instance
+from bpmsched.solver.instance.windows import earliest_case_ends, earliest_times, latest_times
+
+_TRIES_PER_CASE = 6
+# A case starts no earlier than the one this many before it, so that the search for gaps stays short.
+_CASES_IN_FLIGHT = 40
+
+
+class Sampler:
+    def __init__(self, instance: Instance, seed: int) -> None:
+        self._instance = instance
+        self._random = random.Random(seed)
+        self._drawn = 0
+        self._earliest = earliest_times(instance)
+        case_ends = earliest_case_ends(instance, self._earliest)
+        # Far enough out that a task with a deadline is more urgent than any without.
+        horizon = max(case_ends, default=0) + sum(task.longest for task in instance.tasks)
+        self._latest = latest_times(instance, [horizon] * len(instance.cases))
+        self._horizon = horizon
+        self._typical = max(1.0, sum(task.shortest for task in instance.tasks) / max(1, len(instance.tasks)))
+        self._urgency = [0.0] * len(instance.tasks)
+        for case in instance.cases:
+            if case.start_by < horizon:
+                self._hurry(case.tasks[-1] if case.tasks else None, horizon - case.start_by)
+        self._pressure = _pressure(instance)
+        self._can_deadlock = any(
+            demand.until is not None or demand.change for work in instance.works for demand in work.demands
+        )
+
+    def draw(self, should_stop: Callable[[], bool] = lambda: False) -> Schedule | None:
+        """The next plan, or None if this attempt ran into a dead end or missed a bound."""
+        turn, self._drawn = self._drawn, self._drawn + 1
+        cases = self._instance.cases
+        if any(case.end_from and not case.tasks for case in cases):
+            return None
+        noise = 0.0 if turn < 4 else self._random.choice((0.3, 1.0, 3.0))
+        priority = self._priorities(turn // 2, noise)
+        builder = Builder(self._instance, should_stop)
+        careful = self._can_deadlock or len(cases) > _CASES_IN_FLIGHT
+        if len(cases) > 1 and turn % 2 != careful:
+            done = self._case_by_case(builder, priority, noise)
+        else:
+            tasks = [index for case in cases for index in self._run(case, noise)]
+            done = builder.add(tasks, priority, self._preference(noise))
+        if not done:
+            self._hurry(builder.late, self._random.uniform(1, 4) * self._typical * (1 + turn // 4))
+        return builder.schedule if done else None
+
+    def _priorities(self, rule: int, noise: float) -> list[float]:
+        """By latest start, by latest end, or by the middle of the window."""
+        early, late = self._earliest, self._latest
+        if rule % 3 == 0:
+            keys: list[float] = list(late.starts)
+        elif rule % 3 == 1:
+            keys = [(first + last) / 2 for first, last in zip(early.starts, late.starts, strict=True)]
+        else:
+            keys = list(late.ends)
+        spread, uniform = noise * self._typical, self._random.random
+        return [key - urgency + spread * uniform() for key, urgency in zip(keys, self._urgency, strict=True)]
+
+    def _preference(self, noise: float) -> Preference:
+        """Those whom others need least go first."""
+        return [
+            pressure * (1 + noise * self._random.random()) + noise * self._random.random() / 100
+            for pressure in self._pressure
+        ].__getitem__
+
+    def _run(self, case: CaseTasks, noise: float) -> list[int]:
+        runs = case.case.net.runs
+        run = self._random.choice(runs) if self._random.random() < noise / 3 else runs[0]
+        return [case.tasks.start + step for step in sorted(run)]
+
+    def _hurry(self, index: int | None, amount: float) -> None:
+        """Makes a task and all that lead to it more urgent from now on."""
+        if index is not None:
+            task = self._instance.tasks[index]
+            for other in range(task.offset, index + 1):
+                if other == index or task.shape.follows >> (other - task.offset) & 1:
+                    self._urgency[other] += amount
+
+    def _case_by_case(self, builder: Builder, priority: list[float], noise: float) -> bool:
+        """A case that is placed whole gives back all that it holds, so cases cannot block each other."""
+        cases = [case for case in self._instance.cases if case.tasks]
+        queue = deque(sorted(cases, key=self._case_order(priority, noise)))
+        preference = self._preference(noise)
+        first_starts: dict[str, list[int]] = {}
+        failures = 0
+        while queue and failures < min(len(queue), _CASES_IN_FLIGHT):
+            case = queue.popleft()
+            before = first_starts.setdefault(case.case.process.id, [])
+            floor = before[-_CASES_IN_FLIGHT] if len(before) >= _CASES_IN_FLIGHT else 0
+            if builder.add(self._run(case, noise), priority, preference, floor) or self._retry(
+                builder, case, priority
+            ):
+                tasks, starts = self._instance.tasks, builder.schedule.starts
+                before.append(
+                    min((starts[i] for i in case.tasks if tasks[i].work and starts[i] >= 0), default=0)
+                )
+                failures = 0
+            elif builder.late is not None:
+                return False
+            else:
+                # It may be waiting for a stock that a later case gives.
+                queue.append(case)
+                failures += 1
+        return not queue
+
+    def _case_order(self, priority: list[float], noise: float) -> Callable[[CaseTasks], tuple[float, ...]]:
+        def key(case: CaseTasks) -> tuple[float, ...]:
+            pressed = case.start_by < self._horizon or any(
+                self._urgency[index]
+                or min(self._instance.tasks[index].end_by, self._instance.tasks[index].start_by)
+                < self._horizon
+                for index in case.tasks
+            )
+            urgency = min(priority[case.tasks.start : case.tasks.stop])
+            share = (case.case.instance + noise * self._random.random()) / case.case.process.instances
+            return (0, urgency) if pressed else (1, case.case.release, share, urgency)
+
+        return key
+
+    def _retry(self, builder: Builder, case: CaseTasks, priority: list[float]) -> bool:
+        for _ in range(_TRIES_PER_CASE):
+            for index in case.tasks:
+                priority[index] += self._random.uniform(-1, 1) * self._typical
+            shuffled = [self._random.random() for _ in self._pressure]
+            if builder.add(self._run(case, 2.0), priority, shuffled.__getitem__):
+                return True
+        return False
+
+
+def _pressure(instance: Instance) -> list[float]:
+    """The work that each unit would get if every demand were spread evenly over its candidates."""
+    totals = dict.fromkeys(instance.works, 0)
+    for task in instance.tasks:
+        if task.work:
+            totals[task.work] += task.shortest
+    pressure = [0.0] * len(instance.pools)
+    for work, total in totals.items():
+        for demand in work.demands:
+            units = sum(instance.pools[pool].capacity for pool in demand.pools) or 1
+            for pool in demand.pools:
+                pressure[pool] += total * demand.count / units if demand.is_need else 0
+    top = max(pressure, default=0) or 1
+    return [value / top for value in pressure]

@@ -1,0 +1,63 @@
+"""Groups the resources that no rule tells apart."""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterator
+
+from bpmsched.model.problem import Activity, Problem
+from bpmsched.solver.instance.tasks import Pool
+from bpmsched.solver.instance.timetable import Timetable
+
+
+def pools_of(problem: Problem, counted: bool) -> list[Pool]:
+    """The pools of resources, then one for each stock. Without `counted`, each resource is its own."""
+    timetables = _timetables(problem)
+    traits: dict[str, list[Hashable]] = defaultdict(list)
+    for number, members in enumerate(dict.fromkeys(_sets_in_use(problem))):
+        for member in members:
+            traits[member].append(number)
+    named = _named_by_duties(problem)
+    groups: dict[Hashable, list[str]] = defaultdict(list)
+    for resource in problem.resources:
+        alike = counted and resource.id not in named
+        groups[(timetables.get(resource.id), *traits[resource.id]) if alike else resource.id].append(
+            resource.id
+        )
+    return [
+        *(Pool(tuple(units), len(units), timetables.get(units[0])) for units in groups.values()),
+        *(Pool((stock.id,), stock.amount, is_stock=True) for stock in problem.stocks),
+    ]
+
+
+def _timetables(problem: Problem) -> dict[str, Timetable]:
+    time_off: dict[str, list[tuple[int, int]]] = defaultdict(list)
+    for pause in problem.breaks:
+        for member in pause.set.members:
+            time_off[member].append((pause.start, pause.end))
+    keys = {member: frozenset(gaps) for member, gaps in time_off.items()}
+    shared = {key: Timetable.without(key) for key in set(keys.values())}
+    return {member: shared[key] for member, key in keys.items()}
+
+
+def _sets_in_use(problem: Problem) -> Iterator[tuple[str, ...]]:
+    for process in problem.processes:
+        for activity in process.activities.values():
+            yield from (need.set.members for need in activity.needs)
+            yield from (override.set.members for override in activity.overrides)
+
+
+def _named_by_duties(problem: Problem) -> set[str]:
+    activities = {process.id: process.activities for process in problem.processes}
+    named = {member for binding in problem.bindings for member in binding.set.members}
+    for separation in problem.separations:
+        sides = Counter(
+            member
+            for process, activity in separation.activities
+            for member in _candidates(activities[process][activity])
+        )
+        shared = {member for member, count in sides.items() if count > 1}
+        named |= shared.intersection(separation.set.members) if separation.set else shared
+    return named
+
+
+def _candidates(activity: Activity) -> set[str]:
+    return {member for need in activity.needs if need.works for member in need.set.members}

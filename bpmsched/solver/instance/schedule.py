@@ -1,0 +1,70 @@
+"""A solution in the solver's own terms."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from bpmsched.solver.instance.tasks import Allocation, CaseTasks, Instance
+
+ABSENT = -1
+
+
+@dataclass(slots=True)
+class Schedule:
+    """One item per task. A task on a branch that is not taken starts and ends at `ABSENT`."""
+
+    starts: list[int]
+    ends: list[int]
+    allocations: list[Allocation]
+
+    @classmethod
+    def empty(cls, size: int) -> "Schedule":
+        return cls([ABSENT] * size, [ABSENT] * size, [()] * size)
+
+    def planned(self) -> list[int]:
+        """The tasks that are carried out, in order of start, and each after its predecessors."""
+        starts = self.starts
+        return sorted(
+            (index for index, start in enumerate(starts) if start != ABSENT), key=starts.__getitem__
+        )
+
+    def case_end(self, case: CaseTasks) -> int:
+        return max(0, *self.ends[case.tasks.start : case.tasks.stop], 0)
+
+
+class Occupation(NamedTuple):
+    """The time for which one need of a task keeps its resources."""
+
+    task: int
+    demand: int
+    start: int
+    end: int
+
+
+def release_of(instance: Instance, schedule: Schedule, index: int, demand: int) -> int | None:
+    """The task whose start ends a hold, or None if the case's end does."""
+    task = instance.tasks[index]
+    candidates = (task.offset + step for step in task.shape.releases[demand])
+    planned = (other for other in candidates if schedule.starts[other] != ABSENT)
+    return min(planned, key=schedule.starts.__getitem__, default=None)
+
+
+def occupations(instance: Instance, schedule: Schedule) -> Iterator[Occupation]:
+    """In order of start. Empty ones are included."""
+    for index in schedule.planned():
+        task = instance.tasks[index]
+        for number, demand in enumerate(task.work.demands if task.work else ()):
+            if not demand.is_need:
+                continue
+            end = schedule.ends[index]
+            if demand.until is not None:
+                release = release_of(instance, schedule, index, number)
+                case = instance.cases[task.case]
+                end = max(end, schedule.case_end(case) if release is None else schedule.starts[release])
+            yield Occupation(index, number, schedule.starts[index], end)
+
+
+def objective_value(instance: Instance, schedule: Schedule, objective: str) -> int:
+    if objective == "makespan":
+        return max(0, *schedule.ends, 0)
+    return sum(schedule.case_end(case) for case in instance.cases)

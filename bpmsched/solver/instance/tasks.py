@@ -1,0 +1,138 @@
+"""The types of a compiled problem. Everything refers to everything else by its index."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from bpmsched.model.cases import Case
+from bpmsched.model.problem import Activity
+from bpmsched.solver.instance.timetable import NEVER, Timetable
+
+Allocation = tuple[tuple[int, ...], ...]
+"""For each demand of a task, the pool of each unit that it gets."""
+
+
+@dataclass(frozen=True, slots=True)
+class Pool:
+    """Resources that no rule tells apart, planned as a count; or one stock."""
+
+    units: tuple[str, ...]
+    capacity: int
+    timetable: Timetable | None = None
+    is_stock: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Demand:
+    """A need, or a change of one stock."""
+
+    pools: tuple[int, ...]
+    count: int = 1
+    change: int | None = None
+    until: str | None = None
+    works: bool = True
+    paces: dict[int, int] = field(default_factory=dict)
+    """How long each pool takes. Empty if this demand has no say in the duration."""
+
+    @property
+    def is_need(self) -> bool:
+        return self.change is None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Work:
+    """An activity, shared by all its tasks."""
+
+    activity: Activity
+    demands: tuple[Demand, ...]
+    durations: tuple[int, ...]
+    """All that it can take, in ascending order."""
+
+    def duration(self, allocation: Allocation) -> int:
+        if len(self.durations) == 1:
+            return self.durations[0]
+        paces = [
+            demand.paces[pool]
+            for demand, pools in zip(self.demands, allocation, strict=True)
+            if demand.paces
+            for pool in pools
+        ]
+        if self.activity.aggregate == "mean":
+            return -(-sum(paces) // len(paces))
+        return max(paces) if self.activity.aggregate == "max" else min(paces)
+
+
+@dataclass(frozen=True, slots=True)
+class Shape:
+    """A step's place in its net. Steps are given by their index in the net."""
+
+    inputs: tuple[tuple[tuple[int, bool], ...], ...]
+    """For each input place, its producers, and whether they fill it at their start."""
+    outputs: tuple[tuple[tuple[int, ...], bool], ...]
+    """For each output place that must be emptied, its consumers, and whether it is filled at the start."""
+    predecessors: tuple[tuple[int, bool], ...]
+    successors: tuple[int, ...]
+    merges: bool
+    certain: bool
+    """It is part of every run."""
+    follows: int
+    """A bit mask of the steps that, if they fire too, are sure to have ended when this one starts."""
+    releases: dict[int, tuple[int, ...]]
+    """For each demand that is held, the steps that end the hold."""
+
+    @property
+    def may_be_last(self) -> bool:
+        return all(early for _, early in self.outputs)
+
+
+@dataclass(slots=True)
+class Task:
+    """One step of one case."""
+
+    case: int
+    offset: int
+    """The index of its case's first task."""
+    shape: Shape
+    work: Work | None
+    shortest: int
+    longest: int
+    start_from: int = 0
+    start_by: int = NEVER
+    end_from: int = 0
+    end_by: int = NEVER
+    duties: tuple[tuple[int, int, tuple[int, ...]], ...] = ()
+    """Each duty that it is under, its side in it, and the demands that the duty concerns."""
+
+
+@dataclass(slots=True)
+class CaseTasks:
+    case: Case
+    tasks: range
+    start_by: int = NEVER
+    end_from: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Duty:
+    """A separation or a binding, for one case or across cases."""
+
+    binds: bool
+    pools: frozenset[int]
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """Tasks come case by case, each after all that can precede it."""
+
+    tasks: list[Task]
+    cases: list[CaseTasks]
+    pools: list[Pool]
+    duties: list[Duty]
+    objectives: tuple[str, ...]
+
+    @cached_property
+    def works(self) -> list[Work]:
+        return list(dict.fromkeys(task.work for task in self.tasks if task.work))
+
+    @cached_property
+    def timetables(self) -> list[Timetable]:
+        return list(dict.fromkeys(pool.timetable for pool in self.pools if pool.timetable))
