@@ -11,6 +11,7 @@ from typing import Literal
 from bpmsched.model.messages import NOWHERE, Assumption, Source
 from bpmsched.model.net import Net
 from bpmsched.model.problem import Aggregate
+from bpmsched.model.rules import BoundKind
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,11 @@ class Span:
     """A length of time as it was written. Without a unit it is a bare number."""
 
     amount: Fraction
-    unit: Literal["second", "minute", "hour", "day", "week"] | None = None
+    unit: str | None = None
+    """A key of `SECONDS`."""
+
+
+NO_TIME = Span(Fraction(0))
 
 
 @dataclass
@@ -93,7 +98,7 @@ class OverrideDraft:
 @dataclass
 class BoundDraft:
     edge: Literal["start", "end"]
-    kind: Literal["strictly", "earliest", "latest"]
+    kind: BoundKind
     time: Span
     instance: int | None = None
     source: Source = NOWHERE
@@ -133,6 +138,7 @@ class ProcessSettings:
     activities: list[ActivitySettings] = field(default_factory=list)
     duties: list[DutyDraft] = field(default_factory=list)
     bounds: list[BoundDraft] = field(default_factory=list)
+    releases: dict[int, Span] = field(default_factory=dict)
     source: Source = NOWHERE
 
 
@@ -148,7 +154,15 @@ class Settings:
     duties: list[DutyDraft] = field(default_factory=list)
     """Those that hold across cases."""
     objectives: list[str] = field(default_factory=list)
+    objectives_source: Source = NOWHERE
+    unit: str | None = None
     assumptions: list[Assumption] = field(default_factory=list)
+
+    def rename_process(self, old: str, new: str) -> None:
+        for entry in self.processes:
+            entry.ref = new if entry.ref == old else entry.ref
+        for member in (member for duty in self.duties for member in duty.activities):
+            member.process = new if member.process == old else member.process
 
 
 @dataclass
@@ -172,6 +186,7 @@ class ProcessDraft:
     net: Net
     activities: list[ActivityDraft]
     source: Source = NOWHERE
+    timers: dict[str, Span] = field(default_factory=dict)
 
 
 @dataclass

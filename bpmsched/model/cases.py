@@ -1,6 +1,7 @@
 """Cases as they are planned: finite, acyclic nets in which only the open choices remain."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from bpmsched.model.messages import Assumption
@@ -47,6 +48,8 @@ class CaseNet:
     resting: frozenset[str] = frozenset()
     exact: bool = True
     """False if the process has runs that this net lacks, so that nothing can be proved."""
+    absent: Mapping[str, str] = field(default_factory=dict)
+    """Why an activity is in no run of the process, whatever is chosen."""
 
     @cached_property
     def predecessors(self) -> tuple[tuple[int, ...], ...]:

@@ -40,6 +40,12 @@ class Transition:
     label: str = ""
     """The element behind it, for messages: `parallel gateway "Both done"`."""
     source: Source = NOWHERE
+    merges: bool = False
+    """It waits for every input that will get a token, and needs just one."""
+    early: tuple[str, ...] = ()
+    """The outputs that get their token at the start."""
+    timer: str | None = None
+    """The timer that it waits for."""
 
 
 @dataclass(frozen=True)
@@ -49,5 +55,9 @@ class Net:
     initial: Marking
     finals: tuple[Marking, ...] = ()
     """The goal is one of these. Without any, it is any marking with tokens on sink places only."""
+    resting: frozenset[str] = frozenset()
+    """The places on which a token may stay for good."""
+    drawn: bool = False
+    """It comes from a diagram, where a token that is left behind is a deadlock."""
     initial_by_instance: Mapping[int, Marking] = field(default_factory=dict)
     """The cases that start from another marking, as the paper's `tokenAt` allows."""

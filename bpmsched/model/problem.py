@@ -35,6 +35,9 @@ class Process:
     instances: int = 1
     bounds: tuple[Bound, ...] = ()
     source: Source = NOWHERE
+    timers: Mapping[str, int] = field(default_factory=dict)
+    releases: Mapping[int, int] = field(default_factory=dict)
+    """When each case may begin, if not at 0."""
 
 
 @dataclass(frozen=True)
@@ -68,3 +71,5 @@ class Problem:
     assumptions: tuple[Assumption, ...] = ()
     options: Options = field(default_factory=Options)
     documents: tuple[Document, ...] = ()
+    unit: str | None = None
+    """What one unit of time is, such as "minute". None if time is abstract."""

@@ -6,6 +6,8 @@ from typing import Literal
 from bpmsched.model.messages import NOWHERE, Source
 from bpmsched.model.resources import ResourceSet
 
+BoundKind = Literal["strictly", "earliest", "latest"]
+
 
 @dataclass(frozen=True)
 class Need:
@@ -49,7 +51,7 @@ class Bound:
     """
 
     edge: Literal["start", "end"]
-    kind: Literal["strictly", "earliest", "latest"]
+    kind: BoundKind
     time: int
     activity: str | None = None
     instance: int | None = None

@@ -17,7 +17,8 @@ def compile_problem(problem: Problem, unfolding: Unfolding, counted: bool = True
     compiler = _Compiler(problem, counted)
     for case in unfolding.cases:
         compiler.add_case(case)
-    for rule in (*problem.separations, *problem.bindings):
+    duties: list[Separation | Binding] = [*problem.separations, *problem.bindings]
+    for rule in duties:
         compiler.add_duty(rule)
     return Instance(compiler.tasks, compiler.cases, compiler.pools, compiler.duties, problem.objectives)
 

@@ -1,0 +1,32 @@
+"""Prints up to two answers of the program on stdin. It runs as a process, which can be stopped."""
+
+import json
+import sys
+
+from clingo import Control, Symbol, SymbolType
+
+_MOST_BYTES = 2 << 30
+
+
+def _plain(symbol: Symbol) -> int | str:
+    if symbol.type == SymbolType.Number:
+        return symbol.number
+    return symbol.string if symbol.type == SymbolType.String else str(symbol)
+
+
+def main() -> None:
+    if sys.platform == "linux":
+        import resource
+
+        hard = resource.getrlimit(resource.RLIMIT_DATA)[1]
+        resource.setrlimit(resource.RLIMIT_DATA, (_MOST_BYTES if hard < 0 else min(hard, _MOST_BYTES), hard))
+    control = Control(["2", "--opt-mode=ignore"])
+    control.add(sys.stdin.buffer.read().decode())
+    control.ground([("base", [])])
+    with control.solve(yield_=True) as models:
+        answers = [[[atom.name, *map(_plain, atom.arguments)] for atom in sorted(model.symbols(atoms=True))] for model in models]
+    json.dump(answers, sys.stdout)
+
+
+if __name__ == "__main__":
+    main()

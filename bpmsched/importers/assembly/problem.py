@@ -1,0 +1,110 @@
+"""Puts the problem together. The command line beats the resource file, which beats data in the model."""
+
+from collections.abc import Sequence
+
+from bpmsched.importers import draft
+from bpmsched.importers.assembly.duties import resolve_duty
+from bpmsched.importers.assembly.processes import ProcessBuilder
+from bpmsched.importers.assembly.report import Report
+from bpmsched.importers.assembly.staff import Staff
+from bpmsched.importers.assembly.units import Units
+from bpmsched.model.messages import NOWHERE, InputError, Source, listing
+from bpmsched.model.names import Directory, did_you_mean, fold
+from bpmsched.model.problem import OBJECTIVES, Options, Problem, Process
+from bpmsched.model.resources import Break
+from bpmsched.model.rules import Binding, Separation
+
+
+def assemble(models: Sequence[draft.ModelDraft], settings: draft.Settings | None, options: Options) -> Problem:
+    return _Assembly(models, [*(model.settings for model in models), *filter(None, [settings])]).problem(options)
+
+
+class _Assembly:
+    def __init__(self, models: Sequence[draft.ModelDraft], layers: list[draft.Settings]) -> None:
+        self._layers = layers
+        self._report = Report()
+        self._report.assumptions += [each for model in models for each in model.assumptions]
+        self._report.assumptions += [each for layer in layers for each in layer.assumptions]
+        self._units = Units(models, layers, self._report)
+        self._staff = Staff(layers, self._report)
+        self._builders = [
+            ProcessBuilder(process, self._staff, self._units, self._report)
+            for model in models
+            for process in model.processes
+        ]
+        self._directory: Directory[ProcessBuilder] = Directory("process")
+        for builder in self._builders:
+            self._directory.add(builder, builder.model.id, builder.model.name)
+
+    def problem(self, options: Options) -> Problem:
+        each = self._report.each
+        for layer in self._layers:
+            named = each(layer.processes, lambda entry: (self._builder(entry.ref, entry.source), entry))
+            for builder in dict.fromkeys(builder for builder, _ in named):
+                builder.add_layer([entry for owner, entry in named if owner is builder])
+        each(self._builders, ProcessBuilder.provide_roles)
+        processes = each(self._builders, lambda builder: builder.build(options))
+        breaks = each((pause for layer in self._layers for pause in layer.breaks), self._break)
+        objectives = self._objectives(options)
+        duties = self._duties(processes)
+        self._report.raise_errors()
+        return Problem(
+            processes,
+            tuple(self._staff.resources.values()),
+            tuple(self._staff.stocks.values()),
+            breaks,
+            tuple(duty for duty in duties if isinstance(duty, Separation)),
+            tuple(duty for duty in duties if isinstance(duty, Binding)),
+            objectives,
+            tuple(self._report.assumptions),
+            options,
+            unit=self._units.unit,
+        )
+
+    def _builder(self, reference: str | None, source: Source) -> ProcessBuilder:
+        if reference is not None:
+            return self._directory.find(reference, source)
+        working = [builder for builder in self._builders if builder.model.activities] or self._builders
+        if len(working) != 1:
+            names = listing(f'"{builder.model.id}"' for builder in working) or "none"
+            raise InputError(source.says(f"it is not clear which process is meant. Name one; the models have {names}."))
+        return working[0]
+
+    def _break(self, pause: draft.BreakDraft) -> Break:
+        subject = f"the break at {pause.source}"
+        start, end = (self._units.moment(time, subject, pause.source) for time in (pause.start, pause.end))
+        if end < start:
+            raise InputError(pause.source.says("the break ends before it starts. Swap from and to."))
+        return Break(self._staff.find(pause.set, pause.source), start, end, pause.source)
+
+    def _objectives(self, options: Options) -> tuple[str, ...]:
+        stated = [(layer.objectives, layer.objectives_source) for layer in self._layers if layer.objectives]
+        names, source = (options.minimize, NOWHERE) if options.minimize else (stated or [(["makespan"], NOWHERE)])[-1]
+
+        def known(name: str) -> str:
+            if fold(name) not in OBJECTIVES:
+                raise InputError(source.says(f'no objective "{name}". {did_you_mean(name, OBJECTIVES)}'))
+            return fold(name)
+
+        return tuple(dict.fromkeys(self._report.each(names, known)))
+
+    def _duties(self, processes: Sequence[Process]) -> list[Separation | Binding]:
+        built = {process.id: process for process in processes}
+        # After other errors, a duty could only be blamed for what those left out.
+        resolvable = not self._report.errors
+
+        def resolve(entry: tuple[draft.DutyDraft, ProcessBuilder | None]) -> list[Separation | Binding]:
+            duty, owner = entry
+            members = []
+            for member in duty.activities:
+                builder = owner if owner and not member.process else self._builder(member.process, member.source)
+                if owner and builder is not owner:
+                    raise InputError(member.source.says("this rule spans processes. Move it out of <process>."))
+                members.append((builder.model.id, builder.directory.find(member.ref, member.source)))
+            return resolve_duty(duty, tuple(members), owner is None, built, self._staff) if resolvable else []
+
+        entries: list[tuple[draft.DutyDraft, ProcessBuilder | None]] = [
+            *((duty, builder) for builder in self._builders for entry in builder.settings for duty in entry.duties),
+            *((duty, None) for layer in self._layers for duty in layer.duties),
+        ]
+        return [rule for rules in self._report.each(entries, resolve) for rule in rules]

@@ -1,0 +1,260 @@
+"""Reads the paper's facts, and those that we add for what they cannot say."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from difflib import get_close_matches
+from fractions import Fraction
+from typing import Any, get_args
+
+from bpmsched.importers import draft
+from bpmsched.importers.asp import Atoms, Term, answer_of
+from bpmsched.model.messages import Assumption, InputError, Source
+from bpmsched.model.net import Net, Place, Transition
+from bpmsched.model.problem import Aggregate
+from bpmsched.model.rules import BoundKind
+
+# One letter per argument: a name, an integer, or an integer that is not negative.
+_PREDICATES = {
+    "inPlace": ["nnn"],
+    "outPlace": ["nnn"],
+    "earlyPlace": ["nnn"],
+    "merges": ["nn"],
+    "restPlace": ["nn"],
+    "goalPlace": ["nn"],
+    "activity": ["nn"],
+    "activityDuration": ["nn+"],
+    "occurrenceOf": ["nnn"],
+    "activityName": ["nnn"],
+    "bpInstance": ["nn"],
+    "tokenAt": ["nnn+"],
+    "resourceSet": ["nn", "n+n"],
+    "requirement": ["nni", "nnni", "nnnin"],
+    "block": ["nnn+", "nnnn+n"],
+    "reserve": ["nnnn+n"],
+    "resActDuration": ["nnn+"],
+    "rSetActDuration": ["nnn+"],
+    "durationAggregate": ["nnn"],
+    "break": ["n++"],
+    "separateDuties": ["nnnn"],
+    "bindDuties": ["nnnn"],
+    "duty": ["nnn", "nnnn"],
+    "dutyOf": ["nnnn"],
+    "actStarts": ["nnnn+"],
+    "actEnds": ["nnnn+"],
+    "bpiStarts": ["nnn+"],
+    "bpiEnds": ["nnn+"],
+    "objective": ["ni"],
+    "timeUnit": ["n"],
+}
+
+
+def read_facts(text: str, file: str) -> draft.ModelDraft:
+    atoms, read_by_rules = answer_of(text, file)
+    if not any(name in ("inPlace", "outPlace", "bpInstance") for name, _ in atoms):
+        raise InputError(f"{file}: no inPlace or outPlace facts. A model is BPMN, PNML or the facts of a net.")
+    reader = _Reader(atoms, Source(file))
+    return draft.ModelDraft(reader.processes, reader.settings, list(_ignored(atoms, read_by_rules, file)))
+
+
+def _ignored(atoms: Atoms, read_by_rules: set[str], file: str) -> Iterator[Assumption]:
+    for name, arity in atoms:
+        if name in read_by_rules or arity in map(len, _PREDICATES.get(name, ())):
+            continue
+        if near := get_close_matches(name, _PREDICATES, n=1, cutoff=0.85):
+            raise InputError(f"{file}: {name}/{arity} is not read. Did you mean {near[0]}/{len(_PREDICATES[near[0]][0])}?")
+        yield Assumption("A predicate has no meaning here, so it is ignored", f"{name}/{arity}")
+
+
+def _span(amount: int) -> draft.Span:
+    return draft.Span(Fraction(amount))
+
+
+class _Reader:
+    def __init__(self, atoms: Atoms, source: Source) -> None:
+        self._atoms, self._source = atoms, source
+        self._entries: dict[str, draft.ProcessSettings] = {}
+        self._activities: dict[tuple[str, str], draft.ActivitySettings] = {}
+        self._instances: dict[str, dict[str, int]] = defaultdict(dict)
+        for process, instance in self._rows("bpInstance", 2):
+            self._instances[process][instance] = len(self._instances[process]) + 1
+        names = [*self._instances, *(row[2] for name in ("inPlace", "outPlace") for row in self._rows(name, 3))]
+        self.processes = [self._process(name) for name in dict.fromkeys(names)]
+        self.settings = draft.Settings(processes=list(self._entries.values()))
+        self._resources()
+        self._needs()
+        self._durations()
+        self._duties()
+        self._bounds()
+        self.settings.objectives = [name for name, _ in sorted(self._rows("objective", 2), key=lambda row: row[1])]
+        self.settings.objectives_source = source
+        self.settings.unit = next((unit for (unit,) in self._rows("timeUnit", 1)), None)
+
+    def _rows(self, name: str, arity: int) -> list[tuple[Any, ...]]:
+        kinds = next(kinds for kinds in _PREDICATES[name] if len(kinds) == arity)
+
+        def convert(kind: str, value: Term) -> Term:
+            if kind != "n" and (not isinstance(value, int) or (kind == "+" and value < 0)):
+                raise InputError(self._source.says(f"{name}/{arity} has {value} where a whole number belongs. Mend that fact."))
+            return str(value) if kind == "n" else value
+
+        return [tuple(map(convert, kinds, row)) for row in self._atoms.get((name, arity), ())]
+
+    def _of(self, process: str, name: str, arity: int, position: int) -> list[tuple[Any, ...]]:
+        return [row[:position] + row[position + 1 :] for row in self._rows(name, arity) if row[position] == process]
+
+    def _process(self, name: str) -> draft.ProcessDraft:
+        entry = self._entries[name] = draft.ProcessSettings(name, len(self._instances[name]) or None, source=self._source)
+        arcs: dict[str, dict[str, dict[str, int]]] = defaultdict(lambda: defaultdict(dict))
+        for kind in ("inPlace", "outPlace", "earlyPlace"):
+            for place, transition in self._of(name, kind, 3, 2):
+                arcs[transition][kind][place] = 1
+        durations = {key: _span(length) for key, length in self._of(name, "activityDuration", 3, 1)}
+        declared = [key for (key,) in self._of(name, "activity", 2, 1)] or list(durations)
+        if stray := [key for key in (*declared, *durations) if key not in arcs]:
+            raise InputError(self._source.says(f'"{stray[0]}" has no inPlace or outPlace in "{name}". Connect or remove it.'))
+        carries = {key: key for key in declared} | dict(self._of(name, "occurrenceOf", 3, 2))
+        labels = dict(self._of(name, "activityName", 3, 1))
+        merging = {key for (key,) in self._of(name, "merges", 2, 1)}
+        timers = {key: span for key, span in durations.items() if key not in carries}
+        transitions = [
+            Transition(
+                key,
+                sides["inPlace"],
+                sides["outPlace"],
+                carries.get(key),
+                label=f'transition "{key}"',
+                source=self._source,
+                merges=key in merging,
+                early=tuple(sides["earlyPlace"]),
+                timer=key if key in timers else None,
+            )
+            for key, sides in arcs.items()
+        ]
+        activities = {
+            activity: draft.ActivityDraft(activity, labels.get(activity, activity), durations.get(key), source=self._source)
+            for key, activity in carries.items()
+        }
+        return draft.ProcessDraft(name, name, self._net(name, transitions, entry), list(activities.values()), self._source, timers)
+
+    def _net(self, name: str, transitions: list[Transition], entry: draft.ProcessSettings) -> Net:
+        tokens: dict[int, dict[str, int]] = defaultdict(dict)
+        for place, instance, time in self._of(name, "tokenAt", 4, 1):
+            number = self._instance(name, instance)
+            tokens[number][place] = 1
+            entry.releases[number] = _span(time)
+        goal = {place: 1 for (place,) in self._of(name, "goalPlace", 2, 1)}
+        places = [*(place for t in transitions for place in (*t.inputs, *t.outputs)), *goal]
+        places += (place for marking in tokens.values() for place in marking)
+        return Net(
+            tuple(Place(place, source=self._source) for place in dict.fromkeys(places)),
+            tuple(transitions),
+            next(iter(tokens.values()), {}),
+            (goal,) if goal else (),
+            frozenset(place for (place,) in self._of(name, "restPlace", 2, 1)),
+            initial_by_instance=dict(tokens),
+        )
+
+    def _instance(self, process: str, instance: str) -> int:
+        if instance not in self._instances[process]:
+            raise InputError(self._source.says(f'case {instance} of "{process}" is not declared. Add its bpInstance fact.'))
+        return self._instances[process][instance]
+
+    def _entry(self, process: str) -> draft.ProcessSettings:
+        if process not in self._entries:
+            raise InputError(self._source.says(f'a rule names the process "{process}", which has no net. Check its spelling.'))
+        return self._entries[process]
+
+    def _activity(self, key: str, process: str) -> draft.ActivitySettings:
+        if (key, process) not in self._activities:
+            self._activities[key, process] = draft.ActivitySettings(key, source=self._source)
+            self._entry(process).activities.append(self._activities[key, process])
+        return self._activities[key, process]
+
+    def _resources(self) -> None:
+        sets: dict[str, draft.SetDraft] = {}
+        units, stocks = self._rows("resourceSet", 2), self._rows("resourceSet", 3)
+        for member, *_, name in (*units, *stocks):
+            sets.setdefault(name, draft.SetDraft(name, source=self._source)).members.append((member, self._source))
+        self.settings.sets = list(sets.values())
+        self.settings.resources = [draft.ResourceDraft(key, source=self._source) for key in dict.fromkeys(row[0] for row in units)]
+        self.settings.stocks = [draft.StockDraft(*row, source=self._source) for row in dict.fromkeys(row[:2] for row in stocks)]
+        self.settings.breaks = [
+            draft.BreakDraft(name, _span(start), _span(end), self._source) for name, start, end in self._rows("break", 3)
+        ]
+
+    def _needs(self) -> None:
+        owners = defaultdict(list)
+        for process in self.processes:
+            for activity in process.activities:
+                owners[activity.id].append(process.id)
+
+        def owners_of(key: str) -> list[str]:
+            return owners.get(key) or [process.id for process in self.processes[:1]]
+
+        stock_sets = {row[2] for row in self._rows("resourceSet", 3)}
+        needs: dict[tuple[str, ...], draft.NeedDraft] = {}
+        for key, process, name, count, nth in (
+            *((key, each, name, count, "") for key, name, count in self._rows("requirement", 3) for each in owners_of(key)),
+            *((*row, "") for row in self._rows("requirement", 4)),
+            *self._rows("requirement", 5),
+        ):
+            activity = self._activity(key, process)
+            if name in stock_sets or count < 0:
+                activity.stock_changes.append(draft.StockChangeDraft(name, count, self._source))
+            else:
+                activity.needs.append(draft.NeedDraft(name, count, source=self._source))
+                needs[key, process, name, nth] = activity.needs[-1]
+        for key, until, process, name, count, nth in (
+            *((key, until, each, *rest, "") for key, until, *rest in self._rows("block", 4) for each in owners_of(key)),
+            *self._rows("block", 6),
+            *self._rows("reserve", 6),
+        ):
+            # As in the paper, a block holds the resources that the activity works with, as far as it has any.
+            need = needs.get((key, process, name, nth))
+            used = min(count, need.count) if need else 0
+            if need:
+                need.count -= used
+            self._activity(key, process).needs += [
+                draft.NeedDraft(name, used, until, True, self._source),
+                draft.NeedDraft(name, count - used, until, False, self._source),
+            ]
+
+    def _durations(self) -> None:
+        for predicate in ("resActDuration", "rSetActDuration"):
+            for name, key, process, length in self._rows(predicate, 4):
+                override = draft.OverrideDraft(name, _span(length), predicate == "resActDuration", self._source)
+                self._activity(key, process).overrides.append(override)
+        for key, process, aggregate in self._rows("durationAggregate", 3):
+            self._activity(key, process).aggregate = self._keyword(aggregate, get_args(Aggregate))
+
+    def _keyword(self, word: str, allowed: tuple[str, ...]) -> Any:
+        if word not in allowed:
+            raise InputError(self._source.says(f'"{word}" is not known. Use one of {", ".join(allowed)}.'))
+        return word
+
+    def _duties(self) -> None:
+        def add(kind: str, members: list[tuple[str, str]], within: bool, name: str | None = None) -> None:
+            refs = [draft.ActivityRef(key, process, self._source) for key, process in members]
+            duty = draft.DutyDraft(self._keyword(kind, ("separate", "bind")), refs, name, self._source)
+            (self._entry(members[0][1]) if within else self.settings).duties.append(duty)
+
+        for kind in ("separate", "bind"):
+            for first, process, second, other in self._rows(f"{kind}Duties", 4):
+                add(kind, [(first, process), (second, other)], process == other)
+        members = defaultdict(list)
+        for rule, _, key, process in self._rows("dutyOf", 4):
+            members[rule].append((key, process))
+        for rule, kind, scope, *name in (*self._rows("duty", 3), *self._rows("duty", 4)):
+            if members[rule]:
+                add(kind, members[rule], self._keyword(scope, ("within", "across")) == "within", *name)
+
+    def _bounds(self) -> None:
+        def bound(edge: Any, kind: str, process: str, instance: str, time: int) -> draft.BoundDraft:
+            known = self._keyword(kind, get_args(BoundKind))
+            return draft.BoundDraft(edge, known, _span(time), self._instance(process, instance), self._source)
+
+        for edge, word in (("start", "Starts"), ("end", "Ends")):
+            for kind, key, process, instance, time in self._rows(f"act{word}", 5):
+                self._activity(key, process).bounds.append(bound(edge, kind, process, instance, time))
+            for kind, process, instance, time in self._rows(f"bpi{word}", 4):
+                self._entry(process).bounds.append(bound(edge, kind, process, instance, time))

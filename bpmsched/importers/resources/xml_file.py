@@ -1,0 +1,175 @@
+"""Turns the elements of a resource file into settings."""
+
+import re
+from typing import Any, cast, get_args
+
+from bpmsched.importers import draft
+from bpmsched.importers.resources.grammar import validate
+from bpmsched.importers.times import parse_span
+from bpmsched.importers.xml import Element, attribute, children, local_name, source_of, text_of
+from bpmsched.model.limits import MOST_TIME
+from bpmsched.model.messages import InputError, Source
+from bpmsched.model.rules import BoundKind
+
+_TESTS = ("is", "above", "below", "at-least", "at-most")
+
+
+def read_settings(root: Element, file: str) -> draft.Settings:
+    validate(root, file)
+    reader = _Reader(file)
+    settings = reader.settings(root)
+    if reader.errors:
+        raise InputError(*reader.errors)
+    return settings
+
+
+class _Reader:
+    def __init__(self, file: str) -> None:
+        self.file = file
+        self.errors: list[str] = []
+
+    def settings(self, root: Element) -> draft.Settings:
+        settings = draft.Settings(
+            resources=[self._resource(element) for element in children(root, "resource")],
+            stocks=[self._stock(element) for element in children(root, "stock")],
+            sets=[self._set(element) for element in children(root, "set")],
+            breaks=[self._break(element) for element in children(root, "break")],
+            processes=[self._process(element) for element in children(root, "process")],
+            duties=self._duties(root),
+        )
+        for element in children(root, "minimize"):
+            settings.objectives += re.findall(r"[^\s,;]+", text_of(element))
+            settings.objectives_source = self._at(element)
+        return settings
+
+    def _at(self, element: Element) -> Source:
+        return source_of(element, self.file)
+
+    def _refuse(self, element: Element, text: str) -> None:
+        self.errors.append(self._at(element).says(text))
+
+    def _number(self, element: Element, key: str) -> int | None:
+        text = attribute(element, key)
+        if len(text) > 18 or (text and int(text) > MOST_TIME):
+            self._refuse(element, f'{key}="{text[:24]}" is above the limit of {MOST_TIME:,}. Use a smaller number.')
+            return 1
+        return int(text) if text else None
+
+    def _count(self, element: Element, key: str) -> int:
+        number = self._number(element, key)
+        return 1 if number is None else number
+
+    def _span(self, element: Element, key: str) -> draft.Span:
+        text = attribute(element, key)
+        span = parse_span(text)
+        if span is None:
+            self._refuse(element, f'{key}="{text}" is not a length of time. Write 90, 1.5h or PT90M, and nothing below 0.')
+        return span or draft.NO_TIME
+
+    def _any_of(self, element: Element, keys: tuple[str, ...]) -> list[Any]:
+        given = [key for key in keys if element.get(key) is not None]
+        if not given:
+            self._refuse(element, f"<{local_name(element)}> says nothing. Add one of {', '.join(keys)}.")
+        return given
+
+    def _traits(self, element: Element) -> dict[str, Any]:
+        return {
+            "id": attribute(element, "id"),
+            "name": attribute(element, "name"),
+            "roles": [text_of(role) for role in children(element, "role")],
+            "attributes": {attribute(e, "name"): attribute(e, "value") for e in children(element, "attribute")},
+            "source": self._at(element),
+        }
+
+    def _resource(self, element: Element) -> draft.ResourceDraft:
+        return draft.ResourceDraft(count=self._number(element, "count"), **self._traits(element))
+
+    def _stock(self, element: Element) -> draft.StockDraft:
+        return draft.StockDraft(amount=self._count(element, "amount"), **self._traits(element))
+
+    def _set(self, element: Element) -> draft.SetDraft:
+        return draft.SetDraft(
+            attribute(element, "id"),
+            [text_of(role) for role in children(element, "role")],
+            [
+                draft.Condition(attribute(where, "attribute"), test, attribute(where, test), self._at(where))
+                for where in children(element, "where")
+                for test in self._any_of(where, _TESTS)
+            ],
+            [(attribute(member, "ref"), self._at(member)) for member in children(element, "member")],
+            self._at(element),
+        )
+
+    def _break(self, element: Element) -> draft.BreakDraft:
+        return draft.BreakDraft(
+            attribute(element, "set") or "all", self._moment(element, "from"), self._moment(element, "to"), self._at(element)
+        )
+
+    def _moment(self, element: Element, key: str) -> draft.Span:
+        return self._span(element, key)
+
+    def _process(self, element: Element) -> draft.ProcessSettings:
+        return draft.ProcessSettings(
+            attribute(element, "ref") or None,
+            instances=self._number(element, "instances"),
+            activities=[self._activity(activity) for activity in children(element, "activity")],
+            duties=self._duties(element),
+            bounds=self._bounds(element),
+            source=self._at(element),
+        )
+
+    def _activity(self, element: Element) -> draft.ActivitySettings:
+        return draft.ActivitySettings(
+            attribute(element, "ref"),
+            duration=self._span(element, "duration") if element.get("duration") else None,
+            aggregate=cast(Any, element.get("aggregate")),
+            needs=[
+                draft.NeedDraft(
+                    attribute(need, "set"),
+                    self._count(need, "count"),
+                    need.get("until"),
+                    local_name(need) == "needs",
+                    self._at(need),
+                )
+                for need in children(element, "needs", "blocks")
+            ],
+            stock_changes=[
+                draft.StockChangeDraft(
+                    attribute(change, "set"),
+                    self._count(change, "amount") * (1 if local_name(change) == "gives" else -1),
+                    self._at(change),
+                )
+                for change in children(element, "takes", "gives")
+            ],
+            overrides=[
+                draft.OverrideDraft(attribute(item, key), self._span(item, "value"), key == "resource", self._at(item))
+                for item in children(element, "duration")
+                for key in self._any_of(item, ("resource", "set"))
+            ],
+            bounds=self._bounds(element),
+            source=self._at(element),
+        )
+
+    def _bounds(self, parent: Element) -> list[draft.BoundDraft]:
+        return [
+            draft.BoundDraft(
+                "start" if local_name(element) == "starts" else "end",
+                kind,
+                self._moment(element, kind),
+                self._number(element, "instance"),
+                self._at(element),
+            )
+            for element in children(parent, "starts", "ends")
+            for kind in self._any_of(element, get_args(BoundKind))
+        ]
+
+    def _duties(self, parent: Element) -> list[draft.DutyDraft]:
+        return [
+            draft.DutyDraft(
+                "bind" if local_name(element) == "bind" else "separate",
+                [draft.ActivityRef(attribute(e, "ref"), e.get("process"), self._at(e)) for e in children(element)],
+                element.get("set"),
+                self._at(element),
+            )
+            for element in children(parent, "separate", "bind")
+        ]

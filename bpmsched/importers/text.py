@@ -1,0 +1,61 @@
+"""Reads a file, and decodes it however it was saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from bpmsched.model.limits import MOST_FILE_BYTES
+from bpmsched.model.messages import Assumption, InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OTHER_KINDS = {
+    b"\x89PNG": "a PNG image",
+    b"\xff\xd8\xff": "a JPEG image",
+    b"GIF8": "a GIF image",
+    b"%PDF": "a PDF document",
+    b"PK\x03\x04": "a zip archive",
+    b"\x1f\x8b": "a gzip archive",
+    b"\xd0\xcf\x11\xe0": "an old Office document",
+}
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = b"" if path.stat().st_size > MOST_FILE_BYTES else file.read(MOST_FILE_BYTES + 1)
+        if max(len(data), path.stat().st_size) > MOST_FILE_BYTES:
+            raise InputError(f"{path}: the file is larger than the limit of {MOST_FILE_BYTES // 10**6} MB. Split it.")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}. Check the path.") from None
+    return data
+
+
+def decode_text(data: bytes, file: str, assumptions: list[Assumption]) -> str:
+    """The text, with plain line feeds."""
+    for magic, kind in _OTHER_KINDS.items():
+        if data.startswith(magic):
+            raise InputError(f"{file}: this is {kind}. Save it from your tool as BPMN 2.0 XML, PNML or plain text.")
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except (LookupError, ValueError):
+        text = data.decode("windows-1252", errors="replace")
+        assumptions.append(Assumption(f"The file is not valid {encoding}, so it is read as windows-1252", file))
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if b"\0" in data[:2]:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", data)
+    # A declaration that can be read byte by byte is not in UTF-16, whatever it says.
+    return declared[1].decode() if declared and not declared[1].lower().startswith((b"utf", b"unicode")) else "UTF-8"

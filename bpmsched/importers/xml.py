@@ -1,0 +1,82 @@
+"""The one XML reader. It expands no entity, and opens no other file and no connection."""
+
+import re
+from collections.abc import Iterator
+
+from lxml import etree
+
+from bpmsched.importers.text import decode_text
+from bpmsched.model.messages import Assumption, InputError, Source
+from bpmsched.model.names import tidy
+
+Element = etree._Element
+
+_USUAL_PREFIXES = {
+    "bpmn": "http://www.omg.org/spec/BPMN/20100524/MODEL",
+    "bpmn2": "http://www.omg.org/spec/BPMN/20100524/MODEL",
+    "bpmndi": "http://www.omg.org/spec/BPMN/20100524/DI",
+    "dc": "http://www.omg.org/spec/DD/20100524/DC",
+    "di": "http://www.omg.org/spec/DD/20100524/DI",
+    "xsi": "http://www.w3.org/2001/XMLSchema-instance",
+    "camunda": "http://camunda.org/schema/1.0/bpmn",
+    "flowable": "http://flowable.org/bpmn",
+    "zeebe": "http://camunda.org/schema/zeebe/1.0",
+}
+_ROOT_TAG = re.compile(r"(?:<!--.*?-->|<[?!][^>]*>|[^<])*+<[^\s/>]+", re.DOTALL)
+
+
+def parse_xml(data: bytes, file: str, assumptions: list[Assumption]) -> Element:
+    text = decode_text(data, file, assumptions)
+    # The declaration has been used, and may follow blank lines. Its line breaks stay, for line numbers.
+    text = re.sub(r"\A\s*<\?xml\s[^>]*\?>", lambda found: "\n" * found[0].count("\n"), text)
+    root_tag = _ROOT_TAG.match(text)
+    if entity := re.search(r"<!ENTITY", text[: root_tag.end()] if root_tag else text):
+        where = Source(file, text.count("\n", 0, entity.start()) + 1)
+        raise InputError(where.says("entity declarations are refused, because they can do harm. Remove the DOCTYPE."))
+    parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False, strip_cdata=False)
+    while True:
+        try:
+            return etree.fromstring(text.encode(errors="replace"), parser)
+        except etree.XMLSyntaxError as error:
+            prefix = re.match(r"Namespace prefix (\S+) (?:for \S+ )?on \S+ is not defined", error.msg)
+            if not prefix or not root_tag or f' xmlns:{prefix[1]}="' in text[root_tag.end() :][:200]:
+                cause = re.sub(r", line \d+, column \d+$", "", error.msg).strip()
+                message = f"this is not well-formed XML: {cause}. Mend it there, or export the file again."
+                raise InputError(Source(file, error.lineno).says(message)) from None
+            uri = _USUAL_PREFIXES.get(prefix[1], "urn:undeclared")
+            text = f'{text[: root_tag.end()]} xmlns:{prefix[1]}="{uri}"{text[root_tag.end() :]}'
+            assumptions.append(Assumption("An XML prefix is not declared, so its usual meaning is taken", prefix[1]))
+
+
+def local_name(element: Element) -> str:
+    """Empty for a comment or an instruction."""
+    return element.tag.rpartition("}")[2] if isinstance(element.tag, str) else ""
+
+
+def namespace(element: Element) -> str:
+    return element.tag.rpartition("}")[0][1:] if isinstance(element.tag, str) else ""
+
+
+def children(element: Element | None, *names: str) -> Iterator[Element]:
+    """The child elements with these names in any namespace, or all of them."""
+    return iter(()) if element is None else element.iterchildren(*(f"{{*}}{name}" for name in names or "*"))
+
+
+def child(element: Element | None, *path: str) -> Element | None:
+    for name in path:
+        element = next(children(element, name), None)
+    return element
+
+
+def text_of(element: Element | None, *path: str) -> str:
+    found = child(element, *path)
+    return "" if found is None else tidy("".join([found.text or "", *(inner.tail or "" for inner in found)]))
+
+
+def attribute(element: Element | None, name: str) -> str:
+    return "" if element is None else tidy(element.get(name))
+
+
+def source_of(element: Element, file: str) -> Source:
+    line: object = element.sourceline
+    return Source(file, line if isinstance(line, int) else None)
