@@ -33,9 +33,13 @@ def bare_code(text: str, file: str) -> str:
     nested = "%*" in text
     code = _STRINGS_AND_COMMENTS.sub(lambda found: "\n" * found[0].count("\n"), text)
     for checked in (code, text) if nested else (code,):
-        if found := re.search(r"#\s*(script\s*\(|include\s*[\"<])" if checked is text else r"#\s*(script|include)", checked):
+        if found := re.search(
+            r"#\s*(script\s*\(|include\s*[\"<])" if checked is text else r"#\s*(script|include)", checked
+        ):
             where = Source(file, checked.count("\n", 0, found.start()) + 1)
-            raise InputError(where.says("#script and #include are refused, because they can do harm. Write plain rules."))
+            raise InputError(
+                where.says("#script and #include are refused, because they can do harm. Write plain rules.")
+            )
     if found := re.search(r"[^\t-\r -~]", code):
         where = Source(file, code.count("\n", 0, found.start()) + 1)
         raise InputError(where.says(f"{found[0]!r} stands outside a string. Put the name in double quotes."))
@@ -48,8 +52,14 @@ def bare_code(text: str, file: str) -> str:
 
 def clingo_errors(messages: str, file: str) -> InputError:
     found = re.findall(r"^<\w+>:(\d+):\S* error: (.*)((?:\n  .*)*)", messages, re.MULTILINE)
-    errors = [Source(file, int(line)).says(f"{' '.join((cause + detail).split())}. Mend the rule there.") for line, cause, detail in found]
-    return InputError(*errors[:10] or [f"{file}: clingo cannot ground this, perhaps for lack of memory. Simplify its rules."])
+    errors = [
+        Source(file, int(line)).says(f"{' '.join((cause + detail).split())}. Mend the rule there.")
+        for line, cause, detail in found
+    ]
+    return InputError(
+        *errors[:10]
+        or [f"{file}: clingo cannot ground this, perhaps for lack of memory. Simplify its rules."]
+    )
 
 
 def answer_of(text: str, file: str) -> tuple[Atoms, set[str]]:
@@ -67,14 +77,20 @@ def answer_of(text: str, file: str) -> tuple[Atoms, set[str]]:
     )
     command = [sys.executable, "-P", str(Path(__file__).with_name("asp_answer.py"))]
     try:
-        done = subprocess.run(command, input=text.encode(), capture_output=True, timeout=_seconds.get(), check=False)
+        done = subprocess.run(
+            command, input=text.encode(), capture_output=True, timeout=_seconds.get(), check=False
+        )
     except subprocess.TimeoutExpired:
-        raise InputError(f"{file}: its rules were still being grounded at the time limit. Look for one that never ends.") from None
+        raise InputError(
+            f"{file}: its rules were still being grounded at the time limit. Look for one that never ends."
+        ) from None
     if done.returncode:
         raise clingo_errors(done.stderr.decode(errors="replace"), file)
     answers = json.loads(done.stdout)
     if len(answers) != 1:
-        raise InputError(f"{file}: the program has {'several answers' if answers else 'no answer'}. Facts must have exactly one.")
+        raise InputError(
+            f"{file}: the program has {'several answers' if answers else 'no answer'}. Facts must have exactly one."
+        )
     atoms: Atoms = {}
     for name, *arguments in answers[0]:
         atoms.setdefault((name, len(arguments)), []).append(arguments)

@@ -24,7 +24,10 @@ def main() -> None:
     control.add(sys.stdin.buffer.read().decode())
     control.ground([("base", [])])
     with control.solve(yield_=True) as models:
-        answers = [[[atom.name, *map(_plain, atom.arguments)] for atom in sorted(model.symbols(atoms=True))] for model in models]
+        answers = [
+            [[atom.name, *map(_plain, atom.arguments)] for atom in sorted(model.symbols(atoms=True))]
+            for model in models
+        ]
     json.dump(answers, sys.stdout)
 
 

@@ -30,7 +30,7 @@ _PREDICATES = {
     "resourceSet": ["nn", "n+n"],
     "requirement": ["nni", "nnni", "nnnin"],
     "block": ["nnn+", "nnnn+n"],
-    "reserve": ["nnnn+n"],
+    "emptySet": ["n"],
     "resActDuration": ["nnn+"],
     "rSetActDuration": ["nnn+"],
     "durationAggregate": ["nnn"],
@@ -51,7 +51,9 @@ _PREDICATES = {
 def read_facts(text: str, file: str) -> draft.ModelDraft:
     atoms, read_by_rules = answer_of(text, file)
     if not any(name in ("inPlace", "outPlace", "bpInstance") for name, _ in atoms):
-        raise InputError(f"{file}: no inPlace or outPlace facts. A model is BPMN, PNML or the facts of a net.")
+        raise InputError(
+            f"{file}: no inPlace or outPlace facts. A model is BPMN, PNML or the facts of a net."
+        )
     reader = _Reader(atoms, Source(file))
     return draft.ModelDraft(reader.processes, reader.settings, list(_ignored(atoms, read_by_rules, file)))
 
@@ -61,7 +63,9 @@ def _ignored(atoms: Atoms, read_by_rules: set[str], file: str) -> Iterator[Assum
         if name in read_by_rules or arity in map(len, _PREDICATES.get(name, ())):
             continue
         if near := get_close_matches(name, _PREDICATES, n=1, cutoff=0.85):
-            raise InputError(f"{file}: {name}/{arity} is not read. Did you mean {near[0]}/{len(_PREDICATES[near[0]][0])}?")
+            raise InputError(
+                f"{file}: {name}/{arity} is not read. Did you mean {near[0]}/{len(_PREDICATES[near[0]][0])}?"
+            )
         yield Assumption("A predicate has no meaning here, so it is ignored", f"{name}/{arity}")
 
 
@@ -77,7 +81,10 @@ class _Reader:
         self._instances: dict[str, dict[str, int]] = defaultdict(dict)
         for process, instance in self._rows("bpInstance", 2):
             self._instances[process][instance] = len(self._instances[process]) + 1
-        names = [*self._instances, *(row[2] for name in ("inPlace", "outPlace") for row in self._rows(name, 3))]
+        names = [
+            *self._instances,
+            *(row[2] for name in ("inPlace", "outPlace") for row in self._rows(name, 3)),
+        ]
         self.processes = [self._process(name) for name in dict.fromkeys(names)]
         self.settings = draft.Settings(processes=list(self._entries.values()))
         self._resources()
@@ -85,7 +92,9 @@ class _Reader:
         self._durations()
         self._duties()
         self._bounds()
-        self.settings.objectives = [name for name, _ in sorted(self._rows("objective", 2), key=lambda row: row[1])]
+        self.settings.objectives = [
+            name for name, _ in sorted(self._rows("objective", 2), key=lambda row: row[1])
+        ]
         self.settings.objectives_source = source
         self.settings.unit = next((unit for (unit,) in self._rows("timeUnit", 1)), None)
 
@@ -94,16 +103,26 @@ class _Reader:
 
         def convert(kind: str, value: Term) -> Term:
             if kind != "n" and (not isinstance(value, int) or (kind == "+" and value < 0)):
-                raise InputError(self._source.says(f"{name}/{arity} has {value} where a whole number belongs. Mend that fact."))
+                raise InputError(
+                    self._source.says(
+                        f"{name}/{arity} has {value} where a whole number belongs. Mend that fact."
+                    )
+                )
             return str(value) if kind == "n" else value
 
         return [tuple(map(convert, kinds, row)) for row in self._atoms.get((name, arity), ())]
 
     def _of(self, process: str, name: str, arity: int, position: int) -> list[tuple[Any, ...]]:
-        return [row[:position] + row[position + 1 :] for row in self._rows(name, arity) if row[position] == process]
+        return [
+            row[:position] + row[position + 1 :]
+            for row in self._rows(name, arity)
+            if row[position] == process
+        ]
 
     def _process(self, name: str) -> draft.ProcessDraft:
-        entry = self._entries[name] = draft.ProcessSettings(name, len(self._instances[name]) or None, source=self._source)
+        entry = self._entries[name] = draft.ProcessSettings(
+            name, len(self._instances[name]) or None, source=self._source
+        )
         arcs: dict[str, dict[str, dict[str, int]]] = defaultdict(lambda: defaultdict(dict))
         for kind in ("inPlace", "outPlace", "earlyPlace"):
             for place, transition in self._of(name, kind, 3, 2):
@@ -111,7 +130,11 @@ class _Reader:
         durations = {key: _span(length) for key, length in self._of(name, "activityDuration", 3, 1)}
         declared = [key for (key,) in self._of(name, "activity", 2, 1)] or list(durations)
         if stray := [key for key in (*declared, *durations) if key not in arcs]:
-            raise InputError(self._source.says(f'"{stray[0]}" has no inPlace or outPlace in "{name}". Connect or remove it.'))
+            raise InputError(
+                self._source.says(
+                    f'"{stray[0]}" has no inPlace or outPlace in "{name}". Connect or remove it.'
+                )
+            )
         carries = {key: key for key in declared} | dict(self._of(name, "occurrenceOf", 3, 2))
         labels = dict(self._of(name, "activityName", 3, 1))
         merging = {key for (key,) in self._of(name, "merges", 2, 1)}
@@ -131,10 +154,14 @@ class _Reader:
             for key, sides in arcs.items()
         ]
         activities = {
-            activity: draft.ActivityDraft(activity, labels.get(activity, activity), durations.get(key), source=self._source)
+            activity: draft.ActivityDraft(
+                activity, labels.get(activity, activity), durations.get(key), source=self._source
+            )
             for key, activity in carries.items()
         }
-        return draft.ProcessDraft(name, name, self._net(name, transitions, entry), list(activities.values()), self._source, timers)
+        return draft.ProcessDraft(
+            name, name, self._net(name, transitions, entry), list(activities.values()), self._source, timers
+        )
 
     def _net(self, name: str, transitions: list[Transition], entry: draft.ProcessSettings) -> Net:
         tokens: dict[int, dict[str, int]] = defaultdict(dict)
@@ -156,12 +183,18 @@ class _Reader:
 
     def _instance(self, process: str, instance: str) -> int:
         if instance not in self._instances[process]:
-            raise InputError(self._source.says(f'case {instance} of "{process}" is not declared. Add its bpInstance fact.'))
+            raise InputError(
+                self._source.says(f'case {instance} of "{process}" is not declared. Add its bpInstance fact.')
+            )
         return self._instances[process][instance]
 
     def _entry(self, process: str) -> draft.ProcessSettings:
         if process not in self._entries:
-            raise InputError(self._source.says(f'a rule names the process "{process}", which has no net. Check its spelling.'))
+            raise InputError(
+                self._source.says(
+                    f'a rule names the process "{process}", which has no net. Check its spelling.'
+                )
+            )
         return self._entries[process]
 
     def _activity(self, key: str, process: str) -> draft.ActivitySettings:
@@ -171,15 +204,22 @@ class _Reader:
         return self._activities[key, process]
 
     def _resources(self) -> None:
-        sets: dict[str, draft.SetDraft] = {}
+        sets = {name: draft.SetDraft(name, source=self._source) for (name,) in self._rows("emptySet", 1)}
         units, stocks = self._rows("resourceSet", 2), self._rows("resourceSet", 3)
         for member, *_, name in (*units, *stocks):
-            sets.setdefault(name, draft.SetDraft(name, source=self._source)).members.append((member, self._source))
+            sets.setdefault(name, draft.SetDraft(name, source=self._source)).members.append(
+                (member, self._source)
+            )
         self.settings.sets = list(sets.values())
-        self.settings.resources = [draft.ResourceDraft(key, source=self._source) for key in dict.fromkeys(row[0] for row in units)]
-        self.settings.stocks = [draft.StockDraft(*row, source=self._source) for row in dict.fromkeys(row[:2] for row in stocks)]
+        self.settings.resources = [
+            draft.ResourceDraft(key, source=self._source) for key in dict.fromkeys(row[0] for row in units)
+        ]
+        self.settings.stocks = [
+            draft.StockDraft(*row, source=self._source) for row in dict.fromkeys(row[:2] for row in stocks)
+        ]
         self.settings.breaks = [
-            draft.BreakDraft(name, _span(start), _span(end), self._source) for name, start, end in self._rows("break", 3)
+            draft.BreakDraft(name, _span(start), _span(end), self._source)
+            for name, start, end in self._rows("break", 3)
         ]
 
     def _needs(self) -> None:
@@ -194,7 +234,11 @@ class _Reader:
         stock_sets = {row[2] for row in self._rows("resourceSet", 3)}
         needs: dict[tuple[str, ...], draft.NeedDraft] = {}
         for key, process, name, count, nth in (
-            *((key, each, name, count, "") for key, name, count in self._rows("requirement", 3) for each in owners_of(key)),
+            *(
+                (key, each, name, count, "")
+                for key, name, count in self._rows("requirement", 3)
+                for each in owners_of(key)
+            ),
             *((*row, "") for row in self._rows("requirement", 4)),
             *self._rows("requirement", 5),
         ):
@@ -205,9 +249,12 @@ class _Reader:
                 activity.needs.append(draft.NeedDraft(name, count, source=self._source))
                 needs[key, process, name, nth] = activity.needs[-1]
         for key, until, process, name, count, nth in (
-            *((key, until, each, *rest, "") for key, until, *rest in self._rows("block", 4) for each in owners_of(key)),
+            *(
+                (key, until, each, *rest, "")
+                for key, until, *rest in self._rows("block", 4)
+                for each in owners_of(key)
+            ),
             *self._rows("block", 6),
-            *self._rows("reserve", 6),
         ):
             # As in the paper, a block holds the resources that the activity works with, as far as it has any.
             need = needs.get((key, process, name, nth))
@@ -222,7 +269,9 @@ class _Reader:
     def _durations(self) -> None:
         for predicate in ("resActDuration", "rSetActDuration"):
             for name, key, process, length in self._rows(predicate, 4):
-                override = draft.OverrideDraft(name, _span(length), predicate == "resActDuration", self._source)
+                override = draft.OverrideDraft(
+                    name, _span(length), predicate == "resActDuration", self._source
+                )
                 self._activity(key, process).overrides.append(override)
         for key, process, aggregate in self._rows("durationAggregate", 3):
             self._activity(key, process).aggregate = self._keyword(aggregate, get_args(Aggregate))

@@ -48,7 +48,9 @@ def _read_resources(document: Document, assumptions: list[Assumption]) -> Settin
     return read_settings(parse_xml(document.data, document.path, assumptions), document.path)
 
 
-def _read_models(paths: Sequence[Path], assumptions: list[Assumption]) -> tuple[list[Document], list[ModelDraft]]:
+def _read_models(
+    paths: Sequence[Path], assumptions: list[Assumption]
+) -> tuple[list[Document], list[ModelDraft]]:
     documents: list[Document] = []
     drafts: dict[str, ModelDraft] = {}
     diagrams: list[tuple[Element, str]] = []
@@ -81,11 +83,16 @@ def _is_bpmn(root: Element, file: str) -> bool:
     if name.lower() == "definitions" and not other:
         return True
     kind = f"{other}, not BPMN. Pass a process model" if other else _OTHER_ROOTS.get(name)
-    kind = kind or f"XML that starts with <{name}>, and so neither BPMN nor PNML. Export the model as one of those"
+    kind = (
+        kind
+        or f"XML that starts with <{name}>, and so neither BPMN nor PNML. Export the model as one of those"
+    )
     raise InputError(source_of(root, file).says(f"this is {kind}."))
 
 
-def _make_ids_distinct(documents: list[Document], drafts: list[ModelDraft], assumptions: list[Assumption]) -> None:
+def _make_ids_distinct(
+    documents: list[Document], drafts: list[ModelDraft], assumptions: list[Assumption]
+) -> None:
     """Modelling tools give every new file the same process id."""
     taken: set[str] = set()
     for document, draft in zip(documents, drafts, strict=True):
@@ -95,5 +102,7 @@ def _make_ids_distinct(documents: list[Document], drafts: list[ModelDraft], assu
                 process.id += f"@{Path(document.path).stem}"
             taken.add(process.id)
             if process.id != original:
-                assumptions.append(Assumption("A process id is used twice, so the later one is renamed", process.id))
+                assumptions.append(
+                    Assumption("A process id is used twice, so the later one is renamed", process.id)
+                )
                 draft.settings.rename_process(original, process.id)

@@ -30,7 +30,9 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             data = b"" if path.stat().st_size > MOST_FILE_BYTES else file.read(MOST_FILE_BYTES + 1)
         if max(len(data), path.stat().st_size) > MOST_FILE_BYTES:
-            raise InputError(f"{path}: the file is larger than the limit of {MOST_FILE_BYTES // 10**6} MB. Split it.")
+            raise InputError(
+                f"{path}: the file is larger than the limit of {MOST_FILE_BYTES // 10**6} MB. Split it."
+            )
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}. Check the path.") from None
     return data
@@ -40,13 +42,17 @@ def decode_text(data: bytes, file: str, assumptions: list[Assumption]) -> str:
     """The text, with plain line feeds."""
     for magic, kind in _OTHER_KINDS.items():
         if data.startswith(magic):
-            raise InputError(f"{file}: this is {kind}. Save it from your tool as BPMN 2.0 XML, PNML or plain text.")
+            raise InputError(
+                f"{file}: this is {kind}. Save it from your tool as BPMN 2.0 XML, PNML or plain text."
+            )
     encoding = _encoding(data)
     try:
         text = data.decode(encoding)
     except (LookupError, ValueError):
         text = data.decode("windows-1252", errors="replace")
-        assumptions.append(Assumption(f"The file is not valid {encoding}, so it is read as windows-1252", file))
+        assumptions.append(
+            Assumption(f"The file is not valid {encoding}, so it is read as windows-1252", file)
+        )
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -58,4 +64,8 @@ def _encoding(data: bytes) -> str:
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", data)
     # A declaration that can be read byte by byte is not in UTF-16, whatever it says.
-    return declared[1].decode() if declared and not declared[1].lower().startswith((b"utf", b"unicode")) else "UTF-8"
+    return (
+        declared[1].decode()
+        if declared and not declared[1].lower().startswith((b"utf", b"unicode"))
+        else "UTF-8"
+    )

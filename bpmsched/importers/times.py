@@ -22,7 +22,11 @@ _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.spl
 _PART = re.compile(rf"({_NUMBER})\s*({'|'.join(sorted(_UNITS, key=len, reverse=True))})(?![^\W\d])\.?", re.I)
 _ISO_UNITS = ("year", "month", "week", "day", "hour", "minute", "second")
 _ISO = re.compile(
-    "P" + "".join(f"(?:({_NUMBER}){mark})?" for mark in "YMWD") + "(?:T" + "".join(f"(?:({_NUMBER}){mark})?" for mark in "HMS") + ")?",
+    "P"
+    + "".join(f"(?:({_NUMBER}){mark})?" for mark in "YMWD")
+    + "(?:T"
+    + "".join(f"(?:({_NUMBER}){mark})?" for mark in "HMS")
+    + ")?",
     re.I,
 )
 
@@ -30,7 +34,11 @@ _ISO = re.compile(
 def parse_number(text: str) -> Fraction | None:
     """With a decimal point or a decimal comma."""
     text = text.strip()
-    return Fraction(text.replace(",", ".")) if re.fullmatch(rf"[+-]?(?:{_NUMBER})(?:[eE][+-]?\d\d?)?", text) else None
+    return (
+        Fraction(text.replace(",", "."))
+        if re.fullmatch(rf"[+-]?(?:{_NUMBER})(?:[eE][+-]?\d\d?)?", text)
+        else None
+    )
 
 
 def span_in(amount: Fraction, unit: str) -> Span | None:
@@ -55,8 +63,21 @@ def parse_span(text: str) -> Span | None:
 
 def span_within(text: str) -> Span | None:
     """The time that a label such as "Wait 2 days" mentions."""
-    words = {"a": 1, "an": 1, "one": 1, "two": 2, "three": 3, "four": 4, "five": 5, "six": 6, "seven": 7, "ten": 10}
-    text = re.sub(rf"\b({'|'.join(words)}) (?=\w{{3}})", lambda word: f"{words[word[1].lower()]} ", text, flags=re.I)
+    words = {
+        "a": 1,
+        "an": 1,
+        "one": 1,
+        "two": 2,
+        "three": 3,
+        "four": 4,
+        "five": 5,
+        "six": 6,
+        "seven": 7,
+        "ten": 10,
+    }
+    text = re.sub(
+        rf"\b({'|'.join(words)}) (?=\w{{3}})", lambda word: f"{words[word[1].lower()]} ", text, flags=re.I
+    )
     text = re.sub(r"(?<=\d)[ -](?:business |working |calendar )?", " ", text)
     return _total([part.groups() for part in _PART.finditer(text) if not text[: part.start()][-1:].isalpha()])
 

@@ -32,7 +32,9 @@ def parse_xml(data: bytes, file: str, assumptions: list[Assumption]) -> Element:
     root_tag = _ROOT_TAG.match(text)
     if entity := re.search(r"<!ENTITY", text[: root_tag.end()] if root_tag else text):
         where = Source(file, text.count("\n", 0, entity.start()) + 1)
-        raise InputError(where.says("entity declarations are refused, because they can do harm. Remove the DOCTYPE."))
+        raise InputError(
+            where.says("entity declarations are refused, because they can do harm. Remove the DOCTYPE.")
+        )
     parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False, strip_cdata=False)
     while True:
         try:
@@ -45,7 +47,9 @@ def parse_xml(data: bytes, file: str, assumptions: list[Assumption]) -> Element:
                 raise InputError(Source(file, error.lineno).says(message)) from None
             uri = _USUAL_PREFIXES.get(prefix[1], "urn:undeclared")
             text = f'{text[: root_tag.end()]} xmlns:{prefix[1]}="{uri}"{text[root_tag.end() :]}'
-            assumptions.append(Assumption("An XML prefix is not declared, so its usual meaning is taken", prefix[1]))
+            assumptions.append(
+                Assumption("An XML prefix is not declared, so its usual meaning is taken", prefix[1])
+            )
 
 
 def local_name(element: Element) -> str:

@@ -24,7 +24,11 @@ def did_you_mean(word: str, candidates: Iterable[str]) -> str:
     known = {fold(candidate): candidate for candidate in candidates if candidate}
     if near := get_close_matches(fold(word), known, n=3, cutoff=0.6):
         return "Did you mean " + " or ".join(f'"{known[key]}"' for key in near) + "?"
-    return "Use one of " + listing((f'"{name}"' for name in known.values()), 9) + "." if known else "There are none."
+    return (
+        "Use one of " + listing((f'"{name}"' for name in known.values()), 9) + "."
+        if known
+        else "There are none."
+    )
 
 
 class Directory(Generic[T]):
@@ -46,7 +50,9 @@ class Directory(Generic[T]):
         if (key := tidy(reference)) in self._by_id:
             return {key: self._by_id[key]}
         folded = fold(reference)
-        return self._by_name.get(folded) or {key: item for key, item in self._by_id.items() if fold(key) == folded}
+        return self._by_name.get(folded) or {
+            key: item for key, item in self._by_id.items() if fold(key) == folded
+        }
 
     def find(self, reference: str, source: Source) -> T:
         found = self.matches(reference)
@@ -55,5 +61,9 @@ class Directory(Generic[T]):
             raise InputError(source.says(f'no {self._kind} "{reference}"{self._place}. {hint}'))
         if any(item != next(iter(found.values())) for item in found.values()):
             ids = listing(f'"{key}"' for key in found)
-            raise InputError(source.says(f'the {self._kind} "{reference}"{self._place} is ambiguous. Use one of the ids {ids}.'))
+            raise InputError(
+                source.says(
+                    f'the {self._kind} "{reference}"{self._place} is ambiguous. Use one of the ids {ids}.'
+                )
+            )
         return next(iter(found.values()))

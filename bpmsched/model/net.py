@@ -46,6 +46,10 @@ class Transition:
     """The outputs that get their token at the start."""
     timer: str | None = None
     """The timer that it waits for."""
+    opens: bool = False
+    """It enters a sub-process. Tokens that enter separately stay separate in there."""
+    closes: bool = False
+    """It leaves a sub-process, merging all the tokens that came from one entry."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,10 @@ class Net:
     """The goal is one of these. Without any, it is any marking with tokens on sink places only."""
     resting: frozenset[str] = frozenset()
     """The places on which a token may stay for good."""
+    messages: Mapping[str, str] = field(default_factory=dict)
+    """The places that carry a message from one pool to another, each with its description."""
+    exits: Mapping[str, str] = field(default_factory=dict)
+    """For each place inside a sub-process, the place on which the tokens of that sub-process end."""
     drawn: bool = False
     """It comes from a diagram, where a token that is left behind is a deadlock."""
     initial_by_instance: Mapping[int, Marking] = field(default_factory=dict)

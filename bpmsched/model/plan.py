@@ -6,6 +6,8 @@ from typing import Literal
 
 from bpmsched.model.problem import Options
 
+FORMAT = "bpmsched-plan/1"
+
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
@@ -26,6 +28,15 @@ class Entry:
     """The net change of each stock that it touches, even where that is 0."""
     held: Mapping[str, int] = field(default_factory=dict)
     """Until when each resource of a need with `until` is held. Blocked ones are listed only here."""
+
+    @property
+    def working(self) -> tuple[tuple[int, int], ...]:
+        """The stretches of time in which it is worked on."""
+        return ((self.start, self.end),) if self.start < self.end else ()
+
+    @property
+    def worked(self) -> int:
+        return sum(end - start for start, end in self.working)
 
 
 @dataclass(frozen=True)
@@ -66,6 +77,8 @@ class Plan:
     assumptions: tuple[str, ...] = ()
     conflict: tuple[str, ...] = ()
     options: Options = field(default_factory=Options)
+    unit: str | None = None
+    """What one unit of time is, such as "minute". None if time is abstract."""
     interrupted: bool = False
     """The search was stopped by Ctrl-C."""
 

@@ -6,6 +6,9 @@ from typing import Literal
 from bpmsched.model.messages import NOWHERE, Source
 from bpmsched.model.resources import ResourceSet
 
+CASE_END = "caseEnd"
+"""As `until`, it names no activity, so the hold lasts until the case ends."""
+
 BoundKind = Literal["strictly", "earliest", "latest"]
 
 

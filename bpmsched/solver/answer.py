@@ -4,13 +4,13 @@ from collections import Counter
 from dataclasses import replace
 
 from bpmsched.model.cases import Unfolding
+from bpmsched.model.outcome import describe
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.solver.instance.schedule import ABSENT, Schedule, objective_value
 from bpmsched.solver.instance.shifting import shift_left
 from bpmsched.solver.instance.tasks import Instance
 from bpmsched.solver.instance.units import name_units
 from bpmsched.solver.standing import Standing
-from bpmsched.unfolding.outcome import describe
 
 
 def plan_of(standing: Standing, unfolding: Unfolding) -> Plan:

@@ -11,11 +11,17 @@ from bpmsched.model.rules import Binding, Separation
 
 
 def resolve_duty(
-    duty: DutyDraft, members: tuple[tuple[str, str], ...], across: bool, processes: Mapping[str, Process], staff: Staff
+    duty: DutyDraft,
+    members: tuple[tuple[str, str], ...],
+    across: bool,
+    processes: Mapping[str, Process],
+    staff: Staff,
 ) -> list[Separation | Binding]:
     for process, key in members:
         if key not in processes[process].activities:
-            raise InputError(duty.source.says(f'"{key}" is a silent transition. Give it a need, or leave it out here.'))
+            raise InputError(
+                duty.source.says(f'"{key}" is a silent transition. Give it a need, or leave it out here.')
+            )
     activities = [processes[process].activities[key] for process, key in members]
     given = staff.find(duty.set, duty.source) if duty.set else None
     if duty.kind == "separate":
@@ -24,7 +30,9 @@ def resolve_duty(
     sets = [given] if given else _common_sets(activities)
     if not sets:
         names = listing(f'"{activity.name}"' for activity in activities)
-        raise InputError(duty.source.says(f'{names} need no set in common, so nothing can be bound. Add set="...".'))
+        raise InputError(
+            duty.source.says(f'{names} need no set in common, so nothing can be bound. Add set="...".')
+        )
     for activity in activities:
         if given and not any(set(used.members).intersection(given.members) for used in _sets_of(activity)):
             message = f'"{activity.name}" needs nothing from "{given.id}", so it cannot be bound. Give it such a need.'
@@ -33,7 +41,10 @@ def resolve_duty(
 
 
 def _sets_of(activity: Activity) -> list[ResourceSet]:
-    return [*(need.set for need in activity.needs if need.works), *(change.set for change in activity.stock_changes)]
+    return [
+        *(need.set for need in activity.needs if need.works),
+        *(change.set for change in activity.stock_changes),
+    ]
 
 
 def _common_sets(activities: list[Activity]) -> list[ResourceSet]:

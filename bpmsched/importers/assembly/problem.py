@@ -15,8 +15,12 @@ from bpmsched.model.resources import Break
 from bpmsched.model.rules import Binding, Separation
 
 
-def assemble(models: Sequence[draft.ModelDraft], settings: draft.Settings | None, options: Options) -> Problem:
-    return _Assembly(models, [*(model.settings for model in models), *filter(None, [settings])]).problem(options)
+def assemble(
+    models: Sequence[draft.ModelDraft], settings: draft.Settings | None, options: Options
+) -> Problem:
+    return _Assembly(models, [*(model.settings for model in models), *filter(None, [settings])]).problem(
+        options
+    )
 
 
 class _Assembly:
@@ -67,7 +71,9 @@ class _Assembly:
         working = [builder for builder in self._builders if builder.model.activities] or self._builders
         if len(working) != 1:
             names = listing(f'"{builder.model.id}"' for builder in working) or "none"
-            raise InputError(source.says(f"it is not clear which process is meant. Name one; the models have {names}."))
+            raise InputError(
+                source.says(f"it is not clear which process is meant. Name one; the models have {names}.")
+            )
         return working[0]
 
     def _break(self, pause: draft.BreakDraft) -> Break:
@@ -79,7 +85,9 @@ class _Assembly:
 
     def _objectives(self, options: Options) -> tuple[str, ...]:
         stated = [(layer.objectives, layer.objectives_source) for layer in self._layers if layer.objectives]
-        names, source = (options.minimize, NOWHERE) if options.minimize else (stated or [(["makespan"], NOWHERE)])[-1]
+        names, source = (
+            (options.minimize, NOWHERE) if options.minimize else (stated or [(["makespan"], NOWHERE)])[-1]
+        )
 
         def known(name: str) -> str:
             if fold(name) not in OBJECTIVES:
@@ -97,14 +105,23 @@ class _Assembly:
             duty, owner = entry
             members = []
             for member in duty.activities:
-                builder = owner if owner and not member.process else self._builder(member.process, member.source)
+                builder = (
+                    owner if owner and not member.process else self._builder(member.process, member.source)
+                )
                 if owner and builder is not owner:
-                    raise InputError(member.source.says("this rule spans processes. Move it out of <process>."))
+                    raise InputError(
+                        member.source.says("this rule spans processes. Move it out of <process>.")
+                    )
                 members.append((builder.model.id, builder.directory.find(member.ref, member.source)))
             return resolve_duty(duty, tuple(members), owner is None, built, self._staff) if resolvable else []
 
         entries: list[tuple[draft.DutyDraft, ProcessBuilder | None]] = [
-            *((duty, builder) for builder in self._builders for entry in builder.settings for duty in entry.duties),
+            *(
+                (duty, builder)
+                for builder in self._builders
+                for entry in builder.settings
+                for duty in entry.duties
+            ),
             *((duty, None) for layer in self._layers for duty in layer.duties),
         ]
         return [rule for rules in self._report.each(entries, resolve) for rule in rules]

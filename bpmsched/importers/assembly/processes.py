@@ -12,7 +12,7 @@ from bpmsched.model.messages import InputError, Source
 from bpmsched.model.names import Directory
 from bpmsched.model.problem import Activity, Options, Process
 from bpmsched.model.resources import ResourceSet
-from bpmsched.model.rules import Bound, DurationOverride, Need, StockChange
+from bpmsched.model.rules import CASE_END, Bound, DurationOverride, Need, StockChange
 
 
 class ProcessBuilder:
@@ -33,7 +33,9 @@ class ProcessBuilder:
         layer: dict[str, list[draft.ActivitySettings]] = {}
         self._report.each(
             (activity for entry in entries for activity in entry.activities),
-            lambda activity: layer.setdefault(self.directory.find(activity.ref, activity.source), []).append(activity),
+            lambda activity: layer.setdefault(self.directory.find(activity.ref, activity.source), []).append(
+                activity
+            ),
         )
         for key, activities in layer.items():
             merged = self._activities[key]
@@ -61,8 +63,12 @@ class ProcessBuilder:
     def build(self, options: Options) -> Process:
         model = self.model
         silent = self._silent()
-        activities = self._report.each((each for each in model.activities if each.id not in silent), self._activity)
-        transitions = tuple(replace(t, activity=None) if t.activity in silent else t for t in model.net.transitions)
+        activities = self._report.each(
+            (each for each in model.activities if each.id not in silent), self._activity
+        )
+        transitions = tuple(
+            replace(t, activity=None) if t.activity in silent else t for t in model.net.transitions
+        )
         instances = self._instances(options)
         bounds: list[tuple[draft.BoundDraft, str | None]] = [
             *((bound, None) for entry in self.settings for bound in entry.bounds),
@@ -74,7 +80,9 @@ class ProcessBuilder:
             replace(model.net, transitions=transitions),
             {activity.id: activity for activity in activities},
             instances,
-            tuple(filter(None, self._report.each(bounds, lambda bound: self._bound(*bound, instances, options)))),
+            tuple(
+                filter(None, self._report.each(bounds, lambda bound: self._bound(*bound, instances, options)))
+            ),
             model.source,
             timers={key: self._units.length(span, key, model.source) for key, span in model.timers.items()},
             releases={
@@ -86,9 +94,17 @@ class ProcessBuilder:
 
     def _instances(self, options: Options) -> int:
         stated = [(entry.instances, entry.source) for entry in self.settings if entry.instances is not None]
-        count, source = (options.instances, Source()) if options.instances is not None else (stated or [(1, Source())])[-1]
+        count, source = (
+            (options.instances, Source())
+            if options.instances is not None
+            else (stated or [(1, Source())])[-1]
+        )
         if not 0 <= count <= MOST_CASES:
-            raise InputError(source.says(f"{count:,} cases are outside the limit of 0 to {MOST_CASES:,}. Plan fewer at a time."))
+            raise InputError(
+                source.says(
+                    f"{count:,} cases are outside the limit of 0 to {MOST_CASES:,}. Plan fewer at a time."
+                )
+            )
         return count
 
     def _silent(self) -> set[str]:
@@ -115,32 +131,46 @@ class ProcessBuilder:
         else:
             duration = self._units.default_duration(name, model.source)
         changes = each((change for change in settings.stock_changes if change.amount), self._stock_change)
-        return Activity(model.id, name, duration, needs, changes, overrides, settings.aggregate or "max", model.source)
+        return Activity(
+            model.id, name, duration, needs, changes, overrides, settings.aggregate or "max", model.source
+        )
 
     def _only(self, reference: str, source: Source, stocks: bool) -> ResourceSet:
         found = self._staff.find(reference, source)
         members = tuple(member for member in found.members if (member in self._staff.stocks) == stocks)
         if not members and (stocks or found.members):
             fix = "<needs> for resources" if stocks else "<takes> and <gives> for stocks"
-            raise InputError(source.says(f'"{reference}" holds no {"stock" if stocks else "resource"}. Use {fix}.'))
+            raise InputError(
+                source.says(f'"{reference}" holds no {"stock" if stocks else "resource"}. Use {fix}.')
+            )
         return found if len(members) == len(found.members) else ResourceSet(found.id, members)
 
     def _need(self, need: draft.NeedDraft) -> Need:
-        until = None if need.until is None else self.directory.find(need.until, need.source)
-        return Need(self._only(need.set, need.source, stocks=False), need.count, until, need.works, need.source)
+        until = need.until
+        if until is not None and (until != CASE_END or self.directory.matches(until)):
+            until = self.directory.find(until, need.source)
+        return Need(
+            self._only(need.set, need.source, stocks=False), need.count, until, need.works, need.source
+        )
 
     def _stock_change(self, change: draft.StockChangeDraft) -> StockChange:
         return StockChange(self._only(change.set, change.source, stocks=True), change.amount, change.source)
 
-    def _override(self, override: draft.OverrideDraft, name: str, needs: tuple[Need, ...]) -> DurationOverride:
-        members = (self._staff.member if override.personal else self._staff.find)(override.set, override.source)
+    def _override(
+        self, override: draft.OverrideDraft, name: str, needs: tuple[Need, ...]
+    ) -> DurationOverride:
+        members = (self._staff.member if override.personal else self._staff.find)(
+            override.set, override.source
+        )
         if not any(need.works and set(need.set.members).intersection(members.members) for need in needs):
             text = "A duration names somebody whom the activity does not need, so it has no effect"
             self._report.assume(text, f"{members.id} for {name}", override.source)
         duration = self._units.length(override.duration, name, override.source)
         return DurationOverride(members, duration, override.personal, override.source)
 
-    def _bound(self, bound: draft.BoundDraft, activity: str | None, instances: int, options: Options) -> Bound | None:
+    def _bound(
+        self, bound: draft.BoundDraft, activity: str | None, instances: int, options: Options
+    ) -> Bound | None:
         if not self._has_case(bound.instance, bound.source, instances, options):
             return None
         time = self._units.moment(bound.time, f"the bound at {bound.source}", bound.source)
@@ -150,8 +180,12 @@ class ProcessBuilder:
         if instance is None or instance <= instances:
             return True
         if options.instances is None:
-            raise InputError(source.says(f'"{self.name}" has no case {instance}, only {instances}. Raise its instances.'))
-        self._report.assume("A rule is about a case that is not planned, so it has no effect", str(source), source)
+            raise InputError(
+                source.says(f'"{self.name}" has no case {instance}, only {instances}. Raise its instances.')
+            )
+        self._report.assume(
+            "A rule is about a case that is not planned, so it has no effect", str(source), source
+        )
         return False
 
 

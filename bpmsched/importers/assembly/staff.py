@@ -39,7 +39,9 @@ class Staff:
         def add(draft: ResourceDraft | StockDraft | SetDraft) -> None:
             key = (isinstance(draft, SetDraft), draft.id)
             if key in seen:
-                raise InputError(draft.source.says(f'the id "{draft.id}" is used twice, first at {seen[key]}. Rename one.'))
+                raise InputError(
+                    draft.source.says(f'the id "{draft.id}" is used twice, first at {seen[key]}. Rename one.')
+                )
             seen[key] = draft.source
             if isinstance(draft, SetDraft):
                 self._sets[draft.id] = draft
@@ -51,7 +53,9 @@ class Staff:
         # Who holds a role is said anew by a later layer, not added to.
         roles = {fold(role) for resource in layer.resources for role in resource.roles}
         for key, earlier in list(self._drafts.items()):
-            self._drafts[key] = replace(earlier, roles=[role for role in earlier.roles if fold(role) not in roles])
+            self._drafts[key] = replace(
+                earlier, roles=[role for role in earlier.roles if fold(role) not in roles]
+            )
             if earlier.roles and not self._drafts[key].roles:
                 del self._drafts[key]
         drafts: list[ResourceDraft | StockDraft | SetDraft] = [*layer.resources, *layer.stocks, *layer.sets]
@@ -60,11 +64,17 @@ class Staff:
     def _hire(self, draft: ResourceDraft | StockDraft, holders: dict[str, list[str]]) -> None:
         units = [draft.id]
         if isinstance(draft, StockDraft):
-            self.stocks[draft.id] = Stock(draft.id, draft.amount, draft.name, tuple(draft.roles), draft.source)
+            self.stocks[draft.id] = Stock(
+                draft.id, draft.amount, draft.name, tuple(draft.roles), draft.source
+            )
         else:
             if draft.count is not None and draft.count != 1:
                 if len(self.resources) + draft.count > MOST_UNITS:
-                    raise InputError(draft.source.says(f"the count passes the limit of {MOST_UNITS:,} resources. Lower it."))
+                    raise InputError(
+                        draft.source.says(
+                            f"the count passes the limit of {MOST_UNITS:,} resources. Lower it."
+                        )
+                    )
                 units = [f"{draft.id}#{number}" for number in range(1, draft.count + 1)]
             for unit in units:
                 self.resources[unit] = self._unit(draft, unit)
@@ -114,10 +124,16 @@ class Staff:
             members = self._filtered(draft) if draft.roles or draft.conditions else []
             for reference, source in draft.members:
                 nested = reference in self._sets and not self._members.matches(reference)
-                members += (self._declared(self._sets[reference]) if nested else self.member(reference, source)).members
+                members += (
+                    self._declared(self._sets[reference]) if nested else self.member(reference, source)
+                ).members
             self._resolved[draft.id] = ResourceSet(draft.id, tuple(dict.fromkeys(members)))
         if (found := self._resolved[draft.id]) is None:
-            raise InputError(draft.source.says(f'the members of the set "{draft.id}" cannot be worked out. Check its lines.'))
+            raise InputError(
+                draft.source.says(
+                    f'the members of the set "{draft.id}" cannot be worked out. Check its lines.'
+                )
+            )
         return found
 
     def _filtered(self, draft: SetDraft) -> list[str]:
@@ -129,7 +145,9 @@ class Staff:
         for condition in draft.conditions:
             if fold(condition.attribute) not in attributes:
                 hint = did_you_mean(condition.attribute, attributes.values())
-                raise InputError(condition.source.says(f'nobody has the attribute "{condition.attribute}". {hint}'))
+                raise InputError(
+                    condition.source.says(f'nobody has the attribute "{condition.attribute}". {hint}')
+                )
         return [
             unit
             for member in self._drafts.values()
@@ -147,6 +165,8 @@ def _holds(condition: Condition, member: ResourceDraft | StockDraft) -> bool:
     if condition.test == "is":
         return fold(value) == fold(condition.value) or (number is not None and number == wanted)
     if number is None or wanted is None:
-        message = f'{condition.attribute} of "{member.id}" is "{value}", which cannot be compared. Write a number.'
+        message = (
+            f'{condition.attribute} of "{member.id}" is "{value}", which cannot be compared. Write a number.'
+        )
         raise InputError(member.source.says(message))
     return bool(_COMPARISONS[condition.test](number, wanted))

@@ -16,7 +16,9 @@ class Units:
     def __init__(self, models: Sequence[ModelDraft], layers: Sequence[Settings], report: Report) -> None:
         self._report = report
         stated = next((layer.unit for layer in reversed(layers) if layer.unit), None)
-        self._implied = not stated and any(isinstance(span, Span) and span.unit for span in _spans(models, layers))
+        self._implied = not stated and any(
+            isinstance(span, Span) and span.unit for span in _spans(models, layers)
+        )
         self.unit = "minute" if self._implied else stated
 
     def length(self, span: Span, subject: str, source: Source) -> int:
@@ -26,7 +28,11 @@ class Units:
         elif self._implied and exact:
             self._report.assume("A bare number among real times counts as minutes", subject, source)
         if exact > MOST_TIME:
-            raise InputError(source.says(f"the time of {subject} is above the limit of {MOST_TIME:,} units. Use a larger unit."))
+            raise InputError(
+                source.says(
+                    f"the time of {subject} is above the limit of {MOST_TIME:,} units. Use a larger unit."
+                )
+            )
         if exact.denominator != 1:
             self._report.assume(f"A time is rounded up to a whole {self.unit or 'unit'}", subject, source)
         return ceil(exact)

@@ -11,4 +11,6 @@ def label(element: Element | None, name: str) -> str:
 
 
 def tool_data(element: Element, tool: str) -> Iterator[Element]:
-    return (data for data in children(element, "toolspecific") if attribute(data, "tool").lower() == tool.lower())
+    return (
+        data for data in children(element, "toolspecific") if attribute(data, "tool").lower() == tool.lower()
+    )

@@ -12,7 +12,11 @@ from bpmsched.model.net import Marking, Net, Place, Transition
 
 
 def read_pnml(root: Element, file: str) -> ModelDraft:
-    nets = [root] if local_name(root) != "pnml" else [*children(root, "net"), *children(child(root, "module"), "net")]
+    nets = (
+        [root]
+        if local_name(root) != "pnml"
+        else [*children(root, "net"), *children(child(root, "module"), "net")]
+    )
     if not nets:
         raise InputError(source_of(root, file).says("the file holds no <net>. Export the net again."))
     model = ModelDraft([])
@@ -42,12 +46,16 @@ class _NetReader:
         found: dict[str, Element] = {}
         for element in self._elements[kind]:
             if found.setdefault(attribute(element, "id"), element) is not element:
-                raise self._error(element, f'the {kind} id "{attribute(element, "id")}" is used twice. Rename one.')
+                raise self._error(
+                    element, f'the {kind} id "{attribute(element, "id")}" is used twice. Rename one.'
+                )
         return found
 
     def process(self, number: int) -> ProcessDraft:
         if (coloured := next(self._net.iter("{*}hlinitialMarking", "{*}hlinscription"), None)) is not None:
-            raise self._error(coloured, "this is a coloured net. Unfold it into a place/transition net in your tool.")
+            raise self._error(
+                coloured, "this is a coloured net. Unfold it into a place/transition net in your tool."
+            )
         inputs, outputs = self._arcs()
         activities = {key: self._activity(key, element) for key, element in self._transitions.items()}
         transitions = tuple(
@@ -61,11 +69,16 @@ class _NetReader:
             )
             for key, element in self._transitions.items()
         )
-        places = tuple(Place(key, label(place, "name"), source_of(place, self._file)) for key, place in self._places.items())
+        places = tuple(
+            Place(key, label(place, "name"), source_of(place, self._file))
+            for key, place in self._places.items()
+        )
         net = Net(places, transitions, self._marking("initialMarking"), self._finals())
         key = attribute(self._net, "id") or f"net{number}"
         source = source_of(self._net, self._file)
-        return ProcessDraft(key, label(self._net, "name"), net, list(filter(None, activities.values())), source)
+        return ProcessDraft(
+            key, label(self._net, "name"), net, list(filter(None, activities.values())), source
+        )
 
     def _node(self, arc: Element, end: str) -> str:
         key = attribute(arc, end)
@@ -74,7 +87,9 @@ class _NetReader:
                 break
             key = attribute(self._references[key], "ref")
         if key not in self._places and key not in self._transitions:
-            raise self._error(arc, f'the {end} "{key}" is no place or transition of this net. Reconnect or remove it.')
+            raise self._error(
+                arc, f'the {end} "{key}" is no place or transition of this net. Reconnect or remove it.'
+            )
         return key
 
     def _count(self, element: Element, text: str) -> int:
@@ -101,12 +116,19 @@ class _NetReader:
         return inputs, outputs
 
     def _marking(self, name: str) -> Marking:
-        return +Counter({key: self._count(place, label(place, name) or "0") for key, place in self._places.items()})
+        return +Counter(
+            {key: self._count(place, label(place, name) or "0") for key, place in self._places.items()}
+        )
 
     def _finals(self) -> tuple[Marking, ...]:
         blocks = [*self._elements["finalmarkings"], *children(self._net.getparent(), "finalmarkings")]
         markings = [
-            +Counter({self._node(place, "idref"): self._count(place, text_of(place, "text") or "0") for place in children(marking, "place")})
+            +Counter(
+                {
+                    self._node(place, "idref"): self._count(place, text_of(place, "text") or "0")
+                    for place in children(marking, "place")
+                }
+            )
             for block in blocks
             for marking in children(block, "marking")
         ]
@@ -116,10 +138,14 @@ class _NetReader:
         if any(attribute(data, "activity") == "$invisible$" for data in tool_data(element, "ProM")):
             return None
         name = label(element, "name")
-        return ActivityDraft(key, name, self._own_duration(element), None, not name, source_of(element, self._file))
+        return ActivityDraft(
+            key, name, self._own_duration(element), None, not name, source_of(element, self._file)
+        )
 
     def _own_duration(self, transition: Element) -> Span | None:
-        for duration in (each for data in tool_data(transition, "bpmsched") for each in children(data, "duration")):
+        for duration in (
+            each for data in tool_data(transition, "bpmsched") for each in children(data, "duration")
+        ):
             if (span := parse_span(text_of(duration))) is None:
                 raise self._error(duration, f'"{text_of(duration)}" is no duration. Write 2, 30 min or PT2H.')
             return span

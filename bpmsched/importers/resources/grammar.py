@@ -57,7 +57,9 @@ def validate(root: Element, file: str) -> None:
         message = f"a resource file starts with <resources>, but this one has <{local_name(root)}>. Check the file after -r."
         raise InputError(source_of(root, file).says(message))
     if namespace(root) not in ("", NAMESPACE):
-        raise InputError(source_of(root, file).says(f'unknown namespace "{namespace(root)}". Use "{NAMESPACE}".'))
+        raise InputError(
+            source_of(root, file).says(f'unknown namespace "{namespace(root)}". Use "{NAMESPACE}".')
+        )
     faults: list[tuple[Source, str]] = []
     _normalise(root, "Resources", file, faults)
     schema = etree.XMLSchema(_schema_tree())
@@ -69,7 +71,9 @@ def validate(root: Element, file: str) -> None:
             if error.line not in named
         ]
     if faults:
-        raise InputError(*(source.says(text) for source, text in sorted(faults, key=lambda fault: fault[0].line or 0)))
+        raise InputError(
+            *(source.says(text) for source, text in sorted(faults, key=lambda fault: fault[0].line or 0))
+        )
 
 
 def _normalise(element: Element, type_name: str, file: str, faults: list[tuple[Source, str]]) -> None:
@@ -86,14 +90,21 @@ def _normalise(element: Element, type_name: str, file: str, faults: list[tuple[S
             element.set(key.lower(), value)
         elif not key.startswith("{"):
             misspelt = True
-            faults.append((source, f'<{name}> has no attribute "{key}". {did_you_mean(key, allowed.attributes)}'))
+            faults.append(
+                (source, f'<{name}> has no attribute "{key}". {did_you_mean(key, allowed.attributes)}')
+            )
     faults += [
         (source, f'<{name}> lacks the attribute "{key}". Add {key}="...".')
         for key in allowed.required
         if element.get(key) is None and not misspelt
     ]
     if type_name in element_types() and text_of(element):
-        faults.append((source, f'<{name}> holds the stray text "{text_of(element)[:40]}". Use an attribute, or remove it.'))
+        faults.append(
+            (
+                source,
+                f'<{name}> holds the stray text "{text_of(element)[:40]}". Use an attribute, or remove it.',
+            )
+        )
     for inner in list(children(element)):
         if inner_type := allowed.elements.get(local_name(inner).lower()):
             _normalise(inner, inner_type, file, faults)
@@ -105,7 +116,9 @@ def _normalise(element: Element, type_name: str, file: str, faults: list[tuple[S
 
 def _plain(message: str) -> str:
     message = message.replace(f"{{{NAMESPACE}}}", "")
-    if found := re.match(r"Element '([\w-]+)', attribute '([\w-]+)': .*?'((?!enumeration|pattern|minLength).*?)' ", message):
+    if found := re.match(
+        r"Element '([\w-]+)', attribute '([\w-]+)': .*?'((?!enumeration|pattern|minLength).*?)' ", message
+    ):
         element, key, value = found.groups()
         kinds = (
             element_types()[parent.elements[element]].attributes.get(key, "")

@@ -51,7 +51,9 @@ class _Reader:
     def _number(self, element: Element, key: str) -> int | None:
         text = attribute(element, key)
         if len(text) > 18 or (text and int(text) > MOST_TIME):
-            self._refuse(element, f'{key}="{text[:24]}" is above the limit of {MOST_TIME:,}. Use a smaller number.')
+            self._refuse(
+                element, f'{key}="{text[:24]}" is above the limit of {MOST_TIME:,}. Use a smaller number.'
+            )
             return 1
         return int(text) if text else None
 
@@ -63,7 +65,10 @@ class _Reader:
         text = attribute(element, key)
         span = parse_span(text)
         if span is None:
-            self._refuse(element, f'{key}="{text}" is not a length of time. Write 90, 1.5h or PT90M, and nothing below 0.')
+            self._refuse(
+                element,
+                f'{key}="{text}" is not a length of time. Write 90, 1.5h or PT90M, and nothing below 0.',
+            )
         return span or draft.NO_TIME
 
     def _any_of(self, element: Element, keys: tuple[str, ...]) -> list[Any]:
@@ -77,7 +82,9 @@ class _Reader:
             "id": attribute(element, "id"),
             "name": attribute(element, "name"),
             "roles": [text_of(role) for role in children(element, "role")],
-            "attributes": {attribute(e, "name"): attribute(e, "value") for e in children(element, "attribute")},
+            "attributes": {
+                attribute(e, "name"): attribute(e, "value") for e in children(element, "attribute")
+            },
             "source": self._at(element),
         }
 
@@ -102,7 +109,10 @@ class _Reader:
 
     def _break(self, element: Element) -> draft.BreakDraft:
         return draft.BreakDraft(
-            attribute(element, "set") or "all", self._moment(element, "from"), self._moment(element, "to"), self._at(element)
+            attribute(element, "set") or "all",
+            self._moment(element, "from"),
+            self._moment(element, "to"),
+            self._at(element),
         )
 
     def _moment(self, element: Element, key: str) -> draft.Span:
@@ -142,7 +152,9 @@ class _Reader:
                 for change in children(element, "takes", "gives")
             ],
             overrides=[
-                draft.OverrideDraft(attribute(item, key), self._span(item, "value"), key == "resource", self._at(item))
+                draft.OverrideDraft(
+                    attribute(item, key), self._span(item, "value"), key == "resource", self._at(item)
+                )
                 for item in children(element, "duration")
                 for key in self._any_of(item, ("resource", "set"))
             ],
@@ -167,7 +179,10 @@ class _Reader:
         return [
             draft.DutyDraft(
                 "bind" if local_name(element) == "bind" else "separate",
-                [draft.ActivityRef(attribute(e, "ref"), e.get("process"), self._at(e)) for e in children(element)],
+                [
+                    draft.ActivityRef(attribute(e, "ref"), e.get("process"), self._at(e))
+                    for e in children(element)
+                ],
                 element.get("set"),
                 self._at(element),
             )

@@ -32,7 +32,7 @@ class DutyLedger:
             for demand in demands:
                 allowed = [pool for pool in candidates[demand] if pool not in banned]
                 if duty.binds:
-                    allowed.sort(key=lambda pool: pool not in duty.pools)  # noqa: B023
+                    allowed.sort(key=lambda pool: pool not in duty.pools)
                 candidates[demand] = allowed
 
     def _unfit_for_all(self, number: int, profiles: Sequence[Profile]) -> set[int]:

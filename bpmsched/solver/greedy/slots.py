@@ -174,6 +174,6 @@ def _fast_enough(work: Work, candidates: list[list[int]], duration: int) -> list
     return [
         [pool for pool in pools if demand.paces[pool] <= duration]
         if demand.paces and slow_ones_count
-        else sorted(pools, key=lambda pool: demand.paces.get(pool, 0))  # noqa: B023
+        else sorted(pools, key=lambda pool: demand.paces.get(pool, 0))
         for demand, pools in zip(work.demands, candidates, strict=True)
     ]

@@ -1,0 +1,3 @@
+from bpmsched.cli import main
+
+main()

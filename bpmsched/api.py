@@ -1,0 +1,86 @@
+"""The public functions. They print nothing."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from time import monotonic
+from weakref import WeakKeyDictionary
+
+from bpmsched.checker import check_plan
+from bpmsched.exporters.formats import write_plan
+from bpmsched.importers.plan_file import read_plan
+from bpmsched.importers.reading import read_problem
+from bpmsched.model.cases import Unfolding
+from bpmsched.model.messages import InputError, InternalError, sentences
+from bpmsched.model.plan import Plan, Progress
+from bpmsched.model.problem import Options, Problem
+from bpmsched.solver.search import find_plan
+from bpmsched.solver.settings import Search
+from bpmsched.unfolding import unfold
+
+AnyPath = str | os.PathLike[str]
+
+_unfoldings: WeakKeyDictionary[Problem, Unfolding] = WeakKeyDictionary()
+
+
+def load(
+    *models: AnyPath,
+    resources: AnyPath | None = None,
+    instances: int | None = None,
+    minimize: Sequence[str] = (),
+) -> Problem:
+    """Reads BPMN, PNML or facts, and a resource file. The keywords are the options of `solve`."""
+    options = Options(instances, tuple(minimize.split(",") if isinstance(minimize, str) else minimize))
+    return read_problem(
+        [Path(model) for model in models], None if resources is None else Path(resources), options
+    )
+
+
+def solve(
+    problem: Problem,
+    *,
+    time_limit: float = 10.0,
+    threads: int | None = None,
+    seed: int = 0,
+    progress: Callable[[Progress], None] | None = None,
+) -> Plan:
+    """The best plan that is found in time. It has passed the checker; without one, `makespan` is None."""
+    if not time_limit >= 0 or (threads is not None and threads < 1):
+        raise InputError("the time limit must not be negative, and there must be at least one thread.")
+    started = monotonic()
+    unfolding = unfolded(problem)
+    search = Search(time_limit - (monotonic() - started), threads or usable_cores(), seed, progress)
+    plan = replace(
+        find_plan(problem, unfolding, search),
+        assumptions=assumptions_of(problem),
+        options=problem.options,
+        unit=problem.unit,
+    )
+    if plan.makespan is not None and (broken := check_plan(plan, problem, unfolding)):
+        raise InternalError("the checker refused the solver's plan:\n" + "\n".join(broken[:10]))
+    return plan
+
+
+def check(plan: Plan | AnyPath, problem: Problem) -> list[str]:
+    """One sentence for each rule that the plan breaks, so none for a valid plan."""
+    return check_plan(plan if isinstance(plan, Plan) else read_plan(Path(plan)), problem, unfolded(problem))
+
+
+def export(plan: Plan, problem: Problem, path: AnyPath) -> list[Path]:
+    """Writes the plan in the format that the suffix names, and gives the files that were written."""
+    return write_plan(plan, problem, Path(path))
+
+
+def unfolded(problem: Problem) -> Unfolding:
+    if problem not in _unfoldings:
+        _unfoldings[problem] = unfold(problem)
+    return _unfoldings[problem]
+
+
+def assumptions_of(problem: Problem) -> tuple[str, ...]:
+    return sentences((*problem.assumptions, *unfolded(problem).assumptions))
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

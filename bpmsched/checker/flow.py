@@ -1,0 +1,138 @@
+"""Control flow: the entries of a case are the work of one run of its net, at times that respect it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+from bpmsched.checker.records import CaseRecord, Record
+from bpmsched.model.cases import CaseNet, Step
+
+_MOST_STATES = 4000
+_STATES_FOR_BLAME = 60
+
+Token = tuple[int, str]
+"""When it arrives, and what it waited for."""
+Trail = tuple["Trail", int, Record | None, tuple[str, ...]] | None
+
+
+@dataclass(slots=True)
+class _State:
+    """One way through the steps so far."""
+
+    tokens: dict[str, Token]
+    used: dict[str, int]
+    end: int = 0
+    faults: int = 0
+    trail: Trail = None
+
+    def copy(self) -> "_State":
+        return _State(dict(self.tokens), dict(self.used), self.end, self.faults, self.trail)
+
+
+@lru_cache(maxsize=64)
+def _last_takers(net: CaseNet) -> dict[str, int]:
+    return {place: index for index, step in enumerate(net.steps) for place in step.inputs}
+
+
+def replay(case: CaseRecord) -> list[str]:
+    """Also notes each record's step, and when the case ends."""
+    replayer = _Replayer(case)
+    state = replayer.best(blame=False) or replayer.best(blame=True)
+    if state is None:
+        return [f"The activities of {case} are no complete run of its process."]
+    case.end = max(case.end, state.end)
+    broken: list[str] = []
+    trail = state.trail
+    while trail:
+        trail, index, record, faults = trail
+        broken += reversed(faults)
+        if record:
+            record.step = index
+    unplaced = [record for record in case.records if record.step is None]
+    return [*reversed(broken), *(f"{record} is not part of this run of the process." for record in unplaced)]
+
+
+class _Replayer:
+    def __init__(self, case: CaseRecord) -> None:
+        self._case, self._net = case, case.case.net
+        self._last_takers = _last_takers(self._net)
+        self._records: dict[str, list[Record]] = {}
+        for record in sorted(case.records, key=lambda record: record.entry.occurrence):
+            self._records.setdefault(record.activity.id, []).append(record)
+
+    def best(self, blame: bool) -> _State | None:
+        """A run that fits. With `blame`, the run with the fewest faults."""
+        net = self._net
+        states = [_State(dict.fromkeys(net.initial, (self._case.case.release, "its case is released")), {})]
+        for index, step in enumerate(net.steps):
+            states = [after for state in states for after in self._moves(state, index, step, blame)]
+            if step.activity is not None and net.steps_of[step.activity][-1] == index:
+                for state in states:
+                    state.faults += len(self._records.get(step.activity, ())) - state.used.pop(
+                        step.activity, 0
+                    )
+                states = [state for state in states if blame or not state.faults]
+            if len(states) > 1:
+                states = _undominated(states)[: _STATES_FOR_BLAME if blame else _MOST_STATES]
+        complete = [state for state in states if net.goal in state.tokens]
+        return min(complete, key=lambda state: (state.faults, state.end), default=None)
+
+    def _moves(self, state: _State, index: int, step: Step, blame: bool) -> Iterator[_State]:
+        held = [place for place in step.inputs if place in state.tokens]
+        last_chance = [place for place in held if self._last_takers[place] == index]
+        enabled = bool(held) if step.merges else len(held) == len(step.inputs)
+        if self._net.resting.issuperset(last_chance) and not (step.merges and held):
+            skipped = state.copy() if enabled else state
+            for place in last_chance:
+                del skipped.tokens[place]
+            yield skipped
+        if enabled and self._fire(state, index, step, held) and (blame or not state.faults):
+            yield state
+
+    def _fire(self, state: _State, index: int, step: Step, held: list[str]) -> bool:
+        ready, cause = max(state.tokens.pop(place) for place in held)
+        started: Token = (ready, cause)
+        ended: Token = (ready + step.wait, "a timer ends") if step.wait else started
+        if step.activity is not None:
+            records, nth = self._records.get(step.activity, []), state.used.get(step.activity, 0)
+            record, faults = records[nth] if nth < len(records) else None, []
+            name = self._case.case.process.activities[step.activity].name
+            if record is None:
+                faults.append(f'"{name}"{self._case.where} is missing.')
+            else:
+                state.used[step.activity] = nth + 1
+                started, ended = (
+                    (record.entry.start, f'"{name}" starts'),
+                    (record.entry.end, f'"{name}" ends'),
+                )
+                if record.entry.start < ready:
+                    faults.append(f"{record} starts at {record.entry.start}, before {cause} at {ready}.")
+            state.faults += len(faults)
+            state.trail = (state.trail, index, record, tuple(faults))
+        state.end = max(state.end, ended[0])
+        for place in step.outputs:
+            if place in state.tokens:
+                return False
+            if place in self._last_takers or place == self._net.goal:
+                state.tokens[place] = started if place in step.early else ended
+            elif place not in self._net.resting:
+                return False
+        return True
+
+
+def _undominated(states: list[_State]) -> list[_State]:
+    """Of two states with the same tokens, one that is nowhere later or worse is all that matters."""
+    kept: list[_State] = []
+    groups: dict[object, list[_State]] = {}
+    for state in sorted(
+        states, key=lambda state: (state.faults, sum(time for time, _ in state.tokens.values()), state.end)
+    ):
+        rivals = groups.setdefault((frozenset(state.tokens), frozenset(state.used.items())), [])
+        if not any(
+            rival.end <= state.end
+            and all(rival.tokens[place][0] <= token[0] for place, token in state.tokens.items())
+            for rival in rivals
+        ):
+            rivals.append(state)
+            kept.append(state)
+    return kept

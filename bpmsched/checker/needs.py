@@ -1,0 +1,88 @@
+"""Needs and durations: the resources of an entry fill its needs, and it takes as long as they do."""
+
+from collections.abc import Iterator
+from itertools import combinations, islice
+
+from bpmsched.checker.records import Record
+from bpmsched.model.messages import listing
+from bpmsched.model.problem import Activity
+from bpmsched.model.rules import Need
+
+_MOST_MATCHINGS = 2000
+
+Filling = list[tuple[str, ...]]
+
+
+def staffing(record: Record) -> list[str]:
+    """Also notes which resources fill which need."""
+    entry, activity = record.entry, record.activity
+    if len(set(entry.resources)) < len(entry.resources):
+        return [f"{record} lists a resource twice."]
+    blocked = tuple(name for name in entry.held if name not in entry.resources)
+    expected = None
+    for filling in islice(
+        _fillings(activity.needs, entry.resources, blocked, set(entry.held)), _MOST_MATCHINGS
+    ):
+        duration = _duration(activity, filling)
+        if expected is None or duration == entry.worked:
+            record.filled, expected = filling, duration
+        if duration == entry.worked:
+            return []
+    if expected is None:
+        wanted = listing(
+            f'{need.count} of "{need.set.id}"' + " blocked" * (not need.works) for need in activity.needs
+        )
+        source = activity.needs[0].source if activity.needs else activity.source
+        return [
+            source.says(
+                f"{record} needs {wanted or 'nobody'}, but has {listing([*entry.resources, *blocked]) or 'nobody'}."
+            )
+        ]
+    return [
+        f"{record} takes {expected}, but is planned for {entry.worked}, from {entry.start} to {entry.end}."
+    ]
+
+
+def _fillings(
+    needs: tuple[Need, ...], working: tuple[str, ...], blocked: tuple[str, ...], held: set[str]
+) -> Iterator[Filling]:
+    """The listed order comes first."""
+    if not needs:
+        yield from [] if working or blocked else [[]]
+        return
+    need = needs[0]
+    offered = [name for name in (working if need.works else blocked) if name in need.set.members]
+    offered.sort(key=lambda name: bool(held) and (name in held) != (need.until is not None))
+    # Whoever fits no later need must be taken now, which keeps the search short.
+    later = {member for other in needs[1:] if other.works == need.works for member in other.set.members}
+    forced = [name for name in (working if need.works else blocked) if name not in later]
+    if len(forced) > need.count or not set(forced) <= set(offered):
+        return
+    for chosen in combinations([name for name in offered if name in later], need.count - len(forced)):
+        taken = (*forced, *chosen)
+        rest = (tuple(name for name in names if name not in taken) for names in (working, blocked))
+        yield from ([taken, *filling] for filling in _fillings(needs[1:], next(rest), next(rest), held))
+
+
+def _duration(activity: Activity, filling: Filling) -> int:
+    def own(name: str) -> int | None:
+        for personal in (True, False):
+            if found := [
+                o.duration for o in activity.overrides if o.personal == personal and name in o.set.members
+            ]:
+                return max(found)
+        return None
+
+    counted = [
+        activity.duration if (pace := own(name)) is None else pace
+        for need, names in zip(activity.needs, filling, strict=True)
+        if activity.overrides and need.works and any(own(member) is not None for member in need.set.members)
+        for name in names
+    ]
+    if not counted:
+        return activity.duration
+    return {
+        "max": max(counted),
+        "min": min(counted),
+        "mean": (sum(counted) + len(counted) - 1) // len(counted),
+    }[activity.aggregate]

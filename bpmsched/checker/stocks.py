@@ -1,0 +1,49 @@
+"""Each change goes to one stock of its set, and no level is ever negative."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import product
+
+from bpmsched.checker.records import CaseRecord, Record
+from bpmsched.model.messages import listing
+from bpmsched.model.problem import Problem
+
+
+def assign_changes(record: Record) -> list[str]:
+    """Also notes the stock of each change."""
+    changes, stated = record.activity.stock_changes, record.entry.stock
+    options = [
+        [name for name in change.set.members if name in stated] or change.set.members[:1]
+        for change in changes
+    ]
+    for names in product(*options):
+        net: Counter[str] = Counter()
+        for name, change in zip(names, changes, strict=True):
+            net[name] += change.amount
+        if all(net[name] == stated.get(name, 0) for name in (*net, *stated)):
+            record.changed = list(names)
+            return []
+    wanted = listing(f'{change.amount:+} of "{change.set.id}"' for change in changes) or "no stock"
+    found = listing(f'{amount:+} of "{name}"' for name, amount in stated.items()) or "none"
+    return [
+        (changes[0] if changes else record.activity).source.says(
+            f"{record} must change {wanted}, but changes {found}."
+        )
+    ]
+
+
+def levels(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
+    stocks = {stock.id: stock for stock in problem.stocks}
+    level = {stock.id: stock.amount for stock in problem.stocks}
+    events = [
+        (record.entry.start if change.amount < 0 else record.entry.end, -change.amount, name, record)
+        for case in cases
+        for record in case.records
+        for change, name in zip(record.activity.stock_changes, record.changed, strict=False)
+    ]
+    for time, taken, name, record in sorted(events, key=lambda event: event[:2]):
+        level[name] -= taken
+        if taken > 0 > level[name]:
+            yield stocks[name].source.says(
+                f'{record} takes {taken} of the stock "{name}" at {time}, which leaves {level[name]}.'
+            )

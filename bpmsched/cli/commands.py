@@ -1,0 +1,83 @@
+"""The commands and their flags. Each imports its work only when it runs, so that `--help` is quick."""
+
+from typing import Annotated
+
+import typer
+
+from bpmsched.cli import options as opt
+from bpmsched.version import __version__
+
+app = typer.Typer(
+    help="Plans who does what, and when, from BPMN diagrams and Petri nets.",
+    epilog="Example: bpmsched solve order.bpmn -r resources.xml -o plan.csv -o plan.bpmn",
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"bpmsched {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command(epilog="Example: bpmsched solve order.bpmn -r resources.xml --instances 5 -o plan.csv")
+def solve(
+    context: typer.Context,
+    models: opt.Models,
+    resources: opt.Resources = None,
+    output: opt.Outputs = None,
+    as_json: opt.Json = False,
+    time_limit: opt.TimeLimit = 10.0,
+    threads: opt.Threads = None,
+    seed: opt.Seed = 0,
+    instances: opt.Instances = None,
+    minimize: opt.Minimize = None,
+) -> None:
+    """Find the best plan."""
+    from bpmsched.cli.planning import solve_and_show
+
+    raise typer.Exit(solve_and_show(context.params, output or [], as_json, time_limit, threads, seed))
+
+
+@app.command(epilog="Example: bpmsched check plan.json order.bpmn -r resources.xml")
+def check(
+    context: typer.Context,
+    plan: opt.PlanFile,
+    models: opt.Models,
+    resources: opt.Resources = None,
+    instances: opt.Instances = None,
+    minimize: opt.Minimize = None,
+) -> None:
+    """List every rule that a plan breaks."""
+    from bpmsched.cli.planning import check_and_show
+
+    raise typer.Exit(check_and_show(context.params, plan))
+
+
+@app.command(epilog="Example: bpmsched facts order.bpmn -r resources.xml --program > order.lp")
+def facts(
+    context: typer.Context,
+    models: opt.Models,
+    resources: opt.Resources = None,
+    program: Annotated[
+        bool, typer.Option("--program", help="Add the encoding, for stock clingo or clingo-dl.")
+    ] = False,
+    instances: opt.Instances = None,
+    minimize: opt.Minimize = None,
+) -> None:
+    """Print the problem as the facts of Havur et al."""
+    from bpmsched.cli.planning import show_facts
+
+    show_facts(context.params, program)

@@ -1,0 +1,29 @@
+"""Reads the problem that a command's arguments describe."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from bpmsched.importers.asp import grounding_limit
+from bpmsched.importers.reading import read_problem
+from bpmsched.model.problem import Options, Problem
+
+Arguments = Mapping[str, Any]
+
+
+def options_of(arguments: Arguments, recorded: Options | None = None) -> Options:
+    """What is given on the command line replaces what a plan has recorded."""
+    given = {field.name: value for field in fields(Options) if (value := arguments.get(field.name))}
+    if "minimize" in given:
+        given["minimize"] = tuple(re.findall(r"[^\s,]+", given["minimize"]))
+    return replace(recorded or Options(), **given)
+
+
+def problem_of(arguments: Arguments, recorded: Options | None = None) -> Problem:
+    resources = Path(arguments["resources"]) if arguments["resources"] else None
+    with grounding_limit(max(0.5, arguments.get("time_limit", 10.0) * 0.9)):
+        return read_problem(
+            [Path(model) for model in arguments["models"]], resources, options_of(arguments, recorded)
+        )

@@ -1,0 +1,22 @@
+"""The arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+Models = Annotated[
+    list[Path], Argument(metavar="MODEL...", help="BPMN, PNML or facts files.", show_default=False)
+]
+PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A stored plan.", show_default=False)]
+Resources = Annotated[Path | None, Option("--resources", "-r", help="The resource file.")]
+Outputs = Annotated[
+    list[Path] | None,
+    Option("--output", "-o", help="Write this file; its suffix picks the format. May be repeated."),
+]
+Json = Annotated[bool, Option("--json", help="Print JSON instead of a table.")]
+TimeLimit = Annotated[float, Option(min=0, metavar="SECONDS", help="Wall time for the whole run.")]
+Threads = Annotated[int | None, Option(min=1, max=256, help="Cores to use. Default: all.")]
+Seed = Annotated[int, Option(help="Seed of the search.")]
+Instances = Annotated[int | None, Option(min=1, help="Cases of each process.")]
+Minimize = Annotated[str | None, Option(metavar="A,B", help="Objectives, most important first.")]

@@ -1,0 +1,179 @@
+"""Writes the plan into a BPMN document, and changes nothing else."""
+
+import json
+from collections import defaultdict
+from collections.abc import Mapping
+
+from lxml import etree
+
+from bpmsched.exporters.bpmn.elements import (
+    PREFIXES,
+    FreshIds,
+    Point,
+    add,
+    add_edge,
+    add_shape,
+    qualified,
+    xml_text,
+)
+from bpmsched.exporters.bpmn.placement import Canvas
+from bpmsched.exporters.words import period
+from bpmsched.importers.bpmn.kinds import ACTIVITIES
+from bpmsched.importers.bpmn.shapes import Box, box_of, reference
+from bpmsched.importers.xml import Element, attribute, child, children, local_name
+from bpmsched.model.messages import listing
+from bpmsched.model.plan import Entry, Plan
+
+_MARK = "bpmsched_note"
+_COLOURS = ("bioc:fill", "bioc:stroke", "color:background-color", "color:border-color")
+_PLANNED = ("#d9ecff", "#0b4f8a")
+_LEFT_OUT = ("#f2f2f2", "#a0a0a0")
+_MOST_LINES = 3
+# What the schema puts after the artifacts of a process.
+_AFTER_ARTIFACTS = (
+    "resourceRole",
+    "performer",
+    "humanPerformer",
+    "potentialOwner",
+    "correlationSubscription",
+    "supports",
+    "completionCondition",
+)
+
+
+def annotate(root: Element, plan: Plan, ids: Mapping[tuple[str, str], str], names: Mapping[str, str]) -> None:
+    """`ids` gives the element of each process's activities, and `names` those of the resources."""
+    _remove_annotations(root)
+    _declare_prefixes(root)
+    entries: dict[str | None, list[Entry]] = defaultdict(list)
+    for entry in plan.activities:
+        entries[ids.get((entry.process, entry.activity))].append(entry)
+    reasons = {ids.get((left.process, left.activity)): left.reason for left in plan.left_out}
+    notes = _Notes(root)
+    several = any(entry.instance > 1 for entry in plan.activities)
+    for element in list(root.iter(*(f"{{*}}{kind}" for kind in ACTIVITIES))):
+        key = attribute(element, "id")
+        if key in entries:
+            _add_entries(_extensions(element), entries[key], plan)
+            notes.colour(key, _PLANNED)
+            notes.add(element, _lines(entries[key], plan, names, several))
+        elif key in reasons:
+            add(_extensions(element), "bpmsched:leftOut", reason=reasons[key])
+            notes.colour(key, _LEFT_OUT)
+
+
+def _declare_prefixes(root: Element) -> None:
+    used = {prefix for element in root.iter("{*}*") for prefix in element.nsmap if prefix}
+    missing = {
+        prefix: uri
+        for prefix, uri in PREFIXES.items()
+        if prefix not in root.nsmap and uri not in root.nsmap.values()
+    }
+    # This is lxml's only way to add a declaration. It would also drop an unused `xmlns=""`, so it is rare.
+    if missing:
+        etree.cleanup_namespaces(root, top_nsmap=missing, keep_ns_prefixes=sorted({*used, *missing}))  # type: ignore[call-arg]
+
+
+def _remove_annotations(root: Element) -> None:
+    for element in list(root.iter("{*}*")):
+        if (colours := element.attrib.pop(qualified("bpmsched:colours"), None)) is not None:
+            originals = json.loads(colours) if str(colours).startswith("{") else {}
+            for name in _COLOURS:
+                element.attrib.pop(qualified(name), None)
+                if name in originals:
+                    element.set(qualified(name), str(originals[name]))
+        ours = element.tag.startswith(qualified("bpmsched:")) or attribute(element, "id").startswith(_MARK)
+        if ours and (parent := element.getparent()) is not None:
+            parent.remove(element)
+
+
+def _extensions(element: Element) -> Element:
+    if (found := child(element, "extensionElements")) is None:
+        found = add(element, "extensionElements")
+        element.insert(
+            max((element.index(each) + 1 for each in children(element, "documentation")), default=0), found
+        )
+    return found
+
+
+def _add_entries(extensions: Element, entries: list[Entry], plan: Plan) -> None:
+    for entry in entries:
+        fields = {"process": entry.process, "case": entry.instance, "occurrence": entry.occurrence}
+        planned = add(extensions, "bpmsched:planned", **fields, start=entry.start, end=entry.end)
+        for resource in entry.resources:
+            add(planned, "bpmsched:resource", id=resource)
+        for stock, change in entry.stock.items():
+            add(planned, "bpmsched:stock", id=stock, change=change)
+
+
+def _lines(entries: list[Entry], plan: Plan, names: Mapping[str, str], several: bool) -> list[str]:
+    def who(*some: Entry) -> str:
+        return listing((names.get(resource, resource) for entry in some for resource in entry.resources), 4)
+
+    if len(entries) > _MOST_LINES:
+        lines = [
+            f"{len(entries)} times",
+            period(plan, entries[0].start, max(entry.end for entry in entries)),
+            who(*entries),
+        ]
+    elif len(entries) == 1 and not several:
+        lines = [period(plan, entries[0].start, entries[0].end), who(entries[0])]
+    else:
+        lines = [
+            f"{f'Case {e.instance}: ' * several}{period(plan, e.start, e.end)} {who(e)}".strip()
+            for e in entries
+        ]
+    return list(filter(None, lines))
+
+
+class _Notes:
+    def __init__(self, root: Element) -> None:
+        self._fresh = FreshIds(root)
+        self._tails: dict[Element, Element | None] = {}
+        self._shapes: dict[str, list[tuple[Element, Element, Canvas]]] = defaultdict(list)
+        frames = {attribute(each, "id") for each in root.iter("{*}participant", "{*}lane", "{*}group")}
+        for plane in root.iter("{*}BPMNPlane"):
+            canvas = Canvas(plane, frames)
+            for shape in children(plane, "BPMNShape"):
+                self._shapes[reference(shape, "bpmnElement")].append((shape, plane, canvas))
+
+    def colour(self, key: str, colours: tuple[str, str]) -> None:
+        for shape, _, _ in self._shapes[key]:
+            originals = {
+                name: shape.attrib.pop(qualified(name))
+                for name in _COLOURS
+                if qualified(name) in shape.attrib
+            }  # type: ignore[call-arg]
+            for name, colour in zip(_COLOURS, colours * 2, strict=True):
+                shape.set(qualified(name), colour)
+            shape.set(qualified("bpmsched:colours"), json.dumps(originals))
+
+    def add(self, element: Element, lines: list[str]) -> None:
+        key, scope = attribute(element, "id"), element.getparent()
+        if scope is None or local_name(scope) == "definitions":
+            return
+        if scope not in self._tails:
+            self._tails[scope] = next(children(scope, *_AFTER_ARTIFACTS), None)
+        note, link = self._fresh(f"{_MARK}_{key}"), self._fresh(f"{_MARK}_{key}_link")
+        artifacts = (
+            add(scope, "textAnnotation", id=note),
+            add(scope, "association", id=link, sourceRef=key, targetRef=note),
+        )
+        add(artifacts[0], "text").text = xml_text("\n".join(lines))
+        for artifact in artifacts:
+            artifact.tail = "\n"
+            if (tail := self._tails[scope]) is not None:
+                tail.addprevious(artifact)
+        width = min(180, max(70, 18 + 6.5 * max(map(len, lines))))
+        height = 14 + 14.5 * sum(1 + int(6.5 * len(line) // (width - 16)) for line in lines)
+        for shape, plane, canvas in self._shapes[key]:
+            if box := box_of(shape):
+                spot = canvas.place(box, width, height)
+                add_shape(plane, self._fresh(f"{note}_shape"), note, spot)
+                add_edge(plane, self._fresh(f"{link}_edge"), link, [_nearest(box, spot), _nearest(spot, box)])
+
+
+def _nearest(box: Box, other: Box) -> Point:
+    """The point of the box that is closest to the centre of the other."""
+    x, y = other.centre
+    return Point(min(max(x, box.x + 8), box.right - 8), min(max(y, box.y), box.bottom))

@@ -1,0 +1,45 @@
+"""Writes files so that none is ever lost or half-written."""
+
+import os
+import shutil
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from bpmsched.model.messages import InputError
+
+
+def check_target(path: Path, inputs: Iterable[Path]) -> None:
+    try:
+        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+            raise InputError(
+                f"{path}: this is one of the inputs, which are never overwritten. Choose another name."
+            )
+        folder = next(parent for parent in path.resolve().parents if parent.exists())
+        if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+            raise InputError(f"{path}: no file can be written there. Choose another name or folder.")
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written: {error.strerror}. Choose another name or folder."
+        ) from None
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    target = path.resolve()
+    draft = target.with_name(f".{os.urandom(6).hex()}.bpmsched-part")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(FileNotFoundError):
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written: {error.strerror}. Free some space, or choose another place."
+        ) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

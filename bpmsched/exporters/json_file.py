@@ -1,0 +1,54 @@
+"""The plan file."""
+
+import json
+from dataclasses import asdict
+
+from bpmsched.model.plan import FORMAT, Entry, Plan
+from bpmsched.model.problem import Problem
+
+
+def entry_fields(entry: Entry, plan: Plan) -> dict[str, object]:
+    """The fields of an entry, which are also the columns of a table."""
+    return {
+        "process": entry.process,
+        "instance": entry.instance,
+        "activity": entry.activity,
+        "name": entry.name,
+        "occurrence": entry.occurrence,
+        "start": entry.start,
+        "end": entry.end,
+        "resources": list(entry.resources),
+        "stock": dict(entry.stock),
+        "held": dict(entry.held),
+    }
+
+
+def render(plan: Plan, problem: Problem) -> bytes:
+    fields = {
+        "format": FORMAT,
+        "status": plan.status,
+        "makespan": plan.makespan,
+        "lower_bound": plan.lower_bound,
+        "objectives": dict(plan.objectives),
+        "proved": plan.proved,
+        "unit": plan.unit,
+        "activities": [entry_fields(entry, plan) for entry in plan.activities],
+        "branches": [vars(branch) for branch in plan.branches],
+        "left_out": [vars(activity) for activity in plan.left_out],
+        "assumptions": plan.assumptions,
+        "conflict": plan.conflict,
+        "options": asdict(plan.options),
+    }
+    lines = ",\n".join(f"  {_compact(key)}: {_listed(value)}" for key, value in fields.items())
+    return f"{{\n{lines}\n}}\n".encode(errors="backslashreplace")
+
+
+def _compact(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _listed(value: object) -> str:
+    """One line per item, which is easy to edit and to compare."""
+    if isinstance(value, list | tuple) and value:
+        return "[\n" + ",\n".join(f"    {_compact(item)}" for item in value) + "\n  ]"
+    return _compact(value)

@@ -1,0 +1,125 @@
+"""Reads a stored plan."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from bpmsched.importers.text import decode_text, read_bytes
+from bpmsched.model.messages import InputError, Source
+from bpmsched.model.plan import FORMAT, Entry, LeftOut, Plan, Status, TakenBranch
+from bpmsched.model.problem import Options
+
+T = TypeVar("T")
+
+
+def read_plan(path: Path) -> Plan:
+    try:
+        data = json.loads(decode_text(read_bytes(path), str(path), []))
+    except (ValueError, RecursionError) as error:
+        cause = getattr(error, "msg", "it cannot be parsed")
+        where = Source(str(path), getattr(error, "lineno", None))
+        raise InputError(
+            where.says(f"this is not a plan in JSON: {cause}. Pass a file that solve wrote.")
+        ) from None
+    if not isinstance(data, dict) or "activities" not in data:
+        raise InputError(
+            f'{path}: this JSON has no "activities", so it is no plan. Pass a file that solve wrote.'
+        )
+    if data.get("format", FORMAT) != FORMAT:
+        raise InputError(f'{path}: the format "{data["format"]}" is not {FORMAT}. Upgrade bpmsched.')
+    return _Fields(data, str(path)).plan()
+
+
+class _Fields:
+    def __init__(self, data: object, where: str) -> None:
+        if not isinstance(data, dict):
+            raise InputError(f"{where} is not an object. Write it as {{...}}.")
+        self._data: Mapping[str, Any] = data
+        self._where = where
+
+    def get(self, key: str, kind: type[T], default: T | None = None) -> T:
+        value = self._data.get(key)
+        return self._typed(key, default if value is None else value, kind)
+
+    def optional(self, key: str, kind: type[T]) -> T | None:
+        return None if self._data.get(key) is None else self.get(key, kind)
+
+    def _typed(self, key: str, value: Any, kind: type[T]) -> T:
+        if kind is int and isinstance(value, float) and value.is_integer():
+            value = int(value)
+        if type(value) is not kind and not (kind is float and type(value) is int):
+            wanted = {"int": "a whole number", "str": "text", "list": "a list", "dict": "an object"}.get(
+                kind.__name__, "a number"
+            )
+            raise InputError(
+                f'{self._where}: "{key}" is {"missing" if value is None else json.dumps(value)[:40]}. Write {wanted}.'
+            )
+        return value  # type: ignore[no-any-return]
+
+    def items(self, key: str, kind: type[T]) -> tuple[T, ...]:
+        return tuple(self._typed(key, item, kind) for item in self.get(key, list, []))
+
+    def table(self, key: str, kind: type[T]) -> dict[str, T]:
+        return {name: self._typed(key, item, kind) for name, item in self.get(key, dict, {}).items()}
+
+    def objects(self, key: str) -> list["_Fields"]:
+        return [
+            _Fields(item, f'{self._where}: item {nth} of "{key}"')
+            for nth, item in enumerate(self.get(key, list, []), 1)
+        ]
+
+    def plan(self) -> Plan:
+        status: Any = self.get("status", str, "feasible")
+        if status not in get_args(Status):
+            raise InputError(
+                f'{self._where}: the status "{status}" is unknown. Use one of {", ".join(get_args(Status))}.'
+            )
+        return Plan(
+            status,
+            self.optional("makespan", int),
+            self.optional("lower_bound", int),
+            self.table("objectives", float),
+            self.items("proved", str),
+            tuple(item.entry() for item in self.objects("activities")),
+            tuple(
+                TakenBranch(
+                    item.get("process", str),
+                    item.get("instance", int),
+                    *(item.get(f.name, str, "") for f in fields(TakenBranch)[2:]),
+                )
+                for item in self.objects("branches")
+            ),
+            tuple(
+                LeftOut(
+                    item.get("process", str),
+                    item.get("activity", str),
+                    item.get("name", str, ""),
+                    item.items("instances", int),
+                    item.get("reason", str, ""),
+                )
+                for item in self.objects("left_out")
+            ),
+            self.items("assumptions", str),
+            self.items("conflict", str),
+            _Fields(self.get("options", dict, {}), f'{self._where}: "options"').options(),
+            self.optional("unit", str),
+        )
+
+    def entry(self) -> Entry:
+        return Entry(
+            self.get("process", str),
+            self.get("instance", int, 1),
+            self.get("activity", str),
+            self.get("name", str, self.get("activity", str)),
+            self.get("occurrence", int, 1),
+            self.get("start", int),
+            self.get("end", int),
+            self.items("resources", str),
+            self.table("stock", int),
+            self.table("held", int),
+        )
+
+    def options(self) -> Options:
+        return Options(self.optional("instances", int), self.items("minimize", str))

@@ -1,0 +1,152 @@
+"""The whole problem as the paper's facts. Wider predicates appear only where the paper's fall short."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import combinations
+
+from bpmsched.model.cases import Unfolding
+from bpmsched.model.problem import Activity, Problem
+from bpmsched.model.resources import ResourceSet
+from bpmsched.model.rules import CASE_END, Binding, Separation
+from bpmsched.solver.net_facts import net_facts, term
+
+
+def paper_facts(problem: Problem, unfolding: Unfolding) -> str:
+    writer = _Writer(problem, unfolding)
+    rules = {
+        "What the activities need, and how long they take": list(writer.activities()),
+        "Breaks": [f"break({writer.name(pause.set)},{pause.start},{pause.end})." for pause in problem.breaks],
+        "Duties": list(writer.duties()),
+        "Bounds on starts and ends": list(writer.bounds()),
+        "Objectives, and the unit of time": [
+            *(f"objective({name},{rank})." for rank, name in enumerate(problem.objectives, 1)),
+            *(f"timeUnit({unit})." for unit in filter(None, [problem.unit])),
+        ],
+    }
+    groups = {
+        "The nets and their cases": list(net_facts(unfolding.cases)),
+        "Resource sets": list(writer.sets()),
+        **rules,
+    }
+    return "\n".join(
+        f"% {title}\n" + "".join(f"{line}\n" for line in lines) for title, lines in groups.items() if lines
+    )
+
+
+class _Writer:
+    def __init__(self, problem: Problem, unfolding: Unfolding) -> None:
+        self._problem = problem
+        self._stocks = {stock.id: stock.amount for stock in problem.stocks}
+        self._sets: dict[ResourceSet, str] = {}
+        self._uses: Counter[str] = Counter()
+        self._planned = {
+            (process.id, key): process.activities[key]
+            for process, net in {
+                (case.process.id, case.net): (case.process, case.net) for case in unfolding.cases
+            }.values()
+            for key in net.steps_of
+        }
+        self._owners = Counter(key for _, key in self._planned)
+
+    def name(self, members: ResourceSet) -> str:
+        if members not in self._sets:
+            self._uses[members.id] += 1
+            self._sets[members] = term(
+                members.id + f"~{self._uses[members.id]}" * (self._uses[members.id] > 1)
+            )
+        return self._sets[members]
+
+    def sets(self) -> Iterator[str]:
+        """Those that the other facts have named so far."""
+        for members, name in self._sets.items():
+            yield from (
+                f"resourceSet({term(member)},{self._stocks[member]},{name})."
+                if member in self._stocks
+                else f"resourceSet({term(member)},{name})."
+                for member in members.members
+            )
+            if not members.members:
+                yield f"emptySet({name})."
+
+    def activities(self) -> Iterator[str]:
+        for (process, key), activity in self._planned.items():
+            both = f"{term(key)},{term(process)}"
+            if activity.name != key:
+                yield f"activityName({both},{term(activity.name)})."
+            yield from self._needs(process, activity)
+            for override in activity.overrides:
+                name = self.name(override.set)
+                if override.personal:
+                    yield from (
+                        f"resActDuration({term(unit)},{both},{override.duration})."
+                        for unit in override.set.members
+                    )
+                else:
+                    yield f"rSetActDuration({name},{both},{override.duration})."
+            if activity.aggregate != "max":
+                yield f"durationAggregate({both},{activity.aggregate})."
+
+    def _needs(self, process: str, activity: Activity) -> Iterator[str]:
+        key, owner = term(activity.id), term(process)
+        asks = [(need.set, need.count, need.until, need.works) for need in activity.needs]
+        asks += [(change.set, change.amount, None, True) for change in activity.stock_changes]
+        plain = self._owners[activity.id] == 1 and len({ask[0] for ask in asks}) == len(asks)
+        for nth, (members, count, until, works) in enumerate(asks, 1):
+            name = self.name(members)
+            if works:
+                yield (
+                    f"requirement({key},{name},{count})."
+                    if plain
+                    else f"requirement({key},{owner},{name},{count},{nth})."
+                )
+            if until is not None:
+                ender = term(until) if (process, until) in self._planned else CASE_END
+                if plain:
+                    yield f"block({key},{ender},{name},{count})."
+                else:
+                    yield f"block({key},{ender},{owner},{name},{count},{nth})."
+
+    def duties(self) -> Iterator[str]:
+        rules: list[Separation | Binding] = [*self._problem.separations, *self._problem.bindings]
+        for number, rule in enumerate(rules, 1):
+            kind = "bind" if isinstance(rule, Binding) else "separate"
+            members = [member for member in rule.activities if member in self._planned]
+            names = [f"{term(key)},{term(process)}" for process, key in members]
+            if self._is_pairwise(rule, members):
+                yield from (f"{kind}Duties({one},{other})." for one, other in combinations(names, 2))
+            elif len(members) > (kind == "separate"):
+                scope = ("across" if rule.across_cases else "within") + (
+                    f",{self.name(rule.set)}" if rule.set else ""
+                )
+                yield f"duty({number},{kind},{scope})."
+                yield from (f"dutyOf({number},{nth},{name})." for nth, name in enumerate(names, 1))
+
+    def _is_pairwise(self, rule: Separation | Binding, members: list[tuple[str, str]]) -> bool:
+        """Whether the paper's predicate, which names no set and no scope, means the same."""
+        pairs = list(combinations(members, 2))
+        if not pairs or any((one[0] != other[0]) != rule.across_cases for one, other in pairs):
+            return False
+        if isinstance(rule, Separation):
+            return rule.set is None
+        return all(
+            self._sets_of(one) & self._sets_of(other) == {frozenset(rule.set.members)} for one, other in pairs
+        )
+
+    def _sets_of(self, member: tuple[str, str]) -> set[frozenset[str]]:
+        activity = self._planned[member]
+        sets = [
+            *(need.set for need in activity.needs if need.works),
+            *(change.set for change in activity.stock_changes),
+        ]
+        return {frozenset(each.members) for each in sets}
+
+    def bounds(self) -> Iterator[str]:
+        for process in self._problem.processes:
+            for bound in process.bounds:
+                edge = f"{bound.edge.title()}s"
+                for instance in [bound.instance] if bound.instance else range(1, process.instances + 1):
+                    case = f"{term(process.id)},{instance},{bound.time}"
+                    if bound.activity is None:
+                        yield f"bpi{edge}({bound.kind},{case})."
+                    elif (process.id, bound.activity) in self._planned:
+                        yield f"act{edge}({bound.kind},{term(bound.activity)},{case})."

@@ -1,0 +1,79 @@
+"""Says what the unfolding left out, and why no run completes."""
+
+from collections.abc import Collection, Iterator
+
+from bpmsched.model.messages import Assumption, InputError, listing
+from bpmsched.model.net import Branch
+from bpmsched.unfolding.runs import Runs
+
+_IN_LOOP = "it is only reached by repeating a loop"
+_DEADLOCKS = "its branch can only deadlock"
+
+
+def branch_name(branch: Branch) -> str:
+    return f'"{branch.name}" ({branch.id})' if branch.name and branch.name != branch.id else branch.id
+
+
+def absences(runs: Runs, barred: Collection[str]) -> dict[str, str]:
+    """Why each activity that is in no complete run is not."""
+    structure = runs.game.structure
+    transitions = structure.net.transitions
+    reasons = dict.fromkeys(runs.process.activities, "no token ever reaches it")
+    requested = (n for n, t in enumerate(transitions) if any(branch.id in barred for branch in t.branches))
+    for number in structure.downstream(requested):
+        reasons[transitions[number].activity or ""] = (
+            "it follows an event that does not occur unless it is asked for"
+        )
+    for firings, reason in (runs.game.firings, _IN_LOOP), (runs.possible(runs.loop_free), _DEADLOCKS):
+        reasons.update((firing.transition.activity or "", reason) for firing in firings)
+    planned = {firing.transition.activity for firing in runs.possible(runs.complete)}
+    return {key: reasons[key] for key in runs.process.activities if key not in planned}
+
+
+def avoided_branches(runs: Runs) -> Iterator[Assumption]:
+    complete, loop_free = (
+        {branch for firing in runs.possible(allowed) for branch in firing.transition.branches}
+        for allowed in (runs.complete, runs.loop_free)
+    )
+    possible = set(runs.possible(runs.complete))
+    reached = {branch.choice for firing in possible for branch in firing.transition.branches}
+    for branch in dict.fromkeys(
+        branch for firing in runs.game.firings for branch in firing.transition.branches
+    ):
+        if branch in complete or branch.choice not in reached:
+            continue
+        if branch in loop_free:
+            yield Assumption(
+                "A branch can only deadlock, so it is avoided", branch_name(branch), branch.source
+            )
+        else:
+            yield Assumption(
+                "A loop is not repeated unless <repeat> names its flow", branch_name(branch), branch.source
+            )
+
+
+def dead_end(runs: Runs) -> InputError:
+    structure, process = runs.game.structure, runs.process
+    start = f'no run of "{process.name}" completes'
+    waiting = sorted(
+        {n for token in runs.stuck for n in structure.consumers[token.place]}, key=structure.ranks.__getitem__
+    )
+    joins = [
+        structure.net.transitions[n] for n in waiting if sum(structure.net.transitions[n].inputs.values()) > 1
+    ]
+    fired = {firing.transition.id for firing in runs.game.firings}
+    join = next((join for join in joins if join.id not in fired), joins[0] if joins else None)
+    if join is None:
+        return InputError(
+            process.source.says(f"{start}: no token reaches its goal. Check the arcs that lead there.")
+        )
+    splits = {t.branches[0].choice: t for t in structure.choices_before(join.inputs)}.values()
+    if not splits:
+        cause = "one of its inputs never gets a token. Connect that input, or merge with an exclusive gateway"
+    else:
+        names = listing(
+            t.label if structure.net.drawn else f'the choice at place "{t.branches[0].choice}"'
+            for t in splits
+        )
+        cause = f"it waits for all its inputs, but {names} sends a token only one way. Make the split and the join the same kind"
+    return InputError(join.source.says(f"{start}: {join.label} cannot fire, because {cause}."))

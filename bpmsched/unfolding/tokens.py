@@ -1,0 +1,201 @@
+"""Plays the token game for all choices at once.
+
+Each token and each firing carries the condition under which it exists. Tokens on one place whose
+conditions exclude each other become one, so the result grows with the net, not with its runs.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import reduce
+from heapq import heappop, heappush
+from itertools import combinations, product
+from math import comb, prod
+
+from bpmsched.model.limits import MOST_STEPS
+from bpmsched.model.net import Transition
+from bpmsched.unfolding.conditions import FALSE, TRUE, Conditions, TooLargeError
+from bpmsched.unfolding.structure import Structure
+
+_MOST_PAIRINGS = 40
+_MOST_RIVAL_TOKENS = 50
+
+
+@dataclass(eq=False, slots=True)
+class Token:
+    place: str
+    exists: int
+    remains: int
+    """The condition under which nothing has taken it so far."""
+    scopes: tuple[tuple[str, int], ...] = ()
+    """The sub-processes that it is in, each with the firing that entered it."""
+    may_loop: bool = False
+    takers: list["Firing"] = field(default_factory=list)
+
+
+@dataclass(eq=False, slots=True)
+class Firing:
+    transition: Transition
+    happens: int
+    inputs: list[Token]
+    outputs: list[Token] = field(default_factory=list)
+    repeats: bool = False
+    """It is one of the repeats that were asked for."""
+
+
+class TokenGame:
+    """`repeats` says how often a loop's branch is taken, and `barred` which branches never are.
+
+    With `endless`, a token that would go round a loop again ends there, instead of ruling its run out.
+    """
+
+    def __init__(
+        self, structure: Structure, repeats: Mapping[str, int], barred: Collection[str], endless: bool = False
+    ) -> None:
+        self.structure = structure
+        self.conditions = Conditions()
+        self.firings: list[Firing] = []
+        self.tokens: dict[str, list[Token]] = defaultdict(list)
+        self.loops: list[tuple[Firing, str]] = []
+        """The firings that would start a loop again, with the place at its head."""
+        self.exact = True
+        self._repeats, self._barred, self._endless = repeats, barred, endless
+        self._visits: Counter[str] = Counter()
+        self._live: dict[str, list[Token]] = defaultdict(list)
+        self._tried: set[tuple[object, ...]] = set()
+        self._pending: list[tuple[int, int]] = []
+        self._queued: set[int] = set()
+        if sum(structure.net.initial.values()) > MOST_STEPS:
+            raise TooLargeError
+        self.initial = [
+            self._put(place, TRUE, (), False)
+            for place, count in structure.net.initial.items()
+            for _ in range(count)
+        ]
+        while self._pending:
+            number = heappop(self._pending)[1]
+            self._queued.discard(number)
+            self._visit(number, structure.net.transitions[number])
+
+    def _put(self, place: str, condition: int, scopes: tuple[tuple[str, int], ...], may_loop: bool) -> Token:
+        for number in self.structure.consumers[place]:
+            if number not in self._queued:
+                self._queued.add(number)
+                heappush(self._pending, (self.structure.ranks[number], number))
+        for token in self._live[place][-_MOST_RIVAL_TOKENS:] if condition != TRUE else ():
+            alike = not token.takers and (token.scopes, token.may_loop) == (scopes, may_loop)
+            if alike and not self.conditions.overlap(token.exists, condition):
+                token.exists = token.remains = self.conditions.either(token.exists, condition)
+                return token
+        token = Token(place, condition, condition, scopes, may_loop)
+        self.tokens[place].append(token)
+        self._live[place].append(token)
+        return token
+
+    def _is_barred(self, transition: Transition) -> bool:
+        return any(branch.id in self._barred for branch in transition.branches)
+
+    def _visit(self, number: int, transition: Transition) -> None:
+        if self._is_barred(transition):
+            return
+        for place in transition.inputs:
+            self._live[place] = [token for token in self._live[place] if token.remains != FALSE]
+        if transition.merges:
+            for tokens in self._merged(transition):
+                self._fire(
+                    number, reduce(self.conditions.either, (token.remains for token in tokens)), tokens
+                )
+            return
+        repeated = next((branch.id for branch in transition.branches if branch.id in self._repeats), None)
+        pairings, may_wait = self._pairings(transition)
+        may_wait = may_wait or self._has_later_rival(number, transition)
+        for tokens in pairings:
+            enabled = reduce(self.conditions.both, (token.remains for token in tokens))
+            if enabled == FALSE or (key := (number, *tokens)) in self._tried:
+                continue
+            self._tried.add(key)
+            if repeated is None:
+                self._fire(
+                    number,
+                    self.conditions.both(enabled, self.conditions.fresh()) if may_wait else enabled,
+                    tokens,
+                )
+                continue
+            # Each time the loop is entered, it is repeated as asked and then left.
+            self._visits[repeated] += 1
+            if self._visits[repeated] % (self._repeats[repeated] + 1):
+                self._fire(number, enabled, tokens, repeats=True)
+
+    def _has_later_rival(self, number: int, transition: Transition) -> bool:
+        """The last branch of a plain choice needs no variable: it takes what the others left."""
+        transitions, ranks = self.structure.net.transitions, self.structure.ranks
+        return any(
+            rival != number
+            and not self._is_barred(transitions[rival])
+            and (ranks[rival] > ranks[number] or transitions[rival].inputs != transition.inputs)
+            for place in transition.inputs
+            for rival in self.structure.consumers[place]
+        )
+
+    def _pairings(self, transition: Transition) -> tuple[list[list[Token]], bool]:
+        """The ways to pick the input tokens, and whether they compete with each other."""
+        offers = [(self._live[place], weight) for place, weight in transition.inputs.items()]
+        if any(len(tokens) < weight for tokens, weight in offers):
+            return [], False
+        count = prod(comb(len(tokens), weight) for tokens, weight in offers)
+        if sum(transition.inputs.values()) == 1 or count <= _MOST_PAIRINGS:
+            picks = product(*(combinations(tokens, weight) for tokens, weight in offers))
+            found = [
+                tokens for pick in picks if _same_scopes(tokens := [token for part in pick for token in part])
+            ]
+            used = [token for tokens in found for token in tokens]
+            return found, len(set(used)) < len(used)
+        self.exact = False
+        rounds = range(min(len(tokens) // weight for tokens, weight in offers))
+        return [
+            [t for tokens, weight in offers for t in tokens[nth * weight : (nth + 1) * weight]]
+            for nth in rounds
+        ], False
+
+    def _merged(self, transition: Transition) -> Iterator[list[Token]]:
+        """The end of a sub-process takes all its tokens, any other merge one from each input."""
+        groups: dict[object, list[Token]] = defaultdict(list)
+        for place in transition.inputs:
+            seen: Counter[object] = Counter()
+            for token in self._live[place]:
+                seen[token.scopes] += not transition.closes
+                groups[token.scopes, seen[token.scopes]].append(token)
+        yield from groups.values()
+
+    def _fire(self, number: int, condition: int, tokens: list[Token], repeats: bool = False) -> None:
+        transition = self.structure.net.transitions[number]
+        if len(self.firings) + sum(transition.outputs.values()) > MOST_STEPS:
+            raise TooLargeError
+        firing = Firing(transition, condition, tokens, repeats=repeats)
+        self.firings.append(firing)
+        for token in tokens:
+            token.remains = self.conditions.unless(token.remains, condition)
+            token.takers.append(firing)
+        scopes = tokens[0].scopes[:-1] if transition.closes else tokens[0].scopes
+        scopes += ((transition.id, len(self.firings)),) if transition.opens else ()
+        may_loop = repeats or any(token.may_loop for token in tokens)
+        for place, weight in transition.outputs.items():
+            goes_back = (number, place) in self.structure.back_arcs
+            is_message = place in self.structure.net.messages
+            if not goes_back or may_loop:
+                inside = () if is_message else scopes
+                firing.outputs += [
+                    self._put(place, condition, inside, may_loop and not (goes_back or is_message))
+                    for _ in range(weight)
+                ]
+            elif not is_message:
+                self.loops.append((firing, place))
+                if self._endless:
+                    firing.outputs.append(
+                        self._put(self.structure.net.exits.get(place, "~end"), condition, scopes, False)
+                    )
+
+
+def _same_scopes(tokens: list[Token]) -> bool:
+    entries: dict[str, int] = {}
+    return all(entries.setdefault(scope, entry) == entry for token in tokens for scope, entry in token.scopes)
