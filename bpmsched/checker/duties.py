@@ -43,7 +43,8 @@ def bindings(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
                 if share != wanted:
                     yield rule.source.says(
                         f'{first} and {record} are bound to the same "{rule.set.id}", '
-                        f"but have {listing(sorted(wanted)) or 'nobody'} and {listing(sorted(share)) or 'nobody'}."
+                        f"but have {listing(sorted(wanted)) or 'nobody'} and "
+                        f"{listing(sorted(share)) or 'nobody'}."
                     )
 
 

@@ -35,7 +35,8 @@ def staffing(record: Record) -> list[str]:
         source = activity.needs[0].source if activity.needs else activity.source
         return [
             source.says(
-                f"{record} needs {wanted or 'nobody'}, but has {listing([*entry.resources, *blocked]) or 'nobody'}."
+                f"{record} needs {wanted or 'nobody'}, but has "
+                f"{listing([*entry.resources, *blocked]) or 'nobody'}."
             )
         ]
     return [

@@ -40,14 +40,17 @@ def time_off(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
         for member in pause.set.members if pause.start < pause.end else ():
             breaks[member].append(pause)
     # Among the breaks that start before some time, the one that lasts longest is the one to compare with.
-    longest = {
-        name: list(accumulate(own, lambda a, b: a if a.end >= b.end else b)) for name, own in breaks.items()
-    }
+    longest = {name: list(accumulate(own, _lasts_longer)) for name, own in breaks.items()}
     for record in (record for case in cases for record in case.records):
         for name in record.entry.resources:
             for start, end in record.entry.working:
                 earlier = bisect_left(breaks.get(name, []), end, key=lambda pause: pause.start)
                 if earlier and (pause := longest[name][earlier - 1]).end > start:
                     yield pause.source.says(
-                        f'"{name}" works on {record} from {start} to {end}, in the break from {pause.start} to {pause.end}.'
+                        f'"{name}" works on {record} from {start} to {end}, in the break from '
+                        f"{pause.start} to {pause.end}."
                     )
+
+
+def _lasts_longer(one: Break, other: Break) -> Break:
+    return one if one.end >= other.end else other

@@ -57,7 +57,8 @@ def match_entries(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[l
         activities = case.case.process.activities
         if entry.activity not in activities:
             broken.append(
-                f'"{entry.activity}" is no activity of "{entry.process}". {did_you_mean(entry.activity, activities)}'
+                f'"{entry.activity}" is no activity of "{entry.process}". '
+                f"{did_you_mean(entry.activity, activities)}"
             )
             continue
         record = Record(entry, activities[entry.activity], case.where)

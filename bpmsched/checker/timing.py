@@ -30,7 +30,8 @@ def bounds(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
                     time = start if bound.edge == "start" else end
                     if time is not None and not _HOLDS[bound.kind](time, bound.time):
                         yield bound.source.says(
-                            f"{subject} must {bound.edge} {_WORDS[bound.kind]} {bound.time}, but does at {time}."
+                            f"{subject} must {bound.edge} {_WORDS[bound.kind]} "
+                            f"{bound.time}, but does at {time}."
                         )
 
 

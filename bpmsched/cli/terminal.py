@@ -46,5 +46,6 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
 
     with Console(stderr=True).status("searching") as status:
         yield lambda now: status.update(
-            f"{now.objective}: best {'none yet' if now.best is None else now.best}, bound {now.bound}, {now.seconds:.1f} s"
+            f"{now.objective}: best {'none yet' if now.best is None else now.best}, bound "
+            f"{now.bound}, {now.seconds:.1f} s"
         )

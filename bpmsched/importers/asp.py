@@ -89,7 +89,8 @@ def answer_of(text: str, file: str) -> tuple[Atoms, set[str]]:
     answers = json.loads(done.stdout)
     if len(answers) != 1:
         raise InputError(
-            f"{file}: the program has {'several answers' if answers else 'no answer'}. Facts must have exactly one."
+            f"{file}: the program has "
+            f"{'several answers' if answers else 'no answer'}. Facts must have exactly one."
         )
     atoms: Atoms = {}
     for name, *arguments in answers[0]:

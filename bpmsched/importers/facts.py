@@ -215,7 +215,8 @@ class _Reader:
             draft.ResourceDraft(key, source=self._source) for key in dict.fromkeys(row[0] for row in units)
         ]
         self.settings.stocks = [
-            draft.StockDraft(*row, source=self._source) for row in dict.fromkeys(row[:2] for row in stocks)
+            draft.StockDraft(key, amount, source=self._source)
+            for key, amount in dict.fromkeys(row[:2] for row in stocks)
         ]
         self.settings.breaks = [
             draft.BreakDraft(name, _span(start), _span(end), self._source)
@@ -225,8 +226,8 @@ class _Reader:
     def _needs(self) -> None:
         owners = defaultdict(list)
         for process in self.processes:
-            for activity in process.activities:
-                owners[activity.id].append(process.id)
+            for owned in process.activities:
+                owners[owned.id].append(process.id)
 
         def owners_of(key: str) -> list[str]:
             return owners.get(key) or [process.id for process in self.processes[:1]]
@@ -235,9 +236,9 @@ class _Reader:
         needs: dict[tuple[str, ...], draft.NeedDraft] = {}
         for key, process, name, count, nth in (
             *(
-                (key, each, name, count, "")
-                for key, name, count in self._rows("requirement", 3)
-                for each in owners_of(key)
+                (row[0], each, *row[1:], "")
+                for row in self._rows("requirement", 3)
+                for each in owners_of(row[0])
             ),
             *((*row, "") for row in self._rows("requirement", 4)),
             *self._rows("requirement", 5),
@@ -249,11 +250,7 @@ class _Reader:
                 activity.needs.append(draft.NeedDraft(name, count, source=self._source))
                 needs[key, process, name, nth] = activity.needs[-1]
         for key, until, process, name, count, nth in (
-            *(
-                (key, until, each, *rest, "")
-                for key, until, *rest in self._rows("block", 4)
-                for each in owners_of(key)
-            ),
+            *((*row[:2], each, *row[2:], "") for row in self._rows("block", 4) for each in owners_of(row[0])),
             *self._rows("block", 6),
         ):
             # As in the paper, a block holds the resources that the activity works with, as far as it has any.

@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, cast, get_args
 
 from bpmsched.importers.text import decode_text, read_bytes
 from bpmsched.model.messages import InputError, Source
@@ -54,9 +54,10 @@ class _Fields:
                 kind.__name__, "a number"
             )
             raise InputError(
-                f'{self._where}: "{key}" is {"missing" if value is None else json.dumps(value)[:40]}. Write {wanted}.'
+                f'{self._where}: "{key}" is '
+                f"{'missing' if value is None else json.dumps(value)[:40]}. Write {wanted}."
             )
-        return value  # type: ignore[no-any-return]
+        return cast(T, value)
 
     def items(self, key: str, kind: type[T]) -> tuple[T, ...]:
         return tuple(self._typed(key, item, kind) for item in self.get(key, list, []))

@@ -33,7 +33,10 @@ def unfold(problem: Problem) -> Unfolding:
 
 
 def too_large(process: Process) -> InputError:
-    message = f'"{process.name}" unfolds past the limit of {MOST_STEPS:,} steps. Plan fewer cases, copies or repeats.'
+    message = (
+        f'"{process.name}" unfolds past the limit of {MOST_STEPS:,} steps. Plan '
+        "fewer cases, copies or repeats."
+    )
     return InputError(process.source.says(message))
 
 

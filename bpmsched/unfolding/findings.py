@@ -75,5 +75,8 @@ def dead_end(runs: Runs) -> InputError:
             t.label if structure.net.drawn else f'the choice at place "{t.branches[0].choice}"'
             for t in splits
         )
-        cause = f"it waits for all its inputs, but {names} sends a token only one way. Make the split and the join the same kind"
+        cause = (
+            f"it waits for all its inputs, but {names} sends a token only one way. Make "
+            "the split and the join the same kind"
+        )
     return InputError(join.source.says(f"{start}: {join.label} cannot fire, because {cause}."))

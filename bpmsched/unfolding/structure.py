@@ -145,7 +145,10 @@ def goal_places(net: Net, process: Process) -> tuple[Net, Mapping[str, int]]:
         places = (*net.initial, *(place for transition in net.transitions for place in transition.outputs))
         sinks = {place: 1 for place in places if place not in taken and place not in net.resting}
         if not sinks and taken and not net.drawn:
-            message = f'"{process.name}" has no goal: no final marking, and no sink place. Add one, or name a place with --goal.'
+            message = (
+                f'"{process.name}" has no goal: no final marking, and no sink place. Add '
+                "one, or name a place with --goal."
+            )
             raise InputError(process.source.says(message))
         return net, sinks
     if len(net.finals) == 1 and list(net.finals[0].values()) == [1] and taken.isdisjoint(net.finals[0]):

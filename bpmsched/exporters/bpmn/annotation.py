@@ -69,17 +69,17 @@ def _declare_prefixes(root: Element) -> None:
         for prefix, uri in PREFIXES.items()
         if prefix not in root.nsmap and uri not in root.nsmap.values()
     }
-    # This is lxml's only way to add a declaration. It would also drop an unused `xmlns=""`, so it is rare.
+    # This is lxml's only way to add a declaration to an element.
     if missing:
-        etree.cleanup_namespaces(root, top_nsmap=missing, keep_ns_prefixes=sorted({*used, *missing}))  # type: ignore[call-arg]
+        etree.cleanup_namespaces(root, top_nsmap=missing, keep_ns_prefixes=sorted({*used, *missing}))
 
 
 def _remove_annotations(root: Element) -> None:
     for element in list(root.iter("{*}*")):
-        if (colours := element.attrib.pop(qualified("bpmsched:colours"), None)) is not None:
+        if colours := element.attrib.pop(qualified("bpmsched:colours"), ""):
             originals = json.loads(colours) if str(colours).startswith("{") else {}
             for name in _COLOURS:
-                element.attrib.pop(qualified(name), None)
+                element.attrib.pop(qualified(name), "")
                 if name in originals:
                     element.set(qualified(name), str(originals[name]))
         ours = element.tag.startswith(qualified("bpmsched:")) or attribute(element, "id").startswith(_MARK)
@@ -143,7 +143,7 @@ class _Notes:
                 name: shape.attrib.pop(qualified(name))
                 for name in _COLOURS
                 if qualified(name) in shape.attrib
-            }  # type: ignore[call-arg]
+            }
             for name, colour in zip(_COLOURS, colours * 2, strict=True):
                 shape.set(qualified(name), colour)
             shape.set(qualified("bpmsched:colours"), json.dumps(originals))

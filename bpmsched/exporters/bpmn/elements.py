@@ -35,7 +35,7 @@ def qualified(name: str) -> str:
     return f"{{{PREFIXES[prefix]}}}{local}"
 
 
-def add(parent: Element, name: str, **attributes: object) -> Element:
+def add(parent: Element, name: str, /, **attributes: object) -> Element:
     """A name without a prefix is in the namespace of the parent."""
     values = {key: xml_text(value) for key, value in attributes.items()}
     if ":" not in name:

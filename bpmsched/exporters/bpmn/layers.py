@@ -36,7 +36,7 @@ def _reverse_postorder(roots: Sequence[str], after: Mapping[str, list[str]]) -> 
         stack = [] if root in seen else [(root, list(after[root]))]
         seen.add(root)
         while stack:
-            node, rest = stack[-1]
+            rest = stack[-1][1]
             if not rest:
                 finished.append(stack.pop()[0])
             elif (target := rest.pop()) not in seen:

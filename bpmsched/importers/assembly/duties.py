@@ -35,7 +35,10 @@ def resolve_duty(
         )
     for activity in activities:
         if given and not any(set(used.members).intersection(given.members) for used in _sets_of(activity)):
-            message = f'"{activity.name}" needs nothing from "{given.id}", so it cannot be bound. Give it such a need.'
+            message = (
+                f'"{activity.name}" needs nothing from "{given.id}", so it cannot '
+                "be bound. Give it such a need."
+            )
             raise InputError(duty.source.says(message))
     return [Binding(members, bound, across, duty.source) for bound in sets]
 

@@ -54,7 +54,10 @@ def element_types() -> dict[str, ElementType]:
 def validate(root: Element, file: str) -> None:
     """Brings the tree into the schema's own spelling, and raises all that is still wrong."""
     if local_name(root).lower() != "resources":
-        message = f"a resource file starts with <resources>, but this one has <{local_name(root)}>. Check the file after -r."
+        message = (
+            "a resource file starts with <resources>, but this one has "
+            f"<{local_name(root)}>. Check the file after -r."
+        )
         raise InputError(source_of(root, file).says(message))
     if namespace(root) not in ("", NAMESPACE):
         raise InputError(

@@ -1,0 +1,49 @@
+"""Runs bpmsched and CP-SAT side by side: `python -m benchmarks.compare FOLDER`."""
+
+import argparse
+import csv
+import re
+from collections import defaultdict
+from pathlib import Path
+from statistics import mean
+from tempfile import TemporaryDirectory
+
+from benchmarks.instances import READERS, Project, write_input
+from benchmarks.running import Result, solve_with_ours
+
+
+def solve(solver: str, project: Project, seconds: float) -> Result:
+    if solver == "cpsat":
+        from benchmarks.peer import solve_with_cpsat
+
+        return solve_with_cpsat(project, seconds)
+    with TemporaryDirectory() as folder:
+        return solve_with_ours(*write_input(project, Path(folder)), seconds)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="holds the instances and BEST.tsv")
+    parser.add_argument("--only", default="", help="a regular expression for the files to run")
+    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--solver", choices=["ours", "cpsat"], action="append")
+    arguments = parser.parse_args()
+    outcomes: dict[tuple[str, str], list[tuple[float, Result]]] = defaultdict(list)
+    for row in csv.DictReader((arguments.folder / "BEST.tsv").read_text().splitlines(), delimiter="\t"):
+        if not re.search(arguments.only, row["file"]):
+            continue
+        project, best = READERS[row["family"]]((arguments.folder / row["file"]).read_text()), int(row["best"])
+        line = f"{row['file']:52} best {best:5}"
+        for solver in arguments.solver or ["ours", "cpsat"]:
+            result = solve(solver, project, arguments.seconds)
+            assert (result.bound or 0) <= best, f"{solver} claims a bound above a known plan"
+            outcomes[row["family"], solver].append((100 * ((result.makespan or 2 * best) / best - 1), result))
+            line += f" | {solver} {result} bound {result.bound:5}"
+        print(line, flush=True)
+    for (family, solver), results in outcomes.items():
+        gap, proofs = mean(gap for gap, _ in results), sum(result.proved for _, result in results)
+        print(f"{family:9} {solver:6} mean gap {gap:5.2f}%, {proofs} of {len(results)} proved")
+
+
+if __name__ == "__main__":
+    main()

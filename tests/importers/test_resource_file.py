@@ -1,0 +1,73 @@
+import pytest
+
+from bpmsched import InputError
+from tests.support.building import bpmn, load, plan_for
+
+MODEL = bpmn("Approve:2 > Ship:3")
+
+
+@pytest.mark.parametrize(
+    ("resources", "message"),
+    [
+        (
+            '\n<resorce id="a"/>',
+            'resources.xml:2: <resources> has no element <resorce>. Did you mean "resource"?',
+        ),
+        ('<resource id="a" cuont="2"/>', 'has no attribute "cuont". Did you mean "count"?'),
+        ('<resource id="a" count="two"/>', 'count="two" in <resource> is not valid. Write a whole number'),
+        ("<resource/>", 'lacks the attribute "id"'),
+        ('<resource id="a"/><stock id="a" amount="1"/>', "is used twice"),
+        (
+            '<process><activity ref="Aprove"/></process>',
+            'no activity "Aprove" in process "main". Did you mean "Approve"?',
+        ),
+        (
+            '<process><activity ref="Ship"><needs set="x"/></activity></process>',
+            'no set, role, resource or stock "x"',
+        ),
+        ('<process><activity ref="Ship" duration="soon"/></process>', "is not a length of time"),
+        ('<process><ends latest="9" instance="2"/></process>', "has no case 2"),
+        ('<process instances="1000000000"/>', "limit"),
+        ('<break from="5" to="2"/>', "ends before it starts"),
+        ("<minimize>makspan</minimize>", 'Did you mean "makespan"?'),
+    ],
+)
+def test_mistake_is_named_with_its_fix(tmp_path, resources, message):
+    with pytest.raises(InputError) as error:
+        load(tmp_path, MODEL, resources)
+    assert message in str(error.value)
+
+
+def test_all_unknown_references_are_reported_at_once(tmp_path):
+    with pytest.raises(InputError) as error:
+        load(
+            tmp_path,
+            MODEL,
+            '<process><activity ref="X"/><activity ref="Y"/></process><break set="z" from="0" to="1"/>',
+        )
+    assert len(error.value.messages) == 3
+
+
+def test_names_match_in_any_case_and_units_are_numbered(tmp_path):
+    resources = '<resource id="rig" count="2"><role>Test  Rig</role></resource>'
+    plan = plan_for(
+        tmp_path,
+        MODEL,
+        resources + '<process><activity ref=" SHIP "><needs set="test rig" count="2"/></activity></process>',
+    )
+    assert plan.activities[1].resources == ("rig#1", "rig#2")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "windows-1252"])
+def test_any_usual_encoding_gives_the_same_name(tmp_path, encoding):
+    import bpmsched
+
+    (tmp_path / "m.bpmn").write_bytes(
+        ('\r\n<?xml version="1.0" encoding="UTF-8"?>' + bpmn("Prüfen:2")).encode(encoding)
+    )
+    assert bpmsched.solve(bpmsched.load(tmp_path / "m.bpmn")).activities[0].name == "Prüfen"
+
+
+def test_entities_are_refused(tmp_path):
+    with pytest.raises(InputError, match="entity declarations are refused"):
+        load(tmp_path, '<!DOCTYPE d [<!ENTITY e "x">]>' + MODEL)

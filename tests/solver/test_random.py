@@ -1,0 +1,9 @@
+import pytest
+
+from tests.support.compare import compare
+
+
+@pytest.mark.parametrize("first", range(0, 120, 20))
+def test_random_problems_have_the_optimum_that_cpsat_finds(first):
+    """Each batch holds problems with a plan, so agreeing on "none" every time cannot pass."""
+    assert sum(compare(seed) for seed in range(first, first + 20)) > 5

@@ -1,0 +1,108 @@
+"""Small models from a line of text, and ways to solve them."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+from xml.sax.saxutils import quoteattr
+
+import bpmsched
+from bpmsched.api import unfolded
+from bpmsched.solver.search import find_plan
+from bpmsched.solver.settings import Search
+
+ROOT = Path(__file__).parents[2]
+CASES = ROOT / "tests" / "cases"
+SAMPLES = ROOT / "samples"
+
+_KINDS = {
+    "start": "startEvent",
+    "end": "endEvent",
+    "xor": "exclusiveGateway",
+    "and": "parallelGateway",
+    "or": "inclusiveGateway",
+}
+
+
+def flow(text, extra=""):
+    """`start > A:2 > xor1 > end; xor1 > B:3`. A flow's id is `A_xor1`. `extra` may define nodes itself."""
+    nodes, flows = {}, []
+    for chain in filter(str.strip, text.split(";")):
+        keys = []
+        for node in chain.split(">"):
+            key, _, duration = node.strip().partition(":")
+            keys.append(key)
+            nodes[key] = f"{key} [{duration}]" if duration else nodes.get(key, key)
+        flows += zip(keys, keys[1:], strict=False)
+    parts = [
+        f'<{_KINDS.get(re.sub(r"[0-9]", "", key), "task")} id="{key}" name={quoteattr(name)}/>'
+        for key, name in nodes.items()
+        if f'id="{key}"' not in extra
+    ]
+    parts += [f'<sequenceFlow id="{a}_{b}" sourceRef="{a}" targetRef="{b}"/>' for a, b in flows]
+    return "\n".join([extra, *parts])
+
+
+def definitions(body):
+    return (
+        '<definitions xmlns="http://www.omg.org/spec/BPMN/20100524/MODEL" id="d" '
+        f'targetNamespace="urn:test">\n{body}\n</definitions>'
+    )
+
+
+def bpmn(text, extra=""):
+    return definitions(f'<process id="main">{flow(text, extra)}</process>')
+
+
+def pnml(arcs, marking="i", extra=""):
+    """`i > A:2 > p > B > o`. Transitions start with a capital, and those called `Tau` have no name."""
+    nodes, lines = {}, []
+    for chain in arcs.split(";"):
+        keys = []
+        for node in chain.split(">"):
+            key, _, duration = node.strip().partition(":")
+            keys.append(key)
+            nodes[key] = f"{key} [{duration}]" if duration else nodes.get(key, key)
+        lines += [
+            f'<arc id="{a}-{b}" source="{a}" target="{b}"/>' for a, b in zip(keys, keys[1:], strict=False)
+        ]
+    for key, name in nodes.items():
+        if key[0].isupper():
+            label = "" if key.startswith("Tau") else f"<name><text>{name}</text></name>"
+            lines.append(f'<transition id="{key}">{label}</transition>')
+        else:
+            lines.append(
+                "<place "
+                f'id="{key}"><initialMarking><text>{marking.split().count(key)}</text></initialMarking></place>'
+            )
+    return '<pnml><net id="main"><page id="page">' + "\n".join(lines) + f"{extra}</page></net></pnml>"
+
+
+def load(folder, model, resources=None, **options):
+    (folder / "model.xml").write_text(model, encoding="utf-8")
+    if resources is not None:
+        (folder / "resources.xml").write_text(f"<resources>{resources}</resources>", encoding="utf-8")
+    return bpmsched.load(
+        folder / "model.xml", resources=None if resources is None else folder / "resources.xml", **options
+    )
+
+
+def plan_for(folder, model, resources=None, **options):
+    return bpmsched.solve(load(folder, model, resources, **options), threads=1)
+
+
+def solve_on(problem, time, shortcuts=False):
+    """Without shortcuts, the encoding alone must find and prove the answer."""
+    plan = find_plan(problem, unfolded(problem), Search(60, time=time, shortcuts=shortcuts))
+    if plan.makespan is not None:
+        assert bpmsched.check(plan, problem) == []
+    return plan
+
+
+def railway(**options):
+    return bpmsched.load(CASES / "railway/tests.pnml", resources=CASES / "railway/resources.xml", **options)
+
+
+def run(*arguments, **keywords):
+    command = [sys.executable, "-m", "bpmsched", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", check=False, **keywords)

@@ -1,0 +1,33 @@
+"""Compares us with CP-SAT on random problems: `python -m tests.support.compare FIRST LAST`."""
+
+import sys
+
+from bpmsched.api import unfolded
+from tests.support.building import solve_on
+from tests.support.cpsat import optimum
+from tests.support.random_problems import has_long_horizon, random_problem
+
+
+def compare(seed):
+    """Whether the problem has a plan."""
+    problem = random_problem(seed)
+    expected = optimum(problem, unfolded(problem))
+    ways = [("difference", False), (None, True)] + [("grid", False)] * (not has_long_horizon(seed))
+    for way in ways:
+        plan = solve_on(problem, *way)
+        assert (plan.status, plan.objectives) == (
+            ("optimal", expected) if expected else ("infeasible", {})
+        ), (way, plan.status, plan.objectives, expected)
+        assert not expected or plan.lower_bound <= plan.makespan, way
+    return bool(expected)
+
+
+if __name__ == "__main__":
+    agreed = planned = 0
+    for seed in range(*map(int, sys.argv[1:])):
+        try:
+            planned += compare(seed)
+            agreed += 1
+        except Exception as error:
+            print(seed, repr(error)[:300], flush=True)
+    print(f"{agreed} agree, {planned} of them with a plan")

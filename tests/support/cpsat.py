@@ -1,0 +1,286 @@
+"""An independent model of a problem in CP-SAT, written from the meaning of each rule."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import combinations, product
+
+from ortools.sat.python import cp_model
+
+
+@dataclass(eq=False)
+class Node:
+    case: object
+    step: object
+    activity: object
+    fires: object
+    start: object
+    end: object
+    worked: object = 0
+    needs: list = field(default_factory=list)
+    changes: list = field(default_factory=list)
+
+    def works_with(self):
+        return [
+            (name, pick)
+            for need, picks in zip(self.activity.needs, self.needs, strict=True)
+            if need.works
+            for name, pick in picks.items()
+        ]
+
+
+def optimum(problem, unfolding):
+    """The best value of each objective in turn, or None if there is no plan."""
+    oracle = Oracle(problem, unfolding)
+    solver, values = cp_model.CpSolver(), {}
+    solver.parameters.num_workers = 1
+    for name in problem.objectives:
+        objective = oracle.objective(name)
+        oracle.model.minimize(objective)
+        status = solver.solve(oracle.model)
+        if status == cp_model.INFEASIBLE:
+            return None
+        assert status == cp_model.OPTIMAL
+        values[name] = solver.value(objective)
+        oracle.model.add(objective <= values[name])
+    return values
+
+
+class Oracle:
+    def __init__(self, problem, unfolding):
+        self.problem, self.model = problem, cp_model.CpModel()
+        self.horizon = _horizon(problem, unfolding)
+        self.nodes, self.case_ends = {}, {}
+        for case in unfolding.cases:
+            self.flow(case)
+        self.work = [node for nodes in self.nodes.values() for node in nodes if node.activity]
+        for family in (
+            self.allocation,
+            self.durations,
+            self.occupation,
+            self.breaks,
+            self.stocks,
+            self.duties,
+            self.bounds,
+        ):
+            family()
+
+    def time(self):
+        return self.model.new_int_var(0, self.horizon, "")
+
+    def flag(self):
+        return self.model.new_bool_var("")
+
+    def value_if(self, flag, value, otherwise):
+        result = self.time()
+        self.model.add(result == value).only_enforce_if(flag)
+        self.model.add(result == otherwise).only_enforce_if(~flag)
+        return result
+
+    def extreme(self, kind, values):
+        result = self.time()
+        getattr(self.model, f"add_{kind}_equality")(result, values)
+        return result
+
+    def flow(self, case):
+        add, activities = self.model.add, case.process.activities
+        nodes = [
+            Node(case, step, activities.get(step.activity), self.flag(), self.time(), self.time())
+            for step in case.net.steps
+        ]
+        for place in {
+            case.net.goal,
+            *case.net.initial,
+            *(p for step in case.net.steps for p in step.outputs),
+        }:
+            marked = (place in case.net.initial) + sum(
+                node.fires for node in nodes if place in node.step.outputs
+            )
+            add(marked <= 1)
+            add(
+                marked
+                == (place == case.net.goal) + sum(node.fires for node in nodes if place in node.step.inputs)
+            )
+        for node in nodes:
+            arrivals = [
+                self.value_if(n.fires, n.end, 0) for n in nodes if set(n.step.outputs) & set(node.step.inputs)
+            ]
+            ready = self.extreme("max", [case.release, *arrivals])
+            add(node.start >= ready if node.activity else node.start == ready).only_enforce_if(node.fires)
+            if not node.activity:
+                add(node.end == node.start + node.step.wait).only_enforce_if(node.fires)
+        self.nodes[case] = nodes
+        self.case_ends[case] = self.extreme("max", [self.value_if(node.fires, node.end, 0) for node in nodes])
+
+    def allocation(self):
+        for node in self.work:
+            node.needs = [{name: self.flag() for name in need.set.members} for need in node.activity.needs]
+            node.changes = [
+                {name: self.flag() for name in change.set.members} for change in node.activity.stock_changes
+            ]
+            for need, picks in zip(node.activity.needs, node.needs, strict=True):
+                self.model.add(sum(picks.values()) == need.count * node.fires)
+            for picks in node.changes:
+                self.model.add(sum(picks.values()) == node.fires)
+            for resource in self.problem.resources:
+                self.model.add_at_most_one(picks[resource.id] for picks in node.needs if resource.id in picks)
+
+    def durations(self):
+        for node in self.work:
+            activity, paces, size = node.activity, [], 0
+            own = {}
+            for personal in (False, True):
+                for name in (resource.id for resource in self.problem.resources):
+                    if found := [
+                        o.duration
+                        for o in activity.overrides
+                        if o.personal == personal and name in o.set.members
+                    ]:
+                        own[name] = max(found)
+            for need, picks in zip(activity.needs, node.needs, strict=True):
+                if need.works and own.keys() & picks.keys():
+                    paces += [(own.get(name, activity.duration), pick) for name, pick in picks.items()]
+                    size += need.count
+            node.worked = self.time()
+            if not paces:
+                self.model.add(node.worked == activity.duration)
+            elif activity.aggregate == "mean":
+                self.model.add_linear_constraint(
+                    size * node.worked - sum(pace * pick for pace, pick in paces), 0, size - 1
+                )
+            else:
+                neutral = 0 if activity.aggregate == "max" else max(pace for pace, _ in paces)
+                self.model.add(
+                    node.worked
+                    == self.extreme(
+                        activity.aggregate, [self.value_if(pick, pace, neutral) for pace, pick in paces]
+                    )
+                )
+            self.elapsed(node)
+
+    def elapsed(self, node):
+        self.model.add(node.end == node.start + node.worked).only_enforce_if(node.fires)
+
+    def occupation(self):
+        spans = defaultdict(list)
+        for node in self.work:
+            nodes = self.nodes[node.case]
+            for need, picks in zip(node.activity.needs, node.needs, strict=True):
+                end = node.end
+                if need.until:
+                    enders = [
+                        nodes[step] for step in node.case.net.next_occurrences(nodes.index(node), need.until)
+                    ]
+                    starts = [self.value_if(ender.fires, ender.start, self.horizon) for ender in enders]
+                    end = self.extreme(
+                        "max", [end, self.extreme("min", [self.case_ends[node.case], *starts])]
+                    )
+                for name, pick in picks.items():
+                    spans[name].append((node.start, end, pick))
+        for uses in spans.values():
+            for (start, end, pick), (other_start, other_end, other) in combinations(uses, 2):
+                self.one_of(
+                    [end <= other_start, other_end <= start, end <= start, other_end <= other_start],
+                    [pick, other],
+                )
+
+    def one_of(self, constraints, conditions):
+        flags = [self.flag() for _ in constraints]
+        for flag, constraint in zip(flags, constraints, strict=True):
+            self.model.add(constraint).only_enforce_if(flag)
+        self.model.add_bool_or(flags).only_enforce_if(conditions)
+
+    def breaks(self):
+        for node, pause in product(self.work, self.problem.breaks):
+            for name, pick in node.works_with():
+                if name in pause.set.members:
+                    self.one_of([node.end <= pause.start, node.start >= pause.end, node.worked == 0], [pick])
+
+    def stocks(self):
+        for stock in self.problem.stocks:
+            events = [
+                (node.start if change.amount < 0 else node.end, change.amount, picks[stock.id])
+                for node in self.work
+                for change, picks in zip(node.activity.stock_changes, node.changes, strict=True)
+                if stock.id in picks
+            ]
+            for time, _, _ in events:
+                level = stock.amount
+                for other, amount, pick in events:
+                    counts = self.flag()
+                    if amount < 0:
+                        self.model.add(other > time).only_enforce_if([pick, ~counts])
+                    else:
+                        self.model.add(other <= time).only_enforce_if(counts)
+                        self.model.add_implication(counts, pick)
+                    level += amount * counts
+                self.model.add(level >= 0)
+
+    def pairs(self, rule):
+        named = [node for node in self.work if (node.case.process.id, node.activity.id) in rule.activities]
+        return [
+            (one, other)
+            for one, other in combinations(named, 2)
+            if rule.across_cases or one.case is other.case
+        ]
+
+    def duties(self):
+        for rule in self.problem.separations:
+            members = rule.set.members if rule.set else [resource.id for resource in self.problem.resources]
+            for one, other in self.pairs(rule):
+                if one.activity is not other.activity:
+                    for name in members:
+                        self.model.add(self.gets(one, name) + self.gets(other, name) <= 1)
+        for rule in self.problem.bindings:
+            for (one, other), name in product(self.pairs(rule), rule.set.members):
+                self.model.add(
+                    self.gets(one, name, rule.set) == self.gets(other, name, rule.set)
+                ).only_enforce_if([one.fires, other.fires])
+
+    def gets(self, node, name, preferred=None):
+        parts = [
+            picks for need, picks in zip(node.activity.needs, node.needs, strict=True) if need.works
+        ] + node.changes
+        exact = [picks for picks in parts if preferred and set(picks) == set(preferred.members)]
+        return self.extreme("max", [0, *(picks[name] for picks in exact or parts if name in picks)])
+
+    def bounds(self):
+        for case, nodes in self.nodes.items():
+            work = [node for node in nodes if node.activity]
+            for bound in (bound for bound in case.process.bounds if bound.instance in (None, case.instance)):
+                if bound.activity:
+                    times = [
+                        (getattr(node, bound.edge), [node.fires])
+                        for node in work
+                        if node.activity.id == bound.activity
+                    ]
+                elif bound.edge == "end":
+                    times = [(self.case_ends[case], [])]
+                else:
+                    first = self.extreme(
+                        "min", [self.horizon, *(self.value_if(n.fires, n.start, self.horizon) for n in work)]
+                    )
+                    times = [(first, [node.fires]) for node in work]
+                for time, conditions in times:
+                    rule = {
+                        "strictly": time == bound.time,
+                        "earliest": time >= bound.time,
+                        "latest": time <= bound.time,
+                    }
+                    self.model.add(rule[bound.kind]).only_enforce_if(conditions)
+
+    def objective(self, name):
+        ends = list(self.case_ends.values())
+        return self.extreme("max", ends) if name == "makespan" else sum(ends)
+
+
+def _horizon(problem, unfolding):
+    fixed = [pause.end for pause in problem.breaks] + [
+        b.time for process in problem.processes for b in process.bounds
+    ]
+    total = max([0, *fixed, *(case.release for case in unfolding.cases)])
+    for case in unfolding.cases:
+        total += sum(case.process.timers.values())
+        total += sum(
+            max([a.duration, *(o.duration for o in a.overrides)]) for a in case.process.activities.values()
+        )
+    return 2 * total + 1

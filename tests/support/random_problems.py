@@ -1,0 +1,153 @@
+"""Small seeded problems that mix every rule."""
+
+import random
+from dataclasses import replace
+
+from bpmsched.model.net import Branch, Net, Transition
+from bpmsched.model.problem import Activity, Problem, Process
+from bpmsched.model.resources import Break, Resource, ResourceSet, Stock
+from bpmsched.model.rules import Binding, Bound, DurationOverride, Need, Separation, StockChange
+
+
+def random_problem(seed):
+    return _Maker(seed).problem()
+
+
+def has_long_horizon(seed):
+    return seed % 5 == 4
+
+
+class _Maker:
+    def __init__(self, seed):
+        self.random = random.Random(seed)
+        self.long = has_long_horizon(seed)
+        self.scale = 500 if self.long else self.random.choice([1, 1, 1, 10])
+        self.people = [f"r{n}" for n in range(self.random.randint(2, 5))]
+        self.sets = [self.subset(f"set{n}", self.people) for n in range(3)]
+        self.stocks = [Stock(f"s{n}", self.random.randint(1, 5)) for n in range(2)]
+        self.stock_sets = [ResourceSet("stocks", ("s0", "s1")), ResourceSet("s0", ("s0",))]
+        self.count = 0
+
+    def chance(self, share):
+        return self.random.random() < share
+
+    def time(self, low, high):
+        value = self.random.randint(low, high) * self.scale
+        return value + self.random.randrange(97) * bool(self.long and value)
+
+    def subset(self, name, members):
+        return ResourceSet(
+            name, tuple(sorted(self.random.sample(members, self.random.randint(1, len(members)))))
+        )
+
+    def fresh(self, prefix):
+        self.count += 1
+        return f"{prefix}{self.count}"
+
+    def block(self, size, start, end):
+        if size == 1:
+            key = self.fresh("a")
+            return [
+                Transition(
+                    key, {start: 1}, {end: 1}, **({"timer": key} if self.chance(0.1) else {"activity": key})
+                )
+            ]
+        left, kind = (
+            self.random.randint(1, size - 1),
+            self.random.choice(["sequence", "parallel", "parallel", "choice"]),
+        )
+        p, q, r, s = (self.fresh("p") for _ in range(4))
+        if kind == "sequence":
+            return self.block(left, start, p) + self.block(size - left, p, end)
+        if kind == "choice":
+            gates = [
+                Transition(f"to{way}", {start: 1}, {way: 1}, branches=(Branch(way, way, start),))
+                for way in (p, q)
+            ]
+            return gates + self.block(left, p, end) + self.block(size - left, q, end)
+        gates = [
+            Transition(f"split{p}", {start: 1}, {p: 1, q: 1}),
+            Transition(f"join{p}", {r: 1, s: 1}, {end: 1}),
+        ]
+        return gates + self.block(left, p, r) + self.block(size - left, q, s)
+
+    def activity(self, key, others):
+        needs = []
+        for _ in range(self.random.choice([0, 1, 1, 1, 1, 2])):
+            members = self.random.choice(self.sets)
+            until = self.random.choice(others) if others and self.chance(0.15) else None
+            count = 2 if len(members.members) > 2 and self.chance(0.25) else 1
+            needs.append(Need(members, count, until, works=not (until and self.chance(0.3))))
+        changes = [
+            StockChange(self.random.choice(self.stock_sets), sign * self.random.randint(1, 2))
+            for sign in (-1, 1)
+            if self.chance(0.2)
+        ]
+        overrides = [
+            DurationOverride(self.random.choice(self.sets), self.time(1, 5))
+            for _ in range(2)
+            if self.chance(0.12)
+        ]
+        if self.chance(0.2):
+            person = self.random.choice(self.people)
+            overrides.append(DurationOverride(ResourceSet(person, (person,)), self.time(0, 5), personal=True))
+        duration = 0 if self.chance(0.07) else self.time(1, 4)
+        aggregate = self.random.choice(["max", "max", "min", "mean"])
+        return Activity(key, key, duration, tuple(needs), tuple(changes), tuple(overrides), aggregate)
+
+    def process(self, name):
+        transitions = self.block(self.random.randint(2, 4), "in", "out")
+        keys = [t.activity for t in transitions if t.activity]
+        instances = self.random.choice([1, 1, 2])
+        bounds = []
+        while self.chance(0.35):
+            kind = self.random.choice(["earliest", "earliest", "latest", "latest", "strictly"])
+            activity = self.random.choice([*keys, None, None])
+            edge, instance = self.random.choice(["start", "end"]), self.random.choice([None, instances])
+            bounds.append(Bound(edge, kind, self.time(2, 16 if kind == "latest" else 9), activity, instance))
+        return Process(
+            name,
+            name,
+            Net((), tuple(transitions), {"in": 1}),
+            {key: self.activity(key, [other for other in keys if other != key]) for key in keys},
+            instances,
+            tuple(bounds),
+            timers={t.timer: self.time(1, 4) for t in transitions if t.timer},
+            releases={2: self.time(1, 4)} if self.chance(0.2) else {},
+        )
+
+    def duties(self, processes):
+        separations, bindings = [], []
+        for _ in range(self.random.choice([0, 1, 1, 2])):
+            across = self.chance(0.3)
+            scope = processes if across else [self.random.choice(processes)]
+            members = self.random.choice([*self.sets, self.stock_sets[0]])
+            able = [
+                (process.id, key)
+                for process in scope
+                for key, activity in process.activities.items()
+                for used in (*(need for need in activity.needs if need.works), *activity.stock_changes)
+                if set(used.set.members) & set(members.members)
+            ]
+            if len(able := list(dict.fromkeys(able))) > 1:
+                pair = tuple(self.random.sample(able, 2))
+                if self.chance(0.5):
+                    separations.append(Separation(pair, members if self.chance(0.4) else None, across))
+                else:
+                    bindings.append(Binding(pair, members, across))
+        return {"separations": tuple(separations), "bindings": tuple(bindings)}
+
+    def problem(self):
+        processes = [self.process(f"process{n}") for n in range(self.random.randint(1, 2))]
+        starts = [self.time(0, 10) for _ in range(self.random.choice([0, 0, 1, 3]))]
+        problem = Problem(
+            tuple(processes),
+            tuple(map(Resource, self.people)),
+            tuple(self.stocks),
+            tuple(Break(self.random.choice(self.sets), start, start + self.time(1, 4)) for start in starts),
+            **self.duties(processes),
+        )
+        return replace(
+            problem,
+            objectives=tuple(self.random.sample(["makespan", "completion"], self.random.randint(1, 2))),
+        )
