@@ -11,8 +11,8 @@ def test_the_papers_names_and_rules_are_read(tmp_path):
     """Only Amy is senior, and she does the two cases of 2 one after the other."""
     plan = plan_for(
         tmp_path,
-        NET
-        + "bpInstance(test-1,1..2). years(amy,8;bob,3). resourceSet(R,senior) :- years(R,Y), Y > 5. requirement(a,senior,1).",
+        NET + "bpInstance(test-1,1..2). years(amy,8;bob,3). "
+        "resourceSet(R,senior) :- years(R,Y), Y > 5. requirement(a,senior,1).",
     )
     assert (plan.makespan, plan.activities[0].process) == (4, "test-1")
 

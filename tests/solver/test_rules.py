@@ -71,9 +71,8 @@ RULES = {
     **{
         f"the {aggregate} of 1 and 4": (
             "A:1; B:1",
-            ANN
-            + BOB
-            + f'<process><activity ref="A" «aggregate="{aggregate}"»><needs set="clerk" count="2"/><duration resource="bob" value="4"/></activity></process>',
+            ANN + BOB + f'<process><activity ref="A" «aggregate="{aggregate}"»>'
+            '<needs set="clerk" count="2"/><duration resource="bob" value="4"/></activity></process>',
             4,
             value,
         )

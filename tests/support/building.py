@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
@@ -33,7 +34,7 @@ def flow(text, extra=""):
             key, _, duration = node.strip().partition(":")
             keys.append(key)
             nodes[key] = f"{key} [{duration}]" if duration else nodes.get(key, key)
-        flows += zip(keys, keys[1:], strict=False)
+        flows += pairwise(keys)
     parts = [
         f'<{_KINDS.get(re.sub(r"[0-9]", "", key), "task")} id="{key}" name={quoteattr(name)}/>'
         for key, name in nodes.items()
@@ -63,9 +64,7 @@ def pnml(arcs, marking="i", extra=""):
             key, _, duration = node.strip().partition(":")
             keys.append(key)
             nodes[key] = f"{key} [{duration}]" if duration else nodes.get(key, key)
-        lines += [
-            f'<arc id="{a}-{b}" source="{a}" target="{b}"/>' for a, b in zip(keys, keys[1:], strict=False)
-        ]
+        lines += [f'<arc id="{a}-{b}" source="{a}" target="{b}"/>' for a, b in pairwise(keys)]
     for key, name in nodes.items():
         if key[0].isupper():
             label = "" if key.startswith("Tau") else f"<name><text>{name}</text></name>"
