@@ -12,7 +12,8 @@ from bpmsched.exporters.formats import write_plan
 from bpmsched.importers.plan_file import read_plan
 from bpmsched.importers.reading import read_problem
 from bpmsched.model.cases import Unfolding
-from bpmsched.model.messages import InputError, InternalError, sentences
+from bpmsched.model.limits import reading_limit
+from bpmsched.model.messages import Assumption, InputError, InternalError, sentences
 from bpmsched.model.plan import Plan, Progress
 from bpmsched.model.problem import Options, Problem
 from bpmsched.solver.search import find_plan
@@ -29,12 +30,20 @@ def load(
     resources: AnyPath | None = None,
     instances: int | None = None,
     minimize: Sequence[str] = (),
+    branches: str | None = None,
+    take: Sequence[str] = (),
+    goal: Sequence[str] = (),
+    strict: bool = False,
 ) -> Problem:
     """Reads BPMN, PNML or facts, and a resource file. The keywords are the options of `solve`."""
-    options = Options(instances, tuple(minimize.split(",") if isinstance(minimize, str) else minimize))
-    return read_problem(
+    minimize, take, goal = ((names,) if isinstance(names, str) else names for names in (minimize, take, goal))
+    options = Options(instances, tuple(minimize), branches, tuple(take), tuple(goal))
+    problem = read_problem(
         [Path(model) for model in models], None if resources is None else Path(resources), options
     )
+    if strict:
+        refuse_assumptions(problem)
+    return problem
 
 
 def solve(
@@ -49,7 +58,8 @@ def solve(
     if not time_limit >= 0 or (threads is not None and threads < 1):
         raise InputError("the time limit must not be negative, and there must be at least one thread.")
     started = monotonic()
-    unfolding = unfolded(problem)
+    with reading_limit(time_limit):
+        unfolding = unfolded(problem)
     search = Search(time_limit - (monotonic() - started), threads or usable_cores(), seed, progress)
     plan = replace(
         find_plan(problem, unfolding, search),
@@ -84,3 +94,12 @@ def assumptions_of(problem: Problem) -> tuple[str, ...]:
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def refuse_assumptions(problem: Problem) -> None:
+    groups: dict[str, list[Assumption]] = {}
+    for assumption in (*problem.assumptions, *unfolded(problem).assumptions):
+        groups.setdefault(assumption.text, []).append(assumption)
+    fix = "State it in the model or the resource file, or drop --strict."
+    if groups:
+        raise InputError(*(group[0].source.says(f"{sentences(group)[0]} {fix}") for group in groups.values()))

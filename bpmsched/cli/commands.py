@@ -1,5 +1,6 @@
 """The commands and their flags. Each imports its work only when it runs, so that `--help` is quick."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -44,6 +45,10 @@ def solve(
     seed: opt.Seed = 0,
     instances: opt.Instances = None,
     minimize: opt.Minimize = None,
+    branches: opt.Branches = None,
+    take: opt.Takes = None,
+    goal: opt.Goals = None,
+    strict: opt.Strict = False,
 ) -> None:
     """Find the best plan."""
     from bpmsched.cli.planning import solve_and_show
@@ -59,6 +64,10 @@ def check(
     resources: opt.Resources = None,
     instances: opt.Instances = None,
     minimize: opt.Minimize = None,
+    branches: opt.Branches = None,
+    take: opt.Takes = None,
+    goal: opt.Goals = None,
+    strict: opt.Strict = False,
 ) -> None:
     """List every rule that a plan breaks."""
     from bpmsched.cli.planning import check_and_show
@@ -76,8 +85,48 @@ def facts(
     ] = False,
     instances: opt.Instances = None,
     minimize: opt.Minimize = None,
+    branches: opt.Branches = None,
+    take: opt.Takes = None,
+    goal: opt.Goals = None,
+    strict: opt.Strict = False,
 ) -> None:
     """Print the problem as the facts of Havur et al."""
     from bpmsched.cli.planning import show_facts
 
     show_facts(context.params, program)
+
+
+@app.command(epilog="Example: bpmsched inspect order.bpmn")
+def inspect(
+    context: typer.Context,
+    models: opt.Models,
+    resources: opt.Resources = None,
+    as_json: opt.Json = False,
+    instances: opt.Instances = None,
+    minimize: opt.Minimize = None,
+    branches: opt.Branches = None,
+    take: opt.Takes = None,
+    goal: opt.Goals = None,
+    strict: opt.Strict = False,
+) -> None:
+    """Show what was read, what is missing and what is assumed."""
+    from bpmsched.cli.reading import show_survey
+
+    show_survey(context.params, as_json)
+
+
+@app.command(epilog="Example: bpmsched init order.bpmn -o resources.xml")
+def init(
+    context: typer.Context,
+    models: opt.Models,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write this file instead of printing.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+    instances: opt.Instances = None,
+    goal: opt.Goals = None,
+) -> None:
+    """Write a resource file to fill in."""
+    from bpmsched.cli.reading import write_template
+
+    write_template(context.params, output, force)

@@ -20,3 +20,7 @@ Threads = Annotated[int | None, Option(min=1, max=256, help="Cores to use. Defau
 Seed = Annotated[int, Option(help="Seed of the search.")]
 Instances = Annotated[int | None, Option(min=1, help="Cases of each process.")]
 Minimize = Annotated[str | None, Option(metavar="A,B", help="Objectives, most important first.")]
+Branches = Annotated[str | None, Option(metavar="fastest|likely|longest", help="How choices are settled.")]
+Takes = Annotated[list[str] | None, Option(metavar="FLOW", help="Pin a branch or event. May be repeated.")]
+Goals = Annotated[list[str] | None, Option(metavar="PLACE", help="A place of a net's goal. May be repeated.")]
+Strict = Annotated[bool, Option("--strict", help="Refuse every assumption.")]

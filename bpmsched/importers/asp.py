@@ -4,27 +4,15 @@ import json
 import re
 import subprocess
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 from pathlib import Path
 
+from bpmsched.model.limits import READING_SECONDS
 from bpmsched.model.messages import InputError, Source
 
 Term = int | str
 Atoms = dict[tuple[str, int], list[list[Term]]]
 
 _STRINGS_AND_COMMENTS = re.compile(r'"(?:[^"\\\n]|\\["\\n])*"|%\*.*?\*%|%[^\n]*', re.DOTALL)
-_seconds: ContextVar[float] = ContextVar("grounding_seconds", default=10.0)
-
-
-@contextmanager
-def grounding_limit(seconds: float) -> Iterator[None]:
-    token = _seconds.set(seconds)
-    try:
-        yield
-    finally:
-        _seconds.reset(token)
 
 
 def bare_code(text: str, file: str) -> str:
@@ -78,7 +66,7 @@ def answer_of(text: str, file: str) -> tuple[Atoms, set[str]]:
     command = [sys.executable, "-P", str(Path(__file__).with_name("asp_answer.py"))]
     try:
         done = subprocess.run(
-            command, input=text.encode(), capture_output=True, timeout=_seconds.get(), check=False
+            command, input=text.encode(), capture_output=True, timeout=READING_SECONDS.get(), check=False
         )
     except subprocess.TimeoutExpired:
         raise InputError(

@@ -11,7 +11,7 @@ from typing import Literal
 from bpmsched.model.messages import NOWHERE, Assumption, Source
 from bpmsched.model.net import Net
 from bpmsched.model.problem import Aggregate
-from bpmsched.model.rules import BoundKind
+from bpmsched.model.rules import BoundKind, Take
 
 
 @dataclass(frozen=True)
@@ -78,6 +78,8 @@ class NeedDraft:
     until: str | None = None
     works: bool = True
     source: Source = NOWHERE
+    others: tuple[str, ...] = ()
+    """Further sets whose members will do as well."""
 
 
 @dataclass
@@ -139,6 +141,8 @@ class ProcessSettings:
     duties: list[DutyDraft] = field(default_factory=list)
     bounds: list[BoundDraft] = field(default_factory=list)
     releases: dict[int, Span] = field(default_factory=dict)
+    takes: list[Take] = field(default_factory=list)
+    repeats: list[tuple[str, int, Source]] = field(default_factory=list)
     source: Source = NOWHERE
 
 
@@ -153,6 +157,13 @@ class Settings:
     processes: list[ProcessSettings] = field(default_factory=list)
     duties: list[DutyDraft] = field(default_factory=list)
     """Those that hold across cases."""
+    elements: list[ActivitySettings] = field(default_factory=list)
+    """Simulation data, by the id of an activity or timer of any process."""
+    head_counts: dict[str, int] = field(default_factory=dict)
+    """By the id of an activity: how many resources have its role."""
+    probabilities: dict[str, Fraction] = field(default_factory=dict)
+    interval: Span | None = None
+    """The time between the arrivals of two cases."""
     objectives: list[str] = field(default_factory=list)
     objectives_source: Source = NOWHERE
     unit: str | None = None
@@ -172,8 +183,8 @@ class ActivityDraft:
     """As it was drawn, with any `[2]` at its end. Empty if it has none."""
     duration: Span | None = None
     """From data in the model, which beats the label."""
-    role: str | None = None
-    """It needs one resource of this role, unless settings give it needs."""
+    roles: tuple[str, ...] = ()
+    """It needs one resource with any of these roles, unless settings give it needs."""
     silent_unless_used: bool = False
     """A transition without a name: silent unless it gets a duration or a need, or nothing in its net does."""
     source: Source = NOWHERE
@@ -186,7 +197,9 @@ class ProcessDraft:
     net: Net
     activities: list[ActivityDraft]
     source: Source = NOWHERE
-    timers: dict[str, Span] = field(default_factory=dict)
+    timers: dict[str, Span | None] = field(default_factory=dict)
+    aliases: tuple[str, ...] = ()
+    """The ids and names of all the pools that it joins."""
 
 
 @dataclass

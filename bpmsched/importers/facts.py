@@ -138,7 +138,9 @@ class _Reader:
         carries = {key: key for key in declared} | dict(self._of(name, "occurrenceOf", 3, 2))
         labels = dict(self._of(name, "activityName", 3, 1))
         merging = {key for (key,) in self._of(name, "merges", 2, 1)}
-        timers = {key: span for key, span in durations.items() if key not in carries}
+        timers: dict[str, draft.Span | None] = {
+            key: span for key, span in durations.items() if key not in carries
+        }
         transitions = [
             Transition(
                 key,

@@ -123,4 +123,10 @@ class _Fields:
         )
 
     def options(self) -> Options:
-        return Options(self.optional("instances", int), self.items("minimize", str))
+        return Options(
+            self.optional("instances", int),
+            self.items("minimize", str),
+            self.optional("branches", str),
+            self.items("take", str),
+            self.items("goal", str),
+        )

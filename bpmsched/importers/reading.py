@@ -9,6 +9,7 @@ from bpmsched.importers.bpmn import read_bpmn
 from bpmsched.importers.draft import ModelDraft, Settings
 from bpmsched.importers.pnml import read_pnml
 from bpmsched.importers.resources.xml_file import read_settings
+from bpmsched.importers.simulation import prosimos
 from bpmsched.importers.text import decode_text, read_bytes
 from bpmsched.importers.xml import Element, local_name, namespace, parse_xml, source_of
 from bpmsched.model.messages import Assumption, InputError
@@ -45,6 +46,8 @@ def read_problem(models: Sequence[Path], resources: Path | None, options: Option
 
 
 def _read_resources(document: Document, assumptions: list[Assumption]) -> Settings:
+    if (text := decode_text(document.data, document.path, assumptions)).lstrip().startswith("{"):
+        return prosimos.read(text, document.path)
     return read_settings(parse_xml(document.data, document.path, assumptions), document.path)
 
 

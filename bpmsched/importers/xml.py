@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from urllib.parse import quote
 
 from lxml import etree
 
@@ -40,6 +41,14 @@ def parse_xml(data: bytes, file: str, assumptions: list[Assumption]) -> Element:
         try:
             return etree.fromstring(text.encode(errors="replace"), parser)
         except etree.XMLSyntaxError as error:
+            if (
+                (odd := re.match(r"xmlns\S*: '(.*)' is not a valid URI", error.msg))
+                and odd[1] in text
+                and quote(odd[1], "/:%") != odd[1]
+            ):
+                text = text.replace(odd[1], quote(odd[1], "/:%"))
+                assumptions.append(Assumption("A namespace is no valid URI, so it is escaped", odd[1]))
+                continue
             prefix = re.match(r"Namespace prefix (\S+) (?:for \S+ )?on \S+ is not defined", error.msg)
             if not prefix or not root_tag or f' xmlns:{prefix[1]}="' in text[root_tag.end() :][:200]:
                 cause = re.sub(r", line \d+, column \d+$", "", error.msg).strip()

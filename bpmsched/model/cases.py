@@ -50,6 +50,8 @@ class CaseNet:
     """False if the process has runs that this net lacks, so that nothing can be proved."""
     absent: Mapping[str, str] = field(default_factory=dict)
     """Why an activity is in no run of the process, whatever is chosen."""
+    loops: frozenset[str] = frozenset()
+    """The branches that lead back."""
 
     @cached_property
     def predecessors(self) -> tuple[tuple[int, ...], ...]:

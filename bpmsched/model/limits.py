@@ -1,7 +1,23 @@
 """The limits on a problem. They lie well above real use, and keep clingo's 32-bit sums from wrapping."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
 MOST_FILE_BYTES = 100_000_000
 MOST_CASES = 100_000
 MOST_UNITS = 100_000
 MOST_STEPS = 500_000
 MOST_TIME = 1_000_000_000
+
+READING_SECONDS: ContextVar[float] = ContextVar("reading_seconds", default=10.0)
+"""How long clingo may take over a model before the search begins."""
+
+
+@contextmanager
+def reading_limit(seconds: float) -> Iterator[None]:
+    token = READING_SECONDS.set(max(1.0, seconds))
+    try:
+        yield
+    finally:
+        READING_SECONDS.reset(token)

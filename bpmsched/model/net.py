@@ -7,6 +7,9 @@ from bpmsched.model.messages import NOWHERE, Source
 
 Marking = Mapping[str, int]
 
+END = "~end"
+"""The place on which the tokens of a diagram end."""
+
 
 @dataclass(frozen=True)
 class Place:
@@ -24,6 +27,12 @@ class Branch:
     choice: str
     choice_name: str = ""
     source: Source = NOWHERE
+    inclusive: bool = False
+    """Other branches of the choice may be taken as well."""
+    on_request: bool = False
+    """It is taken only if the user pins it."""
+    aliases: tuple[str, ...] = field(default=(), compare=False)
+    """The ids and names of the flows that only this branch leads to."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,11 @@ class Transition:
     """The outputs that get their token at the start."""
     timer: str | None = None
     """The timer that it waits for."""
+    inhibitors: Marking = field(default_factory=dict)
+    """It cannot fire while one of these places has that many tokens."""
+    resets: tuple[str, ...] = ()
+    on_request: str | None = None
+    """It can fire only if the user pins this branch, or no run completes without it."""
     opens: bool = False
     """It enters a sub-process. Tokens that enter separately stay separate in there."""
     closes: bool = False

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Literal
 
 from bpmsched.model.messages import NOWHERE, Assumption, Source
 from bpmsched.model.net import Net
 from bpmsched.model.resources import Break, Resource, Stock
-from bpmsched.model.rules import Binding, Bound, DurationOverride, Need, Separation, StockChange
+from bpmsched.model.rules import Binding, Bound, DurationOverride, Need, Separation, StockChange, Take
 
 OBJECTIVES = ("makespan", "completion")
+BRANCH_MODES = ("fastest", "likely", "longest")
 
 Aggregate = Literal["max", "min", "mean"]
 
@@ -24,6 +26,8 @@ class Activity:
     overrides: tuple[DurationOverride, ...] = ()
     aggregate: Aggregate = "max"
     source: Source = NOWHERE
+    origin: str = ""
+    """Where the duration comes from."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,11 @@ class Process:
     timers: Mapping[str, int] = field(default_factory=dict)
     releases: Mapping[int, int] = field(default_factory=dict)
     """When each case may begin, if not at 0."""
+    takes: tuple[Take, ...] = ()
+    repeats: Mapping[str, int] = field(default_factory=dict)
+    """How often a branch that leads back is taken, each time its loop is entered."""
+    probabilities: Mapping[str, Fraction] = field(default_factory=dict)
+    """The weight of each branch that has one."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +65,9 @@ class Options:
 
     instances: int | None = None
     minimize: tuple[str, ...] = ()
+    branches: str | None = None
+    take: tuple[str, ...] = ()
+    goal: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

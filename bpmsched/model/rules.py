@@ -89,3 +89,12 @@ class Binding:
     set: ResourceSet
     across_cases: bool = False
     source: Source = NOWHERE
+
+
+@dataclass(frozen=True)
+class Take:
+    """Pins a branch, for one case or for all."""
+
+    branch: str
+    instance: int | None = None
+    source: Source = NOWHERE

@@ -1,19 +1,18 @@
 """Unfolds each process once for every way in which its cases differ."""
 
 import sys
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from bpmsched.model.cases import Case, Unfolding
+from bpmsched.model.cases import Case, CaseNet, Unfolding
 from bpmsched.model.limits import MOST_STEPS
-from bpmsched.model.messages import Assumption, InputError
-from bpmsched.model.net import Marking
+from bpmsched.model.messages import Assumption
 from bpmsched.model.problem import Problem, Process
-from bpmsched.unfolding.conditions import FALSE, TooLargeError
-from bpmsched.unfolding.findings import absences, avoided_branches, dead_end
+from bpmsched.model.rules import Take
+from bpmsched.unfolding.attempts import Attempts, too_large
+from bpmsched.unfolding.choosing import Chooser
 from bpmsched.unfolding.runs import Runs
-from bpmsched.unfolding.structure import Structure, completed, goal_places
-from bpmsched.unfolding.tokens import TokenGame
 
 _DEEPEST_CONDITION = 100_000
 
@@ -24,43 +23,30 @@ def unfold(problem: Problem) -> Unfolding:
     steps = 0
     with _deep_recursion():
         for process in problem.processes:
-            for case in _cases_of(process, assumptions):
-                cases.append(case)
-                steps += len(case.net.steps)
+            for instance, net in enumerate(_nets_of(process, problem.options.branches, assumptions), 1):
+                cases.append(Case(process, instance, net, process.releases.get(instance, 0)))
+                steps += len(net.steps)
                 if steps > MOST_STEPS:
                     raise too_large(process)
+    if not any(case.net.steps_of for case in cases):
+        assumptions.append(Assumption("There is no work to do, so the plan is empty"))
     return Unfolding(tuple(cases), tuple(dict.fromkeys(assumptions)))
 
 
-def too_large(process: Process) -> InputError:
-    message = (
-        f'"{process.name}" unfolds past the limit of {MOST_STEPS:,} steps. Plan '
-        "fewer cases, copies or repeats."
-    )
-    return InputError(process.source.says(message))
-
-
-def _cases_of(process: Process, assumptions: list[Assumption]) -> Iterator[Case]:
-    known: dict[object, Runs] = {}
+def _nets_of(process: Process, mode: str | None, assumptions: list[Assumption]) -> Iterator[CaseNet]:
+    pins: dict[int | None, list[Take]] = defaultdict(list)
+    for take in process.takes:
+        pins[take.instance].append(take)
+    known: dict[object, tuple[Runs, Chooser] | CaseNet] = {}
     for instance in range(1, process.instances + 1):
         initial = process.net.initial_by_instance.get(instance, process.net.initial)
-        if (key := tuple(initial.items())) not in known:
-            known[key] = _runs(process, initial, assumptions)
-        yield Case(process, instance, known[key].net(known[key].complete), process.releases.get(instance, 0))
-
-
-def _runs(process: Process, initial: Marking, assumptions: list[Assumption]) -> Runs:
-    net, goals = goal_places(completed(process, initial, assumptions), process)
-    try:
-        game = TokenGame(Structure(net), {}, ())
-    except TooLargeError:
-        raise too_large(process) from None
-    runs = Runs(game, process, goals, untidy=False, endless=False)
-    if runs.complete == FALSE:
-        raise dead_end(runs)
-    runs.absent = absences(runs, ())
-    assumptions += avoided_branches(runs)
-    return runs
+        takes = [*pins[None], *pins[instance]]
+        taken = frozenset(take.branch for take in takes)
+        if (key := (tuple(initial.items()), taken)) not in known:
+            result = Attempts(process, initial, taken, assumptions).result()
+            known[key] = result if isinstance(result, CaseNet) else (result, Chooser(result, mode))
+        found = known[key]
+        yield found if isinstance(found, CaseNet) else found[0].net(found[1].allowed(takes))
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from bpmsched.model.messages import Assumption, InputError, listing
-from bpmsched.model.net import Branch
+from bpmsched.model.net import Branch, Net
 from bpmsched.unfolding.runs import Runs
 
 _IN_LOOP = "it is only reached by repeating a loop"
@@ -30,7 +30,7 @@ def absences(runs: Runs, barred: Collection[str]) -> dict[str, str]:
     return {key: reasons[key] for key in runs.process.activities if key not in planned}
 
 
-def avoided_branches(runs: Runs) -> Iterator[Assumption]:
+def avoided_branches(runs: Runs, repeats: Collection[str]) -> Iterator[Assumption]:
     complete, loop_free = (
         {branch for firing in runs.possible(allowed) for branch in firing.transition.branches}
         for allowed in (runs.complete, runs.loop_free)
@@ -40,7 +40,13 @@ def avoided_branches(runs: Runs) -> Iterator[Assumption]:
     for branch in dict.fromkeys(
         branch for firing in runs.game.firings for branch in firing.transition.branches
     ):
-        if branch in complete or branch.choice not in reached:
+        if (
+            branch in complete
+            or branch.id in repeats
+            or (branch.choice not in reached and not runs.only_loops(branch.id))
+        ):
+            continue
+        if branch.choice in {rival.choice for rival in complete if rival.id in repeats}:
             continue
         if branch in loop_free:
             yield Assumption(
@@ -50,6 +56,13 @@ def avoided_branches(runs: Runs) -> Iterator[Assumption]:
             yield Assumption(
                 "A loop is not repeated unless <repeat> names its flow", branch_name(branch), branch.source
             )
+
+
+def unasked_events(net: Net, barred: Collection[str]) -> Iterator[Assumption]:
+    text = "A boundary event or event sub-process does not occur unless <take> names it"
+    for branch in (branch for transition in net.transitions for branch in transition.branches):
+        if branch.id in barred:
+            yield Assumption(text, branch_name(branch), branch.source)
 
 
 def dead_end(runs: Runs) -> InputError:

@@ -3,9 +3,10 @@
 import random
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
-from functools import reduce
+from functools import cached_property, reduce
 
 from bpmsched.model.cases import CaseNet, Step
+from bpmsched.model.net import END
 from bpmsched.model.problem import Process
 from bpmsched.unfolding.conditions import FALSE, TRUE
 from bpmsched.unfolding.structure import GOAL
@@ -25,17 +26,18 @@ class Runs:
         self._untidy = untidy
         self._goal = next(iter(goals)) if len(goals) == 1 else GOAL
         self._arrived = [
-            token for place in dict.fromkeys((*goals, "~end")) for token in game.tokens.get(place, ())
+            token for place in dict.fromkeys((*goals, END)) for token in game.tokens.get(place, ())
         ]
         self.stuck = [
             token
             for place, tokens in game.tokens.items()
-            if place not in goals and place != "~end" and place not in game.structure.net.resting
+            if place not in goals and place != END and place not in game.structure.net.resting
             for token in tokens
             if token.remains != FALSE
         ]
         self.loop_free = self.without(TRUE, () if endless else (firing.happens for firing, _ in game.loops))
-        reached = self.any_of(token.exists for token in self._arrived) if game.initial else TRUE
+        reached = self.any_of(token.exists for token in self._arrived)
+        reached = TRUE if (game.structure.net.drawn and not self._arrived) or not game.initial else reached
         self.complete = self.without(
             self.conditions.both(self.loop_free, reached), () if untidy else (t.remains for t in self.stuck)
         )
@@ -50,6 +52,19 @@ class Runs:
 
     def possible(self, allowed: int) -> list[Firing]:
         return [firing for firing in self.game.firings if self.conditions.overlap(allowed, firing.happens)]
+
+    def only_loops(self, branch: str) -> bool:
+        """Whether the branch can be taken, but not without going round a loop again."""
+        taken = self._taken_when.get(branch, FALSE)
+        return taken != FALSE and not self.conditions.overlap(taken, self.loop_free)
+
+    @cached_property
+    def _taken_when(self) -> dict[str, int]:
+        found: dict[str, int] = {}
+        for firing in self.game.firings:
+            for branch in firing.transition.branches:
+                found[branch.id] = self.conditions.either(found.get(branch.id, FALSE), firing.happens)
+        return found
 
     def duration(self, firing: Firing) -> int:
         transition = firing.transition
@@ -78,7 +93,14 @@ class Runs:
         tokens = list(
             dict.fromkeys([*self.game.initial, *(token for firing in firings for token in firing.outputs)])
         )
-        places = dict(zip(tokens, _distinct(token.place for token in tokens), strict=True))
+        # A cue or a message that nobody waits for would only clutter the net.
+        possible, restful = set(firings), self.game.structure.net.resting
+        tokens = [
+            t
+            for t in tokens
+            if t.place not in restful or t in self.game.initial or not possible.isdisjoint(t.takers)
+        ]
+        places = dict(zip(tokens, distinct(token.place for token in tokens), strict=True))
         arrived = [token for token in self._arrived if token in places]
         closing = []
         if len(arrived) == 1:
@@ -86,13 +108,12 @@ class Runs:
         elif arrived:
             places.update({token: f"{places[token]}~reached" for token in arrived})
             closing = [Step("~close", tuple(places[token] for token in arrived), (self._goal,), merges=True)]
-        names = _distinct(firing.transition.id for firing in firings)
+        names = distinct(firing.transition.id for firing in firings)
         steps = [self._step(name, firing, places) for name, firing in zip(names, firings, strict=True)]
-        restful = self.game.structure.net.resting
         resting = [token for token in tokens if token.place in restful] + (self.stuck if self._untidy else [])
         return CaseNet(
             (*steps, *closing),
-            tuple(places[token] for token in self.game.initial) or (self._goal,),
+            tuple(places[token] for token in self.game.initial) + (self._goal,) * (not arrived),
             self._goal,
             tuple(
                 run | frozenset(range(len(steps), len(steps) + len(closing)))
@@ -101,6 +122,11 @@ class Runs:
             frozenset(places[token] for token in resting if token in places),
             self.game.exact,
             self.absent,
+            frozenset(
+                branch
+                for branch in self._taken_when
+                if branch in self.process.repeats or self.only_loops(branch)
+            ),
         )
 
     def _step(self, name: str, firing: Firing, places: Mapping[Token, str]) -> Step:
@@ -109,11 +135,15 @@ class Runs:
         return Step(
             name,
             inputs,
-            tuple(places[token] for token in firing.outputs),
+            tuple(places[token] for token in firing.outputs if token in places),
             transition.activity,
             0 if transition.activity is not None else self.duration(firing),
             transition.merges and len(inputs) > 1,
-            tuple(places[token] for token in firing.outputs if token.place in transition.early),
+            tuple(
+                places[token]
+                for token in firing.outputs
+                if token.place in transition.early and token in places
+            ),
             transition.branches,
         )
 
@@ -146,7 +176,7 @@ class Runs:
         )
 
 
-def _distinct(names: Iterable[str]) -> list[str]:
+def distinct(names: Iterable[str]) -> list[str]:
     seen: Counter[str] = Counter()
     found = []
     for name in names:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 
 from bpmsched.model.messages import Assumption, InputError
-from bpmsched.model.net import Branch, Marking, Net, Transition
+from bpmsched.model.net import Marking, Net, Transition
 from bpmsched.model.problem import Process
 
 GOAL = "~goal"
@@ -84,20 +84,19 @@ class Structure:
 
 
 def completed(process: Process, initial: Marking, assumptions: list[Assumption]) -> Net:
-    """The net with a start, with named branches, and with sink places as its goal."""
+    """The net with a start, and with sink places as its goal."""
     net = process.net
     transitions = list(net.transitions)
-    initial = dict(initial) or _source_places(process, assumptions)
+    initial = dict(initial) if initial or net.drawn else _source_places(process, assumptions)
     for number, transition in enumerate(transitions):
-        if not transition.inputs and transition.outputs and not net.drawn:
+        if not transition.inputs and not net.drawn:
             text = "A transition has no input place, so it fires once, at the start"
             assumptions.append(Assumption(text, transition.label, transition.source))
             initial[f"{transition.id}~start"] = 1
             transition = replace(transition, inputs={f"{transition.id}~start": 1})
-        if not transition.outputs and not net.finals:
+        if not transition.outputs and not net.finals and not net.drawn:
             transition = replace(transition, outputs={f"{transition.id}~end": 1})
         transitions[number] = transition
-    transitions = transitions if net.drawn else _with_branches(process, transitions)
     return replace(net, transitions=tuple(transitions), initial=initial)
 
 
@@ -116,26 +115,6 @@ def _source_places(process: Process, assumptions: list[Assumption]) -> dict[str,
             )
         )
     return sources
-
-
-def _with_branches(process: Process, transitions: list[Transition]) -> list[Transition]:
-    """Transitions that compete for a place are the branches of a choice."""
-    names = {place.id: place.name for place in process.net.places}
-    consumers: dict[str, int] = defaultdict(int)
-    for place in (place for transition in transitions for place in transition.inputs):
-        consumers[place] += 1
-
-    def named(transition: Transition) -> Transition:
-        choice = next((place for place in transition.inputs if consumers[place] > 1), None)
-        if choice is None or transition.branches:
-            return transition
-        name = process.activities[transition.activity].name if transition.activity else ""
-        return replace(
-            transition,
-            branches=(Branch(transition.id, name, choice, names.get(choice, ""), transition.source),),
-        )
-
-    return [named(transition) for transition in transitions]
 
 
 def goal_places(net: Net, process: Process) -> tuple[Net, Mapping[str, int]]:

@@ -13,7 +13,7 @@ from itertools import combinations, product
 from math import comb, prod
 
 from bpmsched.model.limits import MOST_STEPS
-from bpmsched.model.net import Transition
+from bpmsched.model.net import END, Transition
 from bpmsched.unfolding.conditions import FALSE, TRUE, Conditions, TooLargeError
 from bpmsched.unfolding.structure import Structure
 
@@ -93,7 +93,9 @@ class TokenGame:
         return token
 
     def _is_barred(self, transition: Transition) -> bool:
-        return any(branch.id in self._barred for branch in transition.branches)
+        return transition.on_request in self._barred or any(
+            branch.id in self._barred for branch in transition.branches
+        )
 
     def _visit(self, number: int, transition: Transition) -> None:
         if self._is_barred(transition):
@@ -192,7 +194,7 @@ class TokenGame:
                 self.loops.append((firing, place))
                 if self._endless:
                     firing.outputs.append(
-                        self._put(self.structure.net.exits.get(place, "~end"), condition, scopes, False)
+                        self._put(self.structure.net.exits.get(place, END), condition, scopes, False)
                     )
 
 

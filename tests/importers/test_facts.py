@@ -1,7 +1,7 @@
 import pytest
 
 from bpmsched import InputError
-from bpmsched.importers.asp import grounding_limit
+from bpmsched.model.limits import reading_limit
 from tests.support.building import load, plan_for
 
 NET = "inPlace(i,a,test-1). outPlace(o,a,test-1). activityDuration(a,test-1,2).\n"
@@ -29,5 +29,5 @@ def test_the_papers_names_and_rules_are_read(tmp_path):
     ],
 )
 def test_bad_facts_are_refused(tmp_path, text, message):
-    with pytest.raises(InputError, match=message), grounding_limit(2 if "X+1" in text else 60):
+    with pytest.raises(InputError, match=message), reading_limit(2 if "X+1" in text else 60):
         load(tmp_path, NET + text)

@@ -14,7 +14,7 @@ def annotated_tree(plan: Plan, problem: Problem, document: Document | None) -> E
     if document and document.kind == "bpmn":
         root = parse_xml(document.data, document.path, [])
         elements = {
-            (process.id, activity.id): activity.id
+            (process.id, activity.id): activity.id.partition("@")[0]
             for process in problem.processes
             for activity in process.activities.values()
             if activity.source.file == document.path

@@ -133,7 +133,7 @@ class _Notes:
         self._shapes: dict[str, list[tuple[Element, Element, Canvas]]] = defaultdict(list)
         frames = {attribute(each, "id") for each in root.iter("{*}participant", "{*}lane", "{*}group")}
         for plane in root.iter("{*}BPMNPlane"):
-            canvas = Canvas(plane, frames)
+            canvas = Canvas(plane, frames, {attribute(pool, "id") for pool in root.iter("{*}participant")})
             for shape in children(plane, "BPMNShape"):
                 self._shapes[reference(shape, "bpmnElement")].append((shape, plane, canvas))
 

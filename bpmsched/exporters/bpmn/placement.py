@@ -16,11 +16,13 @@ _DISTANCES = (14, 40, 70, 110, 160, 220, 300, 400)
 class Canvas:
     """What one diagram already shows. `frames` are the ids of pools, lanes and groups."""
 
-    def __init__(self, plane: Element, frames: set[str]) -> None:
+    def __init__(self, plane: Element, frames: set[str], pools: set[str]) -> None:
         self._cells: dict[tuple[int, int], list[tuple[Box, float]]] = defaultdict(list)
+        self._frames: list[Box] = []
         for item in children(plane):
             box = box_of(item)
             if box and (reference(item, "bpmnElement") in frames or item.get("isExpanded") == "true"):
+                self._frames += [box] if reference(item, "bpmnElement") in pools else []
                 self._block(box._replace(width=30), 5)
                 for edge in (
                     box._replace(height=1),
@@ -69,9 +71,11 @@ class Canvas:
                     if item[0].overlaps(padded)
                 }
                 harm = distance / 30 + sum(harm for _, harm in covered)
+                # A modeller draws another pool over the note.
+                harm += sum(50 for pool in self._frames if pool.overlaps(padded) and not pool.overlaps(shape))
                 if harm < least:
                     best, least = Box(x, y, width, height), harm
-                if not covered:
+                if harm == distance / 30:
                     break
         self._block(best, 1000)
         return best

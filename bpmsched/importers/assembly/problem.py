@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from bpmsched.importers import draft
+from bpmsched.importers.assembly.choices import check_goal
 from bpmsched.importers.assembly.duties import resolve_duty
 from bpmsched.importers.assembly.processes import ProcessBuilder
 from bpmsched.importers.assembly.report import Report
@@ -10,7 +11,7 @@ from bpmsched.importers.assembly.staff import Staff
 from bpmsched.importers.assembly.units import Units
 from bpmsched.model.messages import NOWHERE, InputError, Source, listing
 from bpmsched.model.names import Directory, did_you_mean, fold
-from bpmsched.model.problem import OBJECTIVES, Options, Problem, Process
+from bpmsched.model.problem import BRANCH_MODES, OBJECTIVES, Options, Problem, Process
 from bpmsched.model.resources import Break
 from bpmsched.model.rules import Binding, Separation
 
@@ -38,11 +39,14 @@ class _Assembly:
         ]
         self._directory: Directory[ProcessBuilder] = Directory("process")
         for builder in self._builders:
-            self._directory.add(builder, builder.model.id, builder.model.name)
+            self._directory.add(builder, builder.model.id, builder.model.name, *builder.model.aliases)
+        self._models = models
 
     def problem(self, options: Options) -> Problem:
         each = self._report.each
-        for layer in self._layers:
+        self._check_options(options)
+        for number, layer in enumerate(self._layers):
+            self._add_simulation(layer, self._models[number] if number < len(self._models) else None)
             named = each(layer.processes, lambda entry: (self._builder(entry.ref, entry.source), entry))
             for builder in dict.fromkeys(builder for builder, _ in named):
                 builder.add_layer([entry for owner, entry in named if owner is builder])
@@ -65,6 +69,37 @@ class _Assembly:
             unit=self._units.unit,
         )
 
+    def _check_options(self, options: Options) -> None:
+        if options.branches not in (None, *BRANCH_MODES):
+            raise InputError(
+                f'--branches: no mode "{options.branches}". '
+                f"{did_you_mean(options.branches or '', BRANCH_MODES)}"
+            )
+        for name in options.take:
+            if not self._builders:
+                raise InputError(
+                    f'--take: no branch "{name}", since the models hold no process. Leave it out.'
+                )
+            next(
+                (each for each in self._builders if each.branches.knows(name)), self._builders[0]
+            ).branches.find(name, Source("--take"))
+        for name in options.goal:
+            check_goal([builder.net for builder in self._builders], name)
+
+    def _add_simulation(self, layer: draft.Settings, model: draft.ModelDraft | None) -> None:
+        """Data in a model is about that model alone."""
+        builders = [
+            each
+            for each in self._builders
+            if model is None or any(each.model is own for own in model.processes)
+        ]
+        known = {key for builder in builders for key in builder.add_simulation(layer)}
+        for element in layer.elements:
+            if element.ref not in known and (element.needs or (element.duration and element.duration.amount)):
+                self._report.assume(
+                    "Simulation data is about no task or timer, so it is ignored", element.ref, element.source
+                )
+
     def _builder(self, reference: str | None, source: Source) -> ProcessBuilder:
         if reference is not None:
             return self._directory.find(reference, source)
@@ -78,7 +113,7 @@ class _Assembly:
 
     def _break(self, pause: draft.BreakDraft) -> Break:
         subject = f"the break at {pause.source}"
-        start, end = (self._units.moment(time, subject, pause.source) for time in (pause.start, pause.end))
+        start, end = (self._units.length(time, subject, pause.source) for time in (pause.start, pause.end))
         if end < start:
             raise InputError(pause.source.says("the break ends before it starts. Swap from and to."))
         return Break(self._staff.find(pause.set, pause.source), start, end, pause.source)

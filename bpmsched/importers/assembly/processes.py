@@ -1,8 +1,10 @@
 """Builds one process from its draft and the settings that name it."""
 
 from dataclasses import replace
+from fractions import Fraction
 
 from bpmsched.importers import draft
+from bpmsched.importers.assembly.choices import BranchNames, with_branches, with_goal
 from bpmsched.importers.assembly.report import Report
 from bpmsched.importers.assembly.staff import Staff
 from bpmsched.importers.assembly.units import Units
@@ -12,7 +14,7 @@ from bpmsched.model.messages import InputError, Source
 from bpmsched.model.names import Directory
 from bpmsched.model.problem import Activity, Options, Process
 from bpmsched.model.resources import ResourceSet
-from bpmsched.model.rules import CASE_END, Bound, DurationOverride, Need, StockChange
+from bpmsched.model.rules import CASE_END, Bound, DurationOverride, Need, StockChange, Take
 
 
 class ProcessBuilder:
@@ -23,9 +25,40 @@ class ProcessBuilder:
         self.settings: list[draft.ProcessSettings] = []
         self._staff, self._units, self._report = staff, units, report
         self._activities: dict[str, draft.ActivitySettings] = {}
+        self.net = with_branches(model)
+        self.branches = BranchNames(self.net, self.name)
+        self._probabilities: dict[str, Fraction] = {}
+        self._head_counts: dict[str, int] = {}
+        self._interval: draft.Span | None = None
         for activity in model.activities:
             self.directory.add(activity.id, activity.id, split_label(activity.label)[0], activity.label)
             self._activities[activity.id] = draft.ActivitySettings(activity.id)
+
+    def add_simulation(self, layer: draft.Settings) -> set[str]:
+        """Takes the data that is about this process, and gives the ids that it knew."""
+        known = (
+            {key.partition("@")[0] for key in (*self._activities, *self.model.timers)}
+            if layer.elements
+            else set()
+        )
+        elements = {element.ref: element for element in layer.elements}
+        own = [
+            replace(elements[base], ref=key)
+            for key in self._activities
+            if (base := key.partition("@")[0]) in elements
+        ]
+        self.add_layer([draft.ProcessSettings(self.model.id, activities=own)])
+        self.model.timers.update(
+            {
+                key: elements[key].duration
+                for key in self.model.timers
+                if key in elements and elements[key].duration
+            }
+        )
+        self._probabilities.update(layer.probabilities)
+        self._head_counts.update(layer.head_counts)
+        self._interval = layer.interval or self._interval
+        return known
 
     def add_layer(self, entries: list[draft.ProcessSettings]) -> None:
         """Entries of one layer add up. Their needs replace those of earlier layers."""
@@ -56,9 +89,12 @@ class ProcessBuilder:
         """Gives each activity without needs that of its role, and sees that somebody has the role."""
         for activity in self.model.activities:
             needs = self._activities[activity.id].needs
-            if activity.role and not any(need.works for need in needs):
-                needs.insert(0, draft.NeedDraft(activity.role, source=activity.source))
-                self._staff.provide(activity.role, activity.source)
+            if activity.roles and not any(need.works for need in needs):
+                needs.insert(
+                    0, draft.NeedDraft(activity.roles[0], source=activity.source, others=activity.roles[1:])
+                )
+                for role in activity.roles:
+                    self._staff.provide(role, self._head_counts.get(activity.id), activity.source)
 
     def build(self, options: Options) -> Process:
         model = self.model
@@ -67,7 +103,7 @@ class ProcessBuilder:
             (each for each in model.activities if each.id not in silent), self._activity
         )
         transitions = tuple(
-            replace(t, activity=None) if t.activity in silent else t for t in model.net.transitions
+            replace(t, activity=None) if t.activity in silent else t for t in self.net.transitions
         )
         instances = self._instances(options)
         bounds: list[tuple[draft.BoundDraft, str | None]] = [
@@ -77,19 +113,63 @@ class ProcessBuilder:
         return Process(
             model.id,
             self.name,
-            replace(model.net, transitions=transitions),
+            with_goal(replace(self.net, transitions=transitions), options.goal),
             {activity.id: activity for activity in activities},
             instances,
             tuple(
                 filter(None, self._report.each(bounds, lambda bound: self._bound(*bound, instances, options)))
             ),
             model.source,
-            timers={key: self._units.length(span, key, model.source) for key, span in model.timers.items()},
-            releases={
-                instance: self._units.length(span, self.name, entry.source)
-                for entry in self.settings
-                for instance, span in entry.releases.items()
-            },
+            timers=dict(self._report.each(model.timers, self._timer)),
+            releases=self._releases(instances),
+            takes=self._takes(instances, options),
+            repeats=dict(
+                self._report.each(
+                    (repeat for entry in self.settings for repeat in entry.repeats),
+                    lambda repeat: (self.branches.find(repeat[0], repeat[2]), repeat[1]),
+                )
+            ),
+            probabilities=self._probabilities,
+        )
+
+    def _timer(self, key: str) -> tuple[str, int]:
+        if (span := self.model.timers[key]) is None:
+            self._report.assume(
+                "A timer gives no length of time, so it does not wait", key, self.model.source
+            )
+        return key, self._units.length(span, key, self.model.source) if span else 0
+
+    def _releases(self, instances: int) -> dict[int, int]:
+        spans = {instance: span for entry in self.settings for instance, span in entry.releases.items()}
+        if (gap := self._interval) and self._units.unit:
+            spans = {
+                number + 1: replace(gap, amount=gap.amount * number) for number in range(1, instances)
+            } | spans
+        return {
+            case: self._units.length(span, f"the arrivals of {self.name}", self.model.source)
+            for case, span in spans.items()
+        }
+
+    def _takes(self, instances: int, options: Options) -> tuple[Take, ...]:
+        def resolved(takes: list[Take]) -> tuple[Take, ...]:
+            return self._report.each(
+                takes, lambda take: replace(take, branch=self.branches.find(take.branch, take.source))
+            )
+
+        flags = resolved(
+            [Take(name, source=Source("--take")) for name in options.take if self.branches.knows(name)]
+        )
+        stated = resolved([take for entry in self.settings for take in entry.takes])
+        choices = {
+            branch.id: branch.choice for transition in self.net.transitions for branch in transition.branches
+        }
+        overridden = {choices[take.branch] for take in flags}
+        kept = self._report.each(
+            stated, lambda take: self._has_case(take.instance, take.source, instances, options) and take
+        )
+        return (
+            *flags,
+            *(take for take in kept if isinstance(take, Take) and choices[take.branch] not in overridden),
         )
 
     def _instances(self, options: Options) -> int:
@@ -113,7 +193,7 @@ class ProcessBuilder:
             activity.id
             for activity in self.model.activities
             if activity.silent_unless_used
-            and not (activity.duration or activity.role or activity.id in awaited)
+            and not (activity.duration or activity.roles or activity.id in awaited)
             and self._activities[activity.id] == draft.ActivitySettings(activity.id)
         }
         return silent if len(silent) < len(self.model.activities) else set()
@@ -124,15 +204,32 @@ class ProcessBuilder:
         name = name or model.id
         needs = each((need for need in settings.needs if need.count), self._need)
         overrides = each(settings.overrides, lambda override: self._override(override, name, needs))
+        origin = (
+            str(settings.source)
+            if settings.duration
+            else "model"
+            if model.duration
+            else "label"
+            if labelled
+            else "assumed"
+        )
         if span := settings.duration or model.duration or labelled:
             duration = self._units.length(span, name, settings.source if settings.duration else model.source)
         elif _always_overridden(needs, overrides):
-            duration = max(override.duration for override in overrides)
+            duration, origin = max(override.duration for override in overrides), "its resources"
         else:
             duration = self._units.default_duration(name, model.source)
         changes = each((change for change in settings.stock_changes if change.amount), self._stock_change)
         return Activity(
-            model.id, name, duration, needs, changes, overrides, settings.aggregate or "max", model.source
+            model.id,
+            name,
+            duration,
+            needs,
+            changes,
+            overrides,
+            settings.aggregate or "max",
+            model.source,
+            origin,
         )
 
     def _only(self, reference: str, source: Source, stocks: bool) -> ResourceSet:
@@ -149,9 +246,10 @@ class ProcessBuilder:
         until = need.until
         if until is not None and (until != CASE_END or self.directory.matches(until)):
             until = self.directory.find(until, need.source)
-        return Need(
-            self._only(need.set, need.source, stocks=False), need.count, until, need.works, need.source
-        )
+        sets = [self._only(name, need.source, stocks=False) for name in (need.set, *need.others)]
+        members = tuple(dict.fromkeys(member for each in sets for member in each.members))
+        either = ResourceSet(" or ".join(each.id for each in sets), members) if need.others else sets[0]
+        return Need(either, need.count, until, need.works, need.source)
 
     def _stock_change(self, change: draft.StockChangeDraft) -> StockChange:
         return StockChange(self._only(change.set, change.source, stocks=True), change.amount, change.source)
@@ -173,7 +271,7 @@ class ProcessBuilder:
     ) -> Bound | None:
         if not self._has_case(bound.instance, bound.source, instances, options):
             return None
-        time = self._units.moment(bound.time, f"the bound at {bound.source}", bound.source)
+        time = self._units.length(bound.time, f"the bound at {bound.source}", bound.source)
         return Bound(bound.edge, bound.kind, time, activity, bound.instance, bound.source)
 
     def _has_case(self, instance: int | None, source: Source, instances: int, options: Options) -> bool:

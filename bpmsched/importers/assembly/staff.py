@@ -98,13 +98,14 @@ class Staff:
             raise InputError(source.says(f'no set, role, resource or stock "{reference}". {hint}'))
         return found
 
-    def provide(self, role: str, source: Source) -> None:
-        """A role of the model that nobody holds gets one resource."""
+    def provide(self, role: str, count: int | None, source: Source) -> None:
+        """A role of the model that nobody holds gets one resource, or as many as the model says."""
         if self._look_up(role, source) is None:
-            unit = role
-            self.resources[unit] = Resource(unit, role, (role,), source=source)
-            self._roles[fold(role)] = ResourceSet(role, (unit,))
-            self._report.assume("No resource has the role, so one is assumed", role, source)
+            holders: dict[str, list[str]] = {}
+            self._hire(ResourceDraft(role, role, count, [role], source=source), holders)
+            self._roles[fold(role)] = ResourceSet(role, tuple(holders[fold(role)]))
+            if count is None:
+                self._report.assume("No resource has the role, so one is assumed", role, source)
 
     def _look_up(self, reference: str, source: Source) -> ResourceSet | None:
         if reference in self._sets:

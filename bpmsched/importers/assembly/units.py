@@ -37,9 +37,6 @@ class Units:
             self._report.assume(f"A time is rounded up to a whole {self.unit or 'unit'}", subject, source)
         return ceil(exact)
 
-    def moment(self, time: Span, subject: str, source: Source) -> int:
-        return self.length(time, subject, source)
-
     def default_duration(self, subject: str, source: Source) -> int:
         length = ceil(SECONDS["hour"] / SECONDS[self.unit]) if self.unit else 1
         said = "hour" if self.unit and length > 1 else self.unit or "unit"
@@ -52,6 +49,7 @@ def _spans(models: Sequence[ModelDraft], layers: Sequence[Settings]) -> Iterator
         yield from process.timers.values()
         yield from (activity.duration or split_label(activity.label)[1] for activity in process.activities)
     for layer in layers:
+        yield from (element.duration for element in layer.elements)
         yield from (time for pause in layer.breaks for time in (pause.start, pause.end))
         for settings in layer.processes:
             yield from (bound.time for bound in settings.bounds)

@@ -1,80 +1,114 @@
-"""Translates the processes of each file into nets."""
+"""Finds the cases that the files describe: processes that nobody calls, joined by their messages."""
 
-from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
-from bpmsched.importers.draft import ActivityDraft, ModelDraft, ProcessDraft
-from bpmsched.importers.xml import Element, attribute, children, local_name, source_of, text_of
-from bpmsched.model.messages import InputError
-from bpmsched.model.net import Branch, Net, Place, Transition
+from bpmsched.importers.bpmn.graph import Graph, Node
+from bpmsched.importers.bpmn.messages import Messages
+from bpmsched.importers.bpmn.roles import Roles
+from bpmsched.importers.bpmn.shapes import reference
+from bpmsched.importers.bpmn.translation import Context, Translator
+from bpmsched.importers.draft import ModelDraft, ProcessDraft
+from bpmsched.importers.simulation import bimp, bpsim
+from bpmsched.importers.xml import Element, attribute, child, children, source_of
+from bpmsched.model.messages import Assumption
+from bpmsched.model.names import fold
 
-_MANNED = ("task", "userTask", "manualTask", "sendTask", "receiveTask")
-_TASKS = (*_MANNED, "serviceTask", "scriptTask", "businessRuleTask")
-_NODES = (*_TASKS, "startEvent", "endEvent", "parallelGateway", "exclusiveGateway")
-_BEHAVIOUR = (
-    "Event",
-    "Gateway",
-    "Process",
-    "Activity",
-    "transaction",
-    "Definition",
-    "Characteristics",
-    "messageFlow",
-)
+
+class _File:
+    def __init__(self, root: Element, file: str) -> None:
+        self.model = ModelDraft([])
+        self.graph = Graph(root, file, self.model.assumptions)
+        self._context = Context(
+            Roles(self.graph, self.model.assumptions), Messages(self.graph, self.model.assumptions)
+        )
+        self.groups = self._context.messages.groups
+        self._pools = {reference(pool, "processRef"): pool for pool in root.iter("{*}participant")}
+
+    def pool_name(self, process: Element) -> str:
+        return attribute(self._pools.get(attribute(process, "id")), "name")
+
+    def context(self, process: Element) -> Context:
+        return replace(self._context, role=self.pool_name(process))
 
 
 def read_bpmn(documents: Sequence[tuple[Element, str]]) -> list[ModelDraft]:
-    return [
-        ModelDraft([_process(root, process, file) for process in children(root, "process")])
-        for root, file in documents
-    ]
-
-
-def _process(root: Element, process: Element, file: str) -> ProcessDraft:
-    for element in root.iter("{*}*"):
-        if local_name(element).endswith(_BEHAVIOUR) and local_name(element) not in _NODES:
-            raise InputError(
-                source_of(element, file).says(f"<{local_name(element)}> is not supported. Remove it.")
-            )
-    key = attribute(process, "id")
-    pool = next(
-        (attribute(each, "name") for each in root.iter("{*}participant") if each.get("processRef") == key), ""
-    )
-    lanes = {
-        text_of(ref): attribute(lane, "name")
-        for lane in process.iter("{*}lane")
-        for ref in children(lane, "flowNodeRef")
+    files = [_File(root, file) for root, file in documents]
+    targets = {
+        node: found
+        for file in files
+        for node in file.graph.nodes.values()
+        if (found := _called(node, file, files))
     }
-    nodes = {attribute(node, "id"): node for node in children(process, *_NODES)}
-    incoming: dict[str, list[str]] = defaultdict(list)
-    outgoing: dict[str, list[tuple[Element, str]]] = defaultdict(list)
-    for flow in children(process, "sequenceFlow"):
-        source, target = attribute(flow, "sourceRef"), attribute(flow, "targetRef")
-        if source not in nodes or target not in nodes:
-            raise InputError(source_of(flow, file).says("this flow is not connected. Reconnect it."))
-        incoming[target].append(
-            attribute(flow, "id") if local_name(nodes[target]) == "parallelGateway" else f"{target}.in"
+    called = {process for _, process in targets.values()}
+    entered: set[Element] = set()
+
+    def callee(node: Node) -> tuple[list[Node], Context] | None:
+        if node not in targets:
+            return None
+        file, process = targets[node]
+        entered.add(process)
+        return file.graph.processes[process], file.context(process)
+
+    def translate(file: _File, group: list[Element]) -> None:
+        translator = Translator(callee, file.model.assumptions)
+        for process in group:
+            translator.add_process(file.graph.processes[process], file.context(process))
+        file.model.processes.append(_draft(file, group, translator))
+
+    for file in files:
+        _read_the_rest(file)
+        for group in file.groups(
+            [process for process, nodes in file.graph.processes.items() if nodes and process not in called]
+        ):
+            translate(file, group)
+    for file in files:
+        # Processes that only call each other are recursive, and translating one says so.
+        for process in file.graph.processes:
+            if process in called and process not in entered:
+                translate(file, [process])
+    return [file.model for file in files]
+
+
+def _read_the_rest(file: _File) -> None:
+    root, path = file.graph.root, file.graph.file
+    bpsim.read(root, path, file.model.settings)
+    bimp.read(root, path, file.model.settings)
+    if next(root.iter("{*}choreography", "{*}conversation"), None) is not None:
+        file.model.assumptions.append(
+            Assumption("Choreographies and conversations hold no work, so they are ignored", path)
         )
-        outgoing[source].append((flow, incoming[target][-1]))
-    transitions, activities = [], []
-    for name, node in nodes.items():
-        kind, label, where = local_name(node), attribute(node, "name"), source_of(node, file)
-        inputs = dict.fromkeys(incoming[name] or [f"{name}.in"], 1)
-        said = f'{kind} "{label or name}"'
-        if kind == "exclusiveGateway" and len(outgoing[name]) > 1:
-            for flow, place in outgoing[name]:
-                branch = Branch(attribute(flow, "id"), attribute(flow, "name"), name, label, where)
-                transitions.append(Transition(branch.id, inputs, {place: 1}, None, (branch,), said, where))
-            continue
-        outputs = {place: 1 for _, place in outgoing[name]} or {"end": 1}
-        transitions.append(
-            Transition(name, inputs, outputs, name if kind in _TASKS else None, (), said, where)
-        )
-        if kind in _TASKS:
-            role = (lanes.get(name) or pool or None) if kind in _MANNED else None
-            activities.append(ActivityDraft(name, label, role=role, source=where))
-    places = tuple(map(Place, dict.fromkeys(place for t in transitions for place in (*t.inputs, *t.outputs))))
-    net = Net(
-        places, tuple(transitions), {f"{name}.in": 1 for name in nodes if not incoming[name]}, drawn=True
+
+
+def _called(node: Node, own: _File, files: list[_File]) -> tuple[_File, Element] | None:
+    zeebe = next(children(child(node.element, "extensionElements"), "calledElement"), None)
+    names = {
+        attribute(node.element, "calledElement"),
+        reference(node.element, "calledElement"),
+        attribute(zeebe, "processId"),
+    } - {""}
+    if node.kind != "callActivity" or not names:
+        return None
+    known = [
+        (file, process) for file in (own, *files) for process, nodes in file.graph.processes.items() if nodes
+    ]
+    by_name = (each for each in known if fold(attribute(each[1], "name")) in map(fold, names))
+    return next((each for each in known if attribute(each[1], "id") in names), None) or next(by_name, None)
+
+
+def _draft(file: _File, group: list[Element], translator: Translator) -> ProcessDraft:
+    names = [attribute(process, "name") or file.pool_name(process) for process in group]
+    aliases = [
+        name
+        for process in group
+        for name in (attribute(process, "id"), attribute(process, "name"), file.pool_name(process))
+    ]
+    return ProcessDraft(
+        attribute(group[0], "id") or "process",
+        " + ".join(dict.fromkeys(filter(None, names))),
+        translator.net(),
+        list(translator.activities.values()),
+        source_of(group[0], file.graph.file),
+        translator.timers,
+        tuple(aliases),
     )
-    return ProcessDraft(key, attribute(process, "name") or pool, net, activities, source_of(process, file))

@@ -1,14 +1,24 @@
 """The structure of a net: pages, reference nodes, arcs and markings."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import product
 
-from bpmsched.importers.draft import ActivityDraft, ModelDraft, ProcessDraft, Span
-from bpmsched.importers.pnml.labels import label, tool_data
-from bpmsched.importers.times import parse_number, parse_span
+from bpmsched.importers.draft import ActivityDraft, ModelDraft, ProcessDraft
+from bpmsched.importers.pnml import woped
+from bpmsched.importers.pnml.labels import label
+from bpmsched.importers.pnml.timing import Timing, is_silent, weight_of
+from bpmsched.importers.times import parse_number
 from bpmsched.importers.xml import Element, attribute, child, children, local_name, source_of, text_of
-from bpmsched.model.messages import InputError
+from bpmsched.model.messages import Assumption, InputError
 from bpmsched.model.net import Marking, Net, Place, Transition
+
+_ARCS = ("arc", "inputArc", "outputArc", "inhibitorArc", "transportArc")
+_COLOURED = (
+    "this is a coloured net, which cannot be planned. Unfold it into a place/transition net in your tool."
+)
 
 
 def read_pnml(root: Element, file: str) -> ModelDraft:
@@ -17,75 +27,90 @@ def read_pnml(root: Element, file: str) -> ModelDraft:
         if local_name(root) != "pnml"
         else [*children(root, "net"), *children(child(root, "module"), "net")]
     )
+    nets = [net for net in nets if net.get("active") != "false"]
     if not nets:
         raise InputError(source_of(root, file).says("the file holds no <net>. Export the net again."))
+    # TAPAAL's nets are components of one model.
+    shared = {attribute(each, "name") for each in children(root, "shared-place", "shared-transition")}
     model = ModelDraft([])
-    model.processes = [_NetReader(net, file, model).process(number) for number, net in enumerate(nets, 1)]
+    for number, group in enumerate([nets] if shared else [[net] for net in nets], 1):
+        model.processes.append(_NetReader(group, shared, file, model).process(number))
     return model
 
 
-def _nodes(container: Element) -> Iterator[Element]:
-    for element in children(container):
-        yield from _nodes(element) if local_name(element) == "page" else [element]
+@dataclass
+class _Arcs:
+    inputs: Counter[str] = field(default_factory=Counter)
+    outputs: Counter[str] = field(default_factory=Counter)
+    inhibitors: dict[str, int] = field(default_factory=dict)
+    resets: list[str] = field(default_factory=list)
+    incoming: list[Element] = field(default_factory=list)
+    outgoing: list[Element] = field(default_factory=list)
 
 
 class _NetReader:
-    def __init__(self, net: Element, file: str, model: ModelDraft) -> None:
-        self._net, self._file, self._model = net, file, model
-        self._elements: dict[str, list[Element]] = defaultdict(list)
-        for element in _nodes(net):
-            self._elements[local_name(element)].append(element)
-        self._places = self._by_id("place")
-        self._transitions = self._by_id("transition")
-        self._references = self._by_id("referencePlace") | self._by_id("referenceTransition")
+    def __init__(self, nets: list[Element], shared: set[str], file: str, model: ModelDraft) -> None:
+        self._net, self._shared, self._file, self._model = nets[0], shared, file, model
+        self._timing = Timing(self._net, file, model.assumptions)
+        self._places: dict[str, Element] = {}
+        self._transitions: dict[str, Element] = {}
+        self._references: dict[str, str] = {}
+        self._arcs: list[tuple[Element, str]] = []
+        self._bodies: set[str] = set()
+        self._activities: dict[str, ActivityDraft] = {}
+        for net in nets:
+            self._collect(net, f"{attribute(net, 'id')}." if len(nets) > 1 else "", nested=False)
 
     def _error(self, element: Element, text: str) -> InputError:
         return InputError(source_of(element, self._file).says(text))
 
-    def _by_id(self, kind: str) -> dict[str, Element]:
-        found: dict[str, Element] = {}
-        for element in self._elements[kind]:
-            if found.setdefault(attribute(element, "id"), element) is not element:
-                raise self._error(
-                    element, f'the {kind} id "{attribute(element, "id")}" is used twice. Rename one.'
-                )
-        return found
+    def _collect(self, container: Element, prefix: str, nested: bool) -> None:
+        for element in sorted(children(container), key=lambda each: local_name(each) == "page"):
+            kind, key = local_name(element), self._key(attribute(element, "id"), prefix)
+            if kind == "page" and (body := child(element, "net")) is not None:
+                # WoPeD's sub-process is a page with its transition's id. It repeats the places around it.
+                if child(body, "transition") is not None:
+                    self._bodies.add(key)
+                    self._collect(body, prefix, nested=True)
+            elif kind == "page":
+                self._collect(element, prefix, nested)
+            elif kind in ("place", "transition"):
+                first = (self._places if kind == "place" else self._transitions).setdefault(key, element)
+                if first is not element and key not in self._shared and not (nested and kind == "place"):
+                    raise self._error(element, f'the {kind} id "{key}" is used twice. Rename one.')
+            elif kind in ("referencePlace", "referenceTransition"):
+                self._references[key] = attribute(element, "ref")
+            elif kind in _ARCS:
+                self._arcs.append((element, prefix))
+
+    def _key(self, name: str, prefix: str) -> str:
+        return name if name in self._shared else prefix + name
 
     def process(self, number: int) -> ProcessDraft:
         if (coloured := next(self._net.iter("{*}hlinitialMarking", "{*}hlinscription"), None)) is not None:
-            raise self._error(
-                coloured, "this is a coloured net. Unfold it into a place/transition net in your tool."
-            )
-        inputs, outputs = self._arcs()
-        activities = {key: self._activity(key, element) for key, element in self._transitions.items()}
+            raise self._error(coloured, _COLOURED)
+        arcs = self._read_arcs()
         transitions = tuple(
-            Transition(
-                key,
-                inputs[key],
-                outputs[key],
-                key if activities[key] else None,
-                label=f'transition "{label(element, "name") or key}"',
-                source=source_of(element, self._file),
-            )
+            transition
             for key, element in self._transitions.items()
+            if key not in self._bodies
+            for transition in self._transition(key, element, arcs[key])
         )
+        self._model.settings.resources += woped.people(self._net, self._file)
         places = tuple(
             Place(key, label(place, "name"), source_of(place, self._file))
             for key, place in self._places.items()
         )
         net = Net(places, transitions, self._marking("initialMarking"), self._finals())
-        key = attribute(self._net, "id") or f"net{number}"
-        source = source_of(self._net, self._file)
-        return ProcessDraft(
-            key, label(self._net, "name"), net, list(filter(None, activities.values())), source
-        )
+        key, source = attribute(self._net, "id") or f"net{number}", source_of(self._net, self._file)
+        return ProcessDraft(key, label(self._net, "name"), net, list(self._activities.values()), source)
 
-    def _node(self, arc: Element, end: str) -> str:
-        key = attribute(arc, end)
+    def _node(self, arc: Element, end: str, prefix: str = "") -> str:
+        key = self._key(attribute(arc, end), prefix)
         for _ in self._references:
             if key not in self._references:
                 break
-            key = attribute(self._references[key], "ref")
+            key = self._references[key]
         if key not in self._places and key not in self._transitions:
             raise self._error(
                 arc, f'the {end} "{key}" is no place or transition of this net. Reconnect or remove it.'
@@ -93,27 +118,52 @@ class _NetReader:
         return key
 
     def _count(self, element: Element, text: str) -> int:
+        if colours := [int(count) for count in re.findall(r"[^\W\d][^,]*,(\d{1,9})", text)]:
+            if any(colours[1:]):
+                raise self._error(element, _COLOURED)
+            return colours[0]
         number = parse_number(text)
+        if number is not None and 0 < number < 1 and local_name(element) in _ARCS:
+            self._model.assumptions.append(
+                Assumption("An arc's weight is a fraction, so it counts as 1", attribute(element, "id"))
+            )
+            return 1
         if number is None or number < 0 or number.denominator != 1:
             raise self._error(element, f'"{text}" is no number of tokens. Write a whole number.')
         return int(number)
 
-    def _arcs(self) -> tuple[dict[str, Counter[str]], dict[str, Counter[str]]]:
-        inputs: dict[str, Counter[str]] = defaultdict(Counter)
-        outputs: dict[str, Counter[str]] = defaultdict(Counter)
-        for arc in self._elements["arc"]:
-            source, target = self._node(arc, "source"), self._node(arc, "target")
-            kind = (label(arc, "arctype") or label(arc, "type") or "normal").lower()
-            if kind != "normal":
-                raise self._error(arc, f"{kind} arcs are not supported. Model it with plain arcs.")
-            weight = self._count(arc, label(arc, "inscription") or "1")
-            if source in self._places and target in self._transitions:
-                inputs[target] += {source: weight}
-            elif source in self._transitions and target in self._places:
-                outputs[source] += {target: weight}
-            else:
+    def _read_arcs(self) -> dict[str, _Arcs]:
+        arcs: dict[str, _Arcs] = defaultdict(_Arcs)
+        for arc, prefix in self._arcs:
+            source, target = self._node(arc, "source", prefix), self._node(arc, "target", prefix)
+            kind = (
+                label(arc, "arctype")
+                or label(arc, "type")
+                or attribute(child(arc, "type"), "value")
+                or local_name(arc)
+            ).lower()
+            # TAPAAL's inscription is an age, or a number in older files.
+            stated = attribute(arc, "weight") or re.sub(r"^[\[(].*", "", label(arc, "inscription"))
+            weight = self._count(arc, stated or "1")
+            if arc.get("transition"):
+                through = arcs[self._node(arc, "transition", prefix)]
+                through.inputs[source] += weight
+                through.outputs[target] += weight
+                continue
+            inward = source in self._places and target in self._transitions
+            if not inward and not (source in self._transitions and target in self._places):
                 raise self._error(arc, "an arc must join a place and a transition. Reconnect it.")
-        return inputs, outputs
+            place, own = (source, arcs[target]) if inward else (target, arcs[source])
+            if "inhibitor" in kind:
+                own.inhibitors[place] = weight
+            elif "reset" in kind:
+                own.resets.append(place)
+            else:
+                (own.incoming if inward else own.outgoing).append(arc)
+                both_ways = kind in ("read", "test", "biflow")
+                own.inputs[place] += weight * (inward or both_ways)
+                own.outputs[place] += weight * (not inward or both_ways)
+        return arcs
 
     def _marking(self, name: str) -> Marking:
         return +Counter(
@@ -121,32 +171,52 @@ class _NetReader:
         )
 
     def _finals(self) -> tuple[Marking, ...]:
-        blocks = [*self._elements["finalmarkings"], *children(self._net.getparent(), "finalmarkings")]
+        blocks = [*self._net.iter("{*}finalmarkings"), *children(self._net.getparent(), "finalmarkings")]
         markings = [
-            +Counter(
-                {
-                    self._node(place, "idref"): self._count(place, text_of(place, "text") or "0")
-                    for place in children(marking, "place")
-                }
-            )
+            {
+                self._node(place, "idref"): count
+                for place in children(marking, "place")
+                if (count := self._count(place, text_of(place, "text") or "0"))
+            }
             for block in blocks
             for marking in children(block, "marking")
         ]
         return tuple(filter(None, markings)) or tuple(filter(None, [self._marking("finalMarking")]))
 
-    def _activity(self, key: str, element: Element) -> ActivityDraft | None:
-        if any(attribute(data, "activity") == "$invisible$" for data in tool_data(element, "ProM")):
-            return None
-        name = label(element, "name")
-        return ActivityDraft(
-            key, name, self._own_duration(element), None, not name, source_of(element, self._file)
+    def _transition(self, key: str, element: Element, arcs: _Arcs) -> Iterator[Transition]:
+        name, source = label(element, "name"), source_of(element, self._file)
+        activity = woped.operator_of(element) or key
+        inside_operator = activity != key and any(
+            woped.operator_of(self._places[place]) == activity for place in arcs.inputs
         )
-
-    def _own_duration(self, transition: Element) -> Span | None:
-        for duration in (
-            each for data in tool_data(transition, "bpmsched") for each in children(data, "duration")
-        ):
-            if (span := parse_span(text_of(duration))) is None:
-                raise self._error(duration, f'"{text_of(duration)}" is no duration. Write 2, 30 min or PT2H.')
-            return span
-        return None
+        is_work = not is_silent(element) and not inside_operator
+        if is_work and activity not in self._activities:
+            duration = self._timing.duration(element, name or key, arcs.incoming)
+            roles = tuple(filter(None, [woped.role_of(element)]))
+            self._activities[activity] = ActivityDraft(activity, name, duration, roles, not name, source)
+        shares = [parse_number(text_of(woped.detail(arc, "probability"))) for arc in arcs.outgoing]
+        # WoPeD writes 0 or 1 on every arc for which nothing was entered.
+        if (
+            weight := weight_of(element) or next((share for share in shares if share and share < 1), None)
+        ) is not None:
+            self._model.settings.probabilities[key] = weight
+        transition = Transition(
+            key,
+            +arcs.inputs,
+            +arcs.outputs,
+            activity if is_work else None,
+            label=f'transition "{name or key}"',
+            source=source,
+        )
+        transition = replace(transition, inhibitors=arcs.inhibitors, resets=tuple(arcs.resets))
+        if label(element, "type") != "XOR":
+            yield transition
+            return
+        # Yasper's XOR takes from one input and gives to one output.
+        for number, (before, after) in enumerate(product(arcs.inputs or [""], arcs.outputs or [""]), 1):
+            yield replace(
+                transition,
+                id=f"{key}.{number}",
+                inputs={before: 1} if before else {},
+                outputs={after: 1} if after else {},
+            )

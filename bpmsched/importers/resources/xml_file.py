@@ -9,7 +9,7 @@ from bpmsched.importers.times import parse_span
 from bpmsched.importers.xml import Element, attribute, children, local_name, source_of, text_of
 from bpmsched.model.limits import MOST_TIME
 from bpmsched.model.messages import InputError, Source
-from bpmsched.model.rules import BoundKind
+from bpmsched.model.rules import BoundKind, Take
 
 _TESTS = ("is", "above", "below", "at-least", "at-most")
 
@@ -40,6 +40,8 @@ class _Reader:
         for element in children(root, "minimize"):
             settings.objectives += re.findall(r"[^\s,;]+", text_of(element))
             settings.objectives_source = self._at(element)
+        for element in children(root, "time"):
+            settings.unit = element.get("unit", "minute")
         return settings
 
     def _at(self, element: Element) -> Source:
@@ -110,13 +112,10 @@ class _Reader:
     def _break(self, element: Element) -> draft.BreakDraft:
         return draft.BreakDraft(
             attribute(element, "set") or "all",
-            self._moment(element, "from"),
-            self._moment(element, "to"),
+            self._span(element, "from"),
+            self._span(element, "to"),
             self._at(element),
         )
-
-    def _moment(self, element: Element, key: str) -> draft.Span:
-        return self._span(element, key)
 
     def _process(self, element: Element) -> draft.ProcessSettings:
         return draft.ProcessSettings(
@@ -124,6 +123,14 @@ class _Reader:
             instances=self._number(element, "instances"),
             activities=[self._activity(activity) for activity in children(element, "activity")],
             duties=self._duties(element),
+            takes=[
+                Take(attribute(e, "flow"), self._number(e, "instance"), self._at(e))
+                for e in children(element, "take")
+            ],
+            repeats=[
+                (attribute(e, "flow"), self._count(e, "times"), self._at(e))
+                for e in children(element, "repeat")
+            ],
             bounds=self._bounds(element),
             source=self._at(element),
         )
@@ -167,7 +174,7 @@ class _Reader:
             draft.BoundDraft(
                 "start" if local_name(element) == "starts" else "end",
                 kind,
-                self._moment(element, kind),
+                self._span(element, kind),
                 self._number(element, "instance"),
                 self._at(element),
             )

@@ -1,0 +1,102 @@
+"""A commented resource file that says what was read from the models, and so gives the same plan."""
+
+from collections.abc import Iterator
+from xml.sax.saxutils import escape, quoteattr
+
+from bpmsched.exporters.bpmn.elements import xml_text
+from bpmsched.model.problem import Activity, Problem, Process
+from bpmsched.model.resources import ResourceSet
+
+
+def resource_template(problem: Problem) -> bytes:
+    writer = _Writer(problem)
+    processes = [line for process in problem.processes for line in writer.process(process)]
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        '<resources xmlns="urn:bpmsched:resources:1">',
+        f'  <time unit="{problem.unit}"/>'
+        if problem.unit
+        else '  <!-- For real time: <time unit="minute"/> -->',
+        "",
+        '  <!-- Who is there. Add a line for each person, or count="3" for three that are alike. -->',
+        *writer.resources(),
+        *writer.sets(),
+        *processes,
+        "",
+        "  <!-- Most important first. -->",
+        f"  <minimize>{' '.join(problem.objectives)}</minimize>",
+        "</resources>\n",
+    ]
+    return xml_text("\n".join(lines)).encode()
+
+
+def _tag(name: str, closed: bool = True, /, **attributes: object) -> str:
+    given = "".join(
+        f" {key}={quoteattr(str(value))}" for key, value in attributes.items() if value is not None
+    )
+    return f"<{name}{given}{'/' * closed}>"
+
+
+def _comment(text: str) -> str:
+    return f"<!-- {text.replace('--', '- -').replace('--', '- -')} -->"
+
+
+class _Writer:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._sets: dict[ResourceSet, str] = {}
+        self._holders: dict[str, list[str]] = {}
+        for resource in problem.resources:
+            for role in resource.roles:
+                self._holders.setdefault(role, []).append(resource.id)
+
+    def resources(self) -> Iterator[str]:
+        for resource in self._problem.resources:
+            roles = "".join(f"<role>{escape(role)}</role>" for role in resource.roles)
+            yield f"  {_tag('resource', False, id=resource.id, name=resource.name or None)}{roles}</resource>"
+
+    def sets(self) -> Iterator[str]:
+        for members, name in self._sets.items():
+            lines = "".join(_tag("member", ref=member) for member in members.members)
+            yield f"  {_tag('set', False, id=name)}{lines}</set>"
+
+    def _name(self, members: ResourceSet) -> str:
+        if list(members.members) == self._holders.get(members.id, [members.id]):
+            return members.id
+        return self._sets.setdefault(members, f"{members.id} ({len(self._sets) + 1})")
+
+    def process(self, process: Process) -> Iterator[str]:
+        yield f"\n  {_comment(process.name)}"
+        yield f"  {_tag('process', False, ref=process.id, instances=process.instances)}"
+        for activity in process.activities.values():
+            yield from self._activity(activity)
+        for branch in dict.fromkeys(
+            branch for transition in process.net.transitions for branch in transition.branches
+        ):
+            example = _tag("take", flow=branch.id)
+            hint = f'to pin "{branch.name or branch.id}" at "{branch.choice_name or branch.choice}"'
+            yield f"    {_comment(f'{example} {hint}')}"
+        yield '    <!-- A deadline: <ends latest="100"/>. A loop: <repeat flow="..." times="2"/>. -->'
+        yield "  </process>"
+
+    def _activity(self, activity: Activity) -> Iterator[str]:
+        rules = [
+            _tag(
+                "needs",
+                set=self._name(need.set),
+                count=need.count if need.count > 1 else None,
+                until=need.until,
+            )
+            for need in activity.needs
+            if need.works
+        ]
+        for override in activity.overrides:
+            units = (
+                [{"resource": unit} for unit in override.set.members]
+                if override.personal
+                else [{"set": self._name(override.set)}]
+            )
+            rules += [_tag("duration", **unit, value=override.duration) for unit in units]
+        yield f"    {_comment(f'{activity.name}; duration: {activity.origin}')}"
+        opening = _tag("activity", not rules, ref=activity.id, duration=activity.duration)
+        yield f"    {opening}{''.join(rules)}{'</activity>' * bool(rules)}"

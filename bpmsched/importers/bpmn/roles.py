@@ -1,0 +1,95 @@
+"""Who does a task: its own assignment, else its lane."""
+
+import re
+
+from bpmsched.importers.bpmn.graph import Graph, Node
+from bpmsched.importers.bpmn.shapes import box_of, reference
+from bpmsched.importers.xml import Element, attribute, child, children, text_of
+from bpmsched.model.messages import Assumption
+
+_ENGINE_ATTRIBUTES = ("assignee", "candidateGroups", "candidateUsers")
+
+
+class Roles:
+    def __init__(self, graph: Graph, assumptions: list[Assumption]) -> None:
+        self._graph, self._assumptions = graph, assumptions
+        self._listed: dict[str, str] = {}
+        self._shapes = {reference(shape, "bpmnElement"): shape for shape in graph.root.iter("{*}BPMNShape")}
+        self._unlisted: list[Element] = []
+        # Inner lanes come later in the document, so they win.
+        for lane in graph.root.iter("{*}lane"):
+            members = [text_of(member) for member in children(lane, "flowNodeRef")]
+            self._listed.update(dict.fromkeys(members, _lane_name(lane)))
+            if not members:
+                self._unlisted.append(lane)
+
+    def lane(self, node: Node) -> str:
+        if node.id in self._listed:
+            return self._listed[node.id]
+        shape = self._shapes.get(node.id)
+        for lane in reversed(self._unlisted) if shape is not None and (box := box_of(shape)) else ():
+            frame = self._shapes.get(attribute(lane, "id"))
+            beside = frame is not None and shape is not None and frame.getparent() is shape.getparent()
+            if beside and box and (area := box_of(frame)) and area.holds(*box.centre):
+                return _lane_name(lane)
+        return ""
+
+    def assigned(self, node: Node) -> list[str]:
+        """Any one of these can do it."""
+        named, expression = self._performers(node.element)
+        if named:
+            return named
+        for text in filter(
+            None, (expression, *_engine_assignments(node.element), _group_input(node.element))
+        ):
+            if not re.match(r"=|.*[$#]\{", text):
+                return [
+                    re.sub(r"^(?:user|group)\((.*)\)$", r"\1", name.strip())
+                    for name in text.split(",")
+                    if name.strip()
+                ]
+            self._assumptions.append(
+                Assumption(
+                    "An assignment is an expression, so it is ignored", node.name or node.id, node.source
+                )
+            )
+        return []
+
+    def _performers(self, task: Element) -> tuple[list[str], str]:
+        performers = list(children(task, "performer", "humanPerformer", "potentialOwner", "resourceRole"))
+        resources = (
+            self._graph.elements.get(text_of(each, "resourceRef").rpartition(":")[2]) for each in performers
+        )
+        named = [attribute(each, "name") or attribute(each, "id") for each in resources if each is not None]
+        expressions = (
+            text_of(each, "resourceAssignmentExpression", "formalExpression") for each in performers
+        )
+        return named, ",".join(filter(None, expressions))
+
+
+def _lane_name(lane: Element) -> str:
+    return next(
+        filter(None, (attribute(each, "name") for each in (lane, *lane.iterancestors("{*}lane")))), ""
+    )
+
+
+def _engine_assignments(task: Element) -> list[str]:
+    """Camunda 7 and Flowable write attributes on the task, Zeebe on an extension element."""
+    holders = (task, *children(child(task, "extensionElements"), "assignmentDefinition"))
+    found = {
+        str(key).rpartition("}")[2]: str(value).strip() for holder in holders for key, value in holder.items()
+    }
+    return [found.get(name, "") for name in _ENGINE_ATTRIBUTES]
+
+
+def _group_input(task: Element) -> str:
+    """jBPM passes the group as an input of the task."""
+    inputs = [
+        attribute(each, "id")
+        for each in children(child(task, "ioSpecification"), "dataInput")
+        if each.get("name") == "GroupId"
+    ]
+    links = children(task, "dataInputAssociation")
+    return next(
+        (text_of(link, "assignment", "from") for link in links if text_of(link, "targetRef") in inputs), ""
+    )

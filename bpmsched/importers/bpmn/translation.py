@@ -1,0 +1,299 @@
+"""Translates the processes of one case into a net."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from bpmsched.importers.bpmn.events import reading_of, timer_length
+from bpmsched.importers.bpmn.graph import Node
+from bpmsched.importers.bpmn.kinds import ACTIVITIES, AUTOMATIC
+from bpmsched.importers.bpmn.messages import Messages
+from bpmsched.importers.bpmn.roles import Roles
+from bpmsched.importers.bpmn.starts import alternatives, entry_nodes
+from bpmsched.importers.bpmn.wiring import Wiring, flows_after, input_places
+from bpmsched.importers.draft import ActivityDraft, Span
+from bpmsched.importers.times import parse_number
+from bpmsched.importers.xml import attribute, child, text_of
+from bpmsched.model.messages import Assumption, InputError
+from bpmsched.model.net import END, Branch, Net, Place
+
+_DEEPEST = 100
+
+
+@dataclass(frozen=True)
+class Context:
+    """Where a node stands. `prefix` tells the copies of a sub-process apart."""
+
+    roles: Roles
+    messages: Messages
+    role: str = ""
+    prefix: str = ""
+    end: str = END
+    callers: tuple[Node, ...] = ()
+
+
+Callee = Callable[[Node], tuple[list[Node], Context] | None]
+
+
+class Translator:
+    def __init__(self, callee: Callee, assumptions: list[Assumption]) -> None:
+        self.activities: dict[str, ActivityDraft] = {}
+        self.timers: dict[str, Span | None] = {}
+        self._callee, self._assumptions = callee, assumptions
+        self._wiring = Wiring()
+        self._add = self._wiring.add
+        self._initial: list[str] = []
+        self._triggers: list[str] = []
+        self._resting: set[str] = set()
+        self._messages: dict[str, str] = {}
+        self._exits: dict[str, str] = {}
+
+    def add_process(self, nodes: list[Node], context: Context) -> None:
+        self._initial += self._scope(nodes, context)
+
+    def net(self) -> Net:
+        transitions = tuple(self._wiring.transitions)
+        # If every pool waits for another, the first one starts.
+        initial = self._initial or self._triggers[:1]
+        places = dict.fromkeys(place for t in transitions for place in (*t.inputs, *t.outputs))
+        taken = {place for t in transitions for place in t.inputs}
+        resting = frozenset(self._resting | (self._messages.keys() - taken))
+        return Net(
+            tuple(map(Place, places)),
+            transitions,
+            dict.fromkeys(initial, 1),
+            (),
+            resting,
+            self._messages,
+            self._exits,
+            drawn=True,
+        )
+
+    def _assume(self, text: str, node: Node) -> None:
+        self._assumptions.append(Assumption(text, node.name or node.id, node.source))
+
+    def _scope(self, nodes: list[Node], context: Context) -> list[str]:
+        """Gives the places that get a token when the scope starts."""
+        entries, prefix = entry_nodes(nodes), context.prefix
+        triggered = [
+            n
+            for n in entries
+            if not prefix and context.messages.senders[n] and not context.messages.awaits_reply(n)
+        ]
+        for node in nodes:
+            self._node(node, context, triggered=node in triggered)
+        starts = [node for node in entries if node.kind == "startEvent" and node not in triggered]
+        loose = [node for node in entries if node.kind != "startEvent" and node not in triggered]
+        for node in loose if not prefix or any(node.kind == "startEvent" for node in nodes) else ():
+            self._assume("No flow leads to a node, so it starts with its process", node)
+        places = [input_places(node, prefix)[0] for node in loose]
+        groups = alternatives(starts)
+        for group in groups:
+            if len(groups) > 1:
+                self._assume("Several start events are no alternatives to each other, so all occur", group[0])
+            places.append(
+                input_places(group[0], prefix)[0] if len(group) == 1 else f"{prefix}{group[0].id}.pick"
+            )
+            for start in group if len(group) > 1 else ():
+                branch = Branch(
+                    start.id,
+                    start.name,
+                    group[0].id,
+                    "the start",
+                    start.source,
+                    aliases=flows_after(start.outgoing),
+                )
+                self._add(
+                    start,
+                    f"{prefix}{start.id}.picked",
+                    [places[-1]],
+                    input_places(start, prefix)[:1],
+                    branches=(branch,),
+                )
+        for node in nodes:
+            if node.flag("triggeredByEvent") and not node.incoming:
+                places.append(f"{prefix}{node.id}.request")
+                self._on_request(node, prefix, places[-1], [], input_places(node, prefix))
+        return places
+
+    def _on_request(
+        self, event: Node, prefix: str, before: str, after: list[str], effects: list[str]
+    ) -> None:
+        triggers = [start for start in event.inside if start.kind == "startEvent"]
+        aliases = (
+            *flows_after(event.outgoing),
+            *(name for start in triggers for name in (start.id, start.name) if name),
+        )
+        branch = Branch(
+            event.id,
+            event.name,
+            event.id,
+            event.name,
+            event.source,
+            inclusive=True,
+            on_request=True,
+            aliases=aliases,
+        )
+        self._add(event, f"{prefix}{event.id}.occurs", [before], [*after, *effects], branches=(branch,))
+        self._add(event, f"{prefix}{event.id}.passes", [before], after)
+
+    def _mailbox(self, node: Node) -> str:
+        place = (
+            f"{node.source.file}#{node.id}.message"
+            if self._messages.get(f"{node.id}.message", node.label) != node.label
+            else f"{node.id}.message"
+        )
+        self._messages[place] = node.label
+        return place
+
+    def _node(self, node: Node, context: Context, triggered: bool) -> None:
+        key, messages = f"{context.prefix}{node.id}", context.messages
+        if reading := reading_of(node):
+            self._assume(reading, node)
+        if (
+            not node.outgoing
+            and node.kind != "endEvent"
+            and not context.prefix
+            and not node.definitions
+            and node.incoming
+        ):
+            self._assume("No flow leaves a node, so it ends its branch", node)
+        inputs = input_places(node, context.prefix)
+        outputs = self._wiring.leave(node, context.prefix, context.end)
+        sent = [self._mailbox(target) for target in messages.receivers[node]]
+        self._exits.update(dict.fromkeys(inputs, context.end))
+        if triggered:
+            self._triggers.append(self._mailbox(node))
+            self._add(node, f"{key}.triggered", self._triggers[-1:], inputs[:1])
+        elif messages.senders[node]:
+            self._resting.add(mailbox := self._mailbox(node))
+            if messages.awaits_reply(node):
+                self._add(node, f"{key}.reply", [f"{key}.asked", mailbox], outputs)
+                outputs = [f"{key}.asked"]
+            else:
+                self._add(node, f"{key}.receive", [inputs[0], mailbox], [f"{key}.received"])
+                inputs = [f"{key}.received", *inputs[1:]]
+        if node.kind in ACTIVITIES:
+            self._activity(node, context, inputs[0], outputs, sent)
+            return
+        if node.kind == "boundaryEvent":
+            inputs.append(f"{key}.cue")
+        if "timer" in node.definitions and node.kind in ("intermediateCatchEvent", "boundaryEvent"):
+            self.timers[node.id] = timer_length(node)
+        merges = len(inputs) > 1 and node.kind in ("inclusiveGateway", "complexGateway")
+        self._add(
+            node,
+            key,
+            inputs,
+            [*outputs, *sent],
+            merges=merges,
+            timer=node.id if node.id in self.timers else None,
+        )
+
+    def _activity(
+        self, node: Node, context: Context, entry: str, outputs: list[str], sent: list[str]
+    ) -> None:
+        """Boundary events are decided before the activity, and get their cue from its start or its end."""
+        prefix, key = context.prefix, f"{context.prefix}{node.id}"
+        at_start: list[str] = []
+        at_end, onward = list(sent), outputs
+        for event in node.boundaries:
+            name, interrupts = (
+                f"{prefix}{event.id}",
+                event.flag("cancelActivity", True) and "compensate" not in event.definitions,
+            )
+            self._on_request(
+                event, prefix, entry, [f"{name}.decided"], [f"{name}.in", *[f"{name}.cut"] * interrupts]
+            )
+            entry = f"{name}.decided"
+            self._resting.add(f"{name}.cue")
+            (at_start if "timer" in event.definitions and timer_length(event) else at_end).append(
+                f"{name}.cue"
+            )
+            if interrupts:
+                onward = [f"{key}.done"]
+                self._add(
+                    event, f"{name}.interrupts", [*onward, f"{name}.cut"], [context.end], on_request=event.id
+                )
+        if onward is not outputs:
+            self._add(node, f"{key}.continues", onward, outputs)
+        self._repeated(node, context, entry, [*onward, *at_end], at_start)
+
+    def _repeated(
+        self, node: Node, context: Context, entry: str, outputs: list[str], early: list[str]
+    ) -> None:
+        key = f"{context.prefix}{node.id}"
+        if child(node.element, "standardLoopCharacteristics") is not None:
+            again = Branch(node.id, node.name, f"{node.id}.loop", node.name, node.source)
+            self._add(node, f"{key}.first", [entry], [f"{key}.round", *early])
+            self._add(node, f"{key}.again", [f"{key}.looped"], [f"{key}.round"], branches=(again,))
+            self._add(node, f"{key}.last", [f"{key}.looped"], outputs)
+            self._once(node, context, key, f"{key}.round", [f"{key}.looped"], [])
+            return
+        marker = child(node.element, "multiInstanceLoopCharacteristics")
+        count = parse_number(text_of(marker, "loopCardinality").strip("=$#{} ")) or 0
+        if marker is not None and count < 1:
+            self._assume("A multi-instance activity gives no number, so one copy is planned", node)
+        if count < 2:
+            self._once(node, context, key, entry, outputs, early)
+            return
+        in_turn = attribute(marker, "isSequential").lower() in ("true", "1")
+        starts: list[str] = []
+        ends: list[str] = []
+        for copy in range(int(count)):
+            starts.append(ends[-1] if in_turn and ends else f"{key}/{copy}.start")
+            ends.append(f"{key}/{copy}.end")
+            self._once(node, context, f"{key}/{copy}", starts[-1], ends[-1:], [])
+        self._add(node, f"{key}.fork", [entry], [*(starts[:1] if in_turn else starts), *early], opens=True)
+        self._add(node, f"{key}.join", ends[-1:] if in_turn else ends, outputs, closes=True)
+
+    def _once(
+        self, node: Node, context: Context, key: str, entry: str, outputs: list[str], early: list[str]
+    ) -> None:
+        role = context.roles.lane(node) or context.role
+        called = self._callee(node) if node.kind == "callActivity" else None
+        nodes, inner = called or (node.inside, replace(context, role=role))
+        if not nodes:
+            if node.kind == "callActivity":
+                self._assume(
+                    "A called process is not among the models, so the call is planned as one task", node
+                )
+            self._add(
+                node,
+                key,
+                [entry],
+                [*outputs, *early],
+                activity=self._register(node, context, role),
+                early=tuple(early),
+            )
+            return
+        if node in context.callers or len(context.callers) > _DEEPEST:
+            cause = (
+                "calls itself, directly or through others"
+                if node in context.callers
+                else f"is nested past the limit of {_DEEPEST}"
+            )
+            raise InputError(
+                node.source.says(f"{node.label} {cause}. Replace the call with a task or a loop.")
+            )
+        inner = replace(
+            inner,
+            role=inner.role or role,
+            prefix=f"{key}/",
+            end=f"{key}.ended",
+            callers=(*context.callers, node),
+        )
+        starts = self._scope(nodes, inner)
+        if node.kind == "adHocSubProcess":
+            self._assume("Every activity of an ad hoc sub-process is planned once, in any order", node)
+        # The token that goes straight to the end lets a sub-process close in which nothing else runs.
+        self._add(node, f"{key}.open", [entry], [*starts, inner.end, *early], opens=True)
+        self._add(node, f"{key}.close", [inner.end], outputs, merges=True, closes=True)
+
+    def _register(self, node: Node, context: Context, lane: str) -> str:
+        roles = [] if node.kind in AUTOMATIC else context.roles.assigned(node) or [lane]
+        activity = ActivityDraft(node.id, node.name, roles=tuple(filter(None, roles)), source=node.source)
+        if self.activities.setdefault(node.id, activity) != activity:
+            # A process that is called from two lanes is done by two roles.
+            activity.id = f"{node.id}@{context.callers[-1].id if context.callers else len(self.activities)}"
+            self.activities[activity.id] = activity
+        return activity.id

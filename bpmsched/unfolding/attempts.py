@@ -1,0 +1,167 @@
+"""Finds the runs of a process, giving up as little as possible if it is not sound."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+from bpmsched.model.cases import CaseNet
+from bpmsched.model.limits import MOST_STEPS
+from bpmsched.model.messages import Assumption, InputError
+from bpmsched.model.net import Marking, Net
+from bpmsched.model.problem import Process
+from bpmsched.unfolding.conditions import FALSE, TooLargeError
+from bpmsched.unfolding.findings import absences, avoided_branches, dead_end, unasked_events
+from bpmsched.unfolding.runs import Runs
+from bpmsched.unfolding.sequence import causal_net, firing_sequence
+from bpmsched.unfolding.structure import Structure, completed, goal_places
+from bpmsched.unfolding.tokens import TokenGame
+
+_UNTIDY = "The goal can only be marked by leaving tokens behind, so such a run is planned"
+_ONE_RUN = "The net cannot be unfolded whole, so one firing sequence is planned, and a better one may exist"
+_ENDLESS = "No run ends without repeating a loop, so the loop is left after one pass"
+_DROPPED = "Waiting for a message can only deadlock, so the message flow is dropped at"
+
+
+def too_large(process: Process) -> InputError:
+    message = (
+        f'"{process.name}" unfolds past the limit of {MOST_STEPS:,} steps. Plan '
+        "fewer cases, copies or repeats."
+    )
+    return InputError(process.source.says(message))
+
+
+class Attempts:
+    """`taken` names the branches that the user pins."""
+
+    def __init__(
+        self, process: Process, initial: Marking, taken: Collection[str], assumptions: list[Assumption]
+    ) -> None:
+        self._process, self._taken, self._assumptions = process, taken, assumptions
+        self._net, self._goals = goal_places(completed(process, initial, assumptions), process)
+        branches = (branch for transition in self._net.transitions for branch in transition.branches)
+        self._barred = {branch.id for branch in branches if branch.on_request and branch.id not in taken}
+        self._barred.update(
+            t.on_request for t in self._net.transitions if t.on_request and t.on_request not in taken
+        )
+        self._repeats = {branch: times for branch, times in process.repeats.items() if times}
+
+    def result(self) -> Runs | CaseNet:
+        if sum(self._repeats.values()) > MOST_STEPS // 10:
+            raise InputError(
+                self._process.source.says(f"the repeats pass the limit of {MOST_STEPS // 10:,}. Lower them.")
+            )
+        found: Runs | CaseNet | None
+        try:
+            found = self._diagram() if self._net.drawn else self._petri_net()
+        except TooLargeError:
+            found = self._sequence(untidy=False) if not self._net.drawn else None
+        if found is None:
+            raise too_large(self._process)
+        if isinstance(found, Runs):
+            found.absent = absences(found, self._barred)
+            self._assumptions += avoided_branches(found, self._repeats)
+            self._assumptions += unasked_events(self._net, self._barred)
+        return found
+
+    def _assume(self, text: str, subject: str = "") -> None:
+        self._assumptions.append(Assumption(text, subject or self._process.name, self._process.source))
+
+    def _play(self, net: Net, untidy: bool = False, endless: bool = False) -> Runs:
+        runs = self._runs(net, self._repeats, untidy, endless)
+        # To take a branch that leads back is to repeat its loop once.
+        looping = [key for key in self._taken if key not in self._repeats and runs.only_loops(key)]
+        self._repeats.update(dict.fromkeys(looping, 1))
+        return self._runs(net, self._repeats, untidy, endless) if looping else runs
+
+    def _runs(self, net: Net, repeats: Mapping[str, int], untidy: bool, endless: bool) -> Runs:
+        game = TokenGame(Structure(net, repeats), repeats, self._barred, endless)
+        return Runs(game, self._process, self._goals, untidy, endless)
+
+    def _diagram(self) -> Runs:
+        net = self._net
+        awaited = [place for place in net.messages if place in net.resting]
+        for endless in (False, True):
+            runs = self._play(net, endless=endless)
+            if runs.complete == FALSE and self._let_events_occur(_without(net, awaited), endless):
+                runs = self._play(net, endless=endless)
+            if runs.complete == FALSE and awaited:
+                runs = self._play(_without(net, awaited), endless=endless)
+                # Each message is put back if a run still completes with it.
+                dropped = list(awaited)
+                for place in awaited if runs.complete != FALSE else ():
+                    if (
+                        trial := self._play(_without(net, set(dropped) - {place}), endless=endless)
+                    ).complete != FALSE:
+                        runs = trial
+                        dropped.remove(place)
+                    else:
+                        self._assume(_DROPPED, net.messages[place])
+            if runs.complete != FALSE:
+                if endless:
+                    self._assume(_ENDLESS)
+                return runs
+        raise dead_end(runs)
+
+    def _let_events_occur(self, net: Net, endless: bool) -> bool:
+        """Lifts the bar from as few events as it takes for a run to complete, if that helps at all."""
+        barred = self._barred
+        if not barred or self._play(net, endless=endless).complete != FALSE:
+            return False
+        self._barred = set()
+        if self._play(net, endless=endless).complete == FALSE:
+            self._barred = barred
+            return False
+        names = {branch.id: branch.name for transition in net.transitions for branch in transition.branches}
+        for event in sorted(barred):
+            self._barred.add(event)
+            if self._play(net, endless=endless).complete == FALSE:
+                self._barred.remove(event)
+                self._assume(
+                    "No run completes without an event or default flow, so it is taken",
+                    names.get(event) or event,
+                )
+        return True
+
+    def _petri_net(self) -> Runs | CaseNet:
+        net, structure = self._net, Structure(self._net)
+        has_tests = any(transition.inhibitors or transition.resets for transition in net.transitions)
+        # A marked place that gets its token back is a resource, and cutting that cycle would lose runs.
+        returned = {place for _, place in structure.back_arcs}
+        playable = not has_tests and not (
+            len(net.initial.keys() - {"~open"}) > 1 and returned & net.initial.keys()
+        )
+        for untidy in (False, True):
+            runs = self._play(net, untidy) if playable else None
+            found = (
+                runs
+                if runs and runs.complete != FALSE
+                else self._sequence(untidy)
+                if returned or has_tests
+                else None
+            )
+            if found:
+                if untidy:
+                    self._assume(_UNTIDY)
+                return found
+        if runs and not returned:
+            raise dead_end(runs)
+        message = (
+            f'no firing sequence of "{self._process.name}" that reaches its goal was found. Check its '
+            "markings, or name a place with --goal."
+        )
+        raise InputError(self._process.source.says(message))
+
+    def _sequence(self, untidy: bool) -> CaseNet | None:
+        sequence = firing_sequence(self._net, self._goals, {*self._taken, *self._repeats}, untidy)
+        if sequence is None:
+            return None
+        self._assume(_ONE_RUN)
+        if any(times > 1 for times in self._repeats.values()):
+            self._assume("In a single firing sequence, a repeated branch is only sure to be taken once")
+        return causal_net(self._process, self._net, sequence, self._goals)
+
+
+def _without(net: Net, places: Collection[str]) -> Net:
+    transitions = (
+        replace(t, inputs={p: n for p, n in t.inputs.items() if p not in places}) for t in net.transitions
+    )
+    return replace(net, transitions=tuple(transitions))

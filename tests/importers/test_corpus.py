@@ -1,0 +1,57 @@
+"""Models saved by real tools."""
+
+import csv
+
+import pytest
+from lxml import etree
+
+import bpmsched
+from bpmsched.exporters import bpmn
+from bpmsched.exporters.template import resource_template
+from bpmsched.importers.bpmn.kinds import TASKS
+from bpmsched.importers.xml import attribute, parse_xml
+
+
+def manifest(folder):
+    rows = csv.DictReader((folder / "MANIFEST.tsv").read_text(encoding="utf-8").splitlines(), delimiter="\t")
+    return [row for row in rows if (folder / row["file"]).exists() and not row["file"].endswith(".json")]
+
+
+def ids(root, *kinds):
+    return {attribute(element, "id") for element in root.iter(*(f"{{*}}{kind}" for kind in kinds))} - {""}
+
+
+@pytest.mark.parametrize("share", range(2))
+def test_diagrams_get_a_plan_and_lose_nothing(corpus, tmp_path, share):
+    schema = etree.XMLSchema(etree.parse(corpus / "schemas/BPMN20.xsd"))
+    paths = [corpus / "bpmn" / row["file"] for row in manifest(corpus / "bpmn")][share::2]
+    refused = []
+    for path in paths:
+        try:
+            problem = bpmsched.load(path)
+            plan = bpmsched.solve(problem, threads=1, time_limit=60)
+        except bpmsched.InputError as error:
+            refused.append(str(error))
+            continue
+        before, after = (
+            parse_xml(path.read_bytes(), "", []),
+            etree.fromstring(bpmn.render(plan, problem, problem.documents[0])),
+        )
+        accounted = {entry.activity.partition("@")[0] for entry in (*plan.activities, *plan.left_out)}
+        assert ids(before, *TASKS) <= accounted, path
+        assert ids(before, "*") <= ids(after, "*"), path
+        assert schema.validate(after) or not schema.validate(before), (path, schema.error_log)
+        (tmp_path / "resources.xml").write_bytes(resource_template(problem))
+        again = bpmsched.solve(
+            bpmsched.load(path, resources=tmp_path / "resources.xml"), threads=1, time_limit=60
+        )
+        assert again.makespan == plan.makespan, path
+    assert len(refused) <= 0.03 * len(paths), refused
+
+
+def test_every_net_with_a_reachable_goal_gets_a_plan(corpus):
+    for row in manifest(corpus / "pnml"):
+        if row["goal_reachable"] == "yes":
+            assert (
+                bpmsched.solve(bpmsched.load(corpus / "pnml" / row["file"]), threads=1).makespan is not None
+            ), row["file"]
