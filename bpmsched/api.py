@@ -7,15 +7,18 @@ from pathlib import Path
 from time import monotonic
 from weakref import WeakKeyDictionary
 
-from bpmsched.checker import check_plan
+from bpmsched.checker import check_plan, firings_if_valid
+from bpmsched.conflicts import explain
 from bpmsched.exporters.formats import write_plan
 from bpmsched.importers.plan_file import read_plan
 from bpmsched.importers.reading import read_problem
+from bpmsched.importers.replanning import with_earlier_plan
 from bpmsched.model.cases import Unfolding
 from bpmsched.model.limits import reading_limit
 from bpmsched.model.messages import Assumption, InputError, InternalError, sentences
+from bpmsched.model.options import Options
 from bpmsched.model.plan import Plan, Progress
-from bpmsched.model.problem import Options, Problem
+from bpmsched.model.problem import Problem
 from bpmsched.solver.search import find_plan
 from bpmsched.solver.settings import Search
 from bpmsched.unfolding import unfold
@@ -34,12 +37,26 @@ def load(
     take: Sequence[str] = (),
     goal: Sequence[str] = (),
     strict: bool = False,
+    rules: AnyPath | None = None,
+    earlier: Plan | AnyPath | None = None,
+    now: int | str | None = None,
 ) -> Problem:
-    """Reads BPMN, PNML or facts, and a resource file. The keywords are the options of `solve`."""
+    """Reads BPMN, PNML or facts, and a resource file. The keywords are options of the command `solve`.
+
+    `earlier` is its `--from`.
+    """
     minimize, take, goal = ((names,) if isinstance(names, str) else names for names in (minimize, take, goal))
-    options = Options(instances, tuple(minimize), branches, tuple(take), tuple(goal))
-    problem = read_problem(
-        [Path(model) for model in models], None if resources is None else Path(resources), options
+    options = Options(
+        instances,
+        tuple(minimize),
+        branches,
+        tuple(take),
+        tuple(goal),
+        None if rules is None else str(rules),
+        None if now is None else str(now),
+    )
+    problem = read_inputs(
+        [Path(model) for model in models], None if resources is None else Path(resources), options, earlier
     )
     if strict:
         refuse_assumptions(problem)
@@ -60,13 +77,23 @@ def solve(
     started = monotonic()
     with reading_limit(time_limit):
         unfolding = unfolded(problem)
-    search = Search(time_limit - (monotonic() - started), threads or usable_cores(), seed, progress)
+    search = Search(
+        time_limit - (monotonic() - started),
+        threads or usable_cores(),
+        seed,
+        progress,
+        valid_plan=firings_if_valid(Plan("feasible", activities=problem.earlier), problem, unfolding)
+        if problem.earlier
+        else None,
+    )
     plan = replace(
         find_plan(problem, unfolding, search),
         assumptions=assumptions_of(problem),
         options=problem.options,
-        unit=problem.unit,
+        clock=problem.clock,
     )
+    if plan.status == "infeasible":
+        return replace(plan, conflict=explain(problem, time_limit - (monotonic() - started)))
     if plan.makespan is not None and (broken := check_plan(plan, problem, unfolding)):
         raise InternalError("the checker refused the solver's plan:\n" + "\n".join(broken[:10]))
     return plan
@@ -80,6 +107,20 @@ def check(plan: Plan | AnyPath, problem: Problem) -> list[str]:
 def export(plan: Plan, problem: Problem, path: AnyPath) -> list[Path]:
     """Writes the plan in the format that the suffix names, and gives the files that were written."""
     return write_plan(plan, problem, Path(path))
+
+
+def read_inputs(
+    models: list[Path], resources: Path | None, options: Options, earlier: Plan | AnyPath | None
+) -> Problem:
+    if earlier is None:
+        if options.now:
+            raise InputError("--now needs the plan of what has happened so far. Name it with --from.")
+        return read_problem(models, resources, options)
+    plan = earlier if isinstance(earlier, Plan) else read_plan(Path(earlier))
+    problem = read_problem(models, resources, replace(options, start=plan.options.start))
+    return with_earlier_plan(
+        problem, plan, options.now, "the earlier plan" if earlier is plan else str(earlier)
+    )
 
 
 def unfolded(problem: Problem) -> Unfolding:
@@ -99,7 +140,8 @@ def usable_cores() -> int:
 def refuse_assumptions(problem: Problem) -> None:
     groups: dict[str, list[Assumption]] = {}
     for assumption in (*problem.assumptions, *unfolded(problem).assumptions):
-        groups.setdefault(assumption.text, []).append(assumption)
+        if not assumption.harmless:
+            groups.setdefault(assumption.text, []).append(assumption)
     fix = "State it in the model or the resource file, or drop --strict."
     if groups:
         raise InputError(*(group[0].source.says(f"{sentences(group)[0]} {fix}") for group in groups.values()))

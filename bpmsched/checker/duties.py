@@ -27,7 +27,9 @@ def separations(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
                     )
                 for name in names:
                     for other_key, other in users.setdefault(name, {}).items():
-                        if other_key != key or rule.activities.count(key) > 1:
+                        if (other_key != key or rule.activities.count(key) > 1) and not (
+                            other.past and record.past
+                        ):
                             yield rule.source.says(
                                 f'{other} and {record} must be separate, but both have "{name}".'
                             )
@@ -38,9 +40,20 @@ def bindings(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
     for rule in problem.bindings:
         for group in _groups(cases, rule):
             shares = [(record, _share(record, set(rule.set.members))) for record in group]
+            # Nobody can be bound to a resource that has left.
+            shares = [
+                (r, share)
+                for r, share in shares
+                if not r.past
+                or all(
+                    len(names) == need.count
+                    for need, names in zip(r.activity.needs, r.filled, strict=False)
+                    if not set(need.set.members).isdisjoint(rule.set.members)
+                )
+            ]
             for record, share in shares[1:]:
                 first, wanted = shares[0]
-                if share != wanted:
+                if share != wanted and not (first.past and record.past):
                     yield rule.source.says(
                         f'{first} and {record} are bound to the same "{rule.set.id}", '
                         f"but have {listing(sorted(wanted)) or 'nobody'} and "

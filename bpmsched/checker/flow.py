@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from bpmsched.checker.records import CaseRecord, Record
-from bpmsched.model.cases import CaseNet, Step
+from bpmsched.model.cases import CaseNet, Firing, Step
 
 _MOST_STATES = 4000
 _STATES_FOR_BLAME = 60
 
 Token = tuple[int, str]
 """When it arrives, and what it waited for."""
-Trail = tuple["Trail", int, Record | None, tuple[str, ...]] | None
+Trail = tuple["Trail", int, Record | Firing | None, tuple[str, ...]] | None
 
 
 @dataclass(slots=True)
@@ -46,7 +46,9 @@ def replay(case: CaseRecord) -> list[str]:
     while trail:
         trail, index, record, faults = trail
         broken += reversed(faults)
-        if record:
+        if isinstance(record, Firing):
+            case.silent.append(record)
+        elif record:
             record.step = index
     unplaced = [record for record in case.records if record.step is None]
     return [*reversed(broken), *(f"{record} is not part of this run of the process." for record in unplaced)]
@@ -105,10 +107,12 @@ class _Replayer:
                     (record.entry.start, f'"{name}" starts'),
                     (record.entry.end, f'"{name}" ends'),
                 )
-                if record.entry.start < ready:
+                if record.entry.start < ready and not record.past:
                     faults.append(f"{record} starts at {record.entry.start}, before {cause} at {ready}.")
             state.faults += len(faults)
             state.trail = (state.trail, index, record, tuple(faults))
+        else:
+            state.trail = (state.trail, index, Firing(index, ready, ended[0]), ())
         state.end = max(state.end, ended[0])
         for place in step.outputs:
             if place in state.tokens:

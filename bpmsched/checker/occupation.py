@@ -3,11 +3,20 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import accumulate
+from itertools import accumulate, product
+from typing import NamedTuple
 
 from bpmsched.checker.records import CaseRecord, Record
+from bpmsched.model.limits import MOST_TIME
+from bpmsched.model.messages import Source
 from bpmsched.model.problem import Problem
-from bpmsched.model.resources import Break
+
+
+class Absence(NamedTuple):
+    start: int
+    end: int
+    kind: str
+    source: Source
 
 
 def overlaps(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
@@ -22,12 +31,12 @@ def overlaps(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
                     release = min((starts[step] for step in enders if step in starts), default=case.end)
                     ends.update(dict.fromkeys(names, max(record.entry.end, release)))
             for name, end in ends.items():
-                if end > record.entry.start:
-                    uses[name].append((record.entry.start, end, record))
+                if end > (start := max(record.entry.start, problem.now)):
+                    uses[name].append((start, end, record))
     for name, intervals in uses.items():
         busy_until, holder = 0, None
         for start, end, record in sorted(intervals, key=lambda use: use[:2]):
-            if holder and start < busy_until:
+            if holder and start < busy_until and not (holder.past and record.past):
                 verb = "holds" if start >= holder.entry.end else "has"
                 yield f'{record} gets "{name}" at {start}, while {holder} {verb} it until {busy_until}.'
             if end > busy_until:
@@ -35,22 +44,51 @@ def overlaps(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
 
 
 def time_off(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
-    breaks: dict[str, list[Break]] = defaultdict(list)
-    for pause in sorted(problem.breaks, key=lambda pause: pause.start):
-        for member in pause.set.members if pause.start < pause.end else ():
-            breaks[member].append(pause)
-    # Among the breaks that start before some time, the one that lasts longest is the one to compare with.
-    longest = {name: list(accumulate(own, _lasts_longer)) for name, own in breaks.items()}
-    for record in (record for case in cases for record in case.records):
-        for name in record.entry.resources:
-            for start, end in record.entry.working:
-                earlier = bisect_left(breaks.get(name, []), end, key=lambda pause: pause.start)
-                if earlier and (pause := longest[name][earlier - 1]).end > start:
-                    yield pause.source.says(
-                        f'"{name}" works on {record} from {start} to {end}, in the break from '
-                        f"{pause.start} to {pause.end}."
-                    )
+    records = [record for case in cases for record in case.records if not record.past]
+    absences = _absences(problem, max((record.entry.end for record in records), default=0))
+    # Among the absences that start before some time, the one that lasts longest is the one to compare with.
+    longest = {name: list(accumulate(own, _lasts_longer)) for name, own in absences.items()}
+
+    def absence(name: str, start: int, end: int) -> Absence | None:
+        earlier = bisect_left(absences.get(name, []), end, key=lambda each: each.start)
+        return longest[name][earlier - 1] if earlier and longest[name][earlier - 1].end > start else None
+
+    for record in records:
+        entry = record.entry
+        for name, (start, end) in product(entry.resources, entry.working):
+            if off := absence(name, start, end):
+                yield off.source.says(
+                    f'"{name}" works on {record} from {start} to {end}, in the {off.kind} '
+                    f"from {off.start} to {off.end}."
+                )
+        edges = [time for stretch in entry.stretches for time in stretch]
+        if edges and (edges != sorted(edges) or (edges[0], edges[-1]) != (entry.start, entry.end)):
+            yield f"The stretches of {record} do not run in order from its start to its end."
+        elif len(edges) > 2 and not record.activity.pausable:
+            yield f"{record} pauses, but is not pausable."
+        for time, resumes in zip(edges[1:-1:2], edges[2::2], strict=True):
+            while time < resumes and (
+                away := [off.end for name in entry.resources if (off := absence(name, time, time + 1))]
+            ):
+                time = max(away)
+            if time < resumes:
+                yield f"{record} is paused at {time}, when all its resources work."
 
 
-def _lasts_longer(one: Break, other: Break) -> Break:
+def _absences(problem: Problem, until: int) -> dict[str, list[Absence]]:
+    found: dict[str, list[Absence]] = defaultdict(list)
+    for pause in problem.breaks:
+        for member in pause.set.members:
+            found[member].append(Absence(pause.start, pause.end, "break", pause.source))
+    for resource in problem.resources:
+        for calendar in resource.calendars:
+            gaps = calendar.time_off(problem.clock, min(until, MOST_TIME))
+            found[resource.id] += [Absence(*gap, "time off", calendar.source) for gap in gaps]
+    return {
+        name: sorted((each for each in own if each.start < each.end), key=lambda each: each.start)
+        for name, own in found.items()
+    }
+
+
+def _lasts_longer(one: Absence, other: Absence) -> Absence:
     return one if one.end >= other.end else other

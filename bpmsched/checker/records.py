@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from bpmsched.model.cases import Case, Unfolding
+from bpmsched.model.cases import Case, Firing, Unfolding
 from bpmsched.model.names import did_you_mean
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Activity, Problem
@@ -15,6 +15,8 @@ class Record:
     entry: Entry
     activity: Activity
     where: str
+    past: bool = False
+    """It started before `now`, so it is a fact that no rule can object to."""
     step: int | None = None
     filled: list[tuple[str, ...]] = field(default_factory=list)
     """The resources of each need."""
@@ -32,6 +34,7 @@ class CaseRecord:
     where: str
     records: list[Record] = field(default_factory=list)
     end: int = 0
+    silent: list[Firing] = field(default_factory=list)
 
     def __str__(self) -> str:
         return f'case {self.case.instance} of "{self.case.process.name}"'
@@ -46,6 +49,7 @@ def match_entries(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[l
         for case in unfolding.cases
     }
     known = {resource.id for resource in problem.resources}
+    started = {_essence(entry) for entry in problem.earlier if entry.start < problem.now}
     broken, seen = [], set()
     for entry in plan.activities:
         case = cases.get((entry.process, entry.instance))
@@ -61,15 +65,23 @@ def match_entries(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[l
                 f"{did_you_mean(entry.activity, activities)}"
             )
             continue
-        record = Record(entry, activities[entry.activity], case.where)
+        record = Record(entry, activities[entry.activity], case.where, entry.start < problem.now)
         if (key := (case, entry.activity, entry.occurrence)) in seen:
             broken.append(f"{record} is listed twice.")
         seen.add(key)
         if not 0 <= entry.start <= entry.end:
             broken.append(f"{record} runs from {entry.start} to {entry.end}, which is no stretch of time.")
         broken += [
-            f'{record} has the unknown resource "{name}".' for name in entry.resources if name not in known
+            f'{record} has the unknown resource "{name}".'
+            for name in entry.resources
+            if name not in known and not record.past
         ]
+        if problem.now and record.past != (_essence(entry) in started):
+            broken.append(f"{record} starts before {problem.now}, but not as it did in the earlier plan.")
         case.records.append(record)
         case.end = max(case.end, entry.end)
     return list(cases.values()), broken
+
+
+def _essence(entry: Entry) -> tuple[object, ...]:
+    return entry.process, entry.instance, entry.activity, entry.start, entry.end, frozenset(entry.resources)

@@ -23,6 +23,8 @@ def assign_changes(record: Record) -> list[str]:
         if all(net[name] == stated.get(name, 0) for name in (*net, *stated)):
             record.changed = list(names)
             return []
+    if record.past:
+        return []
     wanted = listing(f'{change.amount:+} of "{change.set.id}"' for change in changes) or "no stock"
     found = listing(f'{amount:+} of "{name}"' for name, amount in stated.items()) or "none"
     return [
@@ -43,7 +45,7 @@ def levels(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
     ]
     for time, taken, name, record in sorted(events, key=lambda event: event[:2]):
         level[name] -= taken
-        if taken > 0 > level[name]:
+        if taken > 0 > level[name] and not record.past:
             yield stocks[name].source.says(
                 f'{record} takes {taken} of the stock "{name}" at {time}, which leaves {level[name]}.'
             )

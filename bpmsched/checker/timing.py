@@ -1,16 +1,16 @@
 """Bounds on starts and ends, and the figures that a plan states."""
 
 import operator
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from bpmsched.checker.records import CaseRecord
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
-from bpmsched.model.rules import Bound
+from bpmsched.model.rules import BOUND_WORDS, Bound
+from bpmsched.own_rules import judge
 
 _HOLDS = {"strictly": operator.eq, "earliest": operator.ge, "latest": operator.le}
-_WORDS = {"strictly": "exactly at", "earliest": "no earlier than", "latest": "no later than"}
 
 
 def bounds(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
@@ -20,30 +20,53 @@ def bounds(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
             rules[process.id, bound.instance, bound.activity].append(bound)
     for case in cases if rules else ():
         first = min((record.entry.start for record in case.records), default=None)
-        subjects: list[tuple[object, str | None, int | None, int]] = [(case, None, first, case.end)]
-        subjects += [
-            (record, record.activity.id, record.entry.start, record.entry.end) for record in case.records
+        begun = any(record.past for record in case.records)
+        over = begun and all(record.past for record in case.records)
+        subjects: list[tuple[object, str | None, int | None, int | None]] = [
+            (case, None, None if begun else first, None if over else case.end)
         ]
+        subjects += [(r, r.activity.id, r.entry.start, r.entry.end) for r in case.records if not r.past]
         for subject, activity, start, end in subjects:
             for instance in (None, case.case.instance):
                 for bound in rules.get((case.case.process.id, instance, activity), ()):
                     time = start if bound.edge == "start" else end
                     if time is not None and not _HOLDS[bound.kind](time, bound.time):
                         yield bound.source.says(
-                            f"{subject} must {bound.edge} {_WORDS[bound.kind]} "
+                            f"{subject} must {bound.edge} {BOUND_WORDS[bound.kind]} "
                             f"{bound.time}, but does at {time}."
                         )
 
 
 def true_values(cases: list[CaseRecord], problem: Problem) -> dict[str, float]:
+    records = [record for case in cases for record in case.records]
+    rates = {resource.id: resource.cost * problem.paid_per_unit for resource in problem.resources}
+    loads: Counter[str] = Counter()
+    for record in records:
+        loads.update({name: record.entry.worked for name in record.entry.resources if name in rates})
+    dues = [
+        (case, due)
+        for case in cases
+        for due in case.case.process.dues
+        if due.instance in (None, case.case.instance)
+    ]
     return {
         "makespan": max((case.end for case in cases), default=0),
         "completion": sum(case.end for case in cases),
+        "cost": float(
+            sum(rates[name] * worked for name, worked in loads.items())
+            + sum(r.activity.cost for r in records if r.activity.cost)
+        ),
+        "tardiness": float(sum(due.weight * max(0, case.end - due.time) for case, due in dues)),
+        "balance": max(loads.values(), default=0),
+        "resources": len(loads),
     }
 
 
 def stated_values(cases: list[CaseRecord], problem: Problem, plan: Plan) -> Iterator[str]:
-    values = true_values(cases, problem)
+    own = judge(problem, plan.activities)
+    if own is None and problem.own_rules:
+        yield problem.own_rules.source.says("the plan breaks one of these rules.")
+    values = true_values(cases, problem) | (own or {})
     for name, stated in (*plan.objectives.items(), ("makespan", plan.makespan)):
         if stated is not None and name in values and abs(stated - values[name]) > 0.0051:
             yield f"The plan states {name} {stated}, but its activities give {values[name]}."

@@ -49,6 +49,9 @@ def solve(
     take: opt.Takes = None,
     goal: opt.Goals = None,
     strict: opt.Strict = False,
+    rules: opt.Rules = None,
+    earlier: opt.Earlier = None,
+    now: opt.Now = None,
 ) -> None:
     """Find the best plan."""
     from bpmsched.cli.planning import solve_and_show
@@ -68,6 +71,7 @@ def check(
     take: opt.Takes = None,
     goal: opt.Goals = None,
     strict: opt.Strict = False,
+    rules: opt.Rules = None,
 ) -> None:
     """List every rule that a plan breaks."""
     from bpmsched.cli.planning import check_and_show
@@ -89,6 +93,7 @@ def facts(
     take: opt.Takes = None,
     goal: opt.Goals = None,
     strict: opt.Strict = False,
+    rules: opt.Rules = None,
 ) -> None:
     """Print the problem as the facts of Havur et al."""
     from bpmsched.cli.planning import show_facts
@@ -108,6 +113,7 @@ def inspect(
     take: opt.Takes = None,
     goal: opt.Goals = None,
     strict: opt.Strict = False,
+    rules: opt.Rules = None,
 ) -> None:
     """Show what was read, what is missing and what is assumed."""
     from bpmsched.cli.reading import show_survey

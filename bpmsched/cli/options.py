@@ -24,3 +24,6 @@ Branches = Annotated[str | None, Option(metavar="fastest|likely|longest", help="
 Takes = Annotated[list[str] | None, Option(metavar="FLOW", help="Pin a branch or event. May be repeated.")]
 Goals = Annotated[list[str] | None, Option(metavar="PLACE", help="A place of a net's goal. May be repeated.")]
 Strict = Annotated[bool, Option("--strict", help="Refuse every assumption.")]
+Rules = Annotated[str | None, Option(metavar="FILE.lp", help="Your own ASP constraints and objectives.")]
+Earlier = Annotated[Path | None, Option("--from", metavar="PLAN", help="Start from this plan.")]
+Now = Annotated[str | None, Option(metavar="TIME", help="With --from: what started before this stays.")]

@@ -9,7 +9,9 @@ from bpmsched.cli.loading import Arguments, problem_of
 from bpmsched.cli.table import plan_text
 from bpmsched.cli.terminal import complain, live_progress, print_bytes, say_assumptions, show
 from bpmsched.exporters import json_file
+from bpmsched.exporters.files import check_target
 from bpmsched.exporters.formats import targets
+from bpmsched.exporters.insight import moves
 from bpmsched.exporters.words import verdict
 from bpmsched.importers.plan_file import read_plan
 from bpmsched.model.plan import Plan
@@ -30,6 +32,7 @@ def solve_and_show(
     problem = problem_of(arguments)
     for path in outputs:
         targets(path, problem)
+        check_target(path, [Path(arguments[key]) for key in ("earlier", "rules") if arguments[key]])
     say_assumptions(api.assumptions_of(problem))
     steps = sum(len(case.net.steps) for case in api.unfolded(problem).cases)
     reserve = _SECONDS_TO_START_AND_END + _SECONDS_TO_WRITE_A_STEP * steps * (1 + len(outputs))
@@ -39,7 +42,7 @@ def solve_and_show(
     written = [written for path in outputs for written in _write(plan, problem, path)]
     if as_json:
         print_bytes(json_file.render(plan, problem))
-        complain(verdict(plan), "bold")
+        complain("\n".join([*moves(plan, problem), verdict(plan), *plan.conflict]), "bold")
     else:
         show(plan_text(plan, problem))
     for path in written:
@@ -56,7 +59,7 @@ def _write(plan: Plan, problem: Problem, path: Path) -> list[Path]:
 
 def check_and_show(arguments: Arguments, path: Path) -> int:
     plan = read_plan(path)
-    broken = api.check(plan, problem_of(arguments, plan.options))
+    broken = api.check(plan, problem_of(arguments, plan))
     show(
         "\n".join(
             [*broken, f"The plan is not valid: {len(broken)} broken."] if broken else ["The plan is valid."]

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len
 
-from bpmsched.exporters.words import choices, moment, verdict
+from bpmsched.exporters.insight import moves, restraints
+from bpmsched.exporters.words import choices, moment, period, verdict
 from bpmsched.model.cells import to_cell
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
@@ -35,9 +36,16 @@ def plan_text(plan: Plan, problem: Problem) -> str:
             entry.name + f" ({entry.occurrence})" * (entry.occurrence > 1),
             ", ".join(entry.resources),
             to_cell(dict(entry.stock)),
+            "; ".join(period(plan, *stretch) for stretch in entry.stretches),
         )
         for entry in plan.activities
     ]
-    table = aligned(("Start", "End", "Process", "Case", "Activity", "Resources", "Stock"), rows)
-    blocks = (table, choices(plan), [verdict(plan), *(f"- {sentence}" for sentence in plan.conflict)])
+    table = aligned(("Start", "End", "Process", "Case", "Activity", "Resources", "Stock", "Stretches"), rows)
+    blocks = (
+        table,
+        choices(plan),
+        moves(plan, problem),
+        restraints(plan),
+        [verdict(plan), *(f"- {sentence}" for sentence in plan.conflict)],
+    )
     return "\n\n".join("\n".join(block) for block in blocks if block)

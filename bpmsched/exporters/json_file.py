@@ -3,12 +3,14 @@
 import json
 from dataclasses import asdict
 
+from bpmsched.exporters.insight import bottleneck, loads, moves
 from bpmsched.model.plan import FORMAT, Entry, Plan
 from bpmsched.model.problem import Problem
 
 
 def entry_fields(entry: Entry, plan: Plan) -> dict[str, object]:
     """The fields of an entry, which are also the columns of a table."""
+    dates = {"start_at": entry.start, "end_at": entry.end}
     return {
         "process": entry.process,
         "instance": entry.instance,
@@ -17,9 +19,12 @@ def entry_fields(entry: Entry, plan: Plan) -> dict[str, object]:
         "occurrence": entry.occurrence,
         "start": entry.start,
         "end": entry.end,
+        **({key: plan.clock.at(time).isoformat() for key, time in dates.items()} if plan.clock else {}),
         "resources": list(entry.resources),
         "stock": dict(entry.stock),
         "held": dict(entry.held),
+        "stretches": [list(stretch) for stretch in entry.stretches],
+        "critical": entry.critical,
     }
 
 
@@ -31,10 +36,18 @@ def render(plan: Plan, problem: Problem) -> bytes:
         "lower_bound": plan.lower_bound,
         "objectives": dict(plan.objectives),
         "proved": plan.proved,
-        "unit": plan.unit,
-        "activities": [entry_fields(entry, plan) for entry in plan.activities],
+        "unit": plan.clock and plan.clock.unit,
+        "start_at": plan.clock and plan.clock.at(0).isoformat(),
+        "zone": plan.clock and plan.clock.zone,
+        "activities": [
+            {key: value for key, value in entry_fields(entry, plan).items() if value or key != "stretches"}
+            for entry in plan.activities
+        ],
         "branches": [vars(branch) for branch in plan.branches],
         "left_out": [vars(activity) for activity in plan.left_out],
+        "load": loads(plan),
+        "bottleneck": bottleneck(plan),
+        "moved": moves(plan, problem),
         "assumptions": plan.assumptions,
         "conflict": plan.conflict,
         "options": asdict(plan.options),

@@ -9,14 +9,16 @@ from bpmsched.model.resources import ResourceSet
 
 
 def resource_template(problem: Problem) -> bytes:
-    writer = _Writer(problem)
+    writer, clock = _Writer(problem), problem.clock
     processes = [line for process in problem.processes for line in writer.process(process)]
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<resources xmlns="urn:bpmsched:resources:1">',
-        f'  <time unit="{problem.unit}"/>'
-        if problem.unit
-        else '  <!-- For real time: <time unit="minute"/> -->',
+        f"  {_tag('time', unit=clock.unit, start=clock.at(0).isoformat(), zone=clock.zone)}"
+        if clock
+        else '  <!-- For real time: <time unit="minute" start="2027-01-04T08:00" zone="UTC"/> -->',
+        '  <!-- Working hours, for calendar="office" on a resource:',
+        '       <calendar id="office"><work days="Mon-Fri" from="09:00" to="17:00"/></calendar> -->',
         "",
         '  <!-- Who is there. Add a line for each person, or count="3" for three that are alike. -->',
         *writer.resources(),
@@ -53,7 +55,17 @@ class _Writer:
     def resources(self) -> Iterator[str]:
         for resource in self._problem.resources:
             roles = "".join(f"<role>{escape(role)}</role>" for role in resource.roles)
-            yield f"  {_tag('resource', False, id=resource.id, name=resource.name or None)}{roles}</resource>"
+            # A calendar that the model defines stays there, and is only named.
+            calendar = next((each.id for each in resource.calendars), None)
+            opening = _tag(
+                "resource",
+                False,
+                id=resource.id,
+                name=resource.name or None,
+                cost=f"{float(resource.cost):f}".rstrip("0").rstrip(".") if resource.cost else None,
+                calendar=calendar,
+            )
+            yield f"  {opening}{roles}</resource>"
 
     def sets(self) -> Iterator[str]:
         for members, name in self._sets.items():

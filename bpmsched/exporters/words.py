@@ -5,21 +5,27 @@ from bpmsched.model.plan import Plan
 
 
 def moment(plan: Plan, time: int) -> str:
-    return str(time)
+    if plan.clock is None:
+        return str(time)
+    return plan.clock.at(time).strftime("%a %Y-%m-%d %H:%M" + ":%S" * (plan.clock.unit == "second"))
 
 
 def period(plan: Plan, start: int, end: int) -> str:
-    return f"{moment(plan, start)}–{moment(plan, end)}"
+    first, last = moment(plan, start), moment(plan, end)
+    same_day = plan.clock and first.rpartition(" ")[0] == last.rpartition(" ")[0]
+    return f"{first}–{last.rpartition(' ')[2] if same_day else last}"
 
 
 def verdict(plan: Plan) -> str:
     if plan.status == "infeasible":
-        return "No plan exists: proved infeasible"
+        return "No plan exists: proved infeasible" + ". These rules cannot hold together:" * bool(
+            plan.conflict
+        )
     if plan.makespan is None:
         return "No plan was found in the time given. Raise --time-limit, or relax a rule"
     figures = {"makespan": plan.makespan, **plan.objectives}
     text = ", ".join(
-        f"{name} {value}" + f" {plan.unit}s" * bool(plan.unit and name == "makespan")
+        f"{name} {round(value, 2)}" + (f" {plan.clock.unit}s" if plan.clock and name == "makespan" else "")
         for name, value in figures.items()
     )
     if plan.status == "optimal":

@@ -5,9 +5,11 @@ id or a name, as the user wrote it.
 """
 
 from dataclasses import dataclass, field
+from datetime import date
 from fractions import Fraction
 from typing import Literal
 
+from bpmsched.model.calendars import Shift
 from bpmsched.model.messages import NOWHERE, Assumption, Source
 from bpmsched.model.net import Net
 from bpmsched.model.problem import Aggregate
@@ -25,6 +27,25 @@ class Span:
 
 NO_TIME = Span(Fraction(0))
 
+Moment = Span | date
+"""The time since the start, a day, or a `datetime`."""
+
+
+@dataclass
+class CalendarDraft:
+    id: str
+    shifts: list[Shift] = field(default_factory=list)
+    off: list[tuple[Moment, Moment, Source]] = field(default_factory=list)
+    source: Source = NOWHERE
+
+
+@dataclass
+class DueDraft:
+    time: Moment
+    weight: Fraction = Fraction(1)
+    instance: int | None = None
+    source: Source = NOWHERE
+
 
 @dataclass
 class ResourceDraft:
@@ -34,6 +55,8 @@ class ResourceDraft:
     roles: list[str] = field(default_factory=list)
     attributes: dict[str, str] = field(default_factory=dict)
     source: Source = NOWHERE
+    cost: Fraction = Fraction(0)
+    calendar: str = ""
 
 
 @dataclass
@@ -61,13 +84,14 @@ class SetDraft:
     conditions: list[Condition] = field(default_factory=list)
     members: list[tuple[str, Source]] = field(default_factory=list)
     source: Source = NOWHERE
+    calendar: str = ""
 
 
 @dataclass
 class BreakDraft:
     set: str
-    start: Span
-    end: Span
+    start: Moment
+    end: Moment
     source: Source = NOWHERE
 
 
@@ -101,7 +125,7 @@ class OverrideDraft:
 class BoundDraft:
     edge: Literal["start", "end"]
     kind: BoundKind
-    time: Span
+    time: Moment
     instance: int | None = None
     source: Source = NOWHERE
 
@@ -116,6 +140,8 @@ class ActivitySettings:
     overrides: list[OverrideDraft] = field(default_factory=list)
     bounds: list[BoundDraft] = field(default_factory=list)
     source: Source = NOWHERE
+    pausable: bool | None = None
+    cost: Fraction | None = None
 
 
 @dataclass
@@ -141,6 +167,8 @@ class ProcessSettings:
     duties: list[DutyDraft] = field(default_factory=list)
     bounds: list[BoundDraft] = field(default_factory=list)
     releases: dict[int, Span] = field(default_factory=dict)
+    every: Span | None = None
+    dues: list[DueDraft] = field(default_factory=list)
     takes: list[Take] = field(default_factory=list)
     repeats: list[tuple[str, int, Source]] = field(default_factory=list)
     source: Source = NOWHERE
@@ -167,6 +195,9 @@ class Settings:
     objectives: list[str] = field(default_factory=list)
     objectives_source: Source = NOWHERE
     unit: str | None = None
+    start: date | None = None
+    zone: tuple[str, Source] | None = None
+    calendars: list[CalendarDraft] = field(default_factory=list)
     assumptions: list[Assumption] = field(default_factory=list)
 
     def rename_process(self, old: str, new: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from difflib import get_close_matches
 from fractions import Fraction
 from typing import Any, get_args
@@ -44,6 +45,10 @@ _PREDICATES = {
     "bpiStarts": ["nnn+"],
     "bpiEnds": ["nnn+"],
     "objective": ["ni"],
+    "pausable": ["nn"],
+    "activityCost": ["nnn"],
+    "resourceCost": ["nn"],
+    "due": ["nn+n"],
     "timeUnit": ["n"],
 }
 
@@ -92,6 +97,7 @@ class _Reader:
         self._durations()
         self._duties()
         self._bounds()
+        self._pauses_and_prices()
         self.settings.objectives = [
             name for name, _ in sorted(self._rows("objective", 2), key=lambda row: row[1])
         ]
@@ -306,3 +312,22 @@ class _Reader:
                 self._activity(key, process).bounds.append(bound(edge, kind, process, instance, time))
             for kind, process, instance, time in self._rows(f"bpi{word}", 4):
                 self._entry(process).bounds.append(bound(edge, kind, process, instance, time))
+
+    def _pauses_and_prices(self) -> None:
+        for key, process in self._rows("pausable", 2):
+            self._activity(key, process).pausable = True
+        for key, process, cost in self._rows("activityCost", 3):
+            self._activity(key, process).cost = self._fraction(cost)
+        costs = dict(self._rows("resourceCost", 2))
+        for resource in self.settings.resources:
+            resource.cost = self._fraction(costs.get(resource.id, "0"))
+        for process, instance, time, weight in self._rows("due", 4):
+            self._entry(process).dues.append(
+                draft.DueDraft(_span(time), self._fraction(weight), self._instance(process, instance))
+            )
+
+    def _fraction(self, text: str) -> Fraction:
+        with suppress(ValueError, ZeroDivisionError):
+            if "e" not in text.lower() and Fraction(text) >= 0:
+                return Fraction(text)
+        raise InputError(self._source.says(f'"{text}" is no amount. Write 40, "37.5" or "75/2".'))

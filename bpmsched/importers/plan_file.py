@@ -3,13 +3,15 @@
 import json
 from collections.abc import Mapping
 from dataclasses import fields
+from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar, cast, get_args
 
 from bpmsched.importers.text import decode_text, read_bytes
+from bpmsched.model.clock import Clock
 from bpmsched.model.messages import InputError, Source
+from bpmsched.model.options import Options
 from bpmsched.model.plan import FORMAT, Entry, LeftOut, Plan, Status, TakenBranch
-from bpmsched.model.problem import Options
 
 T = TypeVar("T")
 
@@ -105,7 +107,7 @@ class _Fields:
             self.items("assumptions", str),
             self.items("conflict", str),
             _Fields(self.get("options", dict, {}), f'{self._where}: "options"').options(),
-            self.optional("unit", str),
+            self.clock(),
         )
 
     def entry(self) -> Entry:
@@ -120,6 +122,8 @@ class _Fields:
             self.items("resources", str),
             self.table("stock", int),
             self.table("held", int),
+            tuple(self._pair(pair) for pair in self.items("stretches", list)),
+            self.get("critical", bool, False),
         )
 
     def options(self) -> Options:
@@ -129,4 +133,25 @@ class _Fields:
             self.optional("branches", str),
             self.items("take", str),
             self.items("goal", str),
+            *(self.optional(key, str) for key in ("rules", "now", "start")),
         )
+
+    def _pair(self, pair: list[Any]) -> tuple[int, int]:
+        if len(pair) != 2:
+            raise InputError(f"{self._where}: a stretch is not a pair. Write it as [start, end].")
+        return self._typed("stretches", pair[0], int), self._typed("stretches", pair[1], int)
+
+    def clock(self) -> Clock | None:
+        unit, start = self.optional("unit", str), self.optional("start_at", str)
+        if not unit or not start:
+            return None
+        try:
+            clock = Clock(
+                unit, round(datetime.fromisoformat(start).timestamp()), self.get("zone", str, "UTC")
+            )
+            clock.at(0)
+        except (ValueError, LookupError, OSError):
+            raise InputError(
+                f'{self._where}: "unit", "start_at" or "zone" is not valid. Restore what solve wrote.'
+            ) from None
+        return clock

@@ -13,7 +13,8 @@ from bpmsched.importers.simulation import prosimos
 from bpmsched.importers.text import decode_text, read_bytes
 from bpmsched.importers.xml import Element, local_name, namespace, parse_xml, source_of
 from bpmsched.model.messages import Assumption, InputError
-from bpmsched.model.problem import Document, Options, Problem
+from bpmsched.model.options import Options
+from bpmsched.model.problem import Document, Problem
 
 _OTHER_ROOTS = {
     "resources": "a resource file. Pass it with -r",
@@ -41,7 +42,12 @@ def read_problem(models: Sequence[Path], resources: Path | None, options: Option
     if resources is not None:
         documents.append(Document(str(resources), "resources", read_bytes(resources)))
         settings = _read_resources(documents[-1], assumptions)
-    problem = assemble(drafts, settings, options)
+    own_rules = None
+    if options.rules:
+        from bpmsched.importers.own_rules import read_own_rules
+
+        own_rules = read_own_rules(Path(options.rules))
+    problem = assemble(drafts, settings, options, own_rules)
     return replace(problem, documents=tuple(documents), assumptions=(*assumptions, *problem.assumptions))
 
 

@@ -110,3 +110,14 @@ class Case:
 class Unfolding:
     cases: tuple[Case, ...]
     assumptions: tuple[Assumption, ...] = ()
+
+
+@dataclass(frozen=True)
+class Firing:
+    """A step of a case as a valid plan carries it out."""
+
+    step: int
+    start: int
+    end: int
+    picks: tuple[tuple[str, ...], ...] = ()
+    """The resources of each need, then the stock of each change."""

@@ -1,3 +1,33 @@
-"""Real time."""
+"""Real time. Units count elapsed time, so they stay right when the clocks change."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from fractions import Fraction
+from functools import cached_property
+from zoneinfo import ZoneInfo
 
 SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86400, "week": 604800}
+
+_LAST_SECOND = 253_370_000_000
+
+
+@dataclass(frozen=True)
+class Clock:
+    unit: str
+    origin: int
+    """Time 0, in seconds since 1970."""
+    zone: str = "UTC"
+
+    @cached_property
+    def tzinfo(self) -> ZoneInfo:
+        return ZoneInfo(self.zone)
+
+    def at(self, time: int) -> datetime:
+        return datetime.fromtimestamp(
+            min(self.origin + max(0, time) * SECONDS[self.unit], _LAST_SECOND), self.tzinfo
+        )
+
+    def units_until(self, moment: datetime) -> Fraction:
+        """A moment without an offset is local time."""
+        aware = moment if moment.tzinfo else moment.replace(tzinfo=self.tzinfo)
+        return Fraction(round(aware.timestamp()) - self.origin, SECONDS[self.unit])

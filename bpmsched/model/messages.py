@@ -50,6 +50,8 @@ class Assumption:
     text: str
     subject: str = ""
     source: Source = NOWHERE
+    harmless: bool = False
+    """It changes no plan, so `--strict` lets it pass."""
 
 
 def listing(names: Iterable[str], most: int = 6) -> str:

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from bpmsched.model.problem import Options
+from bpmsched.model.clock import Clock
+from bpmsched.model.options import Options
 
 FORMAT = "bpmsched-plan/1"
 
@@ -28,11 +29,15 @@ class Entry:
     """The net change of each stock that it touches, even where that is 0."""
     held: Mapping[str, int] = field(default_factory=dict)
     """Until when each resource of a need with `until` is held. Blocked ones are listed only here."""
+    stretches: tuple[tuple[int, int], ...] = ()
+    """When it is worked on, if it pauses."""
+    critical: bool = False
+    """It is part of the critical chain."""
 
     @property
     def working(self) -> tuple[tuple[int, int], ...]:
         """The stretches of time in which it is worked on."""
-        return ((self.start, self.end),) if self.start < self.end else ()
+        return self.stretches or (((self.start, self.end),) if self.start < self.end else ())
 
     @property
     def worked(self) -> int:
@@ -77,8 +82,8 @@ class Plan:
     assumptions: tuple[str, ...] = ()
     conflict: tuple[str, ...] = ()
     options: Options = field(default_factory=Options)
-    unit: str | None = None
-    """What one unit of time is, such as "minute". None if time is abstract."""
+    clock: Clock | None = None
+    """None if time is abstract."""
     interrupted: bool = False
     """The search was stopped by Ctrl-C."""
 

@@ -5,12 +5,25 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
+from bpmsched.model.clock import SECONDS, Clock
 from bpmsched.model.messages import NOWHERE, Assumption, Source
 from bpmsched.model.net import Net
+from bpmsched.model.options import Options
+from bpmsched.model.plan import Entry
 from bpmsched.model.resources import Break, Resource, Stock
-from bpmsched.model.rules import Binding, Bound, DurationOverride, Need, Separation, StockChange, Take
+from bpmsched.model.rules import (
+    Binding,
+    Bound,
+    Due,
+    DurationOverride,
+    Need,
+    OwnRules,
+    Separation,
+    StockChange,
+    Take,
+)
 
-OBJECTIVES = ("makespan", "completion")
+OBJECTIVES = ("makespan", "completion", "cost", "tardiness", "balance", "resources")
 BRANCH_MODES = ("fastest", "likely", "longest")
 
 Aggregate = Literal["max", "min", "mean"]
@@ -28,6 +41,9 @@ class Activity:
     source: Source = NOWHERE
     origin: str = ""
     """Where the duration comes from."""
+    pausable: bool = False
+    cost: Fraction = Fraction(0)
+    """Of each occurrence, on top of its resources."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +63,9 @@ class Process:
     """How often a branch that leads back is taken, each time its loop is entered."""
     probabilities: Mapping[str, Fraction] = field(default_factory=dict)
     """The weight of each branch that has one."""
+    dues: tuple[Due, ...] = ()
+    started: Mapping[int, Mapping[str, int]] = field(default_factory=dict)
+    """For each case, how often each activity has started already."""
 
 
 @dataclass(frozen=True)
@@ -57,17 +76,6 @@ class Document:
     kind: Literal["bpmn", "pnml", "facts", "resources"]
     data: bytes = field(repr=False)
     processes: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Options:
-    """The options that shape a problem. They override the resource file, and a plan records them."""
-
-    instances: int | None = None
-    minimize: tuple[str, ...] = ()
-    branches: str | None = None
-    take: tuple[str, ...] = ()
-    goal: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,5 +91,19 @@ class Problem:
     assumptions: tuple[Assumption, ...] = ()
     options: Options = field(default_factory=Options)
     documents: tuple[Document, ...] = ()
-    unit: str | None = None
-    """What one unit of time is, such as "minute". None if time is abstract."""
+    clock: Clock | None = None
+    """None if time is abstract."""
+    own_rules: OwnRules | None = None
+    earlier: tuple[Entry, ...] = ()
+    """The plan to start from."""
+    now: int = 0
+    """What started before this time in the earlier plan stays, and nothing else starts before it."""
+
+    @property
+    def unit(self) -> str | None:
+        return self.clock.unit if self.clock else None
+
+    @property
+    def paid_per_unit(self) -> Fraction:
+        """The share of a resource's cost that one unit of work earns."""
+        return Fraction(SECONDS[self.clock.unit], SECONDS["hour"]) if self.clock else Fraction(1)

@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 
+from bpmsched.model.calendars import Calendar
 from bpmsched.model.messages import NOWHERE, Source
 
 
@@ -15,6 +17,10 @@ class Resource:
     roles: tuple[str, ...] = ()
     attributes: Mapping[str, str] = field(default_factory=dict)
     source: Source = NOWHERE
+    cost: Fraction = Fraction(0)
+    """Per hour worked, or per unit if time is abstract."""
+    calendars: tuple[Calendar, ...] = ()
+    """It works only when all of these allow."""
 
 
 @dataclass(frozen=True)

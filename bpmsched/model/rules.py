@@ -1,6 +1,7 @@
 """What a plan must respect, one type for each kind of rule. Times are whole units from 0."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Literal
 
 from bpmsched.model.messages import NOWHERE, Source
@@ -10,6 +11,7 @@ CASE_END = "caseEnd"
 """As `until`, it names no activity, so the hold lasts until the case ends."""
 
 BoundKind = Literal["strictly", "earliest", "latest"]
+BOUND_WORDS = {"strictly": "exactly at", "earliest": "no earlier than", "latest": "no later than"}
 
 
 @dataclass(frozen=True)
@@ -98,3 +100,30 @@ class Take:
     branch: str
     instance: int | None = None
     source: Source = NOWHERE
+
+
+@dataclass(frozen=True)
+class Due:
+    """Each unit that a case ends after this time adds the weight to the tardiness."""
+
+    time: int
+    weight: Fraction = Fraction(1)
+    instance: int | None = None
+
+
+@dataclass(frozen=True)
+class OwnRules:
+    """The user's ASP rules, with their predicates renamed and their objectives as penalties."""
+
+    program: str
+    priorities: tuple[int, ...]
+    largest_number: int
+    source: Source = NOWHERE
+
+    def objective(self, priority: int) -> str:
+        return "rules" if len(self.priorities) == 1 else f"rules@{priority}"
+
+    @property
+    def objectives(self) -> dict[str, int]:
+        """The priority of each, the most important first."""
+        return {self.objective(priority): priority for priority in self.priorities}

@@ -2,13 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import combinations
 
+from bpmsched.model.calendars import Calendar
 from bpmsched.model.cases import Unfolding
 from bpmsched.model.problem import Activity, Problem
 from bpmsched.model.resources import ResourceSet
 from bpmsched.model.rules import CASE_END, Binding, Separation
-from bpmsched.solver.net_facts import net_facts, term
+from bpmsched.model.terms import term
+from bpmsched.solver.instance.horizon import horizons
+from bpmsched.solver.net_facts import net_facts
 
 
 def paper_facts(problem: Problem, unfolding: Unfolding) -> str:
@@ -16,10 +20,16 @@ def paper_facts(problem: Problem, unfolding: Unfolding) -> str:
     rules = {
         "What the activities need, and how long they take": list(writer.activities()),
         "Breaks": [f"break({writer.name(pause.set)},{pause.start},{pause.end})." for pause in problem.breaks],
+        "Calendars, as breaks for as long as a best plan can last": list(writer.calendars(unfolding)),
+        "Costs and due dates": list(writer.prices()),
         "Duties": list(writer.duties()),
         "Bounds on starts and ends": list(writer.bounds()),
         "Objectives, and the unit of time": [
-            *(f"objective({name},{rank})." for rank, name in enumerate(problem.objectives, 1)),
+            *(
+                f"objective({name},{rank})."
+                for rank, name in enumerate(problem.objectives, 1)
+                if not name.startswith("rules")
+            ),
             *(f"timeUnit({unit})." for unit in filter(None, [problem.unit])),
         ],
     }
@@ -83,6 +93,10 @@ class _Writer:
                     )
                 else:
                     yield f"rSetActDuration({name},{both},{override.duration})."
+            if activity.pausable:
+                yield f"pausable({both})."
+            if activity.cost:
+                yield f'activityCost({both},"{activity.cost}").'
             if activity.aggregate != "max":
                 yield f"durationAggregate({both},{activity.aggregate})."
 
@@ -150,3 +164,27 @@ class _Writer:
                         yield f"bpi{edge}({bound.kind},{case})."
                     elif (process.id, bound.activity) in self._planned:
                         yield f"act{edge}({bound.kind},{term(bound.activity)},{case})."
+
+    def calendars(self, unfolding: Unfolding) -> Iterator[str]:
+        users: dict[Calendar, list[str]] = {}
+        for resource in self._problem.resources:
+            for calendar in resource.calendars:
+                users.setdefault(calendar, []).append(resource.id)
+        for calendar, members in users.items():
+            name = self.name(ResourceSet(calendar.id, tuple(members)))
+            gaps = calendar.time_off(self._problem.clock, horizons(self._problem, unfolding)[1])
+            yield from (f"break({name},{start},{end})." for start, end in gaps)
+
+    def prices(self) -> Iterator[str]:
+        yield from (
+            f'resourceCost({term(each.id)},"{each.cost}").' for each in self._problem.resources if each.cost
+        )
+        for process in self._problem.processes:
+            for instance in range(1, process.instances + 1):
+                weights: dict[int, Fraction] = {}
+                for due in (due for due in process.dues if due.instance in (None, instance)):
+                    weights[due.time] = weights.get(due.time, 0) + due.weight
+                yield from (
+                    f'due({term(process.id)},{instance},{time},"{weight}").'
+                    for time, weight in weights.items()
+                )

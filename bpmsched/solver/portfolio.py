@@ -29,8 +29,11 @@ def findings(standing: Standing, role: Role, has_news: Callable[[], bool]) -> It
     instance = standing.instance
     seed = (role.seed * role.workers + role.number + 1) % 2**31
     sampler = Sampler(instance, seed) if role.shortcuts else None
-    if sampler and role.number:
-        for _ in range(_PLACEMENTS_BEFORE_CLINGO // len(instance.tasks)):
+    if sampler and (role.number or role.workers == 1 or instance.problem.own_rules):
+        for _ in range(
+            1
+            + _PLACEMENTS_BEFORE_CLINGO // (len(instance.tasks) + 500 * bool(instance.problem.own_rules) + 1)
+        ):
             yield sampler.draw()
     arguments = [f"--configuration={_CONFIGURATIONS[role.number % len(_CONFIGURATIONS)]}", f"--seed={seed}"]
     most_rules = min(_MOST_RULES, int(role.seconds * _RULES_PER_SECOND))

@@ -7,6 +7,7 @@ from bpmsched.model.cases import Unfolding
 from bpmsched.model.plan import Plan, Progress
 from bpmsched.model.problem import Problem
 from bpmsched.solver.answer import plan_of
+from bpmsched.solver.entries import schedule_of
 from bpmsched.solver.greedy.sampling import Sampler
 from bpmsched.solver.instance.bounds import lower_bounds
 from bpmsched.solver.instance.compiling import compile_problem
@@ -28,11 +29,18 @@ def find_plan(problem: Problem, unfolding: Unfolding, search: Search) -> Plan:
     started = monotonic()
     instance = compile_problem(problem, unfolding)
     bounds = lower_bounds(instance)
-    standing = Standing(instance, bounds if search.shortcuts else dict.fromkeys(bounds, 0))
+    standing = Standing(
+        instance, bounds if search.shortcuts else {name: min(0, bound) for name, bound in bounds.items()}
+    )
+    if search.valid_plan is not None:
+        standing.take(schedule_of(instance, search.valid_plan))
     deadline = started + search.seconds - _SECONDS_TO_FINISH_A_TASK * len(instance.tasks)
     run = _Run(standing, search, started, deadline)
     try:
-        for stage in run.first_plans, run.small_search, run.full_search:
+        # The user's own rules may ground for ever, so only a process that can be ended runs them.
+        for stage in (
+            (run.full_search,) if problem.own_rules else (run.first_plans, run.small_search, run.full_search)
+        ):
             if run.goes_on():
                 stage()
     except KeyboardInterrupt:
@@ -52,11 +60,16 @@ class _Run:
         if self._search.progress and not standing.infeasible:
             level = min(standing.level, len(standing.instance.objectives) - 1)
             objective = standing.instance.objectives[level]
-            best = standing.values[level] if standing.values else None
+            best = standing.as_shown(objective, standing.values[level]) if standing.values else None
             self._search.progress(
-                Progress(objective, best, standing.bounds[objective], monotonic() - self._started)
+                Progress(
+                    objective,
+                    best,
+                    standing.as_shown(objective, max(0, standing.bounds[objective])),
+                    monotonic() - self._started,
+                )
             )
-        return not standing.settled and not self._out_of_time()
+        return not (standing.settled or (self._search.any_plan and standing.best)) and not self._out_of_time()
 
     def _out_of_time(self) -> bool:
         return monotonic() >= self._deadline
@@ -66,7 +79,9 @@ class _Run:
             return
         instance = self._standing.instance
         sampler = Sampler(instance, self._search.seed)
-        for _ in range(min(_MOST_FIRST_PLANS, 1 + _FIRST_PLACEMENTS // (1 + len(instance.tasks)))):
+        for _ in range(
+            min(_MOST_FIRST_PLANS, len(instance.objectives) + _FIRST_PLACEMENTS // (1 + len(instance.tasks)))
+        ):
             if (schedule := sampler.draw(self._out_of_time)) is not None:
                 self._standing.take(schedule)
             if not self.goes_on():

@@ -1,9 +1,10 @@
 """How to search, as opposed to what to plan."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from bpmsched.model.cases import Firing
 from bpmsched.model.plan import Progress
 
 Time = Literal["grid", "difference"]
@@ -19,3 +20,7 @@ class Search:
     """Forces a representation of time. By default the smaller one is estimated."""
     shortcuts: bool = True
     """Without them there are no first plans and no computed bounds: the encoding does it all."""
+    any_plan: bool = False
+    """The first plan is enough."""
+    valid_plan: Sequence[Sequence[Firing]] | None = None
+    """The run of each case in a plan that the result must be no worse than."""

@@ -2,10 +2,14 @@
 
 from dataclasses import dataclass
 
-from bpmsched.solver.instance.schedule import Schedule, objective_value
+from bpmsched.own_rules import judge
+from bpmsched.solver.entries import entries_of
+from bpmsched.solver.instance.objectives import objective_value
+from bpmsched.solver.instance.schedule import Schedule
+from bpmsched.solver.instance.shifting import shift_left
 from bpmsched.solver.instance.tasks import Instance
 from bpmsched.solver.instance.timetable import NEVER
-from bpmsched.solver.instance.windows import earliest_case_ends, earliest_times, serial_horizon
+from bpmsched.solver.instance.windows import earliest_case_ends, earliest_times
 
 
 @dataclass(frozen=True)
@@ -26,8 +30,25 @@ class Standing:
         self.best: Schedule | None = None
         self.values: tuple[int, ...] = ()
 
-    def values_of(self, schedule: Schedule) -> tuple[int, ...]:
-        return tuple(objective_value(self.instance, schedule, name) for name in self.instance.objectives)
+    def values_of(self, schedule: Schedule) -> tuple[int, ...] | None:
+        """None if it breaks one of the user's own rules."""
+        instance = self.instance
+        own = judge(instance.problem, entries_of(instance, schedule)) if instance.problem.own_rules else {}
+        if own is None:
+            return None
+        return tuple(
+            own[name] if name in own else objective_value(instance, schedule, name)
+            for name in instance.objectives
+        )
+
+    def tidied(self, schedule: Schedule) -> Schedule:
+        """With everything as early as it can be, unless the user's own rules want it where it is."""
+        shifted = shift_left(self.instance, schedule)
+        if not self.instance.problem.own_rules:
+            return shifted
+        unmoved = shift_left(self.instance, schedule, only_timers=True)
+        values, before = self.values_of(shifted), self.values_of(unmoved)
+        return shifted if values is not None and (before is None or values <= before) else unmoved
 
     def take(self, finding: Finding) -> bool:
         """Whether it is news."""
@@ -37,10 +58,14 @@ class Standing:
             self.bounds[finding.objective] = finding.bound
             return True
         values = self.values_of(finding)
-        if self.best is not None and values >= self.values:
+        if values is None or (self.best is not None and values >= self.values):
             return False
         self.best, self.values = finding, values
         return True
+
+    def as_shown(self, objective: str, value: int) -> float:
+        exact = value * self.instance.scales.get(objective, 1)
+        return int(exact) if exact == int(exact) else float(exact)
 
     @property
     def level(self) -> int:
@@ -67,9 +92,15 @@ class Standing:
 
 def case_deadlines(instance: Instance, limits: dict[str, int]) -> list[int]:
     """By when each case ends in some best plan within the limits."""
-    horizon = min(serial_horizon(instance), limits.get("makespan", NEVER))
-    if "completion" not in limits:
-        return [horizon] * len(instance.cases)
-    soonest = earliest_case_ends(instance, earliest_times(instance))
-    slack = limits["completion"] - sum(soonest)
-    return [min(horizon, end + slack) for end in soonest]
+    horizon = min(instance.reach, limits.get("makespan", NEVER))
+    deadlines = [horizon] * len(instance.cases)
+    if "completion" in limits:
+        soonest = earliest_case_ends(instance, earliest_times(instance))
+        slack = limits["completion"] - sum(soonest)
+        deadlines = [min(horizon, end + slack) for end in soonest]
+    if (late := limits.get("tardiness")) is not None:
+        for number, case in enumerate(instance.cases):
+            deadlines[number] = min(
+                [deadlines[number], *(due + late // weight for due, weight in case.dues if weight)]
+            )
+    return deadlines

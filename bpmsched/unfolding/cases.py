@@ -46,7 +46,11 @@ def _nets_of(process: Process, mode: str | None, assumptions: list[Assumption]) 
             result = Attempts(process, initial, taken, assumptions).result()
             known[key] = result if isinstance(result, CaseNet) else (result, Chooser(result, mode))
         found = known[key]
-        yield found if isinstance(found, CaseNet) else found[0].net(found[1].allowed(takes))
+        yield (
+            found
+            if isinstance(found, CaseNet)
+            else found[0].net(found[1].allowed(takes, process.started.get(instance, {})))
+        )
 
 
 @contextmanager

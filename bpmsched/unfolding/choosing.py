@@ -1,7 +1,7 @@
 """Settles the choices that are not left to the solver: pinned, likely or longest."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from bpmsched.model.messages import InputError
@@ -28,8 +28,10 @@ class Chooser:
         self._owed: Counter[str] = Counter()
         self._longest: dict[int, int] = {}
 
-    def allowed(self, takes: Sequence[Take]) -> int:
+    def allowed(self, takes: Sequence[Take], started: Mapping[str, int]) -> int:
         allowed = self._runs.complete
+        for activity, count in started.items():
+            allowed = self._having_started(allowed, activity, count)
         for take in takes:
             allowed = self._pin(allowed, take)
         if self._mode == "longest":
@@ -42,6 +44,22 @@ class Chooser:
             for branches in self._choices.values():
                 if pinned.isdisjoint(branch.id for branch in branches):
                     allowed = self._share_out(allowed, branches)
+        return allowed
+
+    def _having_started(self, allowed: int, activity: str, count: int) -> int:
+        for firing in self._runs.game.firings if count else ():
+            if (
+                count
+                and firing.transition.activity == activity
+                and self._conditions.overlap(allowed, firing.happens)
+            ):
+                allowed, count = self._conditions.both(allowed, firing.happens), count - 1
+        if count:
+            name = self._runs.process.activities[activity].name
+            raise InputError(
+                f'--from: "{name}" has started, but no run has it that often beside the '
+                "rest. Check <repeat> and <take>."
+            )
         return allowed
 
     def _only(self, allowed: int, chosen: Sequence[Branch]) -> int:

@@ -13,7 +13,7 @@ MODEL = bpmn("Approve:2 > Ship:3")
             '\n<resorce id="a"/>',
             'resources.xml:2: <resources> has no element <resorce>. Did you mean "resource"?',
         ),
-        ('<resource id="a" cuont="2"/>', 'has no attribute "cuont". Did you mean "count"?'),
+        ('<resource id="a" cuont="2"/>', 'has no attribute "cuont". Did you mean "count" or "cost"?'),
         ('<resource id="a" count="two"/>', 'count="two" in <resource> is not valid. Write a whole number'),
         ("<resource/>", 'lacks the attribute "id"'),
         ('<resource id="a"/><stock id="a" amount="1"/>', "is used twice"),

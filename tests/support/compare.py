@@ -25,6 +25,7 @@ def compare(seed):
 if __name__ == "__main__":
     agreed = planned = 0
     for seed in range(*map(int, sys.argv[1:])):
+        print(f"seed {seed}", end="\r", file=sys.stderr)
         try:
             planned += compare(seed)
             agreed += 1

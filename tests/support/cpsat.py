@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from itertools import combinations, product
+from fractions import Fraction
+from itertools import combinations, pairwise, product
 
 from ortools.sat.python import cp_model
 
@@ -40,8 +41,8 @@ def optimum(problem, unfolding):
         if status == cp_model.INFEASIBLE:
             return None
         assert status == cp_model.OPTIMAL
-        values[name] = solver.value(objective)
-        oracle.model.add(objective <= values[name])
+        oracle.model.add(objective <= solver.value(objective))
+        values[name] = float(Fraction(solver.value(objective), 2 if name in ("cost", "tardiness") else 1))
     return values
 
 
@@ -49,6 +50,17 @@ class Oracle:
     def __init__(self, problem, unfolding):
         self.problem, self.model = problem, cp_model.CpModel()
         self.horizon = _horizon(problem, unfolding)
+        self.off = {
+            resource.id: [
+                (pause.start, pause.end) for pause in problem.breaks if resource.id in pause.set.members
+            ]
+            + [
+                gap
+                for calendar in resource.calendars
+                for gap in _between_daily_shifts(calendar, self.horizon)
+            ]
+            for resource in problem.resources
+        }
         self.nodes, self.case_ends = {}, {}
         for case in unfolding.cases:
             self.flow(case)
@@ -158,7 +170,26 @@ class Oracle:
             self.elapsed(node)
 
     def elapsed(self, node):
-        self.model.add(node.end == node.start + node.worked).only_enforce_if(node.fires)
+        """A pausable activity is longer by each piece of time off that it spans."""
+        picks, idle = node.works_with(), 0
+        edges = (
+            sorted({time for name, _ in picks for gap in self.off[name] for time in gap})
+            if node.activity.pausable
+            else []
+        )
+        for start, end in pairwise(edges):
+            if away := [
+                pick for name, pick in picks if any(first <= start < last for first, last in self.off[name])
+            ]:
+                applies, spans, misses = self.flag(), self.flag(), self.flag()
+                self.model.add_max_equality(applies, away)
+                self.model.add(spans + misses == applies)
+                self.model.add(node.start < start).only_enforce_if(spans)
+                self.model.add(node.end > end).only_enforce_if(spans)
+                self.one_of([node.end <= start, node.start >= end, node.worked == 0], [misses])
+                self.model.add(node.worked > 0).only_enforce_if(spans)
+                idle += (end - start) * spans
+        self.model.add(node.end == node.start + node.worked + idle).only_enforce_if(node.fires)
 
     def occupation(self):
         spans = defaultdict(list)
@@ -190,10 +221,10 @@ class Oracle:
         self.model.add_bool_or(flags).only_enforce_if(conditions)
 
     def breaks(self):
-        for node, pause in product(self.work, self.problem.breaks):
+        for node in (node for node in self.work if not node.activity.pausable):
             for name, pick in node.works_with():
-                if name in pause.set.members:
-                    self.one_of([node.end <= pause.start, node.start >= pause.end, node.worked == 0], [pick])
+                for start, end in self.off[name]:
+                    self.one_of([node.end <= start, node.start >= end, node.worked == 0], [pick])
 
     def stocks(self):
         for stock in self.problem.stocks:
@@ -269,8 +300,39 @@ class Oracle:
                     self.model.add(rule[bound.kind]).only_enforce_if(conditions)
 
     def objective(self, name):
+        """Cost and tardiness count in halves."""
         ends = list(self.case_ends.values())
-        return self.extreme("max", ends) if name == "makespan" else sum(ends)
+        if name in ("makespan", "completion"):
+            return self.extreme("max", ends) if name == "makespan" else sum(ends)
+        if name == "tardiness":
+            lates = [
+                (due, end - due.time) for case, end in self.case_ends.items() for due in case.process.dues
+            ]
+            return (
+                sum(int(2 * due.weight) * self.extreme("max", [0, late]) for due, late in lates) + 0 * ends[0]
+            )
+        jobs = {
+            r: [(node, pick) for node in self.work for who, pick in node.works_with() if who == r]
+            for r in self.off
+        }
+        if name == "resources":
+            return sum(self.extreme("max", [0, *(pick for _, pick in own)]) for own in jobs.values())
+        loads = {
+            who: sum(self.value_if(pick, node.worked, 0) for node, pick in own) for who, own in jobs.items()
+        }
+        if name == "balance":
+            return self.extreme("max", list(loads.values()))
+        fees = sum(int(2 * node.activity.cost) * node.fires for node in self.work)
+        return (
+            fees
+            + sum(int(2 * resource.cost) * loads[resource.id] for resource in self.problem.resources)
+            + 0 * ends[0]
+        )
+
+
+def _between_daily_shifts(calendar, horizon):
+    _, start, end = calendar.shifts[0]
+    return [(day + end // 3600, day + 24 + start // 3600) for day in range(-48, horizon, 24)]
 
 
 def _horizon(problem, unfolding):
@@ -283,4 +345,5 @@ def _horizon(problem, unfolding):
         total += sum(
             max([a.duration, *(o.duration for o in a.overrides)]) for a in case.process.activities.values()
         )
-    return 2 * total + 1
+    days = sum(len(case.process.activities) for case in unfolding.cases) + 4 if problem.clock else 0
+    return 2 * total + 1 + 24 * days

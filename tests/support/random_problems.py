@@ -2,11 +2,16 @@
 
 import random
 from dataclasses import replace
+from fractions import Fraction
 
+from bpmsched.model.calendars import Calendar
+from bpmsched.model.clock import Clock
 from bpmsched.model.net import Branch, Net, Transition
-from bpmsched.model.problem import Activity, Problem, Process
+from bpmsched.model.problem import OBJECTIVES, Activity, Problem, Process
 from bpmsched.model.resources import Break, Resource, ResourceSet, Stock
-from bpmsched.model.rules import Binding, Bound, DurationOverride, Need, Separation, StockChange
+from bpmsched.model.rules import Binding, Bound, Due, DurationOverride, Need, Separation, StockChange
+
+MONDAY = 1_799_020_800
 
 
 def random_problem(seed):
@@ -26,7 +31,14 @@ class _Maker:
         self.sets = [self.subset(f"set{n}", self.people) for n in range(3)]
         self.stocks = [Stock(f"s{n}", self.random.randint(1, 5)) for n in range(2)]
         self.stock_sets = [ResourceSet("stocks", ("s0", "s1")), ResourceSet("s0", ("s0",))]
+        self.has_shifts = self.scale == 1 and self.chance(0.25)
         self.count = 0
+
+    def calendars(self):
+        """Early, late or night shifts, every day."""
+        start, end = self.random.choice([(0, 9), (3, 13), (20, 30)])
+        shifts = tuple((day, start * 3600, end * 3600) for day in range(7))
+        return (Calendar(f"from {start}", shifts),) if self.has_shifts and self.chance(0.7) else ()
 
     def chance(self, share):
         return self.random.random() < share
@@ -93,7 +105,17 @@ class _Maker:
             overrides.append(DurationOverride(ResourceSet(person, (person,)), self.time(0, 5), personal=True))
         duration = 0 if self.chance(0.07) else self.time(1, 4)
         aggregate = self.random.choice(["max", "max", "min", "mean"])
-        return Activity(key, key, duration, tuple(needs), tuple(changes), tuple(overrides), aggregate)
+        return Activity(
+            key,
+            key,
+            duration,
+            tuple(needs),
+            tuple(changes),
+            tuple(overrides),
+            aggregate,
+            pausable=not self.long and self.chance(0.25),
+            cost=Fraction(self.chance(0.1)),
+        )
 
     def process(self, name):
         transitions = self.block(self.random.randint(2, 4), "in", "out")
@@ -112,6 +134,10 @@ class _Maker:
             {key: self.activity(key, [other for other in keys if other != key]) for key in keys},
             instances,
             tuple(bounds),
+            dues=tuple(
+                Due(self.time(1, 9), Fraction(self.random.randint(1, 4), 2))
+                for _ in range(self.random.randint(0, 2))
+            ),
             timers={t.timer: self.time(1, 4) for t in transitions if t.timer},
             releases={2: self.time(1, 4)} if self.chance(0.2) else {},
         )
@@ -142,12 +168,16 @@ class _Maker:
         starts = [self.time(0, 10) for _ in range(self.random.choice([0, 0, 1, 3]))]
         problem = Problem(
             tuple(processes),
-            tuple(map(Resource, self.people)),
+            tuple(
+                Resource(name, cost=Fraction(self.random.choice([0, 2, 3, 7]), 2), calendars=self.calendars())
+                for name in self.people
+            ),
             tuple(self.stocks),
             tuple(Break(self.random.choice(self.sets), start, start + self.time(1, 4)) for start in starts),
             **self.duties(processes),
         )
         return replace(
             problem,
-            objectives=tuple(self.random.sample(["makespan", "completion"], self.random.randint(1, 2))),
+            objectives=tuple(self.random.sample(OBJECTIVES, self.random.randint(1, 3))),
+            clock=Clock("hour", MONDAY) if self.has_shifts else None,
         )

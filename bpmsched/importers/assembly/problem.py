@@ -1,6 +1,7 @@
 """Puts the problem together. The command line beats the resource file, which beats data in the model."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from bpmsched.importers import draft
 from bpmsched.importers.assembly.choices import check_goal
@@ -9,28 +10,35 @@ from bpmsched.importers.assembly.processes import ProcessBuilder
 from bpmsched.importers.assembly.report import Report
 from bpmsched.importers.assembly.staff import Staff
 from bpmsched.importers.assembly.units import Units
+from bpmsched.model.calendars import Calendar
 from bpmsched.model.messages import NOWHERE, InputError, Source, listing
 from bpmsched.model.names import Directory, did_you_mean, fold
-from bpmsched.model.problem import BRANCH_MODES, OBJECTIVES, Options, Problem, Process
+from bpmsched.model.options import Options
+from bpmsched.model.problem import BRANCH_MODES, OBJECTIVES, Problem, Process
 from bpmsched.model.resources import Break
-from bpmsched.model.rules import Binding, Separation
+from bpmsched.model.rules import Binding, OwnRules, Separation
 
 
 def assemble(
-    models: Sequence[draft.ModelDraft], settings: draft.Settings | None, options: Options
+    models: Sequence[draft.ModelDraft],
+    settings: draft.Settings | None,
+    options: Options,
+    own_rules: OwnRules | None = None,
 ) -> Problem:
-    return _Assembly(models, [*(model.settings for model in models), *filter(None, [settings])]).problem(
-        options
-    )
+    return _Assembly(
+        models, [*(model.settings for model in models), *filter(None, [settings])], options.start
+    ).problem(options, own_rules)
 
 
 class _Assembly:
-    def __init__(self, models: Sequence[draft.ModelDraft], layers: list[draft.Settings]) -> None:
+    def __init__(
+        self, models: Sequence[draft.ModelDraft], layers: list[draft.Settings], start: str | None
+    ) -> None:
         self._layers = layers
         self._report = Report()
         self._report.assumptions += [each for model in models for each in model.assumptions]
         self._report.assumptions += [each for layer in layers for each in layer.assumptions]
-        self._units = Units(models, layers, self._report)
+        self._units = Units(models, layers, start, self._report)
         self._staff = Staff(layers, self._report)
         self._builders = [
             ProcessBuilder(process, self._staff, self._units, self._report)
@@ -42,7 +50,7 @@ class _Assembly:
             self._directory.add(builder, builder.model.id, builder.model.name, *builder.model.aliases)
         self._models = models
 
-    def problem(self, options: Options) -> Problem:
+    def problem(self, options: Options, own_rules: OwnRules | None) -> Problem:
         each = self._report.each
         self._check_options(options)
         for number, layer in enumerate(self._layers):
@@ -51,9 +59,15 @@ class _Assembly:
             for builder in dict.fromkeys(builder for builder, _ in named):
                 builder.add_layer([entry for owner, entry in named if owner is builder])
         each(self._builders, ProcessBuilder.provide_roles)
+        calendars: Directory[Calendar] = Directory("calendar")
+        for calendar in each(
+            (one for layer in reversed(self._layers) for one in layer.calendars), self._units.calendar
+        ):
+            calendars.add(calendar, calendar.id)
+        self._staff.assign_calendars(calendars)
         processes = each(self._builders, lambda builder: builder.build(options))
         breaks = each((pause for layer in self._layers for pause in layer.breaks), self._break)
-        objectives = self._objectives(options)
+        objectives = self._objectives(options, list(own_rules.objectives) if own_rules else [])
         duties = self._duties(processes)
         self._report.raise_errors()
         return Problem(
@@ -65,8 +79,9 @@ class _Assembly:
             tuple(duty for duty in duties if isinstance(duty, Binding)),
             objectives,
             tuple(self._report.assumptions),
-            options,
-            unit=self._units.unit,
+            replace(options, start=self._units.assumed_start),
+            clock=self._units.clock,
+            own_rules=own_rules,
         )
 
     def _check_options(self, options: Options) -> None:
@@ -112,24 +127,27 @@ class _Assembly:
         return working[0]
 
     def _break(self, pause: draft.BreakDraft) -> Break:
-        subject = f"the break at {pause.source}"
-        start, end = (self._units.length(time, subject, pause.source) for time in (pause.start, pause.end))
-        if end < start:
-            raise InputError(pause.source.says("the break ends before it starts. Swap from and to."))
+        start, end = self._units.period(pause.start, pause.end, f"the break at {pause.source}", pause.source)
         return Break(self._staff.find(pause.set, pause.source), start, end, pause.source)
 
-    def _objectives(self, options: Options) -> tuple[str, ...]:
+    def _objectives(self, options: Options, own: list[str]) -> tuple[str, ...]:
         stated = [(layer.objectives, layer.objectives_source) for layer in self._layers if layer.objectives]
         names, source = (
             (options.minimize, NOWHERE) if options.minimize else (stated or [(["makespan"], NOWHERE)])[-1]
         )
 
-        def known(name: str) -> str:
-            if fold(name) not in OBJECTIVES:
-                raise InputError(source.says(f'no objective "{name}". {did_you_mean(name, OBJECTIVES)}'))
-            return fold(name)
+        def known(name: str) -> list[str]:
+            if fold(name) == "rules" and own:
+                return own
+            if fold(name) not in (*OBJECTIVES, *own):
+                raise InputError(
+                    source.says(f'no objective "{name}". {did_you_mean(name, (*OBJECTIVES, *own))}')
+                )
+            return [fold(name)]
 
-        return tuple(dict.fromkeys(self._report.each(names, known)))
+        return tuple(
+            dict.fromkeys([*(name for found in self._report.each(names, known) for name in found), *own])
+        )
 
     def _duties(self, processes: Sequence[Process]) -> list[Separation | Binding]:
         built = {process.id: process for process in processes}

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from bpmsched.importers import draft
 from bpmsched.importers.assembly.choices import BranchNames, with_branches, with_goal
+from bpmsched.importers.assembly.pausing import fits_a_stretch
 from bpmsched.importers.assembly.report import Report
 from bpmsched.importers.assembly.staff import Staff
 from bpmsched.importers.assembly.units import Units
@@ -12,9 +13,10 @@ from bpmsched.importers.times import split_label
 from bpmsched.model.limits import MOST_CASES
 from bpmsched.model.messages import InputError, Source
 from bpmsched.model.names import Directory
-from bpmsched.model.problem import Activity, Options, Process
+from bpmsched.model.options import Options
+from bpmsched.model.problem import Activity, Process
 from bpmsched.model.resources import ResourceSet
-from bpmsched.model.rules import CASE_END, Bound, DurationOverride, Need, StockChange, Take
+from bpmsched.model.rules import CASE_END, Bound, Due, DurationOverride, Need, StockChange, Take
 
 
 class ProcessBuilder:
@@ -80,6 +82,8 @@ class ProcessBuilder:
                 merged.duration = activity.duration or merged.duration
                 merged.aggregate = activity.aggregate or merged.aggregate
                 merged.source = activity.source if activity.duration else merged.source
+                merged.pausable = merged.pausable if activity.pausable is None else activity.pausable
+                merged.cost = merged.cost if activity.cost is None else activity.cost
                 merged.needs += activity.needs
                 merged.stock_changes += activity.stock_changes
                 merged.overrides += activity.overrides
@@ -130,7 +134,22 @@ class ProcessBuilder:
                 )
             ),
             probabilities=self._probabilities,
+            dues=self._report.each(
+                (due for entry in self.settings for due in entry.dues),
+                lambda due: self._due(due, instances, options),
+            ),
         )
+
+    def _due(self, due: draft.DueDraft, instances: int, options: Options) -> Due:
+        self._has_case(due.instance, due.source, instances, options)
+        time = self._units.moment(
+            due.time, f"the due date at {due.source}", due.source, closes=True, up=False
+        )
+        if time < 0:
+            raise InputError(
+                due.source.says("this due date lies before the start. Move it, or the start in <time>.")
+            )
+        return Due(time, due.weight, due.instance)
 
     def _timer(self, key: str) -> tuple[str, int]:
         if (span := self.model.timers[key]) is None:
@@ -141,7 +160,8 @@ class ProcessBuilder:
 
     def _releases(self, instances: int) -> dict[int, int]:
         spans = {instance: span for entry in self.settings for instance, span in entry.releases.items()}
-        if (gap := self._interval) and self._units.unit:
+        every = next((entry.every for entry in reversed(self.settings) if entry.every), None)
+        if gap := every or (self._interval if self._units.unit else None):
             spans = {
                 number + 1: replace(gap, amount=gap.amount * number) for number in range(1, instances)
             } | spans
@@ -214,13 +234,14 @@ class ProcessBuilder:
             else "assumed"
         )
         if span := settings.duration or model.duration or labelled:
-            duration = self._units.length(span, name, settings.source if settings.duration else model.source)
+            convert = self._units.length if settings.duration or model.duration else self._units.labelled
+            duration = convert(span, name, settings.source if settings.duration else model.source)
         elif _always_overridden(needs, overrides):
             duration, origin = max(override.duration for override in overrides), "its resources"
         else:
             duration = self._units.default_duration(name, model.source)
         changes = each((change for change in settings.stock_changes if change.amount), self._stock_change)
-        return Activity(
+        activity = Activity(
             model.id,
             name,
             duration,
@@ -230,7 +251,16 @@ class ProcessBuilder:
             settings.aggregate or "max",
             model.source,
             origin,
+            bool(settings.pausable),
+            settings.cost or Fraction(0),
         )
+        clock = self._units.clock
+        if settings.pausable is None and clock and not fits_a_stretch(activity, self._staff.resources, clock):
+            self._report.assume(
+                "An activity fits into no stretch of working time, so it pauses", name, model.source
+            )
+            return replace(activity, pausable=True)
+        return activity
 
     def _only(self, reference: str, source: Source, stocks: bool) -> ResourceSet:
         found = self._staff.find(reference, source)
@@ -271,7 +301,13 @@ class ProcessBuilder:
     ) -> Bound | None:
         if not self._has_case(bound.instance, bound.source, instances, options):
             return None
-        time = self._units.length(bound.time, f"the bound at {bound.source}", bound.source)
+        time = self._units.moment(
+            bound.time,
+            f"the bound at {bound.source}",
+            bound.source,
+            bound.kind == "latest",
+            bound.kind != "latest",
+        )
         return Bound(bound.edge, bound.kind, time, activity, bound.instance, bound.source)
 
     def _has_case(self, instance: int | None, source: Source, instances: int, options: Options) -> bool:

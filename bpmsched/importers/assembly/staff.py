@@ -7,6 +7,7 @@ from dataclasses import replace
 from bpmsched.importers.assembly.report import Report
 from bpmsched.importers.draft import Condition, ResourceDraft, SetDraft, Settings, StockDraft
 from bpmsched.importers.times import parse_number
+from bpmsched.model.calendars import Calendar
 from bpmsched.model.limits import MOST_UNITS
 from bpmsched.model.messages import InputError, Source
 from bpmsched.model.names import Directory, did_you_mean, fold
@@ -87,7 +88,25 @@ class Staff:
 
     def _unit(self, draft: ResourceDraft, unit: str) -> Resource:
         name = draft.name + unit.removeprefix(draft.id) if draft.name else ""
-        return Resource(unit, name, tuple(draft.roles), draft.attributes, draft.source)
+        return Resource(unit, name, tuple(draft.roles), draft.attributes, draft.source, draft.cost)
+
+    def assign_calendars(self, calendars: Directory[Calendar]) -> None:
+        """A resource's own shifts replace the calendars of its sets. Its own days off add to them."""
+
+        def assign(draft: ResourceDraft | SetDraft) -> None:
+            calendar = calendars.find(draft.calendar, draft.source)
+            for unit in (
+                self._declared(draft) if isinstance(draft, SetDraft) else self.member(draft.id, draft.source)
+            ).members:
+                if (resource := self.resources.get(unit)) and unit not in settled:
+                    self.resources[unit] = replace(resource, calendars=(*resource.calendars, calendar))
+                    settled.update([unit] * (isinstance(draft, ResourceDraft) and bool(calendar.shifts)))
+
+        settled: set[str] = set()
+        drafts = (*self._drafts.values(), *self._sets.values())
+        self._report.each(
+            [each for each in drafts if isinstance(each, ResourceDraft | SetDraft) and each.calendar], assign
+        )
 
     def member(self, reference: str, source: Source) -> ResourceSet:
         return self._members.find(reference, source)

@@ -1,32 +1,110 @@
 """Converts times as they were written into whole units."""
 
 from collections.abc import Iterator, Sequence
+from datetime import UTC, date, datetime, timedelta
 from fractions import Fraction
-from math import ceil
+from math import ceil, floor
+from zoneinfo import available_timezones
 
 from bpmsched.importers.assembly.report import Report
-from bpmsched.importers.draft import ModelDraft, Settings, Span
+from bpmsched.importers.dates import midnight, parse_date
+from bpmsched.importers.draft import CalendarDraft, ModelDraft, Moment, Settings, Span
 from bpmsched.importers.times import split_label
-from bpmsched.model.clock import SECONDS
+from bpmsched.model.calendars import Calendar
+from bpmsched.model.clock import SECONDS, Clock
 from bpmsched.model.limits import MOST_TIME
-from bpmsched.model.messages import InputError, Source
+from bpmsched.model.messages import Assumption, InputError, Source
+from bpmsched.model.names import Directory
+
+_WORKING_HOURS = {"day": 8, "week": 40}
 
 
 class Units:
-    def __init__(self, models: Sequence[ModelDraft], layers: Sequence[Settings], report: Report) -> None:
+    """`recorded_start` is the date that was assumed for an earlier plan."""
+
+    def __init__(
+        self,
+        models: Sequence[ModelDraft],
+        layers: Sequence[Settings],
+        recorded_start: str | None,
+        report: Report,
+    ) -> None:
         self._report = report
         stated = next((layer.unit for layer in reversed(layers) if layer.unit), None)
-        self._implied = not stated and any(
-            isinstance(span, Span) and span.unit for span in _spans(models, layers)
-        )
+        times = list(_times(models, layers))
+        self._has_shifts = any(calendar.shifts for layer in layers for calendar in layer.calendars)
+        dated = self._has_shifts or any(isinstance(each, date) for each in times)
+        self._implied = not stated and (dated or any(isinstance(each, Span) and each.unit for each in times))
         self.unit = "minute" if self._implied else stated
+        self.assumed_start: str | None = None
+        self.clock = self._clock(self.unit, layers, recorded_start, dated) if self.unit else None
+
+    def _clock(self, unit: str, layers: Sequence[Settings], recorded: str | None, matters: bool) -> Clock:
+        zone = next((_zone(*layer.zone) for layer in reversed(layers) if layer.zone), "UTC")
+        start = next((layer.start for layer in reversed(layers) if layer.start), None)
+        if start is None:
+            today = datetime.now(UTC).date()
+            start = parse_date(recorded or "") or today + timedelta(days=7 - today.weekday())
+            self.assumed_start = start.isoformat()
+            text = "No start is given in <time>, so time 0 is midnight on"
+            self._report.assumptions.append(
+                Assumption(text, f"{start:%A} {start} ({zone})", harmless=not matters)
+            )
+        return Clock(unit, int(Clock("second", 0, zone).units_until(midnight(start))), zone)
 
     def length(self, span: Span, subject: str, source: Source) -> int:
-        exact = span.amount
+        return self._whole(self._exact(span, subject, source), subject, source, up=True)
+
+    def labelled(self, span: Span, subject: str, source: Source) -> int:
+        if self._has_shifts and span.unit in _WORKING_HOURS:
+            self._report.assume(
+                "A day in a label is a working day of 8 hours, and a week has five", subject, source
+            )
+            span = Span(span.amount * _WORKING_HOURS[span.unit], "hour")
+        return self.length(span, subject, source)
+
+    def moment(
+        self, moment: Moment, subject: str, source: Source, closes: bool = False, up: bool = True
+    ) -> int:
+        """Where a plain date `closes` a period, its whole day is included."""
+        if isinstance(moment, Span) or self.clock is None:
+            exact = self._exact(moment, subject, source) if isinstance(moment, Span) else Fraction(0)
+        else:
+            whole_day = closes and not isinstance(moment, datetime)
+            exact = self.clock.units_until(midnight(moment + timedelta(days=whole_day)))
+        return self._whole(max(exact, Fraction(-1)), subject, source, up)
+
+    def calendar(self, draft: CalendarDraft) -> Calendar:
+        subject = f'the calendar "{draft.id}"'
+        off = [self.period(start, end, subject, source) for start, end, source in draft.off]
+        calendar = Calendar(draft.id, tuple(draft.shifts), tuple(off), draft.source)
+        if draft.shifts and max(end - start for _, start, end in draft.shifts) < min(
+            SECONDS[self.unit or "minute"], 86400
+        ):
+            raise InputError(
+                draft.source.says(
+                    f"the shifts of {subject} are shorter than one {self.unit}. Use a finer unit."
+                )
+            )
+        return calendar
+
+    def period(self, start: Moment, end: Moment, subject: str, source: Source) -> tuple[int, int]:
+        first, last = (
+            self.moment(start, subject, source, up=False),
+            self.moment(end, subject, source, closes=True),
+        )
+        if last < first:
+            raise InputError(source.says("this time off ends before it starts. Swap from and to."))
+        return max(0, first), max(0, last)
+
+    def _exact(self, span: Span, subject: str, source: Source) -> Fraction:
         if span.unit and self.unit:
-            exact *= Fraction(SECONDS[span.unit], SECONDS[self.unit])
-        elif self._implied and exact:
+            return span.amount * Fraction(SECONDS[span.unit], SECONDS[self.unit])
+        if self._implied and span.amount:
             self._report.assume("A bare number among real times counts as minutes", subject, source)
+        return span.amount
+
+    def _whole(self, exact: Fraction, subject: str, source: Source, up: bool) -> int:
         if exact > MOST_TIME:
             raise InputError(
                 source.says(
@@ -34,8 +112,12 @@ class Units:
                 )
             )
         if exact.denominator != 1:
-            self._report.assume(f"A time is rounded up to a whole {self.unit or 'unit'}", subject, source)
-        return ceil(exact)
+            self._report.assume(
+                f"A time is rounded {'up' if up else 'down'} to a whole {self.unit or 'unit'}",
+                subject,
+                source,
+            )
+        return ceil(exact) if up else floor(exact)
 
     def default_duration(self, subject: str, source: Source) -> int:
         length = ceil(SECONDS["hour"] / SECONDS[self.unit]) if self.unit else 1
@@ -44,15 +126,27 @@ class Units:
         return length
 
 
-def _spans(models: Sequence[ModelDraft], layers: Sequence[Settings]) -> Iterator[object]:
+def _zone(name: str, source: Source) -> str:
+    zones: Directory[str] = Directory("time zone")
+    for zone in sorted(available_timezones()):
+        zones.add(zone, zone)
+    return zones.find(name, source)
+
+
+def _times(models: Sequence[ModelDraft], layers: Sequence[Settings]) -> Iterator[object]:
     for process in (process for model in models for process in model.processes):
         yield from process.timers.values()
         yield from (activity.duration or split_label(activity.label)[1] for activity in process.activities)
     for layer in layers:
         yield from (element.duration for element in layer.elements)
-        yield from (time for pause in layer.breaks for time in (pause.start, pause.end))
+        yield from (each for pause in layer.breaks for each in (pause.start, pause.end))
+        yield from (each for calendar in layer.calendars for off in calendar.off for each in off)
         for settings in layer.processes:
-            yield from (bound.time for bound in settings.bounds)
+            yield from (
+                settings.every,
+                *(bound.time for bound in settings.bounds),
+                *(due.time for due in settings.dues),
+            )
             for activity in settings.activities:
                 yield activity.duration
                 yield from (override.duration for override in activity.overrides)

@@ -1,11 +1,13 @@
 """Turns the elements of a resource file into settings."""
 
 import re
+from fractions import Fraction
 from typing import Any, cast, get_args
 
 from bpmsched.importers import draft
+from bpmsched.importers.dates import parse_date, parse_time_of_day, parse_weekdays, shifts_of
 from bpmsched.importers.resources.grammar import validate
-from bpmsched.importers.times import parse_span
+from bpmsched.importers.times import parse_number, parse_span
 from bpmsched.importers.xml import Element, attribute, children, local_name, source_of, text_of
 from bpmsched.model.limits import MOST_TIME
 from bpmsched.model.messages import InputError, Source
@@ -42,6 +44,18 @@ class _Reader:
             settings.objectives_source = self._at(element)
         for element in children(root, "time"):
             settings.unit = element.get("unit", "minute")
+            settings.zone = (attribute(element, "zone"), self._at(element)) if element.get("zone") else None
+            settings.start = parse_date(attribute(element, "start"))
+            if element.get("start") and not settings.start:
+                self._refuse(
+                    element, f'start="{element.get("start")}" is not a date. Write 2027-01-04T08:00.'
+                )
+        settings.calendars = [self._calendar(element) for element in children(root, "calendar")]
+        settings.breaks += [
+            draft.BreakDraft(attribute(resource, "id"), *self._off(off))
+            for resource in children(root, "resource")
+            for off in children(resource, "off")
+        ]
         return settings
 
     def _at(self, element: Element) -> Source:
@@ -73,6 +87,50 @@ class _Reader:
             )
         return span or draft.NO_TIME
 
+    def _moment(self, element: Element, key: str) -> draft.Moment:
+        text = attribute(element, key)
+        moment = parse_date(text) or parse_span(text)
+        if moment is None:
+            self._refuse(
+                element,
+                f'{key}="{text}" is not a time. Write 90, 1.5h, or with the year first, 2027-01-04T08:00.',
+            )
+        return moment or draft.NO_TIME
+
+    def _amount(self, element: Element, key: str) -> Fraction | None:
+        amount = parse_number(attribute(element, key))
+        if amount is not None and not 0 <= amount <= MOST_TIME:
+            self._refuse(
+                element, f'{key}="{element.get(key)}" is outside the limit of 0 to {MOST_TIME:,}. Change it.'
+            )
+        return amount
+
+    def _calendar(self, element: Element) -> draft.CalendarDraft:
+        calendar = draft.CalendarDraft(attribute(element, "id"), source=self._at(element))
+        for work in children(element, "work"):
+            days = parse_weekdays(work.get("days", "daily"))
+            start, end = (parse_time_of_day(attribute(work, key)) for key in ("from", "to"))
+            if days is None:
+                self._refuse(work, f'days="{work.get("days")}" names no weekdays. Write Mon-Fri or Sat,Sun.')
+            elif start is None or end is None:
+                self._refuse(work, "from and to must be times of day. Write them as 09:00.")
+            else:
+                calendar.shifts += shifts_of(days, start, end)
+        calendar.off = [self._off(off) for off in children(element, "off")]
+        return calendar
+
+    def _off(self, off: Element) -> tuple[draft.Moment, draft.Moment, Source]:
+        return self._moment(off, "from"), self._moment(off, "to" if off.get("to") else "from"), self._at(off)
+
+    def _due(self, due: Element) -> draft.DueDraft:
+        weight = self._amount(due, "weight")
+        return draft.DueDraft(
+            self._moment(due, "at"),
+            Fraction(1) if weight is None else weight,
+            self._number(due, "instance"),
+            self._at(due),
+        )
+
     def _any_of(self, element: Element, keys: tuple[str, ...]) -> list[Any]:
         given = [key for key in keys if element.get(key) is not None]
         if not given:
@@ -91,7 +149,12 @@ class _Reader:
         }
 
     def _resource(self, element: Element) -> draft.ResourceDraft:
-        return draft.ResourceDraft(count=self._number(element, "count"), **self._traits(element))
+        return draft.ResourceDraft(
+            count=self._number(element, "count"),
+            cost=self._amount(element, "cost") or Fraction(0),
+            calendar=attribute(element, "calendar"),
+            **self._traits(element),
+        )
 
     def _stock(self, element: Element) -> draft.StockDraft:
         return draft.StockDraft(amount=self._count(element, "amount"), **self._traits(element))
@@ -107,14 +170,13 @@ class _Reader:
             ],
             [(attribute(member, "ref"), self._at(member)) for member in children(element, "member")],
             self._at(element),
+            attribute(element, "calendar"),
         )
 
     def _break(self, element: Element) -> draft.BreakDraft:
         return draft.BreakDraft(
             attribute(element, "set") or "all",
-            self._span(element, "from"),
-            self._span(element, "to"),
-            self._at(element),
+            *self._off(element),
         )
 
     def _process(self, element: Element) -> draft.ProcessSettings:
@@ -123,6 +185,8 @@ class _Reader:
             instances=self._number(element, "instances"),
             activities=[self._activity(activity) for activity in children(element, "activity")],
             duties=self._duties(element),
+            every=self._span(element, "every") if element.get("every") else None,
+            dues=[self._due(due) for due in children(element, "due")],
             takes=[
                 Take(attribute(e, "flow"), self._number(e, "instance"), self._at(e))
                 for e in children(element, "take")
@@ -139,6 +203,8 @@ class _Reader:
         return draft.ActivitySettings(
             attribute(element, "ref"),
             duration=self._span(element, "duration") if element.get("duration") else None,
+            pausable=element.get("pausable") in ("true", "1") if element.get("pausable") else None,
+            cost=self._amount(element, "cost"),
             aggregate=cast(Any, element.get("aggregate")),
             needs=[
                 draft.NeedDraft(
@@ -174,7 +240,7 @@ class _Reader:
             draft.BoundDraft(
                 "start" if local_name(element) == "starts" else "end",
                 kind,
-                self._span(element, kind),
+                self._moment(element, kind),
                 self._number(element, "instance"),
                 self._at(element),
             )

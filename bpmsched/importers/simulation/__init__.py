@@ -2,5 +2,4 @@
 
 MEAN = "A distribution counts as its mean"
 ONE_CASE = "A simulation's number of cases is not used; give --instances for more than one"
-NOT_USED = "The calendars and costs of a simulation are not used"
 UNREADABLE = "A simulation value cannot be read, so it is ignored"

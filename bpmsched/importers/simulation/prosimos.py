@@ -6,7 +6,8 @@ from math import exp, isfinite
 from typing import Any
 
 from bpmsched.importers import draft
-from bpmsched.importers.simulation import MEAN, NOT_USED, UNREADABLE
+from bpmsched.importers.dates import simulated_shifts
+from bpmsched.importers.simulation import MEAN, UNREADABLE
 from bpmsched.model.messages import Assumption, InputError, Source
 
 
@@ -24,11 +25,27 @@ def read(text: str, file: str) -> draft.Settings:
 
 
 def _settings(data: Any, source: Source) -> draft.Settings:
-    settings = draft.Settings(assumptions=[Assumption(NOT_USED, source.file)])
+    settings = draft.Settings()
+    for calendar in data.get("resource_calendars") or ():
+        periods = (
+            (period[key] for key in ("from", "to", "beginTime", "endTime"))
+            for period in calendar["time_periods"]
+        )
+        shifts = [shift for period in periods for shift in simulated_shifts(*period)]
+        settings.calendars.append(draft.CalendarDraft(str(calendar["id"]), shifts, source=source))
     for profile in data["resource_profiles"]:
         for resource in profile["resource_list"]:
             name, count = str(resource.get("name", "")), int(float(resource.get("amount", 1)))
-            settings.resources.append(draft.ResourceDraft(str(resource["id"]), name, count, source=source))
+            settings.resources.append(
+                draft.ResourceDraft(
+                    str(resource["id"]),
+                    name,
+                    count,
+                    source=source,
+                    cost=Fraction(str(resource.get("cost_per_hour") or 0)),
+                    calendar=str(resource.get("calendar") or ""),
+                )
+            )
     for task in data["task_resource_distribution"]:
         key = str(task["task_id"])
         means = {

@@ -7,6 +7,7 @@
 paced(X,D) :- pace(X,N,P,D), uses(X,N,P,1).
 
 lasts(X,D) :- fixed(X,D), fire(X), work(X).
+lasts(X,D) :- option(X,D), fire(X), not aggregate(X,_).
 lasts(X,D) :- aggregate(X,max), option(X,D), paced(X,D), not paced(X,D') : pace(X,_,_,D'), D' > D.
 lasts(X,D) :- aggregate(X,min), option(X,D), paced(X,D), not paced(X,D') : pace(X,_,_,D'), D' < D.
 
@@ -16,7 +17,7 @@ lasts(X,D)   :- team(X,Size), option(X,D), fire(X),
                 Size*(D-1) < #sum { Pace,N,P,J : pace(X,N,P,Pace), uses(X,N,P,J) } <= Size*D.
 
 lag(start(X),D,end(X))  :- varies(X), lasts(X,D).
-lag(end(X),-D,start(X)) :- varies(X), lasts(X,D).
+lag(end(X),-D,start(X)) :- varies(X), lasts(X,D), not stretched(X).
 
 % Before the allocation is known, the shortest option already holds.
 lag(start(X),D,end(X)) :- varies(X), fire(X), D = #min { D' : option(X,D') }.

@@ -1,12 +1,38 @@
 % Objectives, each as a sum of penalties.
 %
-% Reads    measure(O,Point,From,Weight): each step that the point lies after From costs Weight,
-%          rank(O,Priority), and penalty(O,Key,Amount) for what no plan can avoid
+% Reads    counted(O), rank(O,Priority), penalty(O,Key,Amount) for what no plan can avoid,
+%          measure(O,Point,From,Weight): each step that the point lies after From costs Weight,
+%          rate(P,Rate), fee(X,Amount), past(X,Worked), bit(Value), was(X,Start), wasWith(X,P)
+
+worksOn(X,P) :- uses(X,N,P,1), works(X,N).
+effort(X,D*G) :- lasts(X,D), timeStep(G), not past(X,_).
+effort(X,Worked) :- past(X,Worked).
+
+% Cost: the time worked at each rate, and fixed fees.
+penalty(cost,(X,N,P,J),Rate*Worked) :- counted(cost), uses(X,N,P,J), works(X,N), rate(P,Rate), effort(X,Worked).
+penalty(cost,X,Amount) :- counted(cost), fee(X,Amount), fire(X).
+
+% Resources: each one that works counts once.
+penalty(resources,P,1) :- counted(resources), worksOn(_,P).
+
+% Balance: a binary number that no workload exceeds.
+{ penalty(balance,Value,Value) } :- bit(Value), rank(balance,_).
+:- rank(balance,_), pool(P,_),
+   #sum { Worked,X : worksOn(X,P), effort(X,Worked); -Value : penalty(balance,Value,_) } > 0.
+
+% Changes: an activity of the earlier plan is kept if it has the same start and resources.
+{ kept(X) } :- was(X,_), fire(X).
+lag(origin,Start,start(X))  :- kept(X), was(X,Start).
+lag(start(X),-Start,origin) :- kept(X), was(X,Start).
+:- kept(X), worksOn(X,P), not wasWith(X,P).
+:- kept(X), wasWith(X,P), not worksOn(X,P).
+penalty(changes,X,1) :- was(X,_), not kept(X).
 
 #minimize { Amount@Priority,O,Key : penalty(O,Key,Amount), rank(O,Priority) }.
 
 % Asks for a plan that is no worse than `most` in one objective.
 #program limit(objective,most).
 :- #sum { Amount,Key : penalty(objective,Key,Amount) } > most.
+:- objective = balance, pool(P,_), #sum { Worked,X : worksOn(X,P), effort(X,Worked) } > most.
 
 #program base.

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from bpmsched.solver.exact.frame import Frame
 from bpmsched.solver.exact.grounded import Grounded
 from bpmsched.solver.instance.schedule import Schedule
-from bpmsched.solver.instance.shifting import shift_left
 from bpmsched.solver.instance.timetable import NEVER
 from bpmsched.solver.settings import Time
 from bpmsched.solver.standing import Finding, Refuted, Standing, case_deadlines
@@ -38,7 +37,7 @@ class CompleteSearch:
         instance = self._standing.instance
         frame = Frame(instance, case_deadlines(instance, limits))
         time = self._time or frame.best_time()
-        if frame.size(time) > self._most_rules:
+        if frame.size(time) > self._most_rules or not frame.can_be_encoded(limits):
             return None
         return Grounded(frame, time, [name for name in limits if name != "makespan"], self._arguments)
 
@@ -49,8 +48,13 @@ class CompleteSearch:
         standing = self._standing
         outcome = self._grounded.solve(conflicts, should_stop)
         if isinstance(outcome, Schedule):
-            return shift_left(standing.instance, outcome)
+            return standing.tidied(outcome)
         if outcome == "undecided":
+            return None
+        instance = standing.instance
+        if instance.reach < min(instance.horizon, (self._limits or {}).get("makespan", NEVER)):
+            # A better plan could lie beyond the calendars that were rolled out.
+            self._grounded = None
             return None
         value = standing.values[standing.level] if standing.values else NEVER
         return Refuted(standing.instance.objectives[standing.level], value)

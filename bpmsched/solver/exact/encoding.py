@@ -5,7 +5,17 @@ from pathlib import Path
 
 from bpmsched.solver.settings import Time
 
-_RULES = ("flow", "allocation", "durations", "breaks", "duties", "deadlines", "speedups", "objectives")
+_RULES = (
+    "flow",
+    "allocation",
+    "durations",
+    "breaks",
+    "pauses",
+    "duties",
+    "deadlines",
+    "speedups",
+    "objectives",
+)
 
 
 @cache

@@ -1,17 +1,22 @@
 """The part of time that is grounded: windows, spans, and the representation that suits them."""
 
+from bisect import bisect_left
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations, islice
 from math import gcd
 
 from bpmsched.solver.instance.cuts import Cut, cuts_of
-from bpmsched.solver.instance.tasks import Instance, Task
-from bpmsched.solver.instance.timetable import NEVER
+from bpmsched.solver.instance.tasks import Instance, Task, Work
+from bpmsched.solver.instance.timetable import NEVER, Timetable
 from bpmsched.solver.instance.windows import earliest_case_ends, earliest_times, latest_times
 from bpmsched.solver.settings import Time
 
 # Beyond this many steps per window, the grid propagates no better than difference logic.
 _WIDEST_GRID = 400
+_MOST_MIXES = 300
+_LARGEST_SUM = 2**31 - 1
 
 
 @dataclass(frozen=True)
@@ -72,6 +77,46 @@ class Frame:
         """Those that say more than a pool's own capacity."""
         return [cut for cut in cuts_of(self.instance) if len(cut.pools) > 1]
 
+    @cached_property
+    def mixes(self) -> dict[Work, list[frozenset[Timetable]]]:
+        """For each activity that may have to pause, the timetables that its resources can have together."""
+        found = {}
+        for work in (work for work in self.instance.works if work.pausable):
+            needs = [demand for demand in work.demands if demand.is_need and demand.works]
+            own = list(
+                dict.fromkeys(
+                    filter(
+                        None, (self.instance.pools[pool].timetable for need in needs for pool in need.pools)
+                    )
+                )
+            )
+            sizes = range(1, 1 + min(len(own), sum(need.count for need in needs)))
+            if own:
+                found[work] = list(
+                    islice((frozenset(mix) for size in sizes for mix in combinations(own, size)), _MOST_MIXES)
+                )
+        return found
+
+    def can_be_encoded(self, objectives: Iterable[str]) -> bool:
+        """Whether every mix is listed, and every sum of penalties fits clingo's 32 bits."""
+        pools, cases = self.instance.pools, list(zip(self.instance.cases, self.case_ends, strict=True))
+        efforts = [
+            (task.work, sum(task.work.durations) + (task.work.past or 0))
+            for task in self.instance.tasks
+            if task.work
+        ]
+        largest = {
+            "completion": 2 * sum(self.case_ends),
+            "tardiness": 2 * sum(weight * end for case, end in cases for _, weight in case.dues),
+            "cost": sum(
+                work.fee + effort * sum(d.count * pools[p].rate for d in work.demands for p in d.pools)
+                for work, effort in efforts
+            ),
+        }
+        return all(largest.get(name, 0) <= _LARGEST_SUM for name in objectives) and all(
+            len(own) < _MOST_MIXES for own in self.mixes.values()
+        )
+
     def pools_of(self, span: Span) -> set[int]:
         work = self.instance.tasks[span.task].work
         return {pool for demand in span.demands for pool in work.demands[demand].pools} if work else set()
@@ -91,7 +136,7 @@ class Frame:
         if one.last <= later.first or later.last <= one.first:
             return False
         task = self.instance.tasks[later.task]
-        if one.task < task.offset:
+        if one.task < task.offset or self.instance.problem.now:
             return True
         ender = one.release if one.held else one.task
         if ender is None:
@@ -108,7 +153,11 @@ class Frame:
             sum(widths) <= _WIDEST_GRID * self.step * len(widths)
             and self.horizon <= 20 * _WIDEST_GRID * self.step
         )
-        return "grid" if narrow and self._grid_size < 40 * self._difference_size + 20_000 else "difference"
+        return (
+            "grid"
+            if narrow and not self.mixes and self._grid_size < 40 * self._difference_size + 20_000
+            else "difference"
+        )
 
     @cached_property
     def _grid_size(self) -> int:
@@ -130,11 +179,17 @@ class Frame:
             count * count * min(pool.capacity, 3)
             for count, pool in zip(users, self.instance.pools, strict=True)
         )
-        gaps = sum(1 for timetable in self.instance.timetables for _ in timetable.gaps(self.horizon))
+        gaps = sum(
+            bisect_left(timetable.ends, span.last) - bisect_left(timetable.ends, span.first)
+            for span in self.spans
+            for timetable in {self.instance.pools[pool].timetable for pool in self.pools_of(span)}
+            if timetable
+        )
         return (
             2 * pairs
             + 4 * sum(count * count for count in self._stock_users)
-            + (10 + 4 * gaps) * len(self.instance.tasks)
+            + 4 * gaps
+            + 10 * len(self.instance.tasks)
         )
 
     @cached_property
@@ -150,12 +205,18 @@ class Frame:
 def _common_step(instance: Instance) -> int:
     """Where all given times are multiples of a step, so are those of a best plan."""
     times = {time for case in instance.cases for time in (case.start_by, case.end_from)}
+    times.update(due for case in instance.cases for due, _ in case.dues)
+    # A pause lets an end jump, so the first start that ends late enough may lie between two steps.
+    ends_late = any(case.end_from for case in instance.cases) or any(task.end_from for task in instance.tasks)
+    if instance.problem.own_rules or (ends_late and any(work.pausable for work in instance.works)):
+        return 1
     for task in instance.tasks:
+        times.update(task.was[:1] if task.was else ())
         times.update((task.shortest, task.start_from, task.start_by, task.end_from, task.end_by))
     for work in instance.works:
         times.update(work.durations, *(demand.paces.values() for demand in work.demands))
         if work.activity.aggregate == "mean" and len(work.durations) > 1:
             return 1
     for timetable in instance.timetables:
-        times.update(timetable.starts, timetable.ends)
+        times.update(timetable.starts, set(timetable.ends) - {instance.reach})
     return gcd(*(times - {NEVER})) or 1

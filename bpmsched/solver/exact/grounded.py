@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import Literal, cast
 
-from clingo import Configuration, Control, Function, Model, Number, Symbol, ast
+from clingo import Configuration, Control, Function, Model, Number, Symbol, ast, parse_term
 from clingodl import ClingoDLTheory
 
 from bpmsched.solver.exact.encoding import shared_rules, time_rules
 from bpmsched.solver.exact.frame import Frame
-from bpmsched.solver.exact.task_facts import task_facts
+from bpmsched.solver.exact.task_facts import objective_term, task_facts
 from bpmsched.solver.instance.schedule import Schedule
+from bpmsched.solver.instance.working import first_run, timetable_of
 from bpmsched.solver.net_facts import net_facts
 from bpmsched.solver.settings import Time
 
@@ -61,7 +62,7 @@ class Grounded:
         if objective == "makespan":
             self._ground("deadline", Number(most // self.frame.step))
         else:
-            self._ground("limit", Function(objective), Number(most))
+            self._ground("limit", parse_term(objective_term(self.frame.instance, objective)), Number(most))
 
     def solve(self, conflicts: int | None, should_stop: Callable[[], bool]) -> Outcome:
         """A plan, or "none" if it is proved that there is none."""
@@ -96,8 +97,11 @@ class Grounded:
                 tuple(sorted(picks.get((index, n), ()))) for n in range(len(work.demands) if work else 0)
             )
             start = self._start(model, index) * self.frame.step
-            schedule.starts[index] = start
-            schedule.ends[index] = start + (work.duration(allocation) if work else tasks[index].shortest)
+            timetable = timetable_of(self.frame.instance.pools, work, allocation)
+            duration = work.duration(allocation) if work else tasks[index].shortest
+            schedule.starts[index], schedule.ends[index] = first_run(
+                timetable, bool(work and work.pausable), duration, start, 0
+            )
             schedule.allocations[index] = allocation
         return schedule
 

@@ -3,13 +3,18 @@
 The header of each encoding says what its predicates mean. Times count in steps of the frame.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
+from bpmsched.model.terms import term
+from bpmsched.own_rules import given_facts
+from bpmsched.solver.exact.encoding import encoding_file
 from bpmsched.solver.exact.frame import Frame, Span
-from bpmsched.solver.instance.tasks import CaseTasks, Task, Work
+from bpmsched.solver.exact.pause_facts import pause_facts
+from bpmsched.solver.instance.tasks import CaseTasks, Instance, Task, Work
 from bpmsched.solver.instance.timetable import NEVER
-from bpmsched.solver.net_facts import net_terms, term
+from bpmsched.solver.net_facts import net_terms
 from bpmsched.solver.settings import Time
 
 _DIGIT_BASE = 16
@@ -27,11 +32,35 @@ def task_facts(frame: Frame, time: Time, measured: Iterable[str]) -> Iterator[st
     for number, duty in enumerate(frame.instance.duties):
         yield f"{'bind' if duty.binds else 'separate'}({number})."
     yield from (f"cut({number},{cut.capacity})." for number, cut in enumerate(frame.cuts))
-    yield from _twins(frame)
+    yield from pause_facts(frame)
+    problem = frame.instance.problem
+    if problem.own_rules:
+        yield from (
+            *name_facts(frame.instance),
+            *given_facts(problem),
+            encoding_file("own_rules"),
+            problem.own_rules.program,
+        )
+    elif not problem.earlier:
+        yield from _twins(frame)
     if time == "difference":
         yield from (f"rivals({one},{other})." for one, other in frame.rivals())
     for objective in measured:
         yield from _objective(frame, objective, time)
+
+
+def name_facts(instance: Instance) -> Iterator[str]:
+    yield from (f"unit({index},{term(pool.units[0])})." for index, pool in enumerate(instance.pools))
+    yield from (
+        f"named({index},{term(task.work.activity.id)})."
+        for index, task in enumerate(instance.tasks)
+        if task.work
+    )
+
+
+def objective_term(instance: Instance, objective: str) -> str:
+    own = instance.problem.own_rules.objectives if instance.problem.own_rules else {}
+    return f"rules({own[objective]})" if objective in own else objective
 
 
 def _case_term(case: CaseTasks) -> str:
@@ -76,7 +105,9 @@ def _task(frame: Frame, index: int, task: Task) -> Iterator[str]:
     yield _window(frame, f"start({index})", frame.earliest.starts[index], frame.latest.starts[index])
     if task.shape.certain:
         yield f"certain({index})."
-    if task.shape.may_be_last:
+    if task.work and task.is_past:
+        yield f"past({index},{task.work.past})."
+    if task.shape.may_be_last or frame.instance.problem.now:
         yield f"last({index})."
     if not frame.possible(index):
         yield f"impossible({index})."
@@ -102,12 +133,14 @@ def _demands(frame: Frame, index: int, task: Task, work: Work) -> Iterator[str]:
 
 
 def _durations(frame: Frame, index: int, work: Work) -> Iterator[str]:
-    if work.durations == (work.activity.duration,):
+    if work.durations == (work.activity.duration,) and work not in frame.mixes:
         return
-    if len(work.durations) == 1:
+    if len(work.durations) == 1 and work not in frame.mixes:
         yield f"overridden({index},{work.durations[0] // frame.step})."
         return
-    yield f"varies({index}). aggregate({index},{work.activity.aggregate})."
+    yield f"varies({index})."
+    if len(work.durations) > 1:
+        yield f"aggregate({index},{work.activity.aggregate})."
     yield _window(frame, f"end({index})", frame.earliest.ends[index], frame.latest.ends[index])
     yield from (f"option({index},{duration // frame.step})." for duration in work.durations)
     for number, demand in enumerate(work.demands):
@@ -151,24 +184,56 @@ def _twins(frame: Frame) -> Iterator[str]:
             limits = tuple(
                 (t.start_from, t.start_by, t.end_from, t.end_by) for t in map(tasks.__getitem__, case.tasks)
             )
-            key = (case.case.process.id, case.case.net, case.start_by, case.end_from, end, limits)
+            key = (case.case.process.id, case.case.net, case.start_by, case.end_from, case.dues, end, limits)
             groups.setdefault(key, []).append(leader)
     for leaders in groups.values():
         yield from (f"twin({one},{other})." for one, other in pairwise(leaders))
 
 
 def _objective(frame: Frame, objective: str, time: Time) -> Iterator[str]:
-    if objective == "makespan":
-        points = [("makespan", max(frame.soonest_case_ends, default=0), frame.horizon)]
-    else:
-        names = [f"finish({_case_term(case)})" for case in frame.instance.cases]
-        points = list(zip(names, frame.soonest_case_ends, frame.case_ends, strict=True))
-    for point, first, last in points:
+    instance = frame.instance
+    tasks = list(enumerate(instance.tasks))
+    yield f"counted({objective_term(instance, objective)})."
+    if objective == "cost":
+        yield from (f"rate({index},{pool.rate})." for index, pool in enumerate(instance.pools) if pool.rate)
+        yield from (f"fee({index},{task.work.fee})." for index, task in tasks if task.work and task.work.fee)
+    elif objective == "balance":
+        yield from (
+            f"bit({1 << place})." for place in range(sum(task.longest for _, task in tasks).bit_length())
+        )
+    elif objective == "changes":
+        for index, (start, pools) in ((index, task.was) for index, task in tasks if task.was):
+            yield f"was({index},{start // frame.step})." + "".join(
+                f" wasWith({index},{pool})." for pool in sorted(pools)
+            )
+    for point, first, last, dues in _measured_points(frame, objective):
         first = min(first, frame.horizon)
-        measure = f"{objective},{point},{first // frame.step}"
-        yield f"penalty({objective},{point},{first}). measure({measure},{frame.step})."
-        if time == "difference":
-            yield from _digits(measure, (last - first) // frame.step)
+        yield f"penalty({objective},{point},{sum(weight * max(0, first - due) for due, weight in dues)})."
+        weights: Counter[int] = Counter()
+        for due, weight in dues:
+            weights[max(first, due)] += weight
+        for since, weight in weights.items():
+            measure = f"{objective},{point},{since // frame.step}"
+            yield f"measure({measure},{weight * frame.step})."
+            yield from _digits(measure, (last - since) // frame.step) if time == "difference" else ()
+
+
+def _measured_points(
+    frame: Frame, objective: str
+) -> Iterator[tuple[str, int, int, tuple[tuple[int, int], ...]]]:
+    """Each point with its window, and the times after which it costs their weight."""
+    if objective == "makespan":
+        yield "makespan", max(frame.soonest_case_ends, default=0), frame.horizon, ((0, 1),)
+    elif objective in ("completion", "tardiness"):
+        for case, first, last in zip(
+            frame.instance.cases, frame.soonest_case_ends, frame.case_ends, strict=True
+        ):
+            yield (
+                f"finish({_case_term(case)})",
+                first,
+                last,
+                case.dues if objective == "tardiness" else ((0, 1),),
+            )
 
 
 def _digits(measure: str, most: int) -> Iterator[str]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from heapq import heapify, heappop, heappush
 
 from bpmsched.solver.greedy.duties import DutyLedger
+from bpmsched.solver.greedy.leanings import shortlist
 from bpmsched.solver.greedy.slots import SlotFinder
 from bpmsched.solver.instance.schedule import ABSENT, Schedule
 from bpmsched.solver.instance.tasks import Instance, Task, Work
@@ -15,7 +16,9 @@ Preference = Callable[[int], float]
 
 
 class Builder:
-    def __init__(self, instance: Instance, should_stop: Callable[[], bool]) -> None:
+    def __init__(self, instance: Instance, should_stop: Callable[[], bool], leaning: str | None) -> None:
+        self._leaning = leaning
+        self._loads = [0] * len(instance.pools)
         self.instance = instance
         self._should_stop = should_stop
         self.schedule = Schedule.empty(len(instance.tasks))
@@ -92,7 +95,9 @@ class Builder:
             ready = max(ready, (starts if early else ends)[task.offset + step])
         if task.work is None:
             starts[index], ends[index] = ready, ready + task.shortest
-        elif not self._place_work(index, task, task.work, max(ready, floor), preference):
+        elif not self._place_work(
+            index, task, task.work, ready if task.is_past else max(ready, floor), preference
+        ):
             return False
         self._placed.append(index)
         return True
@@ -108,7 +113,13 @@ class Builder:
         self._book(self._hold_bookings(ended, ready, NEVER, -1))
         is_last = self._work_left[task.case] == 1
         end_from = max(task.end_from, self._still_to_reach(task.case) if is_last else 0)
-        slot = self._slots.find(work, candidates, ready, end_from)
+        slot = None
+        if self._leaning:
+            pairs = zip(work.demands, candidates, strict=True)
+            preferred = [shortlist(self._leaning, self.instance, task, *pair, self._loads) for pair in pairs]
+            start_from = max(ready, task.was[0]) if task.was and self._leaning == "changes" else ready
+            slot = self._slots.find(work, preferred, start_from, end_from)
+        slot = slot or self._slots.find(work, candidates, ready, end_from)
         if slot is None or (task.duties and not self._duties.record(task, slot.allocation)):
             self._unbook(mark)
             return False
@@ -116,6 +127,8 @@ class Builder:
         self._book(self._hold_bookings(ended, ready, slot.start, 1))
         self._book(self._slots.bookings(work, slot))
         self._work_left[task.case] -= 1
+        for pool in work.working_pools(slot.allocation) if self._leaning else ():
+            self._loads[pool] += work.duration(slot.allocation)
         if ended or task.shape.releases:
             self._holds[task.case] = [hold for hold in holds if hold not in ended]
             for demand in task.shape.releases:

@@ -3,8 +3,10 @@
 import random
 from collections import deque
 from collections.abc import Callable
+from math import inf
 
 from bpmsched.solver.greedy.builder import Builder, Preference
+from bpmsched.solver.greedy.leanings import LEANINGS
 from bpmsched.solver.instance.schedule import Schedule
 from bpmsched.solver.instance.tasks import CaseTasks, Instance
 from bpmsched.solver.instance.windows import earliest_case_ends, earliest_times, latest_times
@@ -23,7 +25,13 @@ class Sampler:
         case_ends = earliest_case_ends(instance, self._earliest)
         # Far enough out that a task with a deadline is more urgent than any without.
         horizon = max(case_ends, default=0) + sum(task.longest for task in instance.tasks)
-        self._latest = latest_times(instance, [horizon] * len(instance.cases))
+        self._latest = latest_times(
+            instance,
+            [
+                min([horizon, *(due for due, _ in case.dues if "tardiness" in instance.objectives)])
+                for case in instance.cases
+            ],
+        )
         self._horizon = horizon
         self._typical = max(1.0, sum(task.shortest for task in instance.tasks) / max(1, len(instance.tasks)))
         self._urgency = [0.0] * len(instance.tasks)
@@ -43,9 +51,16 @@ class Sampler:
             return None
         noise = 0.0 if turn < 4 else self._random.choice((0.3, 1.0, 3.0))
         priority = self._priorities(turn // 2, noise)
-        builder = Builder(self._instance, should_stop)
+        leanings = [*(name for name in self._instance.objectives if name in LEANINGS), None]
+        leaning = leanings[(turn + turn // len(leanings) * (len(leanings) % 2 == 0)) % len(leanings)]
+        for index, task in enumerate(self._instance.tasks) if self._instance.problem.earlier else ():
+            if task.is_past or task.work is None:
+                priority[index] = -inf
+            elif task.was and leaning == "changes":
+                priority[index] = task.was[0] - self._horizon
+        builder = Builder(self._instance, should_stop, leaning)
         careful = self._can_deadlock or len(cases) > _CASES_IN_FLIGHT
-        if len(cases) > 1 and turn % 2 != careful:
+        if len(cases) > 1 and turn % 2 != careful and not self._instance.problem.now:
             done = self._case_by_case(builder, priority, noise)
         else:
             tasks = [index for case in cases for index in self._run(case, noise)]
@@ -115,11 +130,15 @@ class Sampler:
 
     def _case_order(self, priority: list[float], noise: float) -> Callable[[CaseTasks], tuple[float, ...]]:
         def key(case: CaseTasks) -> tuple[float, ...]:
-            pressed = case.start_by < self._horizon or any(
-                self._urgency[index]
-                or min(self._instance.tasks[index].end_by, self._instance.tasks[index].start_by)
-                < self._horizon
-                for index in case.tasks
+            pressed = (
+                bool(case.dues)
+                or case.start_by < self._horizon
+                or any(
+                    self._urgency[index]
+                    or min(self._instance.tasks[index].end_by, self._instance.tasks[index].start_by)
+                    < self._horizon
+                    for index in case.tasks
+                )
             )
             urgency = min(priority[case.tasks.start : case.tasks.stop])
             share = (case.case.instance + noise * self._random.random()) / case.case.process.instances

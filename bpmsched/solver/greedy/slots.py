@@ -7,6 +7,7 @@ from typing import NamedTuple
 from bpmsched.solver.greedy.profile import Profile
 from bpmsched.solver.instance.tasks import Allocation, Demand, Pool, Work
 from bpmsched.solver.instance.timetable import NEVER
+from bpmsched.solver.instance.working import first_run, timetable_of
 
 _MOST_DURATIONS = 6
 _MOST_TRIES = 2000
@@ -33,7 +34,9 @@ class SlotFinder:
             if best and start_from + duration >= best.end:
                 break
             able = candidates if len(durations) == 1 else _fast_enough(work, candidates, duration)
-            slot = self._first(work, able, max(start_from, end_from - duration), duration, end_from)
+            slot = self._first(
+                work, able, max(start_from, 0 if work.pausable else end_from - duration), duration, end_from
+            )
             if slot and (best is None or slot.end < best.end):
                 best = slot
         return best
@@ -51,7 +54,7 @@ class SlotFinder:
         for _ in range(_MOST_TRIES):
             asked = time
             for demand, units in zip(work.demands, offers, strict=True):
-                time = self._enough_from(demand, units, time, duration)
+                time = self._enough_from(work, demand, units, time, duration)
             if time >= NEVER:
                 return None
             if time > asked and len(offers) > 1:
@@ -63,47 +66,59 @@ class SlotFinder:
                 else tuple(tuple(pools[: work.demands[0].count]) for pools in free)
             )
             if allocation is not None and (actual := work.duration(allocation)) <= duration:
-                if time + actual >= end_from:
-                    return Slot(time, time + actual, allocation)
-                time = end_from - actual
-            else:
-                time = self._next_chance(offers, time)
+                timetable = timetable_of(self.pools, work, allocation) if work.pausable else None
+                start, end = first_run(timetable, work.pausable, actual, time, end_from)
+                if time < start < NEVER:
+                    time = start
+                    continue
+                if start == time and (
+                    end - start == actual or self._stays_free(work, Slot(start, end, allocation))
+                ):
+                    return Slot(start, end, allocation)
+            time = self._next_chance(offers, time)
         return None
+
+    def _stays_free(self, work: Work, slot: Slot) -> bool:
+        """A paused task keeps its resources for longer than it works."""
+        needs = (pools for demand, pools in zip(work.demands, slot.allocation, strict=True) if demand.is_need)
+        counts = Counter(pool for pools in needs for pool in pools)
+        return all(
+            self.profiles[pool].fit(slot.start, slot.end - slot.start, count) == slot.start
+            for pool, count in counts.items()
+        )
 
     def _amounts(self, demand: Demand, pool: int) -> Sequence[int]:
         if demand.change is not None:
             return (-demand.change,)
         return range(1, min(demand.count, self.pools[pool].capacity) + 1)
 
-    def _enough_from(self, demand: Demand, units: list[list[int]], time: int, duration: int) -> int:
+    def _enough_from(
+        self, work: Work, demand: Demand, units: list[list[int]], time: int, duration: int
+    ) -> int:
         """The first time from `time` on at which the demand, taken alone, can be met."""
         while demand.count and time < NEVER:
             found = 0
             for unit in units:
                 if unit[0] < time:
-                    unit[0] = self._free_from(demand, unit[1], unit[2], time, duration)
+                    unit[0] = self._free_from(work, demand, unit[1], unit[2], time, duration)
                 found += unit[0] == time
             if found >= demand.count:
                 break
             time = sorted([unit[0] for unit in units])[demand.count - 1]
         return time
 
-    def _free_from(self, demand: Demand, pool: int, amount: int, time: int, duration: int) -> int:
+    def _free_from(self, work: Work, demand: Demand, pool: int, amount: int, time: int, duration: int) -> int:
         profile = self.profiles[pool]
         if demand.change is not None:
             return profile.free_for_good(time, amount) if amount > 0 else time
-        timetable = self.pools[pool].timetable if demand.works else None
+        timetable = self.pools[pool].timetable if demand.works and work.past is None else None
         if demand.until is not None:
             # When the hold will end is not known yet, so it must come after all other bookings.
-            time = profile.free_for_good(time, amount)
-            return timetable.fit(time, duration) if timetable else time
-        if not duration:
-            return time
-        time = profile.fit(time, duration, amount)
-        while timetable and (working := timetable.fit(time, duration)) > time:
-            time = profile.fit(working, duration, amount)
-            if time == working:
-                break
+            return first_run(timetable, work.pausable, duration, profile.free_for_good(time, amount), 0)[0]
+        while duration and time < NEVER:
+            start, end = first_run(timetable, work.pausable, duration, time, 0)
+            if start >= NEVER or (time := profile.fit(start, end - start, amount)) == start:
+                return start
         return time
 
     def _next_chance(self, offers: list[list[list[int]]], time: int) -> int:

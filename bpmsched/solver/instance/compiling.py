@@ -2,11 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from fractions import Fraction
+from math import gcd, lcm
 
 from bpmsched.model.cases import Case, CaseNet, Unfolding
 from bpmsched.model.problem import Activity, Problem
 from bpmsched.model.resources import ResourceSet
 from bpmsched.model.rules import Binding, Bound, Need, Separation
+from bpmsched.solver.instance.earlier import add_earlier_plan
+from bpmsched.solver.instance.horizon import horizons
 from bpmsched.solver.instance.pools import pools_of
 from bpmsched.solver.instance.shapes import shapes_of
 from bpmsched.solver.instance.tasks import CaseTasks, Demand, Duty, Instance, Shape, Task, Work
@@ -14,22 +18,52 @@ from bpmsched.solver.instance.tasks import CaseTasks, Demand, Duty, Instance, Sh
 
 def compile_problem(problem: Problem, unfolding: Unfolding, counted: bool = True) -> Instance:
     """With `counted`, interchangeable resources become one pool."""
-    compiler = _Compiler(problem, counted)
+    horizon, reach = horizons(problem, unfolding)
+    tells_apart = (
+        problem.earlier or problem.own_rules or {"balance", "resources"}.intersection(problem.objectives)
+    )
+    compiler = _Compiler(problem, counted and not tells_apart, reach)
     for case in unfolding.cases:
         compiler.add_case(case)
+    if problem.earlier or problem.now:
+        add_earlier_plan(problem, compiler.cases, compiler.tasks, compiler.pool_of)
     duties: list[Separation | Binding] = [*problem.separations, *problem.bindings]
     for rule in duties:
         compiler.add_duty(rule)
-    return Instance(compiler.tasks, compiler.cases, compiler.pools, compiler.duties, problem.objectives)
+    objectives = (*problem.objectives, *["changes"] * any(task.was for task in compiler.tasks))
+    return Instance(
+        compiler.tasks,
+        compiler.cases,
+        compiler.pools,
+        compiler.duties,
+        objectives,
+        problem,
+        compiler.scales,
+        horizon,
+        reach,
+    )
+
+
+def _common_part(amounts: list[Fraction]) -> Fraction:
+    """The largest amount of which all are whole multiples, so that decimal rates stay exact."""
+    return Fraction(
+        gcd(*(each.numerator for each in amounts)) or 1, lcm(*(each.denominator for each in amounts))
+    )
 
 
 class _Compiler:
-    def __init__(self, problem: Problem, counted: bool) -> None:
-        self.pools = pools_of(problem, counted)
+    def __init__(self, problem: Problem, counted: bool, reach: int) -> None:
+        prices = [resource.cost * problem.paid_per_unit for resource in problem.resources]
+        prices += [activity.cost for process in problem.processes for activity in process.activities.values()]
+        weights = [due.weight for process in problem.processes for due in process.dues]
+        self.scales = {"cost": _common_part(prices), "tardiness": _common_part(weights)}
+        self.pools = pools_of(
+            problem, counted, reach, lambda cost: int(cost * problem.paid_per_unit / self.scales["cost"])
+        )
         self.tasks: list[Task] = []
         self.cases: list[CaseTasks] = []
         self.duties: list[Duty] = []
-        self._pool_of = {unit: index for index, pool in enumerate(self.pools) for unit in pool.units}
+        self.pool_of = {unit: index for index, pool in enumerate(self.pools) for unit in pool.units}
         self._shapes: dict[tuple[str, CaseNet], list[Shape]] = {}
         self._cases_of: dict[str, list[CaseTasks]] = defaultdict(list)
         self._works = {
@@ -53,6 +87,8 @@ class _Compiler:
                 Task(len(self.cases), offset, shape, work, durations[0], durations[-1], case.release)
             )
         compiled = CaseTasks(case, range(offset, len(self.tasks)))
+        dues = (due for due in case.process.dues if due.instance in (None, case.instance))
+        compiled.dues = tuple((due.time, int(due.weight / self.scales["tardiness"])) for due in dues)
         self.cases.append(compiled)
         self._cases_of[process].append(compiled)
         for bound in (*self._bounds[process, None], *self._bounds[process, case.instance]):
@@ -92,13 +128,20 @@ class _Compiler:
                     numbers[scope] = len(self.duties)
                     self.duties.append(duty)
                 for task in self._tasks_of(case, activity):
-                    task.duties += ((numbers[scope], side, demands),)
+                    if task.work and not task.is_past:
+                        task.duties += ((numbers[scope], side, demands),)
+                    elif task.work and (
+                        not binds or _is_whole(task.work, self._works[process, activity], demands)
+                    ):
+                        task.duties += (
+                            (numbers[scope], side, demands if binds else _concerned(task.work, duty)),
+                        )
 
     def _tasks_of(self, case: CaseTasks, activity: str) -> list[Task]:
         return [self.tasks[case.tasks.start + step] for step in case.case.net.steps_of.get(activity, ())]
 
     def _pools(self, members: ResourceSet) -> tuple[int, ...]:
-        return tuple(dict.fromkeys(self._pool_of[unit] for unit in members.members if unit in self._pool_of))
+        return tuple(dict.fromkeys(self.pool_of[unit] for unit in members.members if unit in self.pool_of))
 
     def _work(self, activity: Activity) -> Work:
         overridden = _overridden_durations(activity)
@@ -106,7 +149,12 @@ class _Compiler:
         for change in activity.stock_changes:
             stocks = tuple(pool for pool in self._pools(change.set) if self.pools[pool].is_stock)
             demands.append(Demand(stocks, change=change.amount))
-        return Work(activity, tuple(demands), _possible_durations(activity, demands))
+        return Work(
+            activity,
+            tuple(demands),
+            _possible_durations(activity, demands),
+            int(activity.cost / self.scales["cost"]),
+        )
 
     def _need(self, need: Need, default: int, overridden: dict[str, int]) -> Demand:
         pools = tuple(pool for pool in self._pools(need.set) if not self.pools[pool].is_stock)
@@ -114,6 +162,11 @@ class _Compiler:
         counts = need.works and need.count and any(unit in overridden for unit in units.values())
         paces = {pool: overridden.get(unit, default) for pool, unit in units.items()} if counts else {}
         return Demand(pools, need.count, until=need.until, works=need.works, paces=paces)
+
+
+def _is_whole(past: Work, planned: Work, demands: tuple[int, ...]) -> bool:
+    """Nobody can be bound to a resource that has left."""
+    return all(past.demands[number].count == planned.demands[number].count for number in demands)
 
 
 def _concerned(work: Work, duty: Duty) -> tuple[int, ...]:

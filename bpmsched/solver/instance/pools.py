@@ -1,16 +1,18 @@
 """Groups the resources that no rule tells apart."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
+from fractions import Fraction
 
 from bpmsched.model.problem import Activity, Problem
 from bpmsched.solver.instance.tasks import Pool
-from bpmsched.solver.instance.timetable import Timetable
+from bpmsched.solver.instance.timetable import NEVER, Timetable
 
 
-def pools_of(problem: Problem, counted: bool) -> list[Pool]:
+def pools_of(problem: Problem, counted: bool, reach: int, rate: Callable[[Fraction], int]) -> list[Pool]:
     """The pools of resources, then one for each stock. Without `counted`, each resource is its own."""
-    timetables = _timetables(problem)
+    timetables = _timetables(problem, reach)
+    costs = {resource.id: resource.cost for resource in problem.resources}
     traits: dict[str, list[Hashable]] = defaultdict(list)
     for number, members in enumerate(dict.fromkeys(_sets_in_use(problem))):
         for member in members:
@@ -19,22 +21,34 @@ def pools_of(problem: Problem, counted: bool) -> list[Pool]:
     groups: dict[Hashable, list[str]] = defaultdict(list)
     for resource in problem.resources:
         alike = counted and resource.id not in named
-        groups[(timetables.get(resource.id), *traits[resource.id]) if alike else resource.id].append(
-            resource.id
-        )
+        groups[
+            (timetables.get(resource.id), resource.cost, *traits[resource.id]) if alike else resource.id
+        ].append(resource.id)
     return [
-        *(Pool(tuple(units), len(units), timetables.get(units[0])) for units in groups.values()),
+        *(
+            Pool(tuple(units), len(units), timetables.get(units[0]), rate=rate(costs[units[0]]))
+            for units in groups.values()
+        ),
         *(Pool((stock.id,), stock.amount, is_stock=True) for stock in problem.stocks),
     ]
 
 
-def _timetables(problem: Problem) -> dict[str, Timetable]:
+def _timetables(problem: Problem, reach: int) -> dict[str, Timetable]:
     time_off: dict[str, list[tuple[int, int]]] = defaultdict(list)
     for pause in problem.breaks:
         for member in pause.set.members:
             time_off[member].append((pause.start, pause.end))
-    keys = {member: frozenset(gaps) for member, gaps in time_off.items()}
-    shared = {key: Timetable.without(key) for key in set(keys.values())}
+    keys = {
+        each.id: (frozenset(time_off[each.id]), each.calendars)
+        for each in problem.resources
+        if each.calendars or time_off[each.id]
+    }
+    shared = {}
+    for gaps, calendars in set(keys.values()):
+        off = [*gaps, *(gap for calendar in calendars for gap in calendar.time_off(problem.clock, reach))]
+        shared[gaps, calendars] = Timetable.without(
+            [*off, *[(reach, NEVER)] * any(each.shifts for each in calendars)]
+        )
     return {member: shared[key] for member, key in keys.items()}
 
 

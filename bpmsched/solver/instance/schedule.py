@@ -62,9 +62,3 @@ def occupations(instance: Instance, schedule: Schedule) -> Iterator[Occupation]:
                 case = instance.cases[task.case]
                 end = max(end, schedule.case_end(case) if release is None else schedule.starts[release])
             yield Occupation(index, number, schedule.starts[index], end)
-
-
-def objective_value(instance: Instance, schedule: Schedule, objective: str) -> int:
-    if objective == "makespan":
-        return max(0, *schedule.ends, 0)
-    return sum(schedule.case_end(case) for case in instance.cases)

@@ -2,59 +2,47 @@
 
 from collections import defaultdict
 
+from bpmsched.solver.instance.objectives import is_kept
 from bpmsched.solver.instance.schedule import ABSENT, Occupation, Schedule, release_of
 from bpmsched.solver.instance.tasks import Instance
-from bpmsched.solver.instance.timetable import Timetable
 from bpmsched.solver.instance.units import name_units
+from bpmsched.solver.instance.working import first_run, timetable_of
 
 
-def shift_left(instance: Instance, schedule: Schedule) -> Schedule:
-    """Times rise from 0 until every order holds. They never pass the old ones, so no bound breaks."""
-    after_start, after_end = _orders(instance, schedule)
-    floors = _floors(instance, schedule)
-    order = schedule.planned()
+def shift_left(instance: Instance, schedule: Schedule, only_timers: bool = False) -> Schedule:
+    """Times rise from 0 until every order holds. They never pass the old ones, so no bound breaks.
+
+    What is where an earlier plan had it stays there.
+    """
+    after_start, after_end = orders(instance, schedule)
+    end_floors = _end_floors(instance, schedule)
+    rules = []
+    for index in schedule.planned():
+        task, allocation = instance.tasks[index], schedule.allocations[index]
+        stays = task.work and (only_timers or is_kept(instance, schedule, index))
+        duration = task.work.duration(allocation) if task.work else task.shortest
+        timing = (
+            timetable_of(instance.pools, task.work, allocation),
+            bool(task.work and task.work.pausable),
+            duration,
+        )
+        rules.append((index, schedule.starts[index] if stays else task.start_from, timing))
     starts = [min(start, 0) for start in schedule.starts]
     ends = starts.copy()
-    timetables = {index: timetables_of(instance, schedule, index) for index in order}
     moved = True
     while moved:
         moved = False
-        for index in order:
-            start = max(
-                floors[index],
-                *[starts[other] for other in after_start[index]],
-                *[ends[o] for o in after_end[index]],
-                0,
-            )
-            duration = schedule.ends[index] - schedule.starts[index]
-            if instance.tasks[index].work is None:
-                duration = instance.tasks[index].shortest
-            start = fit_all(timetables[index], start, duration)
-            if start + duration != ends[index] or start != starts[index]:
-                starts[index], ends[index], moved = start, start + duration, True
+        for index, floor, timing in rules:
+            waits = [starts[other] for other in after_start[index]] + [
+                ends[other] for other in after_end[index]
+            ]
+            run = first_run(*timing, max(floor, *waits, 0), end_floors[index])
+            if run != (starts[index], ends[index]):
+                (starts[index], ends[index]), moved = run, True
     return Schedule(starts, ends, schedule.allocations)
 
 
-def timetables_of(instance: Instance, schedule: Schedule, index: int) -> list[Timetable]:
-    work = instance.tasks[index].work
-    if work is None or not instance.timetables:
-        return []
-    working = (
-        instance.pools[pool].timetable
-        for demand, pools in zip(work.demands, schedule.allocations[index], strict=True)
-        if demand.works
-        for pool in pools
-    )
-    return list(dict.fromkeys(filter(None, working)))
-
-
-def fit_all(timetables: list[Timetable], time: int, duration: int) -> int:
-    while timetables and (later := max(timetable.fit(time, duration) for timetable in timetables)) > time:
-        time = later
-    return time
-
-
-def _orders(instance: Instance, schedule: Schedule) -> tuple[list[list[int]], list[list[int]]]:
+def orders(instance: Instance, schedule: Schedule) -> tuple[list[list[int]], list[list[int]]]:
     """For each task, those whose start, and those whose end, it must wait for."""
     after_start: list[list[int]] = [[] for _ in instance.tasks]
     after_end: list[list[int]] = [[] for _ in instance.tasks]
@@ -118,11 +106,8 @@ def _order_stocks(
                 last_waiter = taker
 
 
-def _floors(instance: Instance, schedule: Schedule) -> list[int]:
-    floors = [
-        max(task.start_from, task.end_from - (end - start))
-        for task, start, end in zip(instance.tasks, schedule.starts, schedule.ends, strict=True)
-    ]
+def _end_floors(instance: Instance, schedule: Schedule) -> list[int]:
+    floors = [task.end_from for task in instance.tasks]
     for case in instance.cases:
         if not case.end_from:
             continue
@@ -140,5 +125,5 @@ def _floors(instance: Instance, schedule: Schedule) -> list[int]:
         ]
         last = max(movable, key=lambda index: schedule.ends[index] + tails[index], default=None)
         if last is not None and (room := schedule.ends[last] + tails[last] - case.end_from) >= 0:
-            floors[last] = max(floors[last], schedule.starts[last] - room)
+            floors[last] = max(floors[last], schedule.ends[last] - room)
     return floors

@@ -1,10 +1,12 @@
 """The types of a compiled problem. Everything refers to everything else by its index."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 
 from bpmsched.model.cases import Case
-from bpmsched.model.problem import Activity
+from bpmsched.model.plan import Entry
+from bpmsched.model.problem import Activity, Problem
 from bpmsched.solver.instance.timetable import NEVER, Timetable
 
 Allocation = tuple[tuple[int, ...], ...]
@@ -19,6 +21,7 @@ class Pool:
     capacity: int
     timetable: Timetable | None = None
     is_stock: bool = False
+    rate: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +49,23 @@ class Work:
     demands: tuple[Demand, ...]
     durations: tuple[int, ...]
     """All that it can take, in ascending order."""
+    fee: int = 0
+    past: int | None = None
+    """If it has started already, all the time that it is worked on."""
+    entry: Entry | None = None
+    """If it has started already, how it stays."""
+
+    @property
+    def pausable(self) -> bool:
+        return self.activity.pausable and self.past is None
+
+    def working_pools(self, allocation: Allocation) -> list[int]:
+        return [
+            pool
+            for demand, pools in zip(self.demands, allocation, strict=True)
+            if demand.is_need and demand.works
+            for pool in pools
+        ]
 
     def duration(self, allocation: Allocation) -> int:
         if len(self.durations) == 1:
@@ -101,6 +121,12 @@ class Task:
     end_by: int = NEVER
     duties: tuple[tuple[int, int, tuple[int, ...]], ...] = ()
     """Each duty that it is under, its side in it, and the demands that the duty concerns."""
+    was: tuple[int, frozenset[int]] | None = None
+    """Its start and its pools in the earlier plan."""
+
+    @property
+    def is_past(self) -> bool:
+        return self.work is not None and self.work.past is not None
 
 
 @dataclass(slots=True)
@@ -109,6 +135,8 @@ class CaseTasks:
     tasks: range
     start_by: int = NEVER
     end_from: int = 0
+    dues: tuple[tuple[int, int], ...] = ()
+    """Each with its weight."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -128,6 +156,13 @@ class Instance:
     pools: list[Pool]
     duties: list[Duty]
     objectives: tuple[str, ...]
+    problem: Problem
+    scales: dict[str, Fraction]
+    """What 1 is worth in the objectives that are not whole numbers."""
+    horizon: int
+    """If there is a plan, a best one ends by then."""
+    reach: int
+    """Nothing can be planned beyond this. If it is short of the horizon, finding nothing proves less."""
 
     @cached_property
     def works(self) -> list[Work]:

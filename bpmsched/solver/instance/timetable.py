@@ -1,10 +1,12 @@
 """When a resource works."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import accumulate
+
+from bpmsched.model.calendars import outside
 
 NEVER = 1 << 60
 
@@ -18,13 +20,8 @@ class Timetable:
 
     @classmethod
     def without(cls, time_off: Iterable[tuple[int, int]]) -> "Timetable":
-        starts, ends, since = [], [], 0
-        for start, end in [*sorted(gap for gap in time_off if gap[0] < gap[1]), (NEVER, NEVER)]:
-            if start > since:
-                starts.append(since)
-                ends.append(start)
-            since = max(since, end)
-        return cls(tuple(starts), tuple(ends))
+        working = outside(time_off, NEVER)
+        return cls(tuple(start for start, _ in working), tuple(end for _, end in working))
 
     def gaps(self, before: int = NEVER) -> Iterator[tuple[int, int]]:
         """The time off that starts before the given time."""
@@ -45,6 +42,16 @@ class Timetable:
                 return start
         return NEVER
 
+    def finish(self, start: int, duration: int) -> int:
+        """When work ends that pauses in all time off."""
+        total = self.worked_by(start) + duration
+        index = bisect_left(self._worked, total) - 1
+        return self.starts[index] + total - self._worked[index] if index < len(self.starts) else NEVER
+
+    def stretches(self, start: int, end: int) -> tuple[tuple[int, int], ...]:
+        within = range(bisect_right(self.ends, start), bisect_left(self.starts, end))
+        return tuple((max(start, self.starts[index]), min(end, self.ends[index])) for index in within)
+
     def worked_by(self, time: int) -> int:
         """The working time before `time`."""
         index = bisect_right(self.ends, time)
@@ -54,3 +61,13 @@ class Timetable:
     @cached_property
     def _worked(self) -> list[int]:
         return [0, *accumulate(end - start for start, end in zip(self.starts, self.ends, strict=True))]
+
+
+@lru_cache(maxsize=1024)
+def jointly(timetables: frozenset[Timetable]) -> Timetable:
+    """When all of them work."""
+    return (
+        next(iter(timetables))
+        if len(timetables) == 1
+        else Timetable.without(gap for each in timetables for gap in each.gaps())
+    )

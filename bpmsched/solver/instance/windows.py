@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bpmsched.solver.instance.tasks import Instance, Work
-from bpmsched.solver.instance.timetable import Timetable
+from bpmsched.solver.instance.timetable import NEVER, Timetable
 
 
 @dataclass(frozen=True)
@@ -25,11 +25,22 @@ def earliest_times(instance: Instance) -> Edges:
             for producers in task.shape.inputs
         ]
         ready = min(arrivals) if task.shape.merges else max(arrivals, default=0)
-        start = max(ready, task.start_from, task.end_from - task.longest)
+        pausable = task.work is not None and task.work.pausable
+        start = max(ready, task.start_from, 0 if pausable else task.end_from - task.longest)
         for timetables in choices[task.work] if task.work else ():
-            start = min(timetable.fit(start, task.shortest) for timetable in timetables)
+            start = min(
+                timetable.fit(start, min(1, task.shortest) if pausable else task.shortest)
+                for timetable in timetables
+            )
+        paused = choices[task.work] if task.work and pausable and task.shortest else ()
         starts.append(start)
-        ends.append(max(start + task.shortest, task.end_from))
+        ends.append(
+            max(
+                start + task.shortest,
+                task.end_from,
+                *(min(each.finish(start, task.shortest) for each in own) for own in paused),
+            )
+        )
     return Edges(starts, ends)
 
 
@@ -38,7 +49,7 @@ def _timetable_choices(instance: Instance, work: Work) -> list[list[Timetable]]:
     needs = (
         [instance.pools[pool].timetable for pool in demand.pools]
         for demand in work.demands
-        if demand.works and demand.count
+        if demand.works and demand.count and work.past is None
     )
     return [list(dict.fromkeys(filter(None, found))) for found in needs if found and all(found)]
 
@@ -51,7 +62,12 @@ def latest_times(instance: Instance, case_ends: Sequence[int]) -> Edges:
         task = instance.tasks[index]
         start, end = task.start_by, min(task.end_by, case_ends[task.case])
         for consumers, early in task.shape.outputs:
-            taken = max([starts[task.offset + step] for step in consumers])
+            taken = max(
+                [
+                    NEVER if instance.tasks[task.offset + step].is_past else starts[task.offset + step]
+                    for step in consumers
+                ]
+            )
             start, end = (min(start, taken), end) if early else (start, min(end, taken))
         starts[index], ends[index] = min(start, end - task.shortest), end
     return Edges(starts, ends)
@@ -69,13 +85,3 @@ def earliest_case_ends(instance: Instance, earliest: Edges) -> list[int]:
         certain = [earliest.ends[index] for index in case.tasks if instance.tasks[index].shape.certain]
         found.append(max(case.end_from, min(closing, default=0), *certain))
     return found
-
-
-def serial_horizon(instance: Instance) -> int:
-    """If there is a plan, a best one ends by then: after the last fixed time, nothing need stand idle."""
-    fixed = [
-        *(max(task.start_from, task.end_from) for task in instance.tasks),
-        *(case.end_from for case in instance.cases),
-        *(timetable.starts[-1] for timetable in instance.timetables if timetable.starts),
-    ]
-    return max(fixed, default=0) + sum(task.longest for task in instance.tasks)

@@ -1,0 +1,5 @@
+"""Explains why there is no plan, by a smallest set of the user's rules that cannot hold together."""
+
+from bpmsched.conflicts.shrinking import explain
+
+__all__ = ["explain"]

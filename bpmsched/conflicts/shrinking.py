@@ -1,0 +1,39 @@
+"""Drops rules, many at a time and then one by one, for as long as there is still no plan."""
+
+from contextlib import suppress
+from time import monotonic
+
+from bpmsched.conflicts.rules import Rule, keeping, rules_of
+from bpmsched.model.problem import Problem
+from bpmsched.solver.search import find_plan
+from bpmsched.solver.settings import Search
+from bpmsched.unfolding import unfold
+
+_NOT_MINIMAL = "Time ran out before this list was minimal, so some of these rules may play no part."
+
+
+def explain(problem: Problem, seconds: float) -> tuple[str, ...]:
+    rules, minimal = smallest_conflict(problem, seconds)
+    return (*dict.fromkeys(map(str, rules)), *[_NOT_MINIMAL] * (not minimal))
+
+
+def smallest_conflict(problem: Problem, seconds: float) -> tuple[list[Rule], bool]:
+    """The rules, and whether it is proved that each of them is needed."""
+    deadline = monotonic() + seconds
+    kept = list({rule.key: rule for rule in rules_of(problem)}.values())
+    with suppress(KeyboardInterrupt):
+        size = len(kept)
+        while size and monotonic() < deadline:
+            size, position = size // 2, 0
+            undecided = False
+            while position < len(kept) and (left := deadline - monotonic()) > 0:
+                trial = kept[:position] + kept[position + max(1, size) :]
+                relaxed = keeping(problem, {rule.key for rule in trial})
+                status = find_plan(relaxed, unfold(relaxed), Search(left / 2, any_plan=True)).status
+                undecided = undecided or status == "unknown"
+                kept, position = (
+                    (trial, position) if status == "infeasible" else (kept, position + max(1, size))
+                )
+            if size <= 1:
+                return kept, position >= len(kept) and not undecided
+    return kept, False

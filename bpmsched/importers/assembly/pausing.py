@@ -1,0 +1,51 @@
+"""Finds the activities that are too long for any stretch of working time."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache
+from itertools import combinations, islice, product
+
+from bpmsched.model.calendars import Calendar, outside
+from bpmsched.model.clock import SECONDS, Clock
+from bpmsched.model.problem import Activity
+from bpmsched.model.resources import Resource
+
+_MOST_TEAMS = 500
+_WEEKS = 3
+
+
+def fits_a_stretch(activity: Activity, resources: Mapping[str, Resource], clock: Clock) -> bool:
+    """Whether some team has regular working hours in common that are long enough."""
+    ranked = sorted(activity.overrides, key=lambda override: (override.personal, override.duration))
+    paces = {member: override.duration for override in ranked for member in override.set.members}
+    options = []
+    for need in (need for need in activity.needs if need.works):
+        counts = not paces.keys().isdisjoint(need.set.members)
+        kinds: dict[tuple[tuple[Calendar, ...], int | None], int] = {}
+        for member in need.set.members:
+            kind = (resources[member].calendars, paces.get(member, activity.duration) if counts else None)
+            kinds[kind] = min(kinds.get(kind, 0) + 1, need.count)
+        options.append(
+            list(
+                islice(combinations([k for k, n in kinds.items() for _ in range(n)], need.count), _MOST_TEAMS)
+            )
+        )
+    for picks in islice(product(*options), _MOST_TEAMS):
+        team = [kind for pick in picks for kind in pick]
+        counted = [pace for _, pace in team if pace is not None] or [activity.duration]
+        duration = {"max": max(counted), "min": min(counted), "mean": sum(counted) / len(counted)}[
+            activity.aggregate
+        ]
+        if duration <= _longest_stretch(
+            frozenset(calendar for calendars, _ in team for calendar in calendars), clock
+        ):
+            return True
+    # Where there is no team at all, pausing would not help.
+    return not all(options)
+
+
+@lru_cache(maxsize=256)
+def _longest_stretch(calendars: frozenset[Calendar], clock: Clock) -> float:
+    until = _WEEKS * SECONDS["week"] // SECONDS[clock.unit]
+    off = [gap for calendar in calendars for gap in replace(calendar, off=()).time_off(clock, until)]
+    return max((end - start for start, end in outside(off, until)), default=0) if off else float("inf")

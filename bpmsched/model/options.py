@@ -1,0 +1,18 @@
+"""What the command line adds to the files."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Options:
+    """The options that shape a problem. They override the resource file, and a plan records them."""
+
+    instances: int | None = None
+    minimize: tuple[str, ...] = ()
+    branches: str | None = None
+    take: tuple[str, ...] = ()
+    goal: tuple[str, ...] = ()
+    rules: str | None = None
+    now: str | None = None
+    start: str | None = None
+    """The date that was assumed for time 0."""

@@ -1,0 +1,48 @@
+"""Judges a finished plan by the user's own ASP rules, which only clingo can read."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from bpmsched.model.plan import Entry
+from bpmsched.model.problem import Problem
+from bpmsched.model.terms import term
+
+
+def given_facts(problem: Problem) -> Iterator[str]:
+    """What the rules may read that no plan changes."""
+    for resource in problem.resources:
+        yield from (f"own_role({term(resource.id)},{term(role)})." for role in resource.roles)
+    for process in problem.processes:
+        for activity in process.activities.values():
+            yield f"own_activityName({term(activity.id)},{term(process.id)},{term(activity.name)})."
+
+
+def judge(problem: Problem, entries: Iterable[Entry]) -> dict[str, int] | None:
+    """The value of each of their objectives, or None if the plan breaks a rule."""
+    from clingo import Control
+
+    if problem.own_rules is None:
+        return {}
+    facts = list(given_facts(problem))
+    for entry in entries:
+        key = f"{term(entry.activity)},{term(entry.process)},{entry.instance}"
+        facts.append(f"own_planned({key}). at(start({key}),{entry.start}). at(end({key}),{entry.end}).")
+        facts += [f"own_assigned({term(resource)},{key})." for resource in entry.resources]
+    control = Control(["--warn=none"])
+    control.add(
+        "\n".join(
+            [
+                Path(__file__).with_name("judging.lp").read_text(encoding="utf-8"),
+                problem.own_rules.program,
+                *facts,
+            ]
+        )
+    )
+    control.ground([("base", [])])
+    values = None
+    with control.solve(yield_=True) as models:
+        for model in models:
+            values = dict.fromkeys(problem.own_rules.objectives, 0)
+            for objective, _, amount in (atom.arguments for atom in model.symbols(shown=True)):
+                values[problem.own_rules.objective(objective.arguments[0].number)] += amount.number
+    return values
