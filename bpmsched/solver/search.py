@@ -17,7 +17,7 @@ from bpmsched.solver.standing import Standing
 _FIRST_PLACEMENTS = 600
 _MOST_FIRST_PLANS = 12
 # What is grounded and solved in less time than it takes to start a process.
-_SMALL_RULES = 20_000
+_SMALL_RULES = 12_000
 _SMALL_CONFLICTS = 2000
 _SMALL_ROUNDS = 30
 _TICK_SECONDS = 0.1

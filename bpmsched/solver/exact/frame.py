@@ -15,6 +15,7 @@ from bpmsched.solver.settings import Time
 
 # Beyond this many steps per window, the grid propagates no better than difference logic.
 _WIDEST_GRID = 400
+_WIDEST_GRID_FOR_MACHINES = 100
 _MOST_MIXES = 300
 _LARGEST_SUM = 2**31 - 1
 
@@ -118,8 +119,7 @@ class Frame:
         )
 
     def pools_of(self, span: Span) -> set[int]:
-        work = self.instance.tasks[span.task].work
-        return {pool for demand in span.demands for pool in work.demands[demand].pools} if work else set()
+        return {pool for demand in span.demands for pool in self.instance.tasks[span.task].candidates(demand)}
 
     def rivals(self) -> list[tuple[int, int]]:
         """The pairs of spans that may want the same pool at the same time."""
@@ -148,16 +148,15 @@ class Frame:
         return self._grid_size if time == "grid" else self._difference_size
 
     def best_time(self) -> Time:
-        widths = [span.last - span.first for span in self.spans]
-        narrow = (
-            sum(widths) <= _WIDEST_GRID * self.step * len(widths)
-            and self.horizon <= 20 * _WIDEST_GRID * self.step
+        # For machines that do one thing at a time, the order of each pair says it all.
+        machines = all(pool.capacity == 1 for pool in self.instance.pools) and all(
+            len(w.demands) <= 1 for w in self.instance.works
         )
-        return (
-            "grid"
-            if narrow and not self.mixes and self._grid_size < 40 * self._difference_size + 20_000
-            else "difference"
-        )
+        widest = (_WIDEST_GRID_FOR_MACHINES if machines else _WIDEST_GRID) * self.step
+        narrow = sum(span.last - span.first for span in self.spans) <= widest * len(self.spans)
+        if self.mixes or not narrow or self.horizon > 20 * _WIDEST_GRID * self.step:
+            return "difference"
+        return "grid" if self._grid_size < 40 * self._difference_size + 20_000 else "difference"
 
     @cached_property
     def _grid_size(self) -> int:
@@ -212,7 +211,7 @@ def _common_step(instance: Instance) -> int:
         return 1
     for task in instance.tasks:
         times.update(task.was[:1] if task.was else ())
-        times.update((task.shortest, task.start_from, task.start_by, task.end_from, task.end_by))
+        times.update((task.shortest, task.start_from, max(0, task.start_by), task.end_from, task.end_by))
     for work in instance.works:
         times.update(work.durations, *(demand.paces.values() for demand in work.demands))
         if work.activity.aggregate == "mean" and len(work.durations) > 1:

@@ -12,12 +12,14 @@ from bpmsched.own_rules import given_facts
 from bpmsched.solver.exact.encoding import encoding_file
 from bpmsched.solver.exact.frame import Frame, Span
 from bpmsched.solver.exact.pause_facts import pause_facts
+from bpmsched.solver.instance.shares import priced_work
 from bpmsched.solver.instance.tasks import CaseTasks, Instance, Task, Work
 from bpmsched.solver.instance.timetable import NEVER
 from bpmsched.solver.net_facts import net_terms
 from bpmsched.solver.settings import Time
 
 _DIGIT_BASE = 16
+_LARGEST_PRICE = 10**9
 
 
 def task_facts(frame: Frame, time: Time, measured: Iterable[str]) -> Iterator[str]:
@@ -33,6 +35,7 @@ def task_facts(frame: Frame, time: Time, measured: Iterable[str]) -> Iterator[st
         yield f"{'bind' if duty.binds else 'separate'}({number})."
     yield from (f"cut({number},{cut.capacity})." for number, cut in enumerate(frame.cuts))
     yield from pause_facts(frame)
+    yield from _prices(frame)
     problem = frame.instance.problem
     if problem.own_rules:
         yield from (
@@ -124,7 +127,7 @@ def _demands(frame: Frame, index: int, task: Task, work: Work) -> Iterator[str]:
             yield f"change({index},{number},{demand.change})."
         if demand.is_need and demand.works and demand.count:
             yield f"works({index},{number})."
-        yield from (f"candidate({index},{number},{pool})." for pool in demand.pools)
+        yield from (f"candidate({index},{number},{pool})." for pool in task.candidates(number))
     for duty, side, numbers in task.duties:
         yield f"under({duty},{index},{side})."
         for number in numbers:
@@ -172,6 +175,26 @@ def _span(frame: Frame, number: int, span: Span) -> Iterator[str]:
                 yield f"cutLoad({number},{nth},{amount})."
 
 
+def _prices(frame: Frame) -> Iterator[str]:
+    tasks = frame.instance.tasks
+    priced = None if any(task.only for task in tasks) else priced_work(frame.instance)
+    if priced is None:
+        return
+    costs = {
+        index: priced.costs[task.work]
+        for index, task in enumerate(tasks)
+        if task.work in priced.costs and task.work and task.shape.certain
+    }
+    units = sum(len(pool.units) for pool in frame.instance.pools)
+    if (
+        max(max(priced.supply, units) * frame.horizon, sum(sum(own.values()) for own in costs.values()))
+        < _LARGEST_PRICE
+    ):
+        yield f"priced({priced.least},{priced.supply})."
+        for index, own in costs.items():
+            yield from (f"excess({index},{pool},{cost - min(own.values())})." for pool, cost in own.items())
+
+
 def _twins(frame: Frame) -> Iterator[str]:
     """Orders equal cases by their first activity that is sure to be carried out."""
     tasks = frame.instance.tasks
@@ -182,7 +205,8 @@ def _twins(frame: Frame) -> Iterator[str]:
         )
         if leader is not None:
             limits = tuple(
-                (t.start_from, t.start_by, t.end_from, t.end_by) for t in map(tasks.__getitem__, case.tasks)
+                (t.start_from, t.start_by, t.end_from, t.end_by, t.only)
+                for t in map(tasks.__getitem__, case.tasks)
             )
             key = (case.case.process.id, case.case.net, case.start_by, case.end_from, case.dues, end, limits)
             groups.setdefault(key, []).append(leader)

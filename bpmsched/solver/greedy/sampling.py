@@ -4,20 +4,36 @@ import random
 from collections import deque
 from collections.abc import Callable
 from math import inf
+from typing import NamedTuple
 
 from bpmsched.solver.greedy.builder import Builder, Preference
 from bpmsched.solver.greedy.leanings import LEANINGS
 from bpmsched.solver.instance.schedule import Schedule
-from bpmsched.solver.instance.tasks import CaseTasks, Instance
+from bpmsched.solver.instance.tasks import CaseTasks, Instance, Work
 from bpmsched.solver.instance.windows import earliest_case_ends, earliest_times, latest_times
 
 _TRIES_PER_CASE = 6
 # A case starts no earlier than the one this many before it, so that the search for gaps stays short.
 _CASES_IN_FLIGHT = 40
+_FEW_CASES = 4
+
+
+class Habits(NamedTuple):
+    ranks: list[float]
+    """Of the pools that are free equally early, the lowest is taken."""
+    delays: dict[Work | None, float]
+    """What is added to the priority of each activity."""
+    case_by_case: bool
 
 
 class Sampler:
-    def __init__(self, instance: Instance, seed: int) -> None:
+    def __init__(
+        self, instance: Instance, seed: int, judge: Callable[[Schedule], tuple[int, ...] | None] | None = None
+    ) -> None:
+        """With a `judge`, later plans follow the habits that gave the best one."""
+        self._judge = judge
+        self._habits: Habits | None = None
+        self._record: tuple[int, ...] | None = None
         self._instance = instance
         self._random = random.Random(seed)
         self._drawn = 0
@@ -50,7 +66,18 @@ class Sampler:
         if any(case.end_from and not case.tasks for case in cases):
             return None
         noise = 0.0 if turn < 4 else self._random.choice((0.3, 1.0, 3.0))
-        priority = self._priorities(turn // 2, noise)
+        habitual = self._judge and turn >= 2 and len(cases) > _FEW_CASES and turn % 5
+        habits = self._varied_habits() if habitual else None
+        if habits:
+            noise = 0.0
+            priority = [
+                start + habits.delays.get(task.work, 0)
+                for start, task in zip(self._latest.starts, self._instance.tasks, strict=True)
+            ]
+            priority = [key - urgency for key, urgency in zip(priority, self._urgency, strict=True)]
+        else:
+            priority = self._priorities(turn // 2, noise)
+        preference = habits.ranks.__getitem__ if habits else self._preference(noise)
         leanings = [*(name for name in self._instance.objectives if name in LEANINGS), None]
         leaning = leanings[(turn + turn // len(leanings) * (len(leanings) % 2 == 0)) % len(leanings)]
         for index, task in enumerate(self._instance.tasks) if self._instance.problem.earlier else ():
@@ -60,14 +87,30 @@ class Sampler:
                 priority[index] = task.was[0] - self._horizon
         builder = Builder(self._instance, should_stop, leaning)
         careful = self._can_deadlock or len(cases) > _CASES_IN_FLIGHT
-        if len(cases) > 1 and turn % 2 != careful and not self._instance.problem.now:
-            done = self._case_by_case(builder, priority, noise)
+        if (
+            len(cases) > 1
+            and (habits.case_by_case if habits else turn % 2 != careful)
+            and not self._instance.problem.now
+        ):
+            done = self._case_by_case(builder, priority, preference, noise)
         else:
             tasks = [index for case in cases for index in self._run(case, noise)]
-            done = builder.add(tasks, priority, self._preference(noise))
+            done = builder.add(tasks, priority, preference)
         if not done:
             self._hurry(builder.late, self._random.uniform(1, 4) * self._typical * (1 + turn // 4))
+        values = self._judge(builder.schedule) if done and habits and self._judge else None
+        if values is not None and (self._record is None or values <= self._record):
+            self._habits, self._record = habits, values
         return builder.schedule if done else None
+
+    def _varied_habits(self) -> Habits:
+        """With many cases, chance in single tasks evens out. A habit that all cases share does not."""
+        draw, usual = self._random, self._habits or Habits(self._pressure, {}, case_by_case=True)
+        ranks = [rank + draw.gauss(0, 0.2) * (draw.random() < 0.25) for rank in usual.ranks]
+        delays = dict(usual.delays)
+        for work in draw.sample(self._instance.works, min(len(self._instance.works), draw.randint(0, 2))):
+            delays[work] = delays.get(work, 0) + draw.gauss(0, 2 * self._typical)
+        return Habits(ranks, delays, usual.case_by_case != (not self._can_deadlock and draw.random() < 0.2))
 
     def _priorities(self, rule: int, noise: float) -> list[float]:
         """By latest start, by latest end, or by the middle of the window."""
@@ -101,11 +144,12 @@ class Sampler:
                 if other == index or task.shape.follows >> (other - task.offset) & 1:
                     self._urgency[other] += amount
 
-    def _case_by_case(self, builder: Builder, priority: list[float], noise: float) -> bool:
+    def _case_by_case(
+        self, builder: Builder, priority: list[float], preference: Preference, noise: float
+    ) -> bool:
         """A case that is placed whole gives back all that it holds, so cases cannot block each other."""
         cases = [case for case in self._instance.cases if case.tasks]
         queue = deque(sorted(cases, key=self._case_order(priority, noise)))
-        preference = self._preference(noise)
         first_starts: dict[str, list[int]] = {}
         failures = 0
         while queue and failures < min(len(queue), _CASES_IN_FLIGHT):

@@ -4,9 +4,12 @@ from bisect import bisect_left
 from collections import Counter
 
 from bpmsched.solver.instance.cuts import Cut, cuts_of
+from bpmsched.solver.instance.shares import priced_work
 from bpmsched.solver.instance.tasks import Instance, Work
 from bpmsched.solver.instance.timetable import NEVER
 from bpmsched.solver.instance.windows import Edges, earliest_case_ends, earliest_times, latest_times
+
+_MOST_HEADS = 16
 
 
 def lower_bounds(instance: Instance) -> dict[str, int]:
@@ -20,6 +23,8 @@ def lower_bounds(instance: Instance) -> dict[str, int]:
     makespan = max(
         0, *case_ends, *(_workload_bound(instance, cut, own) for cut, own in zip(cuts, jobs, strict=True)), 0
     )
+    if priced := priced_work(instance):
+        makespan = max(makespan, -(-priced.least // priced.supply))
     if _is_hopeless(instance, cuts, earliest):
         makespan = NEVER
     return {
@@ -98,7 +103,17 @@ def _workload_bound(instance: Instance, cut: Cut, jobs: list[tuple[int, int, int
     if not jobs:
         return 0
     head, tail = min(job[0] for job in jobs), min(job[2] for job in jobs)
-    return _done_by(instance, cut, head, sum(job[1] for job in jobs)) + tail
+    best = _done_by(instance, cut, head, sum(job[1] for job in jobs)) + tail
+    # The same holds for those that have both a late head and a long tail.
+    heads = sorted({job[0] for job in jobs})
+    by_tail = sorted(jobs, key=lambda job: -job[2])
+    for since in heads[:: 1 + len(heads) // _MOST_HEADS]:
+        work = 0
+        for head, amount, tail in by_tail:
+            if head >= since:
+                work += amount
+                best = max(best, since - (-work // cut.capacity) + tail)
+    return best
 
 
 def _done_by(instance: Instance, cut: Cut, start: int, work: int) -> int:

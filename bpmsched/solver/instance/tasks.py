@@ -123,6 +123,13 @@ class Task:
     """Each duty that it is under, its side in it, and the demands that the duty concerns."""
     was: tuple[int, frozenset[int]] | None = None
     """Its start and its pools in the earlier plan."""
+    only: Allocation | None = None
+    """Where the window search leaves it just these pools."""
+
+    def candidates(self, demand: int) -> tuple[int, ...]:
+        if self.only is not None:
+            return tuple(dict.fromkeys(self.only[demand]))
+        return self.work.demands[demand].pools if self.work else ()
 
     @property
     def is_past(self) -> bool:
