@@ -118,19 +118,12 @@ def keeping(problem: Problem, keys: Collection[Hashable]) -> Problem:
     def still_bound(binding: Binding) -> Binding:
         """An activity whose need is dropped has nothing left to bind."""
 
-        def uses(activity: Activity) -> bool:
-            sets = [
-                *(need.set for need in activity.needs if need.works),
-                *(change.set for change in activity.stock_changes),
-            ]
-            return any(set(each.members).intersection(binding.set.members) for each in sets)
-
-        return replace(
-            binding,
-            activities=tuple(
-                each for each in binding.activities if uses(processes[each[0]].activities[each[1]])
-            ),
+        kept = (
+            each
+            for each in binding.activities
+            if processes[each[0]].activities[each[1]].draws_on(binding.set)
         )
+        return replace(binding, activities=tuple(kept))
 
     return replace(
         problem,

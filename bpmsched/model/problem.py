@@ -10,7 +10,7 @@ from bpmsched.model.messages import NOWHERE, Assumption, Source
 from bpmsched.model.net import Net
 from bpmsched.model.options import Options
 from bpmsched.model.plan import Entry
-from bpmsched.model.resources import Break, Resource, Stock
+from bpmsched.model.resources import Break, Resource, ResourceSet, Stock
 from bpmsched.model.rules import (
     Binding,
     Bound,
@@ -44,6 +44,23 @@ class Activity:
     pausable: bool = False
     cost: Fraction = Fraction(0)
     """Of each occurrence, on top of its resources."""
+
+    @property
+    def paces(self) -> dict[str, int]:
+        """Who has a duration of their own. A resource's beats the longest of its sets'."""
+        ranked = sorted(self.overrides, key=lambda override: (override.personal, override.duration))
+        return {member: override.duration for override in ranked for member in override.set.members}
+
+    @property
+    def sets(self) -> list[ResourceSet]:
+        """Those that it works with or changes, and so can be bound by."""
+        return [
+            *(need.set for need in self.needs if need.works),
+            *(change.set for change in self.stock_changes),
+        ]
+
+    def draws_on(self, members: ResourceSet) -> bool:
+        return any(not set(own.members).isdisjoint(members.members) for own in self.sets)
 
 
 @dataclass(frozen=True)

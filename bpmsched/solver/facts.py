@@ -147,12 +147,7 @@ class _Writer:
         )
 
     def _sets_of(self, member: tuple[str, str]) -> set[frozenset[str]]:
-        activity = self._planned[member]
-        sets = [
-            *(need.set for need in activity.needs if need.works),
-            *(change.set for change in activity.stock_changes),
-        ]
-        return {frozenset(each.members) for each in sets}
+        return {frozenset(each.members) for each in self._planned[member].sets}
 
     def bounds(self) -> Iterator[str]:
         for process in self._problem.processes:

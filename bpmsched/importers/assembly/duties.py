@@ -34,7 +34,7 @@ def resolve_duty(
             duty.source.says(f'{names} need no set in common, so nothing can be bound. Add set="...".')
         )
     for activity in activities:
-        if given and not any(set(used.members).intersection(given.members) for used in _sets_of(activity)):
+        if given and not activity.draws_on(given):
             message = (
                 f'"{activity.name}" needs nothing from "{given.id}", so it cannot '
                 "be bound. Give it such a need."
@@ -43,13 +43,6 @@ def resolve_duty(
     return [Binding(members, bound, across, duty.source) for bound in sets]
 
 
-def _sets_of(activity: Activity) -> list[ResourceSet]:
-    return [
-        *(need.set for need in activity.needs if need.works),
-        *(change.set for change in activity.stock_changes),
-    ]
-
-
 def _common_sets(activities: list[Activity]) -> list[ResourceSet]:
-    used = [{frozenset(each.members): each for each in _sets_of(activity)} for activity in activities]
+    used = [{frozenset(each.members): each for each in activity.sets} for activity in activities]
     return [each for members, each in used[0].items() if all(members in other for other in used)]

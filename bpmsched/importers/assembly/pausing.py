@@ -16,8 +16,7 @@ _WEEKS = 3
 
 def fits_a_stretch(activity: Activity, resources: Mapping[str, Resource], clock: Clock) -> bool:
     """Whether some team has regular working hours in common that are long enough."""
-    ranked = sorted(activity.overrides, key=lambda override: (override.personal, override.duration))
-    paces = {member: override.duration for override in ranked for member in override.set.members}
+    paces = activity.paces
     options = []
     for need in (need for need in activity.needs if need.works):
         counts = not paces.keys().isdisjoint(need.set.members)

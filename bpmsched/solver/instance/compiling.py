@@ -144,7 +144,7 @@ class _Compiler:
         return tuple(dict.fromkeys(self.pool_of[unit] for unit in members.members if unit in self.pool_of))
 
     def _work(self, activity: Activity) -> Work:
-        overridden = _overridden_durations(activity)
+        overridden = activity.paces
         demands = [self._need(need, activity.duration, overridden) for need in activity.needs]
         for change in activity.stock_changes:
             stocks = tuple(pool for pool in self._pools(change.set) if self.pools[pool].is_stock)
@@ -177,12 +177,6 @@ def _concerned(work: Work, duty: Duty) -> tuple[int, ...]:
     }
     exact = [number for number, demand in touching.items() if duty.pools == set(demand.pools)]
     return tuple(exact if duty.binds and exact else touching)
-
-
-def _overridden_durations(activity: Activity) -> dict[str, int]:
-    """A later entry replaces an earlier one: the longest of the sets, then the resource's own."""
-    ranked = sorted(activity.overrides, key=lambda override: (override.personal, override.duration))
-    return {member: override.duration for override in ranked for member in override.set.members}
 
 
 def _possible_durations(activity: Activity, demands: Iterable[Demand]) -> tuple[int, ...]:

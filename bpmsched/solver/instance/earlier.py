@@ -58,7 +58,6 @@ def _freeze(task: Task, work: Work, entry: Entry, now: int, pool_of: Mapping[str
         tuple(_as_it_was(work, entry, pool_of)),
         (entry.end - start,),
         work.fee,
-        entry.worked,
         entry,
     )
     task.shortest = task.longest = entry.end - start

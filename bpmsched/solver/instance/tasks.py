@@ -50,10 +50,13 @@ class Work:
     durations: tuple[int, ...]
     """All that it can take, in ascending order."""
     fee: int = 0
-    past: int | None = None
-    """If it has started already, all the time that it is worked on."""
     entry: Entry | None = None
     """If it has started already, how it stays."""
+
+    @property
+    def past(self) -> int | None:
+        """If it has started already, all the time that it is worked on."""
+        return self.entry.worked if self.entry else None
 
     @property
     def pausable(self) -> bool:
