@@ -17,6 +17,10 @@ _STRINGS_AND_COMMENTS = re.compile(r'"(?:[^"\\\n]|\\["\\n])*"|%\*.*?\*%|%[^\n]*'
 
 def bare_code(text: str, file: str) -> str:
     """The program without strings and comments. Refuses what could reach outside it."""
+    if "\0" in text:
+        # clingo would stop reading there, and say nothing.
+        where = Source(file, text.count("\n", 0, text.index("\0")) + 1)
+        raise InputError(where.says("this line holds a NUL character. Remove it."))
     # Block comments nest in clingo but not here, so with any of them the whole text is searched too.
     nested = "%*" in text
     code = _STRINGS_AND_COMMENTS.sub(lambda found: "\n" * found[0].count("\n"), text)

@@ -24,6 +24,7 @@ def test_the_papers_names_and_rules_are_read(tmp_path):
         ("p(1) q.", "model.xml:2: syntax error"),
         ("#script (python)\nprint(1)\n#end.", "model.xml:2: #script and #include are refused"),
         ('#include "other.lp".', "are refused"),
+        ("% note\0\nrequirement(a,s,1).", "model.xml:2: this line holds a NUL"),
         ("{ p }.", "several answers"),
         ("n(0). n(X+1) :- n(X).", "time limit|lack of memory"),
     ],
