@@ -18,7 +18,8 @@ from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 
 _SECONDS_TO_START_AND_END = 0.12
-_SECONDS_TO_WRITE_A_STEP = 60e-6
+_SECONDS_TO_WRITE_A_STEP = 90e-6
+_SECONDS_TO_DRAW_A_NODE = 400e-6
 
 
 def solve_and_show(
@@ -36,6 +37,8 @@ def solve_and_show(
     say_assumptions(api.assumptions_of(problem))
     steps = sum(len(case.net.steps) for case in api.unfolded(problem).cases)
     reserve = _SECONDS_TO_START_AND_END + _SECONDS_TO_WRITE_A_STEP * steps * (1 + len(outputs))
+    nodes = sum(len(process.net.transitions) for process in problem.processes)
+    reserve += _SECONDS_TO_DRAW_A_NODE * nodes * sum(path.suffix.lower() == ".bpmn" for path in outputs)
     with live_progress() as progress:
         seconds = max(0.0, time_limit - reserve - (monotonic() - STARTED))
         plan = api.solve(problem, time_limit=seconds, threads=threads, seed=seed, progress=progress)

@@ -55,3 +55,18 @@ def test_every_net_with_a_reachable_goal_gets_a_plan(corpus):
             assert (
                 bpmsched.solve(bpmsched.load(corpus / "pnml" / row["file"]), threads=1).makespan is not None
             ), row["file"]
+
+
+def test_bpsim_scenarios_complete_each_other(corpus):
+    """One scenario of the file has the people, and another the times and probabilities."""
+    (process,) = bpmsched.load(corpus / "bpmn/bpsim-guide/Technical Support Process v1.0.bpmn").processes
+    assert process.probabilities
+    assert any(activity.origin != "assumed" and activity.needs for activity in process.activities.values())
+
+
+@pytest.mark.parametrize("name", ["PurchasingExampleQBP", "timer_with_task"])
+def test_both_layouts_of_prosimos_give_durations_and_calendars(corpus, name):
+    model = corpus / f"bpmn/prosimos/{name}.bpmn"
+    problem = bpmsched.load(model, resources=model.with_suffix(".json"))
+    assert all(activity.overrides for activity in problem.processes[0].activities.values())
+    assert any(resource.calendars for resource in problem.resources)

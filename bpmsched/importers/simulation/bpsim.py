@@ -1,6 +1,7 @@
 """BPSim 1 and 2."""
 
 import re
+from copy import deepcopy
 from fractions import Fraction
 
 from bpmsched.importers import draft
@@ -12,16 +13,44 @@ from bpmsched.model.clock import SECONDS
 from bpmsched.model.messages import Assumption
 
 _AVERAGED = {"UniformDistribution": ("min", "max"), "TriangularDistribution": ("min", "mode", "max")}
+_DATA = ("{*}Probability", "{*}ProcessingTime", "{*}Selection", "{*}Quantity", "{*}UnitCost", "{*}Calendar")
 _SELECTION = re.compile(r"""getResource\(\s*['"]([^'"]+)['"]\s*(?:,\s*(\d{1,6}))?""")
 
 
 def read(root: Element, file: str, settings: draft.Settings) -> None:
     scenarios = [scenario for data in root.iter("{*}BPSimData") for scenario in children(data, "Scenario")]
+    by_id = {attribute(scenario, "id"): scenario for scenario in scenarios}
+    complete = [_with_inherited(scenario, by_id) for scenario in scenarios]
+    chosen = max(
+        complete, key=lambda each: len({local_name(inner) for inner in each.iter(*_DATA)}), default=None
+    )
     if len(scenarios) > 1:
-        name = attribute(scenarios[0], "name") or attribute(scenarios[0], "id")
-        settings.assumptions.append(Assumption("Of several simulation scenarios, the first is used", name))
-    if scenarios:
-        _Scenario(root, scenarios[0], file, settings).read()
+        text = "Of several simulation scenarios, the fullest is used, and the others fill its gaps"
+        settings.assumptions.append(Assumption(text, attribute(chosen, "name") or attribute(chosen, "id")))
+    if chosen is not None:
+        for other in scenarios:
+            _fill_in(chosen, other, depth=3)
+        _Scenario(root, chosen, file, settings).read()
+
+
+def _with_inherited(scenario: Element, by_id: dict[str, Element]) -> Element:
+    merged, seen = deepcopy(scenario), [scenario]
+    while (parent := by_id.get(attribute(seen[-1], "inherits"))) is not None and parent not in seen:
+        seen.append(parent)
+        _fill_in(merged, parent, depth=3)
+    return merged
+
+
+def _fill_in(own: Element, inherited: Element, depth: int) -> None:
+    """Adds the elements, groups and parameters that `own` does not state itself."""
+    stated = {(local_name(each), each.get("elementRef") or each.get("id")): each for each in children(own)}
+    for each in children(inherited):
+        twin = stated.get((local_name(each), each.get("elementRef") or each.get("id")))
+        if twin is None:
+            own.append(deepcopy(each))
+        elif depth > 1:
+            twin.attrib.update({**dict(each.items()), **dict(twin.items())})
+            _fill_in(twin, each, depth - 1)
 
 
 class _Scenario:

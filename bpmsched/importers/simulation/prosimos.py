@@ -1,6 +1,7 @@
 """The JSON file of Prosimos and Simod. Its times are seconds."""
 
 import json
+from collections.abc import Callable
 from fractions import Fraction
 from math import exp, isfinite
 from typing import Any
@@ -13,7 +14,7 @@ from bpmsched.model.messages import Assumption, InputError, Source
 
 def read(text: str, file: str) -> draft.Settings:
     try:
-        return _settings(json.loads(text), Source(file))
+        return _settings(_as_lists(json.loads(text)), Source(file))
     except json.JSONDecodeError as error:
         raise InputError(
             Source(file, error.lineno).says(f"this is not valid JSON: {error.msg}. Mend it there.")
@@ -22,6 +23,25 @@ def read(text: str, file: str) -> draft.Settings:
         raise InputError(
             f"{file}: this is not a Prosimos file: {error} is missing or wrong. Export it again."
         ) from None
+
+
+def _as_lists(data: Any) -> Any:
+    """Older files key everything by its id, where newer ones have lists."""
+    layouts: dict[str, Callable[[str, Any], Any]] = {
+        "resource_profiles": lambda _, profile: profile,
+        "resource_calendars": lambda key, periods: {"id": key, "time_periods": periods},
+        "task_resource_distribution": lambda key, own: {
+            "task_id": key,
+            "resources": [{"resource_id": r, **d} for r, d in own.items()],
+        },
+        "gateway_branching_probabilities": lambda _, own: {
+            "probabilities": [{"path_id": p, "value": v} for p, v in own.items()]
+        },
+    }
+    for name, convert in layouts.items():
+        if isinstance(data.get(name), dict):
+            data[name] = [convert(key, value) for key, value in data[name].items()]
+    return data
 
 
 def _settings(data: Any, source: Source) -> draft.Settings:
@@ -33,6 +53,7 @@ def _settings(data: Any, source: Source) -> draft.Settings:
         )
         shifts = [shift for period in periods for shift in simulated_shifts(*period)]
         settings.calendars.append(draft.CalendarDraft(str(calendar["id"]), shifts, source=source))
+    calendars = {calendar.id for calendar in settings.calendars}
     for profile in data["resource_profiles"]:
         for resource in profile["resource_list"]:
             name, count = str(resource.get("name", "")), int(float(resource.get("amount", 1)))
@@ -43,7 +64,9 @@ def _settings(data: Any, source: Source) -> draft.Settings:
                     count,
                     source=source,
                     cost=Fraction(str(resource.get("cost_per_hour") or 0)),
-                    calendar=str(resource.get("calendar") or ""),
+                    calendar=str(
+                        resource.get("calendar") or (resource["id"] if resource["id"] in calendars else "")
+                    ),
                 )
             )
     for task in data["task_resource_distribution"]:
@@ -72,7 +95,10 @@ def _settings(data: Any, source: Source) -> draft.Settings:
 
 def _mean(distribution: Any, subject: str, settings: draft.Settings) -> draft.Span | None:
     name = distribution.get("distribution_name")
-    values = [float(parameter["value"]) for parameter in distribution.get("distribution_params") or ()]
+    values = [
+        float(each["value"] if isinstance(each, dict) else each)
+        for each in distribution.get("distribution_params") or ()
+    ]
     # Older files hold SciPy's shape, location and scale before the bounds. Only the count tells them apart.
     match name, values:
         case "fix", [mean, *_]:
