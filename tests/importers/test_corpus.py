@@ -70,3 +70,15 @@ def test_both_layouts_of_prosimos_give_durations_and_calendars(corpus, name):
     problem = bpmsched.load(model, resources=model.with_suffix(".json"))
     assert all(activity.overrides for activity in problem.processes[0].activities.values())
     assert any(resource.calendars for resource in problem.resources)
+
+
+@pytest.mark.parametrize(
+    ("model", "resources", "sentence"),
+    [
+        ("prosimos/PurchasingExampleQBP.bpmn", "prosimos/PurchasingExampleQBP.json", "calendar of arrivals"),
+        ("jbpm/BPMN2-MortgageProcess.bpmn2", None, "availability"),
+    ],
+)
+def test_simulation_data_that_is_not_used_is_said(corpus, model, resources, sentence):
+    problem = bpmsched.load(corpus / "bpmn" / model, resources=resources and corpus / "bpmn" / resources)
+    assert any(sentence in assumption.text for assumption in problem.assumptions)

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from bpmsched.importers import draft
 from bpmsched.importers.dates import parse_date, simulated_shifts
-from bpmsched.importers.simulation import MEAN, ONE_CASE
+from bpmsched.importers.simulation import ANY_HOUR, MEAN, ONE_CASE
 from bpmsched.importers.times import parse_number
 from bpmsched.importers.xml import Element, attribute, child, children, source_of, text_of
 from bpmsched.model.messages import Assumption
@@ -63,6 +63,8 @@ def read(root: Element, file: str, settings: draft.Settings) -> None:
         if (share := parse_number(attribute(flow, "executionProbability"))) is not None:
             settings.probabilities[attribute(flow, "elementId")] = share
     arrivals = child(info, "arrivalRateDistribution")
+    if child(arrivals, "byTimetable") is not None:
+        settings.assumptions.append(Assumption(ANY_HOUR))
     settings.interval = _mean(arrivals, "arrivals", settings) or _mean(
         child(arrivals, "byTimetable", "distribution"), "arrivals", settings
     )

@@ -124,6 +124,10 @@ class _Scenario:
 
     def _entry(self, entry: Element, key: str) -> None:
         settings, source = self._settings, source_of(entry, self._file)
+        if child(entry, "ResourceParameters", "Availability") is not None:
+            settings.assumptions.append(
+                Assumption("An availability in simulation data is not used", key, source)
+            )
         control = child(entry, "ControlParameters")
         if (share := parse_number(attribute(_value(child(control, "Probability")), "value"))) is not None:
             settings.probabilities[key] = share

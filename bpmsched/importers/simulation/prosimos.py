@@ -8,7 +8,7 @@ from typing import Any
 
 from bpmsched.importers import draft
 from bpmsched.importers.dates import simulated_shifts
-from bpmsched.importers.simulation import MEAN, UNREADABLE
+from bpmsched.importers.simulation import ANY_HOUR, MEAN, UNREADABLE
 from bpmsched.model.messages import Assumption, InputError, Source
 
 
@@ -89,6 +89,8 @@ def _settings(data: Any, source: Source) -> draft.Settings:
         settings.probabilities.update(
             {str(path["path_id"]): Fraction(str(path["value"])) for path in gateway["probabilities"]}
         )
+    if data.get("arrival_time_calendar"):
+        settings.assumptions.append(Assumption(ANY_HOUR))
     settings.interval = _mean(data.get("arrival_time_distribution") or {}, "arrivals", settings)
     return settings
 
