@@ -8,9 +8,9 @@ from typing import Any
 
 import bpmsched
 from benchmarks.laboratory import generate, write
-from bpmsched.api import unfolded
 from bpmsched.solver.search import find_plan
 from bpmsched.solver.settings import Search
+from bpmsched.unfolding import unfolded
 
 
 def stage(name: str, work: Callable[[], Any]) -> Any:

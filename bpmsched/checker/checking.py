@@ -1,10 +1,13 @@
 """Runs every family of rules over a plan."""
 
+from dataclasses import replace
+
 from bpmsched.checker import duties, occupation, stocks, timing
 from bpmsched.checker.flow import replay
 from bpmsched.checker.needs import staffing
 from bpmsched.checker.records import CaseRecord, match_entries
 from bpmsched.model.cases import Firing, Unfolding
+from bpmsched.model.outcome import describe
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 
@@ -25,12 +28,38 @@ def firings_if_valid(plan: Plan, problem: Problem, unfolding: Unfolding) -> list
         [
             *case.silent,
             *(
-                Firing(r.step or 0, r.entry.start, r.entry.end, (*r.filled, *((name,) for name in r.changed)))
+                Firing(
+                    r.step or 0,
+                    r.entry.start,
+                    r.entry.end,
+                    (*r.filled, *((name,) for name in r.changed)),
+                    r.index,
+                )
                 for r in case.records
             ),
         ]
         for case in cases
     ]
+
+
+def measured(plan: Plan, problem: Problem, unfolding: Unfolding) -> Plan:
+    """A valid plan with the holds, branches and figures that follow from its entries."""
+    cases, entries = _examine(plan, problem, unfolding)[0], list(plan.activities)
+    for record, held in (each for case in cases for each in occupation.holds(case)):
+        entries[record.index] = replace(record.entry, held=held)
+    runs = [
+        {*(firing.step for firing in case.silent), *(r.step or 0 for r in case.records)} for case in cases
+    ]
+    branches, left_out = (plan.branches, plan.left_out) if plan.branches else describe(unfolding, runs)
+    values = timing.true_values(cases, problem)
+    return replace(
+        plan,
+        makespan=int(values["makespan"]),
+        objectives=plan.objectives or {name: values[name] for name in problem.objectives if name in values},
+        activities=tuple(entries),
+        branches=branches,
+        left_out=left_out,
+    )
 
 
 def _examine(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[list[CaseRecord], list[str]]:

@@ -19,17 +19,24 @@ class Absence(NamedTuple):
     source: Source
 
 
+def holds(case: CaseRecord) -> Iterator[tuple[Record, dict[str, int]]]:
+    """Until when each record keeps the resources of its needs with `until`."""
+    starts = {record.step: record.entry.start for record in case.records}
+    for record in case.records:
+        held: dict[str, int] = {}
+        for need, names in zip(record.activity.needs, record.filled, strict=False):
+            if need.until is not None and record.step is not None:
+                enders = case.case.net.next_occurrences(record.step, need.until)
+                release = min((starts[step] for step in enders if step in starts), default=case.end)
+                held.update(dict.fromkeys(names, max(record.entry.end, release)))
+        yield record, held
+
+
 def overlaps(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
     uses: dict[str, list[tuple[int, int, Record]]] = defaultdict(list)
     for case in cases:
-        starts = {record.step: record.entry.start for record in case.records}
-        for record in case.records:
-            ends = dict.fromkeys(record.entry.resources, record.entry.end)
-            for need, names in zip(record.activity.needs, record.filled, strict=False):
-                if need.until is not None and record.step is not None:
-                    enders = case.case.net.next_occurrences(record.step, need.until)
-                    release = min((starts[step] for step in enders if step in starts), default=case.end)
-                    ends.update(dict.fromkeys(names, max(record.entry.end, release)))
+        for record, held in holds(case):
+            ends = dict.fromkeys(record.entry.resources, record.entry.end) | held
             for name, end in ends.items():
                 if end > (start := max(record.entry.start, problem.now)):
                     uses[name].append((start, end, record))

@@ -12,6 +12,7 @@ from bpmsched.model.problem import Activity, Problem
 class Record:
     """An entry, and what the checks have worked out about it."""
 
+    index: int
     entry: Entry
     activity: Activity
     where: str
@@ -51,7 +52,7 @@ def match_entries(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[l
     known = {resource.id for resource in problem.resources}
     started = {_essence(entry) for entry in problem.earlier if entry.start < problem.now}
     broken, seen = [], set()
-    for entry in plan.activities:
+    for index, entry in enumerate(plan.activities):
         case = cases.get((entry.process, entry.instance))
         if case is None:
             broken.append(
@@ -65,7 +66,7 @@ def match_entries(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[l
                 f"{did_you_mean(entry.activity, activities)}"
             )
             continue
-        record = Record(entry, activities[entry.activity], case.where, entry.start < problem.now)
+        record = Record(index, entry, activities[entry.activity], case.where, entry.start < problem.now)
         if (key := (case, entry.activity, entry.occurrence)) in seen:
             broken.append(f"{record} is listed twice.")
         seen.add(key)

@@ -52,11 +52,13 @@ def solve(
     rules: opt.Rules = None,
     earlier: opt.Earlier = None,
     now: opt.Now = None,
+    semicolons: opt.Semicolons = False,
+    calendar_of: opt.CalendarOf = None,
 ) -> None:
     """Find the best plan."""
     from bpmsched.cli.planning import solve_and_show
 
-    raise typer.Exit(solve_and_show(context.params, output or [], as_json, time_limit, threads, seed))
+    raise typer.Exit(solve_and_show(context.params))
 
 
 @app.command(epilog="Example: bpmsched check plan.json order.bpmn -r resources.xml")
@@ -72,11 +74,38 @@ def check(
     goal: opt.Goals = None,
     strict: opt.Strict = False,
     rules: opt.Rules = None,
+    now: opt.Replanned = None,
 ) -> None:
     """List every rule that a plan breaks."""
     from bpmsched.cli.planning import check_and_show
 
-    raise typer.Exit(check_and_show(context.params, plan))
+    raise typer.Exit(check_and_show(context.params))
+
+
+@app.command(
+    epilog="Example: bpmsched export plan.json order.bpmn -r resources.xml -o plan.html -o plan.xlsx"
+)
+def export(
+    context: typer.Context,
+    plan: opt.PlanFile,
+    models: opt.Models,
+    output: opt.Outputs,
+    resources: opt.Resources = None,
+    instances: opt.Instances = None,
+    minimize: opt.Minimize = None,
+    branches: opt.Branches = None,
+    take: opt.Takes = None,
+    goal: opt.Goals = None,
+    strict: opt.Strict = False,
+    rules: opt.Rules = None,
+    now: opt.Replanned = None,
+    semicolons: opt.Semicolons = False,
+    calendar_of: opt.CalendarOf = None,
+) -> None:
+    """Write a stored plan in other formats, without solving again."""
+    from bpmsched.cli.planning import export_stored
+
+    raise typer.Exit(export_stored(context.params))
 
 
 @app.command(epilog="Example: bpmsched facts order.bpmn -r resources.xml --program > order.lp")
@@ -98,7 +127,7 @@ def facts(
     """Print the problem as the facts of Havur et al."""
     from bpmsched.cli.planning import show_facts
 
-    show_facts(context.params, program)
+    show_facts(context.params)
 
 
 @app.command(epilog="Example: bpmsched inspect order.bpmn")
@@ -126,7 +155,7 @@ def init(
     context: typer.Context,
     models: opt.Models,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Write this file instead of printing.")
+        Path | None, typer.Option("--output", "-o", help="Write this .xml or .xlsx file instead of printing.")
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
     instances: opt.Instances = None,

@@ -6,12 +6,17 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from bpmsched.api import read_inputs, refuse_assumptions, unfolded
-from bpmsched.importers.plan_file import read_plan
+from bpmsched.cli.terminal import say_assumptions
+from bpmsched.exporters.formats import Wishes
+from bpmsched.importers.plans import read_plan
+from bpmsched.importers.plans.replanning import with_earlier_plan
+from bpmsched.importers.reading import read_problem
 from bpmsched.model.limits import reading_limit
 from bpmsched.model.options import Options
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
+from bpmsched.planning import problem_beside, refuse_assumptions, replanning_problem
+from bpmsched.unfolding import unfolded
 
 Arguments = Mapping[str, Any]
 
@@ -25,21 +30,39 @@ def options_of(arguments: Arguments, recorded: Options | None = None) -> Options
     return replace(recorded or Options(), **given)
 
 
-def problem_of(arguments: Arguments, stored: Plan | None = None) -> Problem:
-    """`stored` is a plan that the problem is read for, so that its options hold again."""
-    resources = Path(arguments["resources"]) if arguments.get("resources") else None
-    earlier = arguments.get("earlier")
-    options = options_of(arguments, stored.options if stored else None)
-    if earlier:
-        # A new plan is shaped like the one that it replaces, but has a present of its own.
-        options = options_of(
-            arguments, replace(read_plan(Path(earlier)).options, now=None, minimize=(), rules=None)
-        )
-    elif stored and options.now:
-        earlier = stored
+def wishes_of(arguments: Arguments) -> Wishes:
+    return Wishes(bool(arguments.get("semicolons")), arguments.get("calendar_of"))
+
+
+def problem_of(arguments: Arguments) -> Problem:
     with reading_limit(arguments.get("time_limit", 10.0) * 0.9):
-        problem = read_inputs([Path(model) for model in arguments["models"]], resources, options, earlier)
-        unfolded(problem)
+        if not (file := arguments.get("earlier")):
+            return _accepted(read_problem(*_inputs(arguments), options_of(arguments)), arguments)
+        stored = read_plan(Path(file))
+        # A new plan is shaped like the one that it replaces, but has a present of its own.
+        options = options_of(arguments, replace(stored.options, now=None, minimize=(), rules=None))
+        return _accepted(replanning_problem(stored, str(file), *_inputs(arguments), options), arguments)
+
+
+def stored_plan_of(arguments: Arguments) -> tuple[Plan, Problem]:
+    """The plan, and the problem under the options that it recorded."""
+    stored = read_plan(Path(arguments["plan"]))
+    options = options_of(arguments, stored.options)
+    problem, plan = problem_beside(stored, *_inputs(arguments), options)
+    if plan is not stored:
+        say_assumptions(plan.assumptions)
+    if options.now:
+        problem = with_earlier_plan(problem, plan, options.now, str(arguments["plan"]))
+    return plan, _accepted(problem, arguments)
+
+
+def _inputs(arguments: Arguments) -> tuple[list[Path], Path | None]:
+    resources = arguments.get("resources")
+    return [Path(model) for model in arguments["models"]], Path(resources) if resources else None
+
+
+def _accepted(problem: Problem, arguments: Arguments) -> Problem:
+    unfolded(problem)
     if arguments.get("strict"):
         refuse_assumptions(problem)
     return problem

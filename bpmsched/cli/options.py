@@ -8,11 +8,18 @@ from typer import Argument, Option
 Models = Annotated[
     list[Path], Argument(metavar="MODEL...", help="BPMN, PNML or facts files.", show_default=False)
 ]
-PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A stored plan.", show_default=False)]
-Resources = Annotated[Path | None, Option("--resources", "-r", help="The resource file.")]
+PlanFile = Annotated[
+    Path, Argument(metavar="PLAN", help="A stored plan: JSON, CSV or XLSX.", show_default=False)
+]
+Resources = Annotated[Path | None, Option("--resources", "-r", help="The resource file: XML or XLSX.")]
 Outputs = Annotated[
     list[Path] | None,
-    Option("--output", "-o", help="Write this file; its suffix picks the format. May be repeated."),
+    Option(
+        "--output",
+        "-o",
+        help="Write this file. May be repeated. Its suffix picks the format: "
+        "json, csv, xlsx, bpmn, html, svg, png, pdf, ics, xml (Microsoft Project) or xes.",
+    ),
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON instead of a table.")]
 TimeLimit = Annotated[float, Option(min=0, metavar="SECONDS", help="Wall time for the whole run.")]
@@ -27,3 +34,10 @@ Strict = Annotated[bool, Option("--strict", help="Refuse every assumption.")]
 Rules = Annotated[str | None, Option(metavar="FILE.lp", help="Your own ASP constraints and objectives.")]
 Earlier = Annotated[Path | None, Option("--from", metavar="PLAN", help="Start from this plan.")]
 Now = Annotated[str | None, Option(metavar="TIME", help="With --from: what started before this stays.")]
+Replanned = Annotated[
+    str | None, Option(metavar="TIME", help="The --now of a replanned CSV, which records no options.")
+]
+Semicolons = Annotated[bool, Option("--semicolons", help="Separate the columns of CSV with semicolons.")]
+CalendarOf = Annotated[
+    str | None, Option(metavar="RESOURCE", help="Put only this resource's work into .ics.")
+]

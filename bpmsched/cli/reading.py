@@ -4,19 +4,21 @@ import json
 from pathlib import Path
 from typing import Any
 
-from bpmsched import api
 from bpmsched.cli.loading import Arguments, problem_of
 from bpmsched.cli.table import aligned
 from bpmsched.cli.terminal import complain, print_bytes, say_assumptions, show
 from bpmsched.exporters.files import check_target, write_atomically
 from bpmsched.exporters.survey import survey
 from bpmsched.exporters.template import resource_template
+from bpmsched.importers.xml import parse_xml
 from bpmsched.model.messages import InputError
+from bpmsched.planning import assumptions_of
+from bpmsched.unfolding import unfolded
 
 
 def show_survey(arguments: Arguments, as_json: bool) -> None:
     problem = problem_of(arguments)
-    found = survey(problem, api.unfolded(problem), api.assumptions_of(problem))
+    found = survey(problem, unfolded(problem), assumptions_of(problem))
     if as_json:
         print_bytes(json.dumps(found, indent=2).encode() + b"\n")
         return
@@ -62,14 +64,19 @@ def _process_blocks(process: dict[str, Any], unit: str | None) -> list[list[str]
 
 def write_template(arguments: Arguments, output: Path | None, force: bool) -> None:
     problem = problem_of(arguments)
-    say_assumptions(api.assumptions_of(problem))
+    say_assumptions(assumptions_of(problem))
     if output is None:
         print_bytes(resource_template(problem))
         return
     check_target(output, [Path(document.path) for document in problem.documents])
-    if output.suffix.lower() != ".xml":
-        raise InputError(f"{output}: a resource file is XML. End its name in .xml.")
+    if output.suffix.lower() not in (".xml", ".xlsx"):
+        raise InputError(f"{output}: a resource file is XML or a workbook. End its name in .xml or .xlsx.")
     if output.exists() and not force:
         raise InputError(f"{output}: it exists, and may hold your work. Choose another name, or add --force.")
-    write_atomically(output, resource_template(problem))
+    data = resource_template(problem)
+    if output.suffix.lower() == ".xlsx":
+        from bpmsched.exporters.workbooks.resources import render
+
+        data = render(parse_xml(data, str(output), []), problem)
+    write_atomically(output, data)
     complain(f"wrote {output}", "dim")

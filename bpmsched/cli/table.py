@@ -1,14 +1,20 @@
 """The plan as text for a terminal."""
 
+import shutil
+import sys
 from collections.abc import Sequence
 
 from rich.cells import cell_len
 
+from bpmsched.cli.chart import ASCII, BLOCKS, chart_lines
 from bpmsched.exporters.insight import moves, restraints
 from bpmsched.exporters.words import choices, moment, period, verdict
 from bpmsched.model.cells import to_cell
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
+
+_MOST_ROWS = 100
+_FIRST_ROWS, _LAST_ROWS = 30, 10
 
 
 def aligned(header: Sequence[str], rows: Sequence[Sequence[object]]) -> list[str]:
@@ -27,6 +33,9 @@ def aligned(header: Sequence[str], rows: Sequence[Sequence[object]]) -> list[str
 
 def plan_text(plan: Plan, problem: Problem) -> str:
     processes = {process.id: process.name for process in problem.processes}
+    entries, hidden = plan.activities, len(plan.activities) - _FIRST_ROWS - _LAST_ROWS
+    if long := len(entries) > _MOST_ROWS:
+        entries = (*entries[:_FIRST_ROWS], *entries[-_LAST_ROWS:])
     rows = [
         (
             moment(plan, entry.start),
@@ -38,14 +47,23 @@ def plan_text(plan: Plan, problem: Problem) -> str:
             to_cell(dict(entry.stock)),
             "; ".join(period(plan, *stretch) for stretch in entry.stretches),
         )
-        for entry in plan.activities
+        for entry in entries
     ]
     table = aligned(("Start", "End", "Process", "Case", "Activity", "Resources", "Stock", "Stretches"), rows)
+    if long:
+        table.insert(-_LAST_ROWS, f"... and {hidden:,} more. For them all, add -o plan.xlsx or -o plan.csv.")
+    marks = BLOCKS if "utf" in (sys.stdout.encoding or "").lower() else ASCII
     blocks = (
         table,
-        choices(plan),
-        moves(plan, problem),
+        chart_lines(plan, problem, min(140, shutil.get_terminal_size((100, 24)).columns), marks),
+        _shortened(choices(plan)),
+        _shortened(moves(plan, problem)),
         restraints(plan),
         [verdict(plan), *(f"- {sentence}" for sentence in plan.conflict)],
     )
     return "\n\n".join("\n".join(block) for block in blocks if block)
+
+
+def _shortened(lines: list[str]) -> list[str]:
+    rest = f"... and {len(lines) - _FIRST_ROWS:,} more, which the plan file lists."
+    return [*lines[:_FIRST_ROWS], rest] if len(lines) > _MOST_ROWS else lines

@@ -7,7 +7,7 @@ from bpmsched.conflicts.rules import Rule, keeping, rules_of
 from bpmsched.model.problem import Problem
 from bpmsched.solver.search import find_plan
 from bpmsched.solver.settings import Search
-from bpmsched.unfolding import unfold
+from bpmsched.unfolding import unfolded
 
 _NOT_MINIMAL = "Time ran out before this list was minimal, so some of these rules may play no part."
 
@@ -29,7 +29,7 @@ def smallest_conflict(problem: Problem, seconds: float) -> tuple[list[Rule], boo
             while position < len(kept) and (left := deadline - monotonic()) > 0:
                 trial = kept[:position] + kept[position + max(1, size) :]
                 relaxed = keeping(problem, {rule.key for rule in trial})
-                status = find_plan(relaxed, unfold(relaxed), Search(left / 2, any_plan=True)).status
+                status = find_plan(relaxed, unfolded(relaxed), Search(left / 2, any_plan=True)).status
                 undecided = undecided or status == "unknown"
                 kept, position = (
                     (trial, position) if status == "infeasible" else (kept, position + max(1, size))

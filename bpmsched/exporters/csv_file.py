@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Iterable, Sequence
 
 from bpmsched.exporters.json_file import entry_fields
 from bpmsched.model.cells import guarded, to_cell
@@ -9,17 +10,21 @@ from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Problem
 
 
-def rows(plan: Plan) -> list[list[str | int]]:
-    """The header, then the entries."""
+def table(plan: Plan) -> tuple[list[str], list[list[object]]]:
     header = list(entry_fields(Entry("", 0, "", "", 0, 0, 0), plan))
-    return [
-        [*header],
-        *([to_cell(value) for value in entry_fields(entry, plan).values()] for entry in plan.activities),
+    return header, [
+        [to_cell(value) for value in entry_fields(entry, plan).values()] for entry in plan.activities
     ]
 
 
-def render(plan: Plan, problem: Problem) -> bytes:
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]], semicolons: bool) -> bytes:
     text = io.StringIO()
-    csv.writer(text).writerows([guarded(cell) for cell in row] for row in rows(plan))
+    writer = csv.writer(text, delimiter=";" if semicolons else ",")
+    writer.writerow(header)
+    writer.writerows(map(guarded, row) for row in rows)
     # Excel takes a file without the byte-order mark for a legacy code page.
     return text.getvalue().encode("utf-8-sig", errors="replace")
+
+
+def render(plan: Plan, problem: Problem, semicolons: bool = False) -> bytes:
+    return csv_bytes(*table(plan), semicolons)

@@ -1,45 +1,107 @@
 """Picks the exporter for a file, and writes what it renders."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
 from bpmsched.exporters.files import check_target, write_atomically
+from bpmsched.exporters.words import NO_DATES
 from bpmsched.model.messages import InputError
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Document, Problem
+from bpmsched.unfolding import unfolded
 
-_MODULES = {".json": "json_file", ".csv": "csv_file", ".bpmn": "bpmn"}
+
+@dataclass(frozen=True)
+class Format:
+    module: str
+    """Its `render` takes the plan, the problem and the `keywords`."""
+    keywords: tuple[str, ...] = ()
+    needs_dates: bool = False
+    explains: bool = False
+    """It can say why there is no plan."""
+    seconds: tuple[float, float, float] = (0, 60e-6, 0)
+    """What to keep of the time limit: to load it, for each step of the plan, and for each node drawn."""
 
 
-def targets(path: Path, problem: Problem) -> list[tuple[Path, Document | None]]:
-    """The files that an export to this path writes. Raises now if it would fail later."""
-    suffix = path.suffix.lower()
-    if suffix not in _MODULES:
+FORMATS = {
+    ".json": Format("json_file", explains=True),
+    ".csv": Format("csv_file", ("semicolons",)),
+    ".xlsx": Format("workbooks.plan", seconds=(0.1, 250e-6, 0)),
+    ".bpmn": Format("bpmn", ("document",), seconds=(0, 90e-6, 400e-6)),
+    ".html": Format("report", explains=True, seconds=(0.1, 90e-6, 100e-6)),
+    ".svg": Format("svg_file"),
+    ".png": Format("png_file", seconds=(0.8, 90e-6, 0)),
+    ".pdf": Format("pdf_file", seconds=(0.8, 150e-6, 0)),
+    ".ics": Format("ics_file", ("calendar_of",), needs_dates=True),
+    ".xml": Format("project", needs_dates=True, seconds=(0, 200e-6, 0)),
+    ".xes": Format("xes_file", needs_dates=True, seconds=(0, 90e-6, 0)),
+}
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """The options of single formats."""
+
+    semicolons: bool = False
+    calendar_of: str | None = None
+
+
+def format_of(path: Path) -> Format:
+    if path.suffix.lower() not in FORMATS:
         raise InputError(
-            f'{path}: no format has the suffix "{path.suffix}". Use one of {", ".join(_MODULES)}.'
+            f'{path}: no format has the suffix "{path.suffix}". Use one of {", ".join(FORMATS)}.'
         )
-    models = [document for document in problem.documents if document.kind != "resources"]
-    found: list[tuple[Path, Document | None]] = [(path, models[0] if models else None)]
-    if suffix == ".bpmn" and len(models) > 1:
-        stems = [Path(document.path).stem for document in models]
-        names = [stem if stems.count(stem) == 1 else f"{stem}-{nth}" for nth, stem in enumerate(stems, 1)]
-        found = [
-            (path.with_stem(f"{path.stem}.{name}"), document)
-            for name, document in zip(names, models, strict=True)
-        ]
-    for target, _ in found:
+    return FORMATS[path.suffix.lower()]
+
+
+def check_fit(path: Path, problem: Problem, wishes: Wishes) -> None:
+    """Raises before the search what the exporter would raise after it."""
+    if format_of(path).needs_dates and not problem.clock:
+        raise InputError(f"{path}: {NO_DATES}")
+    if wishes.calendar_of and "calendar_of" in format_of(path).keywords:
+        from bpmsched.exporters.ics_file import owners
+
+        owners(problem, wishes.calendar_of)
+
+
+def check_output(path: Path, problem: Problem, wishes: Wishes) -> None:
+    check_fit(path, problem, wishes)
+    for target in _targets(path, problem):
         check_target(target, [Path(document.path) for document in problem.documents])
-    return found
 
 
-def write_plan(plan: Plan, problem: Problem, path: Path) -> list[Path]:
-    found = targets(path, problem)
-    exporter = import_module(f"bpmsched.exporters.{_MODULES[path.suffix.lower()]}")
-    for target, document in found:
-        data = (
-            exporter.render(plan, problem, document)
-            if path.suffix.lower() == ".bpmn"
-            else exporter.render(plan, problem)
-        )
+def seconds_to_write(paths: list[Path], problem: Problem) -> float:
+    steps = sum(len(case.net.steps) for case in unfolded(problem).cases)
+    nodes = sum(len(process.net.transitions) for process in problem.processes)
+    rates = [format_of(path).seconds for path in paths]
+    return sum(fixed + per_step * steps + per_node * nodes for fixed, per_step, per_node in rates)
+
+
+def rendered(plan: Plan, problem: Problem, path: Path, wishes: Wishes) -> Iterator[tuple[Path, bytes]]:
+    kind = format_of(path)
+    exporter = import_module(f"bpmsched.exporters.{kind.module}")
+    for target, document in _targets(path, problem).items():
+        offered = {"document": document, **vars(wishes)}
+        yield target, exporter.render(plan, problem, **{name: offered[name] for name in kind.keywords})
+
+
+def write_plan(plan: Plan, problem: Problem, path: Path, wishes: Wishes) -> list[Path]:
+    check_output(path, problem, wishes)
+    files = dict(rendered(plan, problem, path, wishes))
+    for target, data in files.items():
         write_atomically(target, data)
-    return [target for target, _ in found]
+    return list(files)
+
+
+def _targets(path: Path, problem: Problem) -> dict[Path, Document | None]:
+    """A format that edits a document writes a file for each model."""
+    models = problem.models
+    if "document" not in format_of(path).keywords or len(models) < 2:
+        return {path: models[0] if models else None}
+    stems = [Path(document.path).stem for document in models]
+    names = [stem if stems.count(stem) == 1 else f"{stem}-{nth}" for nth, stem in enumerate(stems, 1)]
+    return {
+        path.with_stem(f"{path.stem}.{name}"): document for name, document in zip(names, models, strict=True)
+    }

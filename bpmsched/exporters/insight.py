@@ -1,8 +1,10 @@
-"""What holds a plan back, and what has moved since an earlier one."""
+"""What a plan asks of its resources, what holds it back, and what has moved since an earlier one."""
 
 from collections import Counter
+from typing import NamedTuple
 
-from bpmsched.exporters.words import period
+from bpmsched.exporters.gantt.rows import time_off
+from bpmsched.exporters.words import period, resource_names
 from bpmsched.model.messages import listing
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Problem
@@ -14,6 +16,54 @@ def loads(plan: Plan) -> dict[str, int]:
     for entry in plan.activities:
         worked.update(dict.fromkeys(entry.resources, entry.worked))
     return dict(worked.most_common())
+
+
+class Workload(NamedTuple):
+    id: str
+    name: str
+    activities: int
+    worked: int
+    available: int
+    """The makespan without its time off."""
+    rate: float
+    cost: float
+
+    @property
+    def share(self) -> float:
+        return self.worked / (self.available or 1)
+
+
+def workloads(plan: Plan, problem: Problem) -> list[Workload]:
+    worked, names, span = loads(plan), resource_names(problem), plan.makespan or 0
+    counts = Counter(resource for entry in plan.activities for resource in entry.resources)
+    off = time_off(problem, span)
+    return [
+        Workload(
+            resource.id,
+            names[resource.id],
+            counts[resource.id],
+            worked.get(resource.id, 0),
+            span - sum(end - start for start, end in off[resource.id]),
+            float(resource.cost),
+            float(resource.cost * problem.paid_per_unit * worked.get(resource.id, 0)),
+        )
+        for resource in problem.resources
+    ]
+
+
+def fixed_cost(plan: Plan, problem: Problem) -> float:
+    done = Counter((entry.process, entry.activity) for entry in plan.activities)
+    return float(
+        sum(
+            activity.cost * done[process.id, activity.id]
+            for process in problem.processes
+            for activity in process.activities.values()
+        )
+    )
+
+
+def total_cost(plan: Plan, problem: Problem) -> float:
+    return round(fixed_cost(plan, problem) + sum(load.cost for load in workloads(plan, problem)), 2)
 
 
 def bottleneck(plan: Plan) -> str | None:

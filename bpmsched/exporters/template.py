@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from xml.sax.saxutils import escape, quoteattr
 
-from bpmsched.exporters.bpmn.elements import xml_text
+from bpmsched.model.clock import Clock
+from bpmsched.model.names import xml_text
 from bpmsched.model.problem import Activity, Problem, Process
 from bpmsched.model.resources import ResourceSet
 
@@ -14,7 +15,7 @@ def resource_template(problem: Problem) -> bytes:
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<resources xmlns="urn:bpmsched:resources:1">',
-        f"  {_tag('time', unit=clock.unit, start=clock.at(0).isoformat(), zone=clock.zone)}"
+        f"  {_tag('time', unit=clock.unit, start=_start(clock), zone=clock.zone)}"
         if clock
         else '  <!-- For real time: <time unit="minute" start="2027-01-04T08:00" zone="UTC"/> -->',
         '  <!-- Working hours, for calendar="office" on a resource:',
@@ -30,6 +31,12 @@ def resource_template(problem: Problem) -> bytes:
         "</resources>\n",
     ]
     return xml_text("\n".join(lines)).encode()
+
+
+def _start(clock: Clock) -> str:
+    """Local time, so that it still holds when the zone is changed, unless that is ambiguous."""
+    start = clock.at(0)
+    return (start if start.fold else start.replace(tzinfo=None)).isoformat()
 
 
 def _tag(name: str, closed: bool = True, /, **attributes: object) -> str:

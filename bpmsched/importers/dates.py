@@ -4,6 +4,7 @@ import re
 from datetime import date, datetime
 
 from bpmsched.model.calendars import Shift
+from bpmsched.model.names import tidy
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _GROUPS = {
@@ -14,19 +15,79 @@ _GROUPS = {
     "weekends": "sat-sun",
 }
 _DAY = 86400
+_MONTHS = {
+    name: number
+    for number, names in enumerate(
+        (
+            "jan jän",
+            "feb",
+            "mar mär mrz",
+            "apr",
+            "may mai",
+            "jun",
+            "jul",
+            "aug",
+            "sep",
+            "oct okt",
+            "nov",
+            "dec dez",
+        ),
+        1,
+    )
+    for name in names.split()
+}
+_MOMENT = re.compile(
+    r"(?P<day>[^:]+?)(?:(?:t ?|,? (?:at )?)(?P<hour>\d{1,2})(?P<rest>:\d\d(?::\d\d(?:[.,]\d+)?)?)"
+    r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<offset>z|utc|[+-]\d\d(?::?\d\d){0,2})?)?"
+)
+
+DAY_OR_MONTH = "is ambiguous: the day or the month may come first. Write the year first, as in 2027-01-04."
 
 
 def parse_date(text: str) -> date | None:
     """A `datetime` if the text has a time of day. `01/02/2027` is not read, since it is ambiguous."""
-    text = re.sub(r"^(\d{1,2})\.(\d{1,2})\.(\d{4})", r"\3-\2-\1", text.strip())
-    if not (found := re.fullmatch(r"(\d{4})[-/](\d{1,2})[-/](\d{1,2})(?:[Tt ]\s*(\d{1,2})(:.*))?", text)):
-        return None
+    readings = set(date_readings(text)) - {None}
+    return readings.pop() if len(readings) == 1 else None
+
+
+def date_readings(text: str) -> tuple[date | None, date | None]:
+    """With the day first, and with the month first. Both are the same where the order is plain."""
+    found = _MOMENT.fullmatch(tidy(text).lower()) if len(text) < 80 else None
+    if not found:
+        return None, None
+    day, parts = found["day"], re.findall(r"\d+|[^\W\d]{3,}", found["day"])
+    if len(parts) == 4 and parse_weekdays(parts[0]):
+        del parts[0]
+    if len(parts) != 3:
+        return None, None
+    if months := [_MONTHS[part[:3]] for part in parts if part[:3] in _MONTHS]:
+        numbers = [part for part in parts if part.isdigit()]
+        numbers = numbers if len(numbers) == 2 and len(numbers[0]) == 4 else numbers[::-1]
+        orders = [(*numbers[:1], str(months[0]), *numbers[1:])] * 2
+    elif len(parts[0]) == 4 and re.fullmatch(r"\D*\d+([-/.年] ?)\d+([-/.月] ?)\d+[.日]?", day):
+        orders = [tuple(parts)] * 2
+    elif re.fullmatch(r"\D*\d+\. ?\d+\. ?\d+", day):
+        orders = [tuple(parts[::-1])] * 2
+    elif re.fullmatch(r"\D*(\d+/\d+/\d+|\d+-\d+-\d{4})", day):
+        orders = [tuple(parts[::-1]), (parts[2], *parts[:2])]
+    else:
+        return None, None
+    return _moment(orders[0], found), _moment(orders[1], found)
+
+
+def _moment(parts: tuple[str, ...], found: re.Match[str]) -> date | None:
     try:
-        day = date(*map(int, found.group(1, 2, 3)))
-        moment = datetime.fromisoformat(f"{day}T{int(found[4]):02}{found[5].upper()}") if found[4] else day
+        year, month, day = map(int, parts)
+        moment = date(year + 2000 * (len(parts[0]) == 2), month, day)
+        if found["hour"]:
+            hour = (
+                int(found["hour"]) % 12 + 12 * (found["half"] == "p") if found["half"] else int(found["hour"])
+            )
+            offset = (found["offset"] or "").replace("utc", "z").upper()
+            moment = datetime.fromisoformat(f"{moment}T{hour:02}{found['rest']}{offset}")
     except ValueError:
         return None
-    return moment if 1900 < day.year < 9000 else None
+    return moment if 1900 < moment.year < 9000 else None
 
 
 def parse_weekdays(text: str) -> list[int] | None:
@@ -47,7 +108,7 @@ def parse_time_of_day(text: str) -> int | None:
     """Seconds after midnight."""
     if not (
         found := re.fullmatch(
-            r"(\d{1,2})(?:[:.]([0-5]\d)(?::([0-5]\d))?)?\s*(?:([ap])m)?", text.strip().lower()
+            r"(\d{1,2})(?:[:.h]([0-5]\d)(?::([0-5]\d))?)?\s*(?:([ap])\.?m\.?|h|uhr)?", text.strip().lower()
         )
     ):
         return None

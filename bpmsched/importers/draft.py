@@ -199,6 +199,8 @@ class Settings:
     zone: tuple[str, Source] | None = None
     calendars: list[CalendarDraft] = field(default_factory=list)
     assumptions: list[Assumption] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+    """About what had to be left out. They are raised together with those of the assembly."""
 
     def rename_process(self, old: str, new: str) -> None:
         for entry in self.processes:

@@ -6,10 +6,9 @@ from pathlib import Path
 
 from bpmsched.importers.assembly.problem import assemble
 from bpmsched.importers.bpmn import read_bpmn
-from bpmsched.importers.draft import ModelDraft, Settings
+from bpmsched.importers.draft import ModelDraft
 from bpmsched.importers.pnml import read_pnml
-from bpmsched.importers.resources.xml_file import read_settings
-from bpmsched.importers.simulation import prosimos
+from bpmsched.importers.resources import read_resources
 from bpmsched.importers.text import decode_text, read_bytes
 from bpmsched.importers.xml import Element, local_name, namespace, parse_xml, source_of
 from bpmsched.model.messages import Assumption, InputError
@@ -31,6 +30,8 @@ _OTHER_ROOTS = {
 def read_problem(models: Sequence[Path], resources: Path | None, options: Options) -> Problem:
     if not models:
         raise InputError("no model is given. Name at least one BPMN, PNML or facts file.")
+    if options.now:
+        raise InputError("--now needs the plan of what has happened so far. Name it with --from.")
     assumptions: list[Assumption] = []
     documents, drafts = _read_models(list({path.resolve(): path for path in models}.values()), assumptions)
     _make_ids_distinct(documents, drafts, assumptions)
@@ -41,7 +42,7 @@ def read_problem(models: Sequence[Path], resources: Path | None, options: Option
     settings = None
     if resources is not None:
         documents.append(Document(str(resources), "resources", read_bytes(resources)))
-        settings = _read_resources(documents[-1], assumptions)
+        settings = read_resources(documents[-1], assumptions)
     own_rules = None
     if options.rules:
         from bpmsched.importers.own_rules import read_own_rules
@@ -49,12 +50,6 @@ def read_problem(models: Sequence[Path], resources: Path | None, options: Option
         own_rules = read_own_rules(Path(options.rules))
     problem = assemble(drafts, settings, options, own_rules)
     return replace(problem, documents=tuple(documents), assumptions=(*assumptions, *problem.assumptions))
-
-
-def _read_resources(document: Document, assumptions: list[Assumption]) -> Settings:
-    if (text := decode_text(document.data, document.path, assumptions)).lstrip().startswith("{"):
-        return prosimos.read(text, document.path)
-    return read_settings(parse_xml(document.data, document.path, assumptions), document.path)
 
 
 def _read_models(

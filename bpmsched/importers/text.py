@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from bpmsched.model.limits import MOST_FILE_BYTES
@@ -13,6 +14,15 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = (
+    *(f"windows-{page}" for page in (1252, 1250, 1251, *range(1253, 1258))),
+    "mac-roman",
+    "cp850",
+    "cp932",
+    "gbk",
+    "cp949",
+    "big5",
 )
 _OTHER_KINDS = {
     b"\x89PNG": "a PNG image",
@@ -38,8 +48,8 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decode_text(data: bytes, file: str, assumptions: list[Assumption]) -> str:
-    """The text, with plain line feeds."""
+def decode_text(data: bytes, file: str, assumptions: list[Assumption], expected: Iterable[str] = ()) -> str:
+    """The text, with plain line feeds. `expected` words tell the code page of a file that names none."""
     for magic, kind in _OTHER_KINDS.items():
         if data.startswith(magic):
             raise InputError(
@@ -49,10 +59,13 @@ def decode_text(data: bytes, file: str, assumptions: list[Assumption]) -> str:
     try:
         text = data.decode(encoding)
     except (LookupError, ValueError):
-        text = data.decode("windows-1252", errors="replace")
-        assumptions.append(
-            Assumption(f"The file is not valid {encoding}, so it is read as windows-1252", file)
-        )
+        words = [word for word in set(expected) if not word.isascii()][:200]
+        texts = {
+            page: data.decode(page, errors="replace") for page in (_CODE_PAGES if words else _CODE_PAGES[:1])
+        }
+        page = max(texts, key=lambda page: sum(word in texts[page] for word in words))
+        text = texts[page]
+        assumptions.append(Assumption(f"The file is not valid {encoding}, so it is read as {page}", file))
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

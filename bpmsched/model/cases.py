@@ -121,3 +121,5 @@ class Firing:
     end: int
     picks: tuple[tuple[str, ...], ...] = ()
     """The resources of each need, then the stock of each change."""
+    entry: int | None = None
+    """Its index in the plan's activities, unless it is silent."""

@@ -1,7 +1,7 @@
 """What we tell the user about their input: where it is, what is wrong, and what we assumed."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -10,9 +10,16 @@ class Source:
 
     file: str = ""
     line: int | None = None
+    cell: str = ""
+    """In a workbook, such as `Needs!C4`."""
+    parts: tuple[tuple[str, "Source"], ...] = field(default=(), compare=False, repr=False)
+    """Where each attribute stands, if it has a place of its own."""
 
     def __str__(self) -> str:
-        return f"{self.file}:{self.line}" if self.line else self.file
+        return f"{self.file}:{self.cell or self.line}" if self.line else self.file
+
+    def of(self, attribute: str) -> "Source":
+        return dict(self.parts).get(attribute, self)
 
     def says(self, text: str) -> str:
         return f"{self}: {text}" if self.file else text

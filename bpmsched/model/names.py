@@ -1,5 +1,6 @@
 """How the names that people type are matched."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -8,6 +9,8 @@ from typing import Generic, TypeVar
 from bpmsched.model.messages import InputError, Source, listing
 
 T = TypeVar("T")
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def tidy(text: str | None) -> str:
@@ -67,3 +70,8 @@ class Directory(Generic[T]):
                 )
             )
         return next(iter(found.values()))
+
+
+def xml_text(text: object) -> str:
+    """Without the characters that XML cannot hold."""
+    return _NOT_XML.sub(" ", str(text))

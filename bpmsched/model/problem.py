@@ -117,6 +117,10 @@ class Problem:
     """What started before this time in the earlier plan stays, and nothing else starts before it."""
 
     @property
+    def models(self) -> list[Document]:
+        return [document for document in self.documents if document.kind in ("bpmn", "pnml", "facts")]
+
+    @property
     def unit(self) -> str | None:
         return self.clock.unit if self.clock else None
 

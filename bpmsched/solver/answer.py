@@ -1,12 +1,15 @@
 """Turns the standing back into a plan in the user's names."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
-from bpmsched.model.cases import Unfolding
+from bpmsched.model.cases import Firing, Unfolding
 from bpmsched.model.outcome import describe
 from bpmsched.model.plan import Plan
-from bpmsched.solver.entries import entries_of
+from bpmsched.model.problem import Problem
+from bpmsched.solver.entries import entries_of, schedule_of
 from bpmsched.solver.instance.chain import critical_chain
+from bpmsched.solver.instance.compiling import compile_problem
 from bpmsched.solver.instance.objectives import objective_value
 from bpmsched.solver.instance.schedule import ABSENT, Schedule
 from bpmsched.solver.standing import Standing
@@ -47,6 +50,18 @@ def plan_of(standing: Standing, unfolding: Unfolding) -> Plan:
         lower_bound=standing.bounds["makespan"],
         proved=asked[: standing.level],
     )
+
+
+def critical_entries(problem: Problem, unfolding: Unfolding, firings: Sequence[Sequence[Firing]]) -> set[int]:
+    """The critical chain of a valid plan that was made elsewhere."""
+    instance = compile_problem(problem, unfolding)
+    chain = critical_chain(instance, schedule_of(instance, firings))
+    return {
+        firing.entry
+        for case, run in zip(instance.cases, firings, strict=True)
+        for firing in run
+        if firing.entry is not None and case.tasks.start + firing.step in chain
+    }
 
 
 def _settle(standing: Standing, schedule: Schedule) -> Schedule:

@@ -1,5 +1,5 @@
 """Turns each process into the finite, acyclic nets of its cases."""
 
-from bpmsched.unfolding.cases import unfold
+from bpmsched.unfolding.cases import unfolded
 
-__all__ = ["unfold"]
+__all__ = ["unfolded"]

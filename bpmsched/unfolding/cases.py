@@ -4,6 +4,7 @@ import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from weakref import WeakKeyDictionary
 
 from bpmsched.model.cases import Case, CaseNet, Unfolding
 from bpmsched.model.limits import MOST_STEPS
@@ -17,7 +18,16 @@ from bpmsched.unfolding.runs import Runs
 _DEEPEST_CONDITION = 100_000
 
 
-def unfold(problem: Problem) -> Unfolding:
+_unfoldings: WeakKeyDictionary[Problem, Unfolding] = WeakKeyDictionary()
+
+
+def unfolded(problem: Problem) -> Unfolding:
+    if problem not in _unfoldings:
+        _unfoldings[problem] = _unfold(problem)
+    return _unfoldings[problem]
+
+
+def _unfold(problem: Problem) -> Unfolding:
     assumptions: list[Assumption] = []
     cases: list[Case] = []
     steps = 0

@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -82,3 +83,25 @@ main()"""
         == 130
     )
     assert run("check", tmp_path / "plan.json", *RAILWAY).returncode == 0
+
+
+def test_export_writes_a_valid_plan_and_refuses_a_broken_one(tmp_path):
+    (tmp_path / "m.bpmn").write_text(bpmn("A:1 > B:2"))
+    run("solve", "m.bpmn", "--instances", 2, "-o", "p.json", "-o", "solved.csv", "--semicolons", cwd=tmp_path)
+    assert (
+        run("export", "p.json", "m.bpmn", "-o", "exported.csv", "--semicolons", cwd=tmp_path).returncode == 0
+    )
+    assert (tmp_path / "exported.csv").read_bytes() == (tmp_path / "solved.csv").read_bytes()
+    assert run("export", "solved.csv", "m.bpmn", "-o", "solved.csv", cwd=tmp_path).returncode == 2
+    (tmp_path / "m.bpmn").write_text(bpmn("A:1 > B:3"))
+    assert run("export", "p.json", "m.bpmn", "-o", "p.html", cwd=tmp_path).returncode == 1
+    assert not (tmp_path / "p.html").exists()
+
+
+@pytest.mark.parametrize(("encoding", "bar"), [("utf-8", "|████▓▓▓▓▓▓▓▓|"), ("ascii", "|####%%%%%%%%|")])
+def test_the_terminal_gets_a_chart_and_a_long_plan_is_summarised(tmp_path, encoding, bar):
+    (tmp_path / "m.bpmn").write_text(bpmn("A:1 > B:2"))
+    text = run(
+        "solve", tmp_path / "m.bpmn", "--instances", 100, env={**os.environ, "PYTHONIOENCODING": encoding}
+    ).stdout
+    assert (text.count(bar), "... and 160 more." in text, "and 80 more rows" in text) == (20, True, True)

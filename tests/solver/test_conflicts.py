@@ -1,7 +1,7 @@
 import bpmsched
-from bpmsched.api import unfolded
 from bpmsched.conflicts.rules import keeping
 from bpmsched.conflicts.shrinking import smallest_conflict
+from bpmsched.unfolding import unfolded
 from tests.support.building import CASES
 from tests.support.cpsat import optimum
 from tests.support.random_problems import random_problem

@@ -8,7 +8,6 @@ import bpmsched
 from benchmarks import laboratory
 from benchmarks.instances import READERS, Job, Project, write_input
 from benchmarks.peer import solve_with_cpsat
-from bpmsched.api import unfolded
 from bpmsched.model.plan import Plan
 from bpmsched.solver.entries import entries_of
 from bpmsched.solver.greedy.sampling import Sampler
@@ -20,6 +19,7 @@ from bpmsched.solver.local.shop_graph import is_shop
 from bpmsched.solver.local.shop_search import ShopSearch
 from bpmsched.solver.local.window_search import WindowSearch
 from bpmsched.solver.standing import Standing
+from bpmsched.unfolding import unfolded
 from tests.support.cpsat import optimum
 from tests.support.random_problems import random_problem
 

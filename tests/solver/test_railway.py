@@ -6,8 +6,8 @@ import warnings
 import pytest
 
 import bpmsched
-from bpmsched.api import unfolded
 from bpmsched.solver.program import stock_program
+from bpmsched.unfolding import unfolded
 from tests.support.building import CASES, SAMPLES, railway, solve_on
 
 GIVEN = (CASES / "railway/resources.xml").read_text()

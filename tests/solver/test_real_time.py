@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 import bpmsched
-from bpmsched.api import unfolded
 from bpmsched.solver.facts import paper_facts
+from bpmsched.unfolding import unfolded
 from tests.support.building import CASES, SAMPLES, bpmn, load, plan_for, run, solve_on
 
 FLOW = CASES / "flow"

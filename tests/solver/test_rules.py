@@ -173,8 +173,8 @@ def test_rule_changes_the_optimum(tmp_path, time, name):
 
 @pytest.mark.parametrize("name", RULES)
 def test_facts_read_back_give_the_same_optimum(tmp_path, name):
-    from bpmsched.api import unfolded
     from bpmsched.solver.facts import paper_facts
+    from bpmsched.unfolding import unfolded
 
     model, resources, _, after = RULES[name]
     problem = load(tmp_path, bpmn(model), variants(resources)[1])

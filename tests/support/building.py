@@ -3,18 +3,33 @@
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
 import bpmsched
-from bpmsched.api import unfolded
+from bpmsched.planning import assumptions_of
 from bpmsched.solver.search import find_plan
 from bpmsched.solver.settings import Search
+from bpmsched.unfolding import unfolded
 
 ROOT = Path(__file__).parents[2]
 CASES = ROOT / "tests" / "cases"
 SAMPLES = ROOT / "samples"
+
+AWKWARD_LABELS = (
+    "=1+1",
+    "<img src=x>",
+    '"), x;',
+    "two\nlines",
+    "検査する",
+    "</script>",
+    "$a_$ \\",
+    "<r>x</r>",
+    "007",
+    "Prüfung",
+)
 
 _KINDS = {
     "start": "startEvent",
@@ -96,6 +111,12 @@ def solve_on(problem, time, shortcuts=False):
     if plan.makespan is not None:
         assert bpmsched.check(plan, problem) == []
     return plan
+
+
+def first_plan(problem):
+    """The same on every machine, however slow."""
+    plan = find_plan(problem, unfolded(problem), Search(600, any_plan=True))
+    return replace(plan, clock=problem.clock, options=problem.options, assumptions=assumptions_of(problem))
 
 
 def railway(**options):

@@ -2,7 +2,7 @@
 
 import sys
 
-from bpmsched.api import unfolded
+from bpmsched.unfolding import unfolded
 from tests.support.building import solve_on
 from tests.support.cpsat import optimum
 from tests.support.random_problems import has_long_horizon, random_problem

@@ -5,12 +5,16 @@ from lxml import etree
 from bpmsched.exporters.bpmn.annotation import annotate
 from bpmsched.exporters.bpmn.from_net import new_definitions
 from bpmsched.exporters.bpmn.layout import lay_out
+from bpmsched.exporters.words import resource_names
 from bpmsched.importers.xml import Element, parse_xml
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Document, Problem
 
 
-def annotated_tree(plan: Plan, problem: Problem, document: Document | None) -> Element:
+def annotated_tree(
+    plan: Plan, problem: Problem, document: Document | None
+) -> tuple[Element, dict[tuple[str, str], str]]:
+    """Also gives the element that stands for each activity of each process."""
     if document and document.kind == "bpmn":
         root = parse_xml(document.data, document.path, [])
         elements = {
@@ -24,12 +28,10 @@ def annotated_tree(plan: Plan, problem: Problem, document: Document | None) -> E
             [p for p in problem.processes if document is None or p.id in document.processes], problem.unit
         )
     lay_out(root)
-    annotate(
-        root, plan, elements, {resource.id: resource.name or resource.id for resource in problem.resources}
-    )
-    return root
+    annotate(root, plan, elements, resource_names(problem))
+    return root, elements
 
 
 def render(plan: Plan, problem: Problem, document: Document | None) -> bytes:
-    tree = annotated_tree(plan, problem, document).getroottree()
+    tree = annotated_tree(plan, problem, document)[0].getroottree()
     return etree.tostring(tree, xml_declaration=True, encoding="UTF-8") + b"\n"

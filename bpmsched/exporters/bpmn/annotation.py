@@ -14,7 +14,6 @@ from bpmsched.exporters.bpmn.elements import (
     add_edge,
     add_shape,
     qualified,
-    xml_text,
 )
 from bpmsched.exporters.bpmn.placement import Canvas
 from bpmsched.exporters.words import period
@@ -22,6 +21,7 @@ from bpmsched.importers.bpmn.kinds import ACTIVITIES
 from bpmsched.importers.bpmn.shapes import Box, box_of, reference
 from bpmsched.importers.xml import Element, attribute, child, children, local_name
 from bpmsched.model.messages import listing
+from bpmsched.model.names import xml_text
 from bpmsched.model.plan import Entry, Plan
 
 _MARK = "bpmsched_note"

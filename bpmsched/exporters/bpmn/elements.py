@@ -7,6 +7,7 @@ from lxml import etree
 
 from bpmsched.importers.bpmn.shapes import Box
 from bpmsched.importers.xml import Element
+from bpmsched.model.names import xml_text
 
 MODEL = "http://www.omg.org/spec/BPMN/20100524/MODEL"
 PREFIXES = {
@@ -17,16 +18,11 @@ PREFIXES = {
     "color": "http://www.omg.org/spec/BPMN/non-normative/color/1.0",
     "bpmsched": "urn:bpmsched:annotation:1",
 }
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class Point(NamedTuple):
     x: float
     y: float
-
-
-def xml_text(text: object) -> str:
-    return _NOT_XML.sub(" ", str(text))
 
 
 def qualified(name: str) -> str:

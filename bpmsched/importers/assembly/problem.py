@@ -25,17 +25,24 @@ def assemble(
     options: Options,
     own_rules: OwnRules | None = None,
 ) -> Problem:
-    return _Assembly(
-        models, [*(model.settings for model in models), *filter(None, [settings])], options.start
-    ).problem(options, own_rules)
+    layers, report = [*(model.settings for model in models), *filter(None, [settings])], Report()
+    report.errors.update(dict.fromkeys(error for layer in layers for error in layer.errors))
+    try:
+        return _Assembly(models, layers, options.start, report).problem(options, own_rules)
+    except InputError as error:
+        raise InputError(*dict.fromkeys([*report.errors, *error.messages])) from None
 
 
 class _Assembly:
     def __init__(
-        self, models: Sequence[draft.ModelDraft], layers: list[draft.Settings], start: str | None
+        self,
+        models: Sequence[draft.ModelDraft],
+        layers: list[draft.Settings],
+        start: str | None,
+        report: Report,
     ) -> None:
         self._layers = layers
-        self._report = Report()
+        self._report = report
         self._report.assumptions += [each for model in models for each in model.assumptions]
         self._report.assumptions += [each for layer in layers for each in layer.assumptions]
         self._units = Units(models, layers, start, self._report)

@@ -275,7 +275,7 @@ class ProcessBuilder:
     def _need(self, need: draft.NeedDraft) -> Need:
         until = need.until
         if until is not None and (until != CASE_END or self.directory.matches(until)):
-            until = self.directory.find(until, need.source)
+            until = self.directory.find(until, need.source.of("until"))
         sets = [self._only(name, need.source, stocks=False) for name in (need.set, *need.others)]
         members = tuple(dict.fromkeys(member for each in sets for member in each.members))
         either = ResourceSet(" or ".join(each.id for each in sets), members) if need.others else sets[0]

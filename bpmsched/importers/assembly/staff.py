@@ -94,7 +94,7 @@ class Staff:
         """A resource's own shifts replace the calendars of its sets. Its own days off add to them."""
 
         def assign(draft: ResourceDraft | SetDraft) -> None:
-            calendar = calendars.find(draft.calendar, draft.source)
+            calendar = calendars.find(draft.calendar, draft.source.of("calendar"))
             for unit in (
                 self._declared(draft) if isinstance(draft, SetDraft) else self.member(draft.id, draft.source)
             ).members:

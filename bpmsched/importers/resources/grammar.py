@@ -1,12 +1,14 @@
 """Checks a resource file against its XSD, with messages that say how to mend it."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 from lxml import etree
 
-from bpmsched.importers.xml import Element, children, local_name, namespace, source_of, text_of
+from bpmsched.importers.xml import Element, children, local_name, namespace, text_of
 from bpmsched.model.messages import InputError, Source
 from bpmsched.model.names import did_you_mean, tidy
 from bpmsched.shipped import shipped_folder
@@ -22,6 +24,9 @@ _EXPECTED = {
     "Unit": "second, minute, hour, day or week",
 }
 _KEYWORDS = ("xs:boolean", "Aggregate", "Unit")
+_KEYWORD_SPELLINGS = {"yes": "true", "no": "false", "average": "mean"}
+
+Locate = Callable[[Element], Source]
 
 
 @dataclass(frozen=True)
@@ -51,36 +56,43 @@ def element_types() -> dict[str, ElementType]:
     }
 
 
-def validate(root: Element, file: str) -> None:
-    """Brings the tree into the schema's own spelling, and raises all that is still wrong."""
+def mend(root: Element, locate: Locate) -> list[str]:
+    """Brings the tree into the schema's own spelling. What is still wrong is removed, and reported."""
     if local_name(root).lower() != "resources":
         message = (
             "a resource file starts with <resources>, but this one has "
             f"<{local_name(root)}>. Check the file after -r."
         )
-        raise InputError(source_of(root, file).says(message))
+        raise InputError(locate(root).says(message))
     if namespace(root) not in ("", NAMESPACE):
-        raise InputError(
-            source_of(root, file).says(f'unknown namespace "{namespace(root)}". Use "{NAMESPACE}".')
-        )
+        raise InputError(locate(root).says(f'unknown namespace "{namespace(root)}". Use "{NAMESPACE}".'))
     faults: list[tuple[Source, str]] = []
-    _normalise(root, "Resources", file, faults)
+    _normalise(root, "Resources", locate, faults)
     schema = etree.XMLSchema(_schema_tree())
     if not schema.validate(root):
-        named = {source.line for source, _ in faults}
-        faults += [
-            (Source(file, error.line), _plain(error.message))
-            for error in schema.error_log  # type: ignore[attr-defined]
-            if error.line not in named
+        prefixes = {prefix: uri for each in root.iter("{*}*") for prefix, uri in each.nsmap.items() if prefix}
+        errors: Any = schema.error_log
+        places: list[tuple[Any, str]] = [
+            (root.xpath(error.path, namespaces=prefixes), error.message) for error in errors
         ]
-    if faults:
-        raise InputError(
-            *(source.says(text) for source, text in sorted(faults, key=lambda fault: fault[0].line or 0))
-        )
+        for (element, *_), message in places:
+            key = found[1] if (found := re.match(r"Element '.*?', attribute '(.*?)'", message)) else ""
+            faults.append((locate(element).of(key), _plain(message)))
+            _leave_out(element, key)
+    return [source.says(text) for source, text in sorted(faults, key=lambda fault: fault[0].line or 0)]
 
 
-def _normalise(element: Element, type_name: str, file: str, faults: list[tuple[Source, str]]) -> None:
-    name, source = local_name(element).lower(), source_of(element, file)
+def _leave_out(element: Element, key: str) -> None:
+    if key in ("count", "amount", "times", "instance", "above", "below", "at-least", "at-most"):
+        element.set(key, "1")
+    elif key and element.get(key):
+        del element.attrib[key]
+    elif (parent := element.getparent()) is not None:
+        parent.remove(element)
+
+
+def _normalise(element: Element, type_name: str, locate: Locate, faults: list[tuple[Source, str]]) -> None:
+    name, source = local_name(element).lower(), locate(element)
     element.tag = f"{{{NAMESPACE}}}{name}"
     allowed = element_types().get(type_name, ElementType({}, {}, ()))
     given = [(str(key), tidy(str(value))) for key, value in element.items()]
@@ -88,33 +100,35 @@ def _normalise(element: Element, type_name: str, file: str, faults: list[tuple[S
     misspelt = False
     for key, value in given:
         if kind := allowed.attributes.get(key.lower()):
-            value = re.sub(r"[.,]0{1,2}$", "", value) if kind.endswith("Integer") else value
-            value = value.lower().removesuffix("s") if kind in _KEYWORDS else value
-            element.set(key.lower(), value)
+            element.set(key.lower(), _spelt(value, kind))
         elif not key.startswith("{"):
             misspelt = True
             faults.append(
                 (source, f'<{name}> has no attribute "{key}". {did_you_mean(key, allowed.attributes)}')
             )
-    faults += [
-        (source, f'<{name}> lacks the attribute "{key}". Add {key}="...".')
-        for key in allowed.required
-        if element.get(key) is None and not misspelt
-    ]
-    if type_name in element_types() and text_of(element):
+    for key in allowed.required:
+        if element.get(key) is None:
+            faults += [(source, f'<{name}> lacks the attribute "{key}". Add {key}="...".')] * (not misspelt)
+            _leave_out(element, key)
+    if type_name in element_types() and (text := text_of(element)):
         faults.append(
-            (
-                source,
-                f'<{name}> holds the stray text "{text_of(element)[:40]}". Use an attribute, or remove it.',
-            )
+            (source, f'<{name}> holds the stray text "{text[:40]}". Use an attribute, or remove it.')
         )
     for inner in list(children(element)):
         if inner_type := allowed.elements.get(local_name(inner).lower()):
-            _normalise(inner, inner_type, file, faults)
+            _normalise(inner, inner_type, locate, faults)
         else:
             hint = did_you_mean(local_name(inner), allowed.elements)
-            faults.append((source_of(inner, file), f"<{name}> has no element <{local_name(inner)}>. {hint}"))
+            faults.append((locate(inner), f"<{name}> has no element <{local_name(inner)}>. {hint}"))
             element.remove(inner)
+
+
+def _spelt(value: str, kind: str) -> str:
+    if kind.endswith("Integer"):
+        return re.sub(r"[.,]0{1,2}$", "", value)
+    return (
+        _KEYWORD_SPELLINGS.get(value.lower(), value.lower().removesuffix("s")) if kind in _KEYWORDS else value
+    )
 
 
 def _plain(message: str) -> str:

@@ -5,30 +5,35 @@ from fractions import Fraction
 from typing import Any, cast, get_args
 
 from bpmsched.importers import draft
-from bpmsched.importers.dates import parse_date, parse_time_of_day, parse_weekdays, shifts_of
-from bpmsched.importers.resources.grammar import validate
+from bpmsched.importers.dates import (
+    DAY_OR_MONTH,
+    date_readings,
+    parse_date,
+    parse_time_of_day,
+    parse_weekdays,
+    shifts_of,
+)
+from bpmsched.importers.resources.grammar import Locate, mend
+from bpmsched.importers.resources.sheets import TESTS
 from bpmsched.importers.times import parse_number, parse_span
-from bpmsched.importers.xml import Element, attribute, children, local_name, source_of, text_of
+from bpmsched.importers.xml import Element, attribute, children, local_name, text_of
 from bpmsched.model.limits import MOST_TIME
-from bpmsched.model.messages import InputError, Source
+from bpmsched.model.messages import Source
 from bpmsched.model.rules import BoundKind, Take
 
-_TESTS = ("is", "above", "below", "at-least", "at-most")
 
-
-def read_settings(root: Element, file: str) -> draft.Settings:
-    validate(root, file)
-    reader = _Reader(file)
+def read_settings(root: Element, locate: Locate, errors: list[str]) -> draft.Settings:
+    """What is wrong is left out and noted in the settings, so that later steps can add their errors."""
+    reader = _Reader(locate, [*errors, *mend(root, locate)])
     settings = reader.settings(root)
-    if reader.errors:
-        raise InputError(*reader.errors)
+    settings.errors = reader.errors
     return settings
 
 
 class _Reader:
-    def __init__(self, file: str) -> None:
-        self.file = file
-        self.errors: list[str] = []
+    def __init__(self, locate: Locate, errors: list[str]) -> None:
+        self._at = locate
+        self.errors = errors
 
     def settings(self, root: Element) -> draft.Settings:
         settings = draft.Settings(
@@ -44,12 +49,12 @@ class _Reader:
             settings.objectives_source = self._at(element)
         for element in children(root, "time"):
             settings.unit = element.get("unit", "minute")
-            settings.zone = (attribute(element, "zone"), self._at(element)) if element.get("zone") else None
+            settings.zone = (
+                (attribute(element, "zone"), self._at(element).of("zone")) if element.get("zone") else None
+            )
             settings.start = parse_date(attribute(element, "start"))
             if element.get("start") and not settings.start:
-                self._refuse(
-                    element, f'start="{element.get("start")}" is not a date. Write 2027-01-04T08:00.'
-                )
+                self._refuse_time(element, "start", "is not a date. Write 2027-01-04T08:00.")
         settings.calendars = [self._calendar(element) for element in children(root, "calendar")]
         settings.breaks += [
             draft.BreakDraft(attribute(resource, "id"), *self._off(off))
@@ -58,17 +63,22 @@ class _Reader:
         ]
         return settings
 
-    def _at(self, element: Element) -> Source:
-        return source_of(element, self.file)
+    def _refuse(self, element: Element, key: str, text: str) -> None:
+        self.errors.append(self._at(element).of(key).says(text))
 
-    def _refuse(self, element: Element, text: str) -> None:
-        self.errors.append(self._at(element).says(text))
+    def _refuse_time(self, element: Element, key: str, otherwise: str) -> None:
+        text = attribute(element, key)
+        self._refuse(
+            element, key, f'{key}="{text}" {DAY_OR_MONTH if all(date_readings(text)) else otherwise}'
+        )
 
     def _number(self, element: Element, key: str) -> int | None:
         text = attribute(element, key)
         if len(text) > 18 or (text and int(text) > MOST_TIME):
             self._refuse(
-                element, f'{key}="{text[:24]}" is above the limit of {MOST_TIME:,}. Use a smaller number.'
+                element,
+                key,
+                f'{key}="{text[:24]}" is above the limit of {MOST_TIME:,}. Use a smaller number.',
             )
             return 1
         return int(text) if text else None
@@ -83,6 +93,7 @@ class _Reader:
         if span is None:
             self._refuse(
                 element,
+                key,
                 f'{key}="{text}" is not a length of time. Write 90, 1.5h or PT90M, and nothing below 0.',
             )
         return span or draft.NO_TIME
@@ -91,9 +102,8 @@ class _Reader:
         text = attribute(element, key)
         moment = parse_date(text) or parse_span(text)
         if moment is None:
-            self._refuse(
-                element,
-                f'{key}="{text}" is not a time. Write 90, 1.5h, or with the year first, 2027-01-04T08:00.',
+            self._refuse_time(
+                element, key, "is not a time. Write 90, 1.5h, or with the year first, 2027-01-04T08:00."
             )
         return moment or draft.NO_TIME
 
@@ -101,7 +111,9 @@ class _Reader:
         amount = parse_number(attribute(element, key))
         if amount is not None and not 0 <= amount <= MOST_TIME:
             self._refuse(
-                element, f'{key}="{element.get(key)}" is outside the limit of 0 to {MOST_TIME:,}. Change it.'
+                element,
+                key,
+                f'{key}="{element.get(key)}" is outside the limit of 0 to {MOST_TIME:,}. Change it.',
             )
         return amount
 
@@ -111,16 +123,25 @@ class _Reader:
             days = parse_weekdays(work.get("days", "daily"))
             start, end = (parse_time_of_day(attribute(work, key)) for key in ("from", "to"))
             if days is None:
-                self._refuse(work, f'days="{work.get("days")}" names no weekdays. Write Mon-Fri or Sat,Sun.')
+                self._refuse(
+                    work, "days", f'days="{work.get("days")}" names no weekdays. Write Mon-Fri or Sat,Sun.'
+                )
             elif start is None or end is None:
-                self._refuse(work, "from and to must be times of day. Write them as 09:00.")
+                self._refuse(
+                    work,
+                    "from" if start is None else "to",
+                    "from and to must be times of day. Write them as 09:00.",
+                )
             else:
                 calendar.shifts += shifts_of(days, start, end)
         calendar.off = [self._off(off) for off in children(element, "off")]
         return calendar
 
     def _off(self, off: Element) -> tuple[draft.Moment, draft.Moment, Source]:
-        return self._moment(off, "from"), self._moment(off, "to" if off.get("to") else "from"), self._at(off)
+        known = len(self.errors)
+        start, end = self._moment(off, "from"), self._moment(off, "to" if off.get("to") else "from")
+        # With one end unreadable, the other could only cause a second, misleading error.
+        return start if len(self.errors) == known else end, end, self._at(off)
 
     def _due(self, due: Element) -> draft.DueDraft:
         weight = self._amount(due, "weight")
@@ -134,7 +155,7 @@ class _Reader:
     def _any_of(self, element: Element, keys: tuple[str, ...]) -> list[Any]:
         given = [key for key in keys if element.get(key) is not None]
         if not given:
-            self._refuse(element, f"<{local_name(element)}> says nothing. Add one of {', '.join(keys)}.")
+            self._refuse(element, "", f"<{local_name(element)}> says nothing. Add one of {', '.join(keys)}.")
         return given
 
     def _traits(self, element: Element) -> dict[str, Any]:
@@ -166,7 +187,7 @@ class _Reader:
             [
                 draft.Condition(attribute(where, "attribute"), test, attribute(where, test), self._at(where))
                 for where in children(element, "where")
-                for test in self._any_of(where, _TESTS)
+                for test in self._any_of(where, TESTS)
             ],
             [(attribute(member, "ref"), self._at(member)) for member in children(element, "member")],
             self._at(element),

@@ -1,13 +1,11 @@
-"""Reads a stored plan."""
+"""Reads the plan file."""
 
 import json
 from collections.abc import Mapping
 from dataclasses import fields
 from datetime import datetime
-from pathlib import Path
 from typing import Any, TypeVar, cast, get_args
 
-from bpmsched.importers.text import decode_text, read_bytes
 from bpmsched.model.clock import Clock
 from bpmsched.model.messages import InputError, Source
 from bpmsched.model.options import Options
@@ -16,12 +14,12 @@ from bpmsched.model.plan import FORMAT, Entry, LeftOut, Plan, Status, TakenBranc
 T = TypeVar("T")
 
 
-def read_plan(path: Path) -> Plan:
+def read_json_plan(text: str, path: str) -> Plan:
     try:
-        data = json.loads(decode_text(read_bytes(path), str(path), []))
+        data = json.loads(text)
     except (ValueError, RecursionError) as error:
         cause = getattr(error, "msg", "it cannot be parsed")
-        where = Source(str(path), getattr(error, "lineno", None))
+        where = Source(path, getattr(error, "lineno", None))
         raise InputError(
             where.says(f"this is not a plan in JSON: {cause}. Pass a file that solve wrote.")
         ) from None
@@ -31,7 +29,7 @@ def read_plan(path: Path) -> Plan:
         )
     if data.get("format", FORMAT) != FORMAT:
         raise InputError(f'{path}: the format "{data["format"]}" is not {FORMAT}. Upgrade bpmsched.')
-    return _Fields(data, str(path)).plan()
+    return _Fields(data, path).plan()
 
 
 class _Fields:

@@ -1,0 +1,1 @@
+"""The Gantt chart: its rows, its time axis, and the picture made of them."""

@@ -1,0 +1,1 @@
+"""Excel workbooks: the plan, and the resource file."""

@@ -1,0 +1,87 @@
+"""A workbook of tables with one look, in which text is never a formula or a link."""
+
+import io
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import Any
+
+from rich.cells import cell_len
+from xlsxwriter import Workbook
+
+from bpmsched.model.names import xml_text
+
+Worksheet = Any
+
+_HEADER = {"bold": True, "bg_color": "#1f3b57", "font_color": "#ffffff"}
+_MOST_LETTERS = 32_767
+_ROWS_THAT_SET_WIDTHS = 300
+
+
+class Book:
+    def __init__(self) -> None:
+        self._data = io.BytesIO()
+        self._book = Workbook(self._data, {"in_memory": True, "remove_timezone": True})
+        # With a fixed date, the same content gives the same bytes.
+        self._book.set_properties({"created": datetime(2000, 1, 1)})
+        self._styles: dict[tuple[tuple[str, object], ...], object] = {}
+
+    def style(self, **properties: object) -> object:
+        if (key := tuple(properties.items())) not in self._styles:
+            self._styles[key] = self._book.add_format(properties)
+        return self._styles[key]
+
+    def sheet(self, name: str) -> Worksheet:
+        sheet = self._book.add_worksheet(name)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.repeat_rows(0)
+        return sheet
+
+    def table(
+        self,
+        name: str,
+        header: Sequence[str],
+        rows: Sequence[Sequence[object]],
+        styles: Mapping[str, Mapping[str, object]] | None = None,
+        least_width: int = 8,
+    ) -> Worksheet:
+        """`styles` go by the title of a column."""
+        sheet = self.sheet(name)
+        for column, title in enumerate(header):
+            self.write(sheet, 0, column, title, self.style(**_HEADER))
+            own = (styles or {}).get(title, {})
+            widths = [_width(row[column]) for row in rows[:_ROWS_THAT_SET_WIDTHS]]
+            widest = 120 if own.get("text_wrap") else 50
+            style = self.style(**own) if own else None
+            sheet.set_column(column, column, min(widest, max(least_width, len(title) + 4, *widths)), style)
+            for number, row in enumerate(rows, 1):
+                self.write(sheet, number, column, row[column], style)
+        sheet.freeze_panes(1, 0)
+        sheet.autofilter(0, 0, len(rows), len(header) - 1)
+        return sheet
+
+    def write(self, sheet: Worksheet, row: int, column: int, value: object, style: object = None) -> None:
+        if isinstance(value, datetime):
+            pattern = "yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
+            sheet.write_datetime(row, column, value, self.style(num_format=pattern))
+        elif isinstance(value, bool):
+            sheet.write_boolean(row, column, value, style)
+        elif isinstance(value, int | float):
+            sheet.write_number(row, column, value, style)
+        elif value:
+            text = xml_text(value)[:_MOST_LETTERS]
+            if text.startswith("<r>") and text.endswith("</r>"):
+                # XlsxWriter would copy such a string into the file as markup.
+                sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
+            else:
+                sheet.write_string(row, column, text, style)
+        elif style:
+            sheet.write_blank(row, column, None, style)
+
+    def saved(self) -> bytes:
+        self._book.close()
+        return self._data.getvalue()
+
+
+def _width(value: object) -> int:
+    return 20 if isinstance(value, datetime) else 12 if isinstance(value, float) else cell_len(str(value)) + 2

@@ -1,0 +1,206 @@
+"""Reads a plan from CSV or a workbook, after any edits that leave its meaning clear."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+from bpmsched.importers.assembly.report import Report
+from bpmsched.importers.plans.table_times import EDGES, TableTimes, whole_number
+from bpmsched.importers.tables import Record, Sheet, Table, csv_table, heading, is_workbook, read_workbook
+from bpmsched.importers.text import decode_text
+from bpmsched.importers.times import parse_number
+from bpmsched.model.cells import items_of, pairs_of, unguarded
+from bpmsched.model.messages import Assumption, InputError, sentences
+from bpmsched.model.names import Directory
+from bpmsched.model.options import Options
+from bpmsched.model.plan import Entry, Plan
+from bpmsched.model.problem import Problem
+
+_KEYS = "process instance activity name occurrence start end start_at end_at resources stock held stretches"
+_COLUMNS = {heading(key): key for key in _KEYS.split()}
+_SYNONYMS = {"case": "instance", "resource": "resources", "finish": "end"}
+
+
+def _is_header(titles: list[str]) -> bool:
+    return all(not group.isdisjoint(titles) for group in ({"activity", "name"}, {"start", "start at"}))
+
+
+class PlanTable:
+    def __init__(self, data: bytes, file: str) -> None:
+        self._data, self._file = data, file
+        self._sheets = read_workbook(data, file) if is_workbook(data) else None
+        self.options = _recorded_options(self._sheets or [])
+
+    def plan_for(self, problem: Problem) -> Plan:
+        """The entries alone: a table may have been edited, so it claims no figure and no proof."""
+        report = Report()
+        table = self._table(problem, report.assumptions)
+        synonyms = {title: key for title, key in _SYNONYMS.items() if key not in table.titles}
+        records = list(table.records(_COLUMNS | synonyms))
+        times = TableTimes(records, problem.clock, bool(problem.options.start))
+        reader = _Reader(problem, times, report)
+        entries = sorted(filter(None, report.each(records, reader.entry)), key=lambda entry: entry.start)
+        report.raise_errors()
+        counts: Counter[tuple[str, int, str]] = Counter()
+        for index, entry in enumerate(entries):
+            counts[key := (entry.process, entry.instance, entry.activity)] += 1
+            entries[index] = entry if entry.occurrence else replace(entry, occurrence=counts[key])
+        options = problem.options
+        if options.start and times.clock:
+            options = replace(options, start=times.clock.at(0).date().isoformat())
+        cases = {entry.instance for entry in entries}
+        single = options.instances is None and all(process.instances == 1 for process in problem.processes)
+        if single and self._sheets is None and 1 < len(cases) == max(cases):
+            options = replace(options, instances=len(cases))
+            report.assume(
+                "CSV records no options, so the cases are counted in it", f"--instances {len(cases)}"
+            )
+        return Plan(
+            "feasible",
+            activities=tuple(entries),
+            assumptions=sentences(report.assumptions),
+            options=options,
+            clock=times.clock,
+        )
+
+    def _table(self, problem: Problem, assumptions: list[Assumption]) -> Table:
+        if self._sheets is None:
+            names = [name for each in problem.resources for name in (each.id, each.name)]
+            names += [
+                name
+                for process in problem.processes
+                for each in process.activities.values()
+                for name in (each.id, each.name)
+            ]
+            found = [
+                csv_table(decode_text(self._data, self._file, assumptions, names), self._file, _is_header)
+            ]
+        else:
+            found = [sheet.below(_is_header) for sheet in self._sheets]
+        tables = [table for table in found if table]
+        if not tables:
+            raise InputError(
+                f'{self._file}: this is no plan: it is not JSON, and no row has the titles "activity" and '
+                '"start". Pass a file that solve wrote, or restore its header.'
+            )
+        named = [table for table in tables if heading(table.sheet.name or "") == "plan"]
+        chosen = max(named or tables, key=lambda table: len(_COLUMNS.keys() & table.titles))
+        if len(tables) > 1:
+            assumptions.append(
+                Assumption("Several sheets hold a plan, and only one is read", chosen.sheet.name or "")
+            )
+        return chosen
+
+
+def _recorded_options(sheets: list[Sheet]) -> Options:
+    found = {
+        heading(cells[0]).removeprefix("option "): cells[1]
+        for sheet in sheets
+        if sheet.name == "Summary"
+        for _, cells in sheet.rows
+        if len(cells) > 1 and heading(cells[0]).startswith("option ")
+    }
+    instances = parse_number(found.get("instances", ""))
+    minimize, take, goal = (tuple(items_of(found.get(name, ""))) for name in ("minimize", "take", "goal"))
+    branches, rules, now, start = (found.get(name) or None for name in ("branches", "rules", "now", "start"))
+    return Options(
+        None if instances is None else int(instances), minimize, branches, take, goal, rules, now, start
+    )
+
+
+class _Names(Directory[str]):
+    def know(self, key: str, name: str) -> None:
+        # A spreadsheet saves the id 007 as 7.
+        number = parse_number(key)
+        self.add(key, key, name, "" if number is None else f"{float(number):.15g}")
+
+    def resolve(self, record: Record, key: str, text: str) -> str:
+        """What is unknown stays as it is, for the checker to report."""
+        return self.find(text, record.at(key)) if self.matches(text) else text
+
+
+class _Reader:
+    def __init__(self, problem: Problem, times: TableTimes, report: Report) -> None:
+        self._times, self._report = times, report
+        self._processes, self._resources = _Names("process"), _Names("resource")
+        self._activities = {process.id: _Names("activity") for process in problem.processes}
+        self._known = {process.id: process.activities for process in problem.processes}
+        for process in problem.processes:
+            self._processes.know(process.id, process.name)
+            for activity in process.activities.values():
+                self._activities[process.id].know(activity.id, activity.name)
+        for key, name in [
+            (each.id, each.name) for group in (problem.resources, problem.stocks) for each in group
+        ]:
+            self._resources.know(key, name)
+
+    def entry(self, record: Record) -> Entry | None:
+        references = {key: text for key in ("activity", "name") if (text := _text(record, key))}
+        process = self._process(record, list(references.values()))
+        names = self._activities.get(process, _Names("activity"))
+        timed = any(record[edge] or record[f"{edge}_at"] for edge in EDGES)
+        if not timed and not any(map(names.matches, references.values())):
+            self._report.assume(
+                "A row has no activity and no times, so it is read as a note", str(record.at("activity"))
+            )
+            return None
+        if not references:
+            raise record.fault("activity", "this row names no activity. Fill it in, or delete the row.")
+        if not process:
+            raise record.fault(
+                "process", "it is not clear which process this row is about. Fill in the column process."
+            )
+        # The name stands in where a spreadsheet has turned the id into a date or a number.
+        if (
+            len(references) > 1
+            and not re.search(r"[^\W\dT]", references["activity"])
+            and not names.matches(references["activity"])
+        ):
+            del references["activity"]
+        activity = names.resolve(record, *next(iter(references.items())))
+        known = self._known.get(process, {}).get(activity)
+        return Entry(
+            process,
+            whole_number(record, "instance") if record["instance"] else 1,
+            activity,
+            known.name if known else references.get("name", activity),
+            whole_number(record, "occurrence") if record["occurrence"] else 0,
+            self._times.time(record, "start"),
+            self._times.time(record, "end"),
+            self._team(record),
+            self._amounts(record, "stock"),
+            self._amounts(record, "held"),
+            tuple(_stretch(record, item) for item in items_of(record["stretches"])),
+        )
+
+    def _process(self, record: Record, references: list[str]) -> str:
+        if text := _text(record, "process"):
+            return self._processes.resolve(record, "process", text)
+        owners = [key for key, names in self._activities.items() if any(map(names.matches, references[:1]))]
+        candidates = owners or list(self._activities)
+        return candidates[0] if len(candidates) == 1 else ""
+
+    def _team(self, record: Record) -> tuple[str, ...]:
+        items = items_of(_text(record, "resources"))
+        names = [
+            name for item in items for name in ([item] if self._resources.matches(item) else item.split(","))
+        ]
+        return tuple(
+            self._resources.resolve(record, "resources", name.strip()) for name in names if name.strip()
+        )
+
+    def _amounts(self, record: Record, key: str) -> dict[str, int]:
+        return {
+            self._resources.resolve(record, key, name): whole_number(record, key, amount)
+            for name, amount in pairs_of(_text(record, key))
+        }
+
+
+def _text(record: Record, key: str) -> str:
+    return unguarded(record[key]) if record.sheet.name is None else record[key]
+
+
+def _stretch(record: Record, text: str) -> tuple[int, int]:
+    if len(edges := re.split(r"\s*(?:\.\.+|[…–-])\s*", text)) != 2:
+        raise record.fault("stretches", f'"{text[:40]}" is not a stretch. Write it in units, as 60..120.')
+    return whole_number(record, "stretches", edges[0]), whole_number(record, "stretches", edges[1])

@@ -1,0 +1,214 @@
+"""Reads CSV files and workbooks into rows of text that know where they stand."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from bpmsched.model.limits import MOST_CELLS, MOST_FILE_BYTES
+from bpmsched.model.messages import InputError, Source
+from bpmsched.model.names import fold
+
+SEPARATORS = ",;\t|"
+
+_UNCALCULATED = "\0"
+_ROWS_ABOVE_A_HEADER = 100
+
+
+@dataclass(frozen=True)
+class Sheet:
+    file: str
+    name: str | None
+    """None for CSV."""
+    rows: list[tuple[int, list[str]]]
+    """Those that are not empty, with their numbers."""
+
+    def at(self, number: int, column: int = 0) -> Source:
+        if self.name is None:
+            return Source(self.file, number)
+        from openpyxl.utils import get_column_letter
+
+        return Source(self.file, number, f"{self.name}!{get_column_letter(column + 1)}{number}")
+
+    def below(self, is_header: Callable[[list[str]], bool]) -> "Table | None":
+        """The table under the first row whose headings pass the test."""
+        for position, (number, cells) in enumerate(self.rows[:_ROWS_ABOVE_A_HEADER]):
+            if is_header(titles := [heading(cell) for cell in cells]):
+                return Table(self, number, titles, self.rows[position + 1 :])
+        return None
+
+
+def heading(text: str) -> str:
+    """`Start_At (local)` is `start at`."""
+    return fold(re.sub(r"\(.*", "", text).replace("_", " "))
+
+
+@dataclass(frozen=True)
+class Table:
+    sheet: Sheet
+    header_number: int
+    titles: list[str]
+    rows: list[tuple[int, list[str]]]
+
+    def records(self, wanted: Mapping[str, str]) -> Iterator["Record"]:
+        """`wanted` gives the key of each title that matters. Rows with nothing under these are skipped."""
+        columns: dict[str, int] = {}
+        for column, title in enumerate(self.titles):
+            if title in wanted and columns.setdefault(wanted[title], column) != column:
+                place = self.sheet.at(self.header_number, column)
+                raise InputError(
+                    place.says(f'the column "{wanted[title]}" stands twice. Rename one of them.')
+                )
+        for number, cells in self.rows:
+            if any(cells[column].strip() for column in columns.values() if column < len(cells)):
+                yield Record(self.sheet, number, cells, columns)
+
+
+@dataclass(frozen=True)
+class Record:
+    sheet: Sheet
+    number: int
+    cells: list[str]
+    columns: Mapping[str, int]
+
+    def __getitem__(self, key: str) -> str:
+        column = self.columns.get(key, len(self.cells))
+        text = self.cells[column].strip() if column < len(self.cells) else ""
+        if text == _UNCALCULATED:
+            raise self.fault(key, "this formula has no value yet. Open and save the file in a spreadsheet.")
+        return text
+
+    def at(self, key: str) -> Source:
+        return self.sheet.at(self.number, self.columns.get(key, 0))
+
+    def fault(self, key: str, text: str) -> InputError:
+        return InputError(self.at(key).says(text))
+
+
+def csv_table(text: str, file: str, is_header: Callable[[list[str]], bool]) -> Table | None:
+    """The separator is the one that gives a header."""
+    beginning = "".join(io.StringIO(text).readlines(100_000))
+    separator = next(
+        (each for each in SEPARATORS if _csv_sheet(beginning, file, each).below(is_header)), None
+    )
+    return _csv_sheet(text, file, separator).below(is_header) if separator else None
+
+
+def _csv_sheet(text: str, file: str, separator: str) -> Sheet:
+    reader = csv.reader(io.StringIO(text.replace("\0", " ")), delimiter=separator, skipinitialspace=True)
+    try:
+        return Sheet(file, None, [(reader.line_num, cells) for cells in reader if any(map(str.strip, cells))])
+    except csv.Error as error:
+        message = f"this is not valid CSV: {error}. Look for a quote that is never closed."
+        raise InputError(Source(file, reader.line_num).says(message)) from None
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data
+
+
+def read_workbook(data: bytes, file: str) -> list[Sheet]:
+    try:
+        parts = _unpacked(data, file)
+        repacked = io.BytesIO()
+        with zipfile.ZipFile(repacked, "w") as archive:
+            for name, part in parts.items():
+                archive.writestr(name, part)
+        sheets = _sheets(repacked, file, values=True)
+        if any(re.search(rb"<(\w+:)?f[ >]", part) for name, part in parts.items() if "sheets/" in name):
+            return list(map(_with_gaps_marked, sheets, _sheets(repacked, file, values=False)))
+    except InputError:
+        raise
+    except Exception as error:  # A damaged workbook makes zipfile and openpyxl raise nearly anything.
+        raise InputError(
+            f"{file}: this workbook is damaged ({str(error)[:80]}). Open it in a "
+            "spreadsheet, and save it again."
+        ) from None
+    return sheets
+
+
+def _unpacked(data: bytes, file: str) -> dict[str, bytes]:
+    """No part is unpacked beyond the size that it declares."""
+    parts = {}
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > MOST_FILE_BYTES:
+            limit = f"{MOST_FILE_BYTES // 10**6} MB"
+            raise InputError(
+                f"{file}: unpacked, this workbook is larger than the limit of "
+                f"{limit}. Remove what is not needed."
+            )
+        for part in archive.infolist():
+            with archive.open(part) as stream:
+                parts[part.filename] = stream.read(part.file_size + 1)
+    marks = ["<!ENTITY".encode(encoding) for encoding in ("ascii", "utf-16-le")]
+    if any(mark in part for part in parts.values() for mark in marks):
+        raise InputError(
+            f"{file}: entity declarations are refused, because they can do harm. Save it from a spreadsheet."
+        )
+    if sum(part.count(b"<") for part in parts.values()) > 4 * MOST_CELLS:
+        raise _too_many_cells(file)
+    return parts
+
+
+def _too_many_cells(file: str) -> InputError:
+    return InputError(
+        f"{file}: this workbook passes the limit of {MOST_CELLS:,} cells. Remove what is not needed."
+    )
+
+
+def _sheets(data: io.BytesIO, file: str, values: bool) -> list[Sheet]:
+    """Without `values`, formulas are given instead of their results."""
+    from openpyxl import load_workbook
+
+    sheets, count = [], 0
+    with warnings.catch_warnings(action="ignore"):
+        for worksheet in load_workbook(data, read_only=True, data_only=values, keep_links=False).worksheets:
+            # Many programs state the size of a sheet wrongly.
+            worksheet.reset_dimensions()
+            sheets.append(Sheet(file, worksheet.title, []))
+            for number, cells in enumerate(worksheet.iter_rows(), 1):
+                if (count := count + max(1, len(cells))) > MOST_CELLS:
+                    raise _too_many_cells(file)
+                texts = [_text(cell) for cell in cells]
+                if any(map(str.strip, texts)):
+                    sheets[-1].rows.append((number, texts))
+    return sheets
+
+
+def _with_gaps_marked(values: Sheet, formulas: Sheet) -> Sheet:
+    known = dict(values.rows)
+    rows = [
+        (
+            number,
+            [
+                value or _UNCALCULATED * formula.startswith("=")
+                for formula, value in zip(cells, known.get(number) or [""] * len(cells), strict=True)
+            ],
+        )
+        for number, cells in formulas.rows
+    ]
+    return Sheet(values.file, values.name, rows)
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        # A formula whose result is the empty text has been calculated.
+        return " " if cell.data_type == "str" else ""
+    if isinstance(value, datetime):
+        moment = (value + timedelta(seconds=0.5)).replace(microsecond=0)
+        plain_day = moment.time() == time() and "h" not in cell.number_format.lower()
+        return (moment.date() if plain_day else moment).isoformat()
+    if isinstance(value, time):
+        value = datetime.combine(date.min, value) - datetime.min
+    if isinstance(value, timedelta):
+        seconds = round(value.total_seconds())
+        return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    if isinstance(value, float):
+        return f"{value:.10f}".rstrip("0").rstrip(".")
+    return str(value)

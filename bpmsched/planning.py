@@ -1,0 +1,114 @@
+"""The steps from files to a checked plan, which the library, the commands and the batch share."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from time import monotonic
+
+from bpmsched.checker import check_plan, firings_if_valid, measured
+from bpmsched.conflicts import explain
+from bpmsched.importers.plans import StoredPlan
+from bpmsched.importers.plans.replanning import with_earlier_plan
+from bpmsched.importers.reading import read_problem
+from bpmsched.model.limits import reading_limit
+from bpmsched.model.messages import Assumption, InputError, InternalError, sentences
+from bpmsched.model.options import Options
+from bpmsched.model.plan import Plan, Progress
+from bpmsched.model.problem import Problem
+from bpmsched.solver.answer import critical_entries
+from bpmsched.solver.search import find_plan
+from bpmsched.solver.settings import Search
+from bpmsched.unfolding import unfolded
+
+
+def problem_beside(
+    stored: StoredPlan, models: Sequence[Path], resources: Path | None, options: Options
+) -> tuple[Problem, Plan]:
+    """Reads the problem as it was when the plan was made, as far as the plan tells."""
+    problem = read_problem(models, resources, replace(options, start=stored.options.start, now=None))
+    if isinstance(stored, Plan):
+        return problem, stored
+    plan = stored.plan_for(problem)
+    return problem if plan.options == problem.options else read_problem(models, resources, plan.options), plan
+
+
+def replanning_problem(
+    stored: StoredPlan, file: str, models: Sequence[Path], resources: Path | None, options: Options
+) -> Problem:
+    problem, plan = problem_beside(stored, models, resources, options)
+    notes = (
+        () if plan is stored else (Assumption(text.rstrip("."), harmless=True) for text in plan.assumptions)
+    )
+    return with_earlier_plan(
+        replace(problem, assumptions=(*problem.assumptions, *notes)), plan, options.now, file
+    )
+
+
+def best_plan(
+    problem: Problem,
+    time_limit: float,
+    threads: int | None,
+    seed: int,
+    progress: Callable[[Progress], None] | None = None,
+) -> Plan:
+    started = monotonic()
+    with reading_limit(time_limit):
+        unfolding = unfolded(problem)
+    earlier = Plan("feasible", activities=problem.earlier)
+    search = Search(
+        time_limit - (monotonic() - started),
+        threads or usable_cores(),
+        seed,
+        progress,
+        valid_plan=firings_if_valid(earlier, problem, unfolding) if problem.earlier else None,
+    )
+    plan = _in_context(find_plan(problem, unfolding, search), problem)
+    if plan.status == "infeasible":
+        return replace(plan, conflict=explain(problem, time_limit - (monotonic() - started)))
+    if plan.makespan is not None and (broken := check_plan(plan, problem, unfolding)):
+        raise InternalError("the checker refused the solver's plan:\n" + "\n".join(broken[:10]))
+    return plan
+
+
+def reviewed(plan: Plan, problem: Problem) -> tuple[Plan, list[str]]:
+    """A stored plan with all that an export shows, or else the rules that it breaks."""
+    if plan.status in ("infeasible", "unknown") and not plan.activities:
+        return replace(plan, makespan=None, clock=problem.clock), []
+    unfolding = unfolded(problem)
+    if (firings := firings_if_valid(plan, problem, unfolding)) is None:
+        return plan, check_plan(plan, problem, unfolding)
+    chain = critical_entries(problem, unfolding, firings) if plan.makespan is None else None
+    plan = measured(plan, problem, unfolding)
+    if chain is not None:
+        plan = replace(
+            plan,
+            activities=tuple(
+                replace(each, critical=nth in chain) for nth, each in enumerate(plan.activities)
+            ),
+        )
+    in_order = tuple(sorted(plan.activities, key=lambda entry: entry.start))
+    return _in_context(replace(plan, activities=in_order), problem), []
+
+
+def _in_context(plan: Plan, problem: Problem) -> Plan:
+    assumptions = tuple(dict.fromkeys((*plan.assumptions, *assumptions_of(problem))))
+    return replace(plan, assumptions=assumptions, options=problem.options, clock=problem.clock)
+
+
+def assumptions_of(problem: Problem) -> tuple[str, ...]:
+    return sentences((*problem.assumptions, *unfolded(problem).assumptions))
+
+
+def refuse_assumptions(problem: Problem) -> None:
+    groups: dict[str, list[Assumption]] = {}
+    for assumption in (*problem.assumptions, *unfolded(problem).assumptions):
+        if not assumption.harmless:
+            groups.setdefault(assumption.text, []).append(assumption)
+    fix = "State it in the model or the resource file, or drop --strict."
+    if groups:
+        raise InputError(*(group[0].source.says(f"{sentences(group)[0]} {fix}") for group in groups.values()))
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,30 @@
+"""Makes the pictures in the README: `python docs/pictures.py`."""
+
+from pathlib import Path
+from shutil import which
+from tempfile import TemporaryDirectory
+
+from playwright.sync_api import sync_playwright
+
+import bpmsched
+
+DOCS = Path(__file__).parent
+SAMPLES = DOCS.parent / "samples"
+
+
+def export(model: str, target: Path) -> Path:
+    problem = bpmsched.load(SAMPLES / model, resources=(SAMPLES / model).with_name("resources.xml"))
+    return bpmsched.export(bpmsched.solve(problem), problem, target)[0]
+
+
+def main() -> None:
+    export("railway/tests.pnml", DOCS / "railway.png")
+    with TemporaryDirectory() as folder, sync_playwright() as playwright:
+        flags = ["--disable-background-networking", "--disable-component-update"]
+        page = playwright.chromium.launch(executable_path=which("chromium"), args=flags).new_page()
+        page.goto(export("first/order.bpmn", Path(folder, "order.html")).as_uri())
+        page.locator(".diagram svg").screenshot(path=DOCS / "order.png")
+
+
+if __name__ == "__main__":
+    main()
