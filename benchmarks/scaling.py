@@ -8,9 +8,16 @@ from typing import Any
 
 import bpmsched
 from benchmarks.laboratory import generate, write
-from bpmsched.solver.search import find_plan
-from bpmsched.solver.settings import Search
+from bpmsched.exporters.formats import FORMATS
 from bpmsched.unfolding import unfolded
+from tests.support.browser import opened
+from tests.support.building import first_plan
+
+_ACTIONS = {
+    "zoom": "byId('zoom-in').click()",
+    "rows by case": "byId('view').value = 'case'; applyFilters()",
+    "filter": "byId('filter').value = '1'; applyFilters()",
+}
 
 
 def stage(name: str, work: Callable[[], Any]) -> Any:
@@ -23,11 +30,15 @@ def stage(name: str, work: Callable[[], Any]) -> Any:
 def measure(cases: int, folder: Path) -> None:
     net, resources = write(generate(cases, seed=0), folder)
     problem = stage("read", lambda: bpmsched.load(net, resources=resources))
-    unfolding = stage("unfold", lambda: unfolded(problem))
-    plan = stage("first plan", lambda: find_plan(problem, unfolding, Search(60, any_plan=True)))
+    stage("unfold", lambda: unfolded(problem))
+    plan = stage("first plan", lambda: first_plan(problem))
     assert stage("check", lambda: bpmsched.check(plan, problem)) == []
-    for suffix in ("json", "csv", "bpmn"):
-        stage(suffix, lambda suffix=suffix: bpmsched.export(plan, problem, folder / f"plan.{suffix}"))
+    for suffix in FORMATS:
+        stage(suffix, lambda suffix=suffix: bpmsched.export(plan, problem, folder / f"plan{suffix}"))
+    with opened(folder / "plan.html") as page:
+        stage("opening the report", page.reload)
+        for name, action in _ACTIONS.items():
+            stage(name, lambda action=action: page.evaluate(f"{action}; new Promise(requestAnimationFrame)"))
     print(f" at {len(plan.activities)} activities")
 
 

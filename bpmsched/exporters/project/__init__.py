@@ -18,6 +18,7 @@ _IN_HOURS = 5
 _FIXED_DURATION = 1
 _START_NO_EARLIER_THAN = 4
 _WORK_RESOURCE = 1
+_PER_HOUR = 2
 _FINISH_TO_START, _START_TO_START = 1, 3
 
 
@@ -119,6 +120,7 @@ class _Writer:
                 "Group": ", ".join(resource.roles)[:255],
                 "MaxUnits": 1,
                 "StandardRate": f"{float(resource.cost):f}",
+                "StandardRateFormat": _PER_HOUR,
                 "CalendarUID": calendars[resource.id],
             }
             add(parent, "Resource", fields)
