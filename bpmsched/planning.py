@@ -1,6 +1,5 @@
 """The steps from files to a checked plan, which the library, the commands and the batch share."""
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +10,7 @@ from bpmsched.conflicts import explain
 from bpmsched.importers.plans import StoredPlan
 from bpmsched.importers.plans.replanning import with_earlier_plan
 from bpmsched.importers.reading import read_problem
-from bpmsched.model.limits import reading_limit
+from bpmsched.model.limits import reading_limit, usable_cores
 from bpmsched.model.messages import Assumption, InputError, InternalError, sentences
 from bpmsched.model.options import Options
 from bpmsched.model.plan import Plan, Progress
@@ -108,7 +107,3 @@ def refuse_assumptions(problem: Problem) -> None:
     fix = "State it in the model or the resource file, or drop --strict."
     if groups:
         raise InputError(*(group[0].source.says(f"{sentences(group)[0]} {fix}") for group in groups.values()))
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

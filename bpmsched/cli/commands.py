@@ -165,3 +165,56 @@ def init(
     from bpmsched.cli.reading import write_template
 
     write_template(context.params, output, force)
+
+
+@app.command(epilog="Example: bpmsched batch models --out plans --format csv,bpmn --time-limit 2")
+def batch(
+    context: typer.Context,
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="The folder that holds the models.", show_default=False)
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the plans and the summary.")],
+    resources: Annotated[
+        Path | None, typer.Option("--resources", "-r", help="For models without a resource file in DIR.")
+    ] = None,
+    formats: Annotated[
+        list[str] | None,
+        typer.Option("--format", metavar="A,B", help="Suffixes as for solve -o. Default: csv,html."),
+    ] = None,
+    include: Annotated[
+        list[str] | None, typer.Option(metavar="PATTERN", help="Plan only these. May be repeated.")
+    ] = None,
+    exclude: Annotated[
+        list[str] | None, typer.Option(metavar="PATTERN", help="Do not plan these. May be repeated.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Plan unchanged models too.")] = False,
+    jobs: Annotated[
+        int | None,
+        typer.Option("--jobs", "-j", min=1, max=4096, help="Models at a time. Default: one for each core."),
+    ] = None,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
+    ] = None,
+    memory_limit: Annotated[
+        int, typer.Option(min=1, metavar="MB", help="The memory cap of each model.")
+    ] = 2048,
+    time_limit: Annotated[
+        float, typer.Option(min=0, metavar="SECONDS", help="Wall time for each model.")
+    ] = 10.0,
+    threads: Annotated[
+        int | None, typer.Option(min=1, max=256, help="Cores for each model. Default: a fair share.")
+    ] = None,
+    seed: opt.Seed = 0,
+    instances: opt.Instances = None,
+    minimize: opt.Minimize = None,
+    branches: opt.Branches = None,
+    take: opt.Takes = None,
+    goal: opt.Goals = None,
+    strict: opt.Strict = False,
+    rules: opt.Rules = None,
+    semicolons: opt.Semicolons = False,
+) -> None:
+    """Plan every model under a folder. Run again, it does only what is left or has changed."""
+    from bpmsched.cli.batching import batch_and_show
+
+    raise typer.Exit(batch_and_show(context.params))

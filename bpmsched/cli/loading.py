@@ -1,37 +1,18 @@
 """Reads the problem that a command's arguments describe."""
 
-import re
-from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
+from bpmsched.cli.arguments import Arguments, options_of
 from bpmsched.cli.terminal import say_assumptions
-from bpmsched.exporters.formats import Wishes
 from bpmsched.importers.plans import read_plan
 from bpmsched.importers.plans.replanning import with_earlier_plan
 from bpmsched.importers.reading import read_problem
 from bpmsched.model.limits import reading_limit
-from bpmsched.model.options import Options
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 from bpmsched.planning import problem_beside, refuse_assumptions, replanning_problem
 from bpmsched.unfolding import unfolded
-
-Arguments = Mapping[str, Any]
-
-
-def options_of(arguments: Arguments, recorded: Options | None = None) -> Options:
-    """What is given on the command line replaces what a plan has recorded."""
-    given = {field.name: value for field in fields(Options) if (value := arguments.get(field.name))}
-    if "minimize" in given:
-        given["minimize"] = tuple(re.findall(r"[^\s,]+", given["minimize"]))
-    given.update({name: tuple(given[name]) for name in ("take", "goal") if name in given})
-    return replace(recorded or Options(), **given)
-
-
-def wishes_of(arguments: Arguments) -> Wishes:
-    return Wishes(bool(arguments.get("semicolons")), arguments.get("calendar_of"))
 
 
 def problem_of(arguments: Arguments) -> Problem:

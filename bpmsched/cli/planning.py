@@ -5,7 +5,8 @@ from time import monotonic
 
 from bpmsched.checker import check_plan
 from bpmsched.cli import STARTED
-from bpmsched.cli.loading import Arguments, problem_of, stored_plan_of, wishes_of
+from bpmsched.cli.arguments import Arguments, wishes_of
+from bpmsched.cli.loading import problem_of, stored_plan_of
 from bpmsched.cli.table import plan_text
 from bpmsched.cli.terminal import complain, live_progress, print_bytes, say_assumptions, show
 from bpmsched.exporters import json_file

@@ -4,7 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from bpmsched.cli.loading import Arguments, problem_of
+from bpmsched.cli.arguments import Arguments
+from bpmsched.cli.loading import problem_of
 from bpmsched.cli.table import aligned
 from bpmsched.cli.terminal import complain, print_bytes, say_assumptions, show
 from bpmsched.exporters.files import check_target, write_atomically

@@ -1,8 +1,10 @@
 """One row per entry, for a spreadsheet or pandas."""
 
+import codecs
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 from bpmsched.exporters.json_file import entry_fields
 from bpmsched.model.cells import guarded, to_cell
@@ -17,14 +19,17 @@ def table(plan: Plan) -> tuple[list[str], list[list[object]]]:
     ]
 
 
-def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]], semicolons: bool) -> bytes:
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter=";" if semicolons else ",")
-    writer.writerow(header)
-    writer.writerows(map(guarded, row) for row in rows)
+def csv_chunks(header: Sequence[str], rows: Iterable[Sequence[object]], semicolons: bool) -> Iterator[bytes]:
     # Excel takes a file without the byte-order mark for a legacy code page.
-    return text.getvalue().encode("utf-8-sig", errors="replace")
+    yield codecs.BOM_UTF8
+    line = io.StringIO()
+    writer = csv.writer(line, delimiter=";" if semicolons else ",")
+    for row in chain([header], rows):
+        writer.writerow(map(guarded, row))
+        yield line.getvalue().encode(errors="replace")
+        line.seek(0)
+        line.truncate()
 
 
 def render(plan: Plan, problem: Problem, semicolons: bool = False) -> bytes:
-    return csv_bytes(*table(plan), semicolons)
+    return b"".join(csv_chunks(*table(plan), semicolons))

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from bpmsched.model.messages import InputError
 
+DRAFT_SUFFIX = ".bpmsched-part"
+
 
 def check_target(path: Path, inputs: Iterable[Path]) -> None:
     try:
@@ -24,13 +26,14 @@ def check_target(path: Path, inputs: Iterable[Path]) -> None:
         ) from None
 
 
-def write_atomically(path: Path, data: bytes) -> None:
-    target = path.resolve()
-    draft = target.with_name(f".{os.urandom(6).hex()}.bpmsched-part")
+def write_atomically(path: Path, data: bytes | Iterable[bytes], drafts: Path | None = None) -> None:
+    """The draft that a kill may leave behind lies in `drafts`, or else beside the file."""
+    target = Path(os.path.realpath(path))
+    draft = (drafts or target.parent) / f".{os.urandom(6).hex()}{DRAFT_SUFFIX}"
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("xb") as file:
-            file.write(data)
+            file.writelines([data] if isinstance(data, bytes) else data)
             file.flush()
             os.fsync(file.fileno())
         with suppress(FileNotFoundError):

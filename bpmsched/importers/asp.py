@@ -1,6 +1,7 @@
 """Reads ASP text from users. It never runs a script or opens another file."""
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -67,7 +68,7 @@ def answer_of(text: str, file: str) -> tuple[Atoms, set[str]]:
         text,
         flags=re.DOTALL,
     )
-    command = [sys.executable, "-P", str(Path(__file__).with_name("asp_answer.py"))]
+    command = [sys.executable, "-P", str(Path(__file__).with_name("asp_answer.py")), str(os.getpid())]
     try:
         done = subprocess.run(
             command, input=text.encode(), capture_output=True, timeout=READING_SECONDS.get(), check=False

@@ -1,7 +1,10 @@
 """Prints up to two answers of the program on stdin. It runs as a process, which can be stopped."""
 
 import json
+import os
 import sys
+import threading
+import time
 
 from clingo import Control, Symbol, SymbolType
 
@@ -14,7 +17,15 @@ def _plain(symbol: Symbol) -> int | str:
     return symbol.string if symbol.type == SymbolType.String else str(symbol)
 
 
+def _end_with_parent(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)
+
+
 def main() -> None:
+    if os.name == "posix":
+        threading.Thread(target=_end_with_parent, args=(int(sys.argv[1]),), daemon=True).start()
     if sys.platform == "linux":
         import resource
 

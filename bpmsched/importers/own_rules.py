@@ -1,12 +1,11 @@
 """Reads the user's own ASP rules, and renames their predicates so that none can clash with ours."""
 
 import re
-from pathlib import Path
 
 from clingo import Control, Function, SymbolType, ast
 
 from bpmsched.importers.asp import bare_code, clingo_errors
-from bpmsched.importers.text import decode_text, read_bytes
+from bpmsched.importers.text import decode_text
 from bpmsched.model.messages import InputError, Source
 from bpmsched.model.names import did_you_mean
 from bpmsched.model.rules import OwnRules
@@ -17,9 +16,8 @@ _ALLOWED = ("Rule", "Minimize", "Definition", "Defined")
 _IGNORED = ("Comment", "ShowSignature", "ShowTerm")
 
 
-def read_own_rules(path: Path) -> OwnRules:
-    file = str(path)
-    text = decode_text(read_bytes(path), file, [])
+def read_own_rules(data: bytes, file: str) -> OwnRules:
+    text = decode_text(data, file, [])
     code = bare_code(text, file)
     statements: list[ast.AST] = []
     messages: list[str] = []

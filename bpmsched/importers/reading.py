@@ -1,19 +1,22 @@
 """Reads the files of one call into a problem. Their kinds are told apart by content."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bpmsched.importers.assembly.problem import assemble
 from bpmsched.importers.bpmn import read_bpmn
-from bpmsched.importers.draft import ModelDraft
+from bpmsched.importers.draft import ModelDraft, Settings
 from bpmsched.importers.pnml import read_pnml
 from bpmsched.importers.resources import read_resources
 from bpmsched.importers.text import decode_text, read_bytes
 from bpmsched.importers.xml import Element, local_name, namespace, parse_xml, source_of
 from bpmsched.model.messages import Assumption, InputError
+from bpmsched.model.names import fold
 from bpmsched.model.options import Options
 from bpmsched.model.problem import Document, Problem
+from bpmsched.model.rules import OwnRules
 
 _OTHER_ROOTS = {
     "resources": "a resource file. Pass it with -r",
@@ -27,13 +30,29 @@ _OTHER_ROOTS = {
 }
 
 
-def read_problem(models: Sequence[Path], resources: Path | None, options: Options) -> Problem:
+@dataclass(frozen=True)
+class Repository:
+    """The surroundings of a model in a batch. Its resource file and options may be about other models too."""
+
+    read: Callable[[Path], bytes]
+    called: tuple[Path, ...] = ()
+
+
+def read_problem(
+    models: Sequence[Path], resources: Path | None, options: Options, repository: Repository | None = None
+) -> Problem:
     if not models:
         raise InputError("no model is given. Name at least one BPMN, PNML or facts file.")
     if options.now:
         raise InputError("--now needs the plan of what has happened so far. Name it with --from.")
     assumptions: list[Assumption] = []
-    documents, drafts = _read_models(list({path.resolve(): path for path in models}.values()), assumptions)
+    read = repository.read if repository else read_bytes
+    library = [
+        (parse_xml(read(path), str(path), assumptions), str(path))
+        for path in (repository.called if repository else ())
+    ]
+    paths = {os.path.realpath(path): path for path in models}.values()
+    documents, drafts = _read_models({str(path): read(path) for path in paths}, library, assumptions)
     _make_ids_distinct(documents, drafts, assumptions)
     documents = [
         replace(document, processes=tuple(process.id for process in draft.processes))
@@ -41,25 +60,66 @@ def read_problem(models: Sequence[Path], resources: Path | None, options: Option
     ]
     settings = None
     if resources is not None:
-        documents.append(Document(str(resources), "resources", read_bytes(resources)))
+        documents.append(Document(str(resources), "resources", read(resources)))
         settings = read_resources(documents[-1], assumptions)
-    own_rules = None
-    if options.rules:
-        from bpmsched.importers.own_rules import read_own_rules
-
-        own_rules = read_own_rules(Path(options.rules))
-    problem = assemble(drafts, settings, options, own_rules)
+    if repository and settings:
+        skipped = _skip_other_processes(settings, drafts)
+        if (
+            resources
+            and resources.stem.lower() != "resources"
+            and resources.name.lower().startswith(f"{models[0].stem.lower()}.")
+        ):
+            assumptions += [
+                Assumption("The model lacks a process that its resource file names", name) for name in skipped
+            ]
+    problem = assemble(drafts, settings, options, _own_rules(options, read), lenient=bool(repository))
     return replace(problem, documents=tuple(documents), assumptions=(*assumptions, *problem.assumptions))
 
 
+def check_shared_inputs(resources: Path | None, options: Options) -> None:
+    """Raises what is wrong with them whatever the model."""
+    if resources and (
+        errors := read_resources(Document(str(resources), "resources", read_bytes(resources)), []).errors
+    ):
+        raise InputError(*errors)
+    assemble([], None, options, _own_rules(options, read_bytes), lenient=True)
+
+
+def _own_rules(options: Options, read: Callable[[Path], bytes]) -> OwnRules | None:
+    if not options.rules:
+        return None
+    from bpmsched.importers.own_rules import read_own_rules
+
+    return read_own_rules(read(Path(options.rules)), options.rules)
+
+
+def _skip_other_processes(settings: Settings, drafts: list[ModelDraft]) -> list[str]:
+    """Gives the names that were skipped."""
+    own = {
+        fold(name)
+        for draft in drafts
+        for process in draft.processes
+        for name in (process.id, process.name, *process.aliases)
+    }
+    named = [
+        *(entry.ref for entry in settings.processes),
+        *(member.process for duty in settings.duties for member in duty.activities),
+    ]
+    skipped = [name for name in named if name and fold(name) not in own]
+    settings.processes = [entry for entry in settings.processes if entry.ref not in skipped]
+    for duty in settings.duties:
+        duty.activities = [member for member in duty.activities if member.process not in skipped]
+    settings.duties = [duty for duty in settings.duties if len(duty.activities) > (duty.kind == "separate")]
+    return skipped
+
+
 def _read_models(
-    paths: Sequence[Path], assumptions: list[Assumption]
+    files: dict[str, bytes], library: list[tuple[Element, str]], assumptions: list[Assumption]
 ) -> tuple[list[Document], list[ModelDraft]]:
     documents: list[Document] = []
     drafts: dict[str, ModelDraft] = {}
     diagrams: list[tuple[Element, str]] = []
-    for path in paths:
-        file, data = str(path), read_bytes(path)
+    for file, data in files.items():
         text = decode_text(data, file, assumptions)
         if not text.strip():
             raise InputError(f"{file}: the file is empty. Export the model again.")
@@ -74,7 +134,7 @@ def _read_models(
         else:
             documents.append(Document(file, "pnml", data))
             drafts[file] = read_pnml(root, file)
-    drafts.update(zip((file for _, file in diagrams), read_bpmn(diagrams), strict=True))
+    drafts.update(zip((file for _, file in diagrams), read_bpmn(diagrams, library), strict=True))
     return documents, [drafts[document.path] for document in documents]
 
 

@@ -30,8 +30,8 @@ def parse_xml(data: bytes, file: str, assumptions: list[Assumption]) -> Element:
     text = decode_text(data, file, assumptions)
     # The declaration has been used, and may follow blank lines. Its line breaks stay, for line numbers.
     text = re.sub(r"\A\s*<\?xml\s[^>]*\?>", lambda found: "\n" * found[0].count("\n"), text)
-    root_tag = _ROOT_TAG.match(text)
-    if entity := re.search(r"<!ENTITY", text[: root_tag.end()] if root_tag else text):
+    opening = _ROOT_TAG.match(text)
+    if entity := re.search(r"<!ENTITY", text[: opening.end()] if opening else text):
         where = Source(file, text.count("\n", 0, entity.start()) + 1)
         raise InputError(
             where.says("entity declarations are refused, because they can do harm. Remove the DOCTYPE.")
@@ -50,15 +50,22 @@ def parse_xml(data: bytes, file: str, assumptions: list[Assumption]) -> Element:
                 assumptions.append(Assumption("A namespace is no valid URI, so it is escaped", odd[1]))
                 continue
             prefix = re.match(r"Namespace prefix (\S+) (?:for \S+ )?on \S+ is not defined", error.msg)
-            if not prefix or not root_tag or f' xmlns:{prefix[1]}="' in text[root_tag.end() :][:200]:
+            if not prefix or not opening or f' xmlns:{prefix[1]}="' in text[opening.end() :][:200]:
                 cause = re.sub(r", line \d+, column \d+$", "", error.msg).strip()
                 message = f"this is not well-formed XML: {cause}. Mend it there, or export the file again."
                 raise InputError(Source(file, error.lineno).says(message)) from None
             uri = _USUAL_PREFIXES.get(prefix[1], "urn:undeclared")
-            text = f'{text[: root_tag.end()]} xmlns:{prefix[1]}="{uri}"{text[root_tag.end() :]}'
+            text = f'{text[: opening.end()]} xmlns:{prefix[1]}="{uri}"{text[opening.end() :]}'
             assumptions.append(
                 Assumption("An XML prefix is not declared, so its usual meaning is taken", prefix[1])
             )
+
+
+def root_tag(text: str) -> tuple[str, str]:
+    """The local name and the attributes of the first element, in text that may be cut off or broken."""
+    if not (found := _ROOT_TAG.match(text)):
+        return "", ""
+    return re.split("[<:]", found[0])[-1], text[found.end() :].partition(">")[0]
 
 
 def local_name(element: Element) -> str:

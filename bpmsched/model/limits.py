@@ -1,5 +1,6 @@
 """The limits on a problem. They lie well above real use, and keep clingo's 32-bit sums from wrapping."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -22,3 +23,7 @@ def reading_limit(seconds: float) -> Iterator[None]:
         yield
     finally:
         READING_SECONDS.reset(token)
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

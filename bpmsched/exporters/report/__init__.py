@@ -2,13 +2,14 @@
 
 from collections import Counter, defaultdict
 from itertools import accumulate
+from pathlib import Path
 from typing import Any
 
 from bpmsched.exporters.gantt.axis import ticks
 from bpmsched.exporters.gantt.rows import Row, colours, rows_by_case, rows_by_resource
 from bpmsched.exporters.insight import bottleneck, moves, total_cost, workloads
+from bpmsched.exporters.pages import page_chunks
 from bpmsched.exporters.report.diagram import diagrams
-from bpmsched.exporters.report.pages import page
 from bpmsched.exporters.words import case_names, choices, length, moment, resource_names, title, verdict
 from bpmsched.model.calendars import Interval
 from bpmsched.model.clock import SECONDS
@@ -23,8 +24,8 @@ def render(plan: Plan, problem: Problem) -> bytes:
     names, span = resource_names(problem), plan.makespan or 1
     loads, strips = workloads(plan, problem), _strips(plan)
     busiest = sorted(loads, key=lambda load: -load.worked)[:_MOST_LOADS]
-    return page(
-        "report.html",
+    chunks = page_chunks(
+        Path(__file__).with_name("templates") / "report.html",
         plan=plan,
         title=title(problem),
         verdict=verdict(plan),
@@ -42,6 +43,7 @@ def render(plan: Plan, problem: Problem) -> bytes:
         choices=choices(plan),
         moves=moves(plan, problem),
     )
+    return b"".join(chunks)
 
 
 def _chart(plan: Plan, problem: Problem) -> dict[str, Any]:

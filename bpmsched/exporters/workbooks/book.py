@@ -1,12 +1,14 @@
 """A workbook of tables with one look, in which text is never a formula or a link."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
+from itertools import chain, islice
 from typing import Any
 
 from rich.cells import cell_len
 from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
 
 from bpmsched.model.names import xml_text
 
@@ -18,9 +20,12 @@ _ROWS_THAT_SET_WIDTHS = 300
 
 
 class Book:
-    def __init__(self) -> None:
+    def __init__(self, streaming: bool = False) -> None:
+        """A streaming book keeps its rows in a temporary file, and takes them only in order."""
         self._data = io.BytesIO()
-        self._book = Workbook(self._data, {"in_memory": True, "remove_timezone": True})
+        self._book = Workbook(
+            self._data, {"constant_memory" if streaming else "in_memory": True, "remove_timezone": True}
+        )
         # With a fixed date, the same content gives the same bytes.
         self._book.set_properties({"created": datetime(2000, 1, 1)})
         self._styles: dict[tuple[tuple[str, object], ...], object] = {}
@@ -41,23 +46,24 @@ class Book:
         self,
         name: str,
         header: Sequence[str],
-        rows: Sequence[Sequence[object]],
+        rows: Iterable[Sequence[object]],
         styles: Mapping[str, Mapping[str, object]] | None = None,
         least_width: int = 8,
     ) -> Worksheet:
         """`styles` go by the title of a column."""
-        sheet = self.sheet(name)
+        sheet, rest = self.sheet(name), iter(rows)
+        first, formats, number = list(islice(rest, _ROWS_THAT_SET_WIDTHS)), [], 0
         for column, title in enumerate(header):
             self.write(sheet, 0, column, title, self.style(**_HEADER))
             own = (styles or {}).get(title, {})
-            widths = [_width(row[column]) for row in rows[:_ROWS_THAT_SET_WIDTHS]]
-            widest = 120 if own.get("text_wrap") else 50
-            style = self.style(**own) if own else None
-            sheet.set_column(column, column, min(widest, max(least_width, len(title) + 4, *widths)), style)
-            for number, row in enumerate(rows, 1):
-                self.write(sheet, number, column, row[column], style)
+            width = max(least_width, len(title) + 4, *(_width(row[column]) for row in first))
+            formats.append(self.style(**own) if own else None)
+            sheet.set_column(column, column, min(width, 120 if own.get("text_wrap") else 50), formats[-1])
+        for number, row in enumerate(chain(first, rest), 1):
+            for column, value in enumerate(row):
+                self.write(sheet, number, column, value, formats[column])
         sheet.freeze_panes(1, 0)
-        sheet.autofilter(0, 0, len(rows), len(header) - 1)
+        sheet.autofilter(0, 0, number, len(header) - 1)
         return sheet
 
     def write(self, sheet: Worksheet, row: int, column: int, value: object, style: object = None) -> None:
@@ -79,7 +85,10 @@ class Book:
             sheet.write_blank(row, column, None, style)
 
     def saved(self) -> bytes:
-        self._book.close()
+        try:
+            self._book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None
         return self._data.getvalue()
 
 

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from bpmsched.importers import draft
-from bpmsched.importers.assembly.choices import check_goal
+from bpmsched.importers.assembly.choices import check_goal, with_goal
 from bpmsched.importers.assembly.duties import resolve_duty
 from bpmsched.importers.assembly.processes import ProcessBuilder
 from bpmsched.importers.assembly.report import Report
 from bpmsched.importers.assembly.staff import Staff
 from bpmsched.importers.assembly.units import Units
 from bpmsched.model.calendars import Calendar
-from bpmsched.model.messages import NOWHERE, InputError, Source, listing
+from bpmsched.model.messages import NOWHERE, Assumption, InputError, Source, listing
 from bpmsched.model.names import Directory, did_you_mean, fold
 from bpmsched.model.options import Options
 from bpmsched.model.problem import BRANCH_MODES, OBJECTIVES, Problem, Process
@@ -23,12 +23,14 @@ def assemble(
     models: Sequence[draft.ModelDraft],
     settings: draft.Settings | None,
     options: Options,
-    own_rules: OwnRules | None = None,
+    own_rules: OwnRules | None,
+    lenient: bool,
 ) -> Problem:
+    """If `lenient`, the options may name branches and places of other models."""
     layers, report = [*(model.settings for model in models), *filter(None, [settings])], Report()
     report.errors.update(dict.fromkeys(error for layer in layers for error in layer.errors))
     try:
-        return _Assembly(models, layers, options.start, report).problem(options, own_rules)
+        return _Assembly(models, layers, options.start, report).problem(options, own_rules, lenient)
     except InputError as error:
         raise InputError(*dict.fromkeys([*report.errors, *error.messages])) from None
 
@@ -57,8 +59,9 @@ class _Assembly:
             self._directory.add(builder, builder.model.id, builder.model.name, *builder.model.aliases)
         self._models = models
 
-    def problem(self, options: Options, own_rules: OwnRules | None) -> Problem:
+    def problem(self, options: Options, own_rules: OwnRules | None, lenient: bool) -> Problem:
         each = self._report.each
+        options = self._own_options(options) if lenient else options
         self._check_options(options)
         for number, layer in enumerate(self._layers):
             self._add_simulation(layer, self._models[number] if number < len(self._models) else None)
@@ -90,6 +93,24 @@ class _Assembly:
             clock=self._units.clock,
             own_rules=own_rules,
         )
+
+    def _own_options(self, options: Options) -> Options:
+        take = tuple(
+            name for name in options.take if any(each.branches.knows(name) for each in self._builders)
+        )
+        goal = tuple(
+            name
+            for name in options.goal
+            if any(with_goal(each.net, (name,)) is not each.net for each in self._builders)
+        )
+        self._report.assumptions += [
+            Assumption(
+                "The model lacks what --take or --goal names, so that has no effect", name, harmless=True
+            )
+            for name in (*options.take, *options.goal)
+            if name not in (*take, *goal)
+        ]
+        return replace(options, take=take, goal=goal)
 
     def _check_options(self, options: Options) -> None:
         if options.branches not in (None, *BRANCH_MODES):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from bpmsched.importers.bpmn.calls import keys_of_call, keys_of_process, names_in_call
 from bpmsched.importers.bpmn.graph import Graph, Node
 from bpmsched.importers.bpmn.messages import Messages
 from bpmsched.importers.bpmn.roles import Roles
@@ -10,9 +11,8 @@ from bpmsched.importers.bpmn.shapes import reference
 from bpmsched.importers.bpmn.translation import Context, Translator
 from bpmsched.importers.draft import ModelDraft, ProcessDraft
 from bpmsched.importers.simulation import bimp, bpsim
-from bpmsched.importers.xml import Element, attribute, child, children, source_of
+from bpmsched.importers.xml import Element, attribute, source_of
 from bpmsched.model.messages import Assumption
-from bpmsched.model.names import fold
 
 
 class _File:
@@ -32,15 +32,18 @@ class _File:
         return replace(self._context, role=self.pool_name(process))
 
 
-def read_bpmn(documents: Sequence[tuple[Element, str]]) -> list[ModelDraft]:
-    files = [_File(root, file) for root, file in documents]
+def read_bpmn(
+    documents: Sequence[tuple[Element, str]], library: Sequence[tuple[Element, str]]
+) -> list[ModelDraft]:
+    """The processes of the `library` are planned only where they are called."""
+    files, others = ([_File(root, file) for root, file in each] for each in (documents, library))
     targets = {
         node: found
-        for file in files
+        for file in (*files, *others)
         for node in file.graph.nodes.values()
-        if (found := _called(node, file, files))
+        if (found := _called(node, file, [*files, *others]))
     }
-    called = {process for _, process in targets.values()}
+    called = _called_from(files, targets)
     entered: set[Element] = set()
 
     def callee(node: Node) -> tuple[list[Node], Context] | None:
@@ -67,6 +70,13 @@ def read_bpmn(documents: Sequence[tuple[Element, str]]) -> list[ModelDraft]:
         for process in file.graph.processes:
             if process in called and process not in entered:
                 translate(file, [process])
+    for file in others:
+        _read_the_rest(file)
+        files[0].model.assumptions += file.model.assumptions
+        if file.model.settings.elements:
+            files[0].model.assumptions.append(
+                Assumption("Simulation data in the file of a called process is not used", file.graph.file)
+            )
     return [file.model for file in files]
 
 
@@ -81,19 +91,29 @@ def _read_the_rest(file: _File) -> None:
 
 
 def _called(node: Node, own: _File, files: list[_File]) -> tuple[_File, Element] | None:
-    zeebe = next(children(child(node.element, "extensionElements"), "calledElement"), None)
-    names = {
-        attribute(node.element, "calledElement"),
-        reference(node.element, "calledElement"),
-        attribute(zeebe, "processId"),
-    } - {""}
-    if node.kind != "callActivity" or not names:
+    if node.kind != "callActivity":
         return None
     known = [
         (file, process) for file in (own, *files) for process, nodes in file.graph.processes.items() if nodes
     ]
-    by_name = (each for each in known if fold(attribute(each[1], "name")) in map(fold, names))
-    return next((each for each in known if attribute(each[1], "id") in names), None) or next(by_name, None)
+    for keys in zip(*map(keys_of_call, names_in_call(node.element)), strict=True):
+        for file, process in known:
+            if not set(keys).isdisjoint(keys_of_process(process)):
+                return file, process
+    return None
+
+
+def _called_from(files: list[_File], targets: dict[Node, tuple[_File, Element]]) -> set[Element]:
+    """The processes that those of these files call, directly or through others."""
+    reached, called = {process for file in files for process in file.graph.processes}, set[Element]()
+    while more := {
+        process
+        for node, (_, process) in targets.items()
+        if process not in called and not reached.isdisjoint(node.element.iterancestors())
+    }:
+        reached |= more
+        called |= more
+    return called
 
 
 def _draft(file: _File, group: list[Element], translator: Translator) -> ProcessDraft:

@@ -1,0 +1,1 @@
+"""Plans every model under a folder, on this machine or on a cluster."""

@@ -1,0 +1,54 @@
+"""Finds the resource file of a model, and the files of the processes that it calls."""
+
+from collections.abc import Iterator
+from pathlib import PurePosixPath
+
+from bpmsched.batch.jobs import Inputs
+from bpmsched.batch.ledger import Ledger
+from bpmsched.importers.bpmn.calls import keys_of_call
+
+
+def inputs_of(model: str, ledger: Ledger) -> Inputs:
+    """Without a resource file in the repository, `resources` is None."""
+    remarks: list[tuple[str, str]] = []
+    files = [model]
+    for file in files:
+        for name in ledger.found(file).calls:
+            if (callee := _callee(name, file, files, ledger, remarks)) and callee not in files:
+                files.append(callee)
+    resources = next(filter(None, _resource_files(model, ledger)), [])
+    if len(resources) > 1:
+        remarks.append(("Several resource files stand side by side, and only one is read", resources[0]))
+    return Inputs(model, tuple(files[1:]), resources[0] if resources else None, tuple(remarks))
+
+
+def _callee(
+    name: str, caller: str, chosen: list[str], ledger: Ledger, remarks: list[tuple[str, str]]
+) -> str | None:
+    def distance(file: str) -> tuple[int, int, str]:
+        return -len({*PurePosixPath(file).parents} & {*PurePosixPath(caller).parents}), file.count("/"), file
+
+    keys = keys_of_call(name)
+    if not set(keys).isdisjoint(ledger.found(caller).defines):
+        return None
+    for key in keys:
+        if files := ledger.defining(key):
+            # The reader takes the first file that has the process.
+            nearest = next((file for file in chosen if file in files), None) or min(files, key=distance)
+            if len(files) > 1:
+                remarks.append(
+                    ("A called process is in several files, so the nearest is taken", f"{name} in {nearest}")
+                )
+            return nearest
+    return None
+
+
+def _resource_files(model: str, ledger: Ledger) -> Iterator[list[str]]:
+    """The candidates at each place, the nearest first."""
+    path = PurePosixPath(model)
+    own = dict.fromkeys([path.stem.removesuffix(".bpmn20"), path.stem, path.name])
+    for stem in (
+        *(path.parent / f"{name}.resources" for name in own),
+        *(folder / "resources" for folder in path.parents),
+    ):
+        yield [found for suffix in (".xml", ".xlsx") for found in ledger.spelt_like(f"{stem}{suffix}")]

@@ -1,0 +1,208 @@
+"""The bookkeeping of an output folder, in SQLite: it survives a kill, and keeps the lists out of memory."""
+
+import json
+import os
+import sqlite3
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from bpmsched.batch.finding import LEDGER, Found
+from bpmsched.batch.jobs import Row
+from bpmsched.model.messages import InputError
+from bpmsched.version import __version__
+
+_FORMAT = 1
+# Names are bytes, since a file's name need not be valid Unicode.
+_SCHEMA = f"""
+    PRAGMA locking_mode = EXCLUSIVE;
+    PRAGMA journal_mode = WAL;
+    PRAGMA synchronous = NORMAL;
+    CREATE TABLE IF NOT EXISTS examined (name BLOB PRIMARY KEY, stamp TEXT, found TEXT) WITHOUT ROWID;
+    CREATE TABLE IF NOT EXISTS done (name BLOB PRIMARY KEY, record TEXT) WITHOUT ROWID;
+    PRAGMA user_version = {_FORMAT};
+    CREATE TEMP TABLE present (
+        name BLOB PRIMARY KEY, lower BLOB, found TEXT, is_model INT, selected INT, due INT
+    ) WITHOUT ROWID;
+    CREATE INDEX temp.by_lower ON present (lower);
+    CREATE TEMP TABLE processes (process TEXT, name BLOB);
+    CREATE INDEX temp.by_process ON processes (process);
+"""
+_PAGE = 500
+
+
+@dataclass(frozen=True)
+class Record:
+    """What became of a model."""
+
+    row: Row
+    fingerprint: str
+    outputs: tuple[str, ...]
+    """The files that hold its plan."""
+    repository: str
+    mishap: bool = False
+
+
+@contextmanager
+def open_ledger(out: Path) -> Iterator["Ledger"]:
+    """One run at a time has it."""
+    path = out / LEDGER
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        with FileLock(path.with_suffix(".lock"), timeout=0), closing(_connect(path)) as database:
+            yield Ledger(database)
+    except Timeout:
+        raise InputError(
+            f"{out}: another batch is writing there. Wait for it, or choose another --out."
+        ) from None
+    except (sqlite3.OperationalError, OSError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"{out}: cannot be written: {cause}. What is done is kept. Free some space or "
+            "choose another folder, and run again."
+        ) from None
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    database = sqlite3.connect(path)
+    try:
+        if database.execute("PRAGMA user_version").fetchone()[0] > _FORMAT:
+            raise InputError(
+                f"{path}: a later version of bpmsched wrote this. Upgrade, or choose another --out."
+            )
+        if database.execute("PRAGMA quick_check").fetchone()[0] != "ok":
+            raise sqlite3.DatabaseError
+        database.executescript(_SCHEMA)
+    except sqlite3.OperationalError:
+        raise
+    except sqlite3.DatabaseError:
+        # A damaged ledger only costs the work of doing everything again.
+        database.close()
+        for damaged in path.parent.glob(f"{path.name}*"):
+            damaged.unlink()
+        return _connect(path)
+    return database
+
+
+class Ledger:
+    def __init__(self, database: sqlite3.Connection) -> None:
+        self._database = database
+        self._sql = database.execute
+
+    def take_stock(
+        self,
+        files: Iterable[tuple[str, str]],
+        examine: Callable[[str], Found],
+        selected: Callable[[str], bool],
+    ) -> None:
+        """Only files whose stamp has changed are examined."""
+        with self._database:
+            for name, own_stamp in files:
+                key, stamp = os.fsencode(name), own_stamp and f"{own_stamp} {__version__}"
+                known = self._sql(
+                    "SELECT found FROM examined WHERE name = ? AND stamp = ?", (key, stamp)
+                ).fetchone()
+                text = known[0] if known else json.dumps(asdict(examine(name)))
+                if stamp and not known:
+                    self._sql("REPLACE INTO examined VALUES (?, ?, ?)", (key, stamp, text))
+                found = _found(text)
+                chosen = found.is_model and selected(name)
+                self._sql(
+                    "INSERT INTO present VALUES (?, ?, ?, ?, ?, 0)",
+                    (key, os.fsencode(name.lower()), text, found.is_model, chosen),
+                )
+                self._database.executemany(
+                    "INSERT INTO processes VALUES (?, ?)", [(each, key) for each in found.defines]
+                )
+            self._sql("DELETE FROM examined WHERE name NOT IN (SELECT name FROM present)")
+
+    def found(self, name: str) -> Found:
+        return _found(
+            self._sql("SELECT found FROM present WHERE name = ?", (os.fsencode(name),)).fetchone()[0]
+        )
+
+    def spelt_like(self, name: str) -> list[str]:
+        """The files with this name in any letter case."""
+        rows = self._sql(
+            "SELECT name FROM present WHERE lower = ? ORDER BY name", (os.fsencode(name.lower()),)
+        )
+        return [os.fsdecode(found) for (found,) in rows]
+
+    def defining(self, process: str) -> list[str]:
+        return [
+            os.fsdecode(name)
+            for (name,) in self._sql("SELECT name FROM processes WHERE process = ?", (process,))
+        ]
+
+    def models(self) -> Iterator[str]:
+        return self._names("present", "selected")
+
+    def due(self) -> Iterator[str]:
+        return self._names("present", "due")
+
+    def gone(self) -> Iterator[str]:
+        """Those that were done once, but are no models now."""
+        return self._names("done", "name NOT IN (SELECT name FROM present WHERE is_model)")
+
+    def _names(self, table: str, condition: str) -> Iterator[str]:
+        """In order, and a page at a time, so that the table may change meanwhile."""
+        query, last = (
+            f"SELECT name FROM {table} WHERE name > ? AND {condition} ORDER BY name LIMIT {_PAGE}",
+            b"",
+        )
+        while page := self._sql(query, (last,)).fetchall():
+            last = page[-1][0]
+            yield from (os.fsdecode(name) for (name,) in page)
+
+    def mark_due(self, names: Iterable[str]) -> int:
+        with self._database:
+            return sum(
+                self._sql("UPDATE present SET due = 1 WHERE name = ?", (os.fsencode(name),)).rowcount
+                for name in names
+            )
+
+    def record_of(self, name: str) -> Record | None:
+        row = self._sql("SELECT record FROM done WHERE name = ?", (os.fsencode(name),)).fetchone()
+        return _record(row[0]) if row else None
+
+    def enter(self, record: Record, settled: bool = True) -> None:
+        key = os.fsencode(record.row.model)
+        with self._database:
+            self._sql(
+                "REPLACE INTO done VALUES (?, ?)", (key, json.dumps(vars(record) | {"row": vars(record.row)}))
+            )
+            self._sql("UPDATE present SET due = ? WHERE name = ?", (not settled, key))
+
+    def forget(self, name: str) -> None:
+        with self._database:
+            self._sql("DELETE FROM done WHERE name = ?", (os.fsencode(name),))
+
+    def results(self) -> Iterator[tuple[Row, tuple[str, ...]]]:
+        """The row and the outputs of each model of this run."""
+        query = (
+            "SELECT name, due, record FROM present LEFT JOIN done USING (name) WHERE selected ORDER BY name"
+        )
+        for name, due, text in self._sql(query):
+            if due or not text:
+                yield (
+                    Row(
+                        os.fsdecode(name), "pending", message="The run ended before this model. Run it again."
+                    ),
+                    (),
+                )
+            else:
+                record = _record(text)
+                yield record.row, record.outputs
+
+
+def _found(text: str) -> Found:
+    fields = json.loads(text)
+    return Found(fields["is_model"], fields["digest"], tuple(fields["defines"]), tuple(fields["calls"]))
+
+
+def _record(text: str) -> Record:
+    fields = json.loads(text)
+    return Record(**fields | {"row": Row(**fields["row"]), "outputs": tuple(fields["outputs"])})

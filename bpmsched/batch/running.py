@@ -1,0 +1,156 @@
+"""One run of a batch, from the folder to the summary."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from bpmsched.batch import finding
+from bpmsched.batch.dependencies import inputs_of
+from bpmsched.batch.jobs import Inputs, Job, Means, Recipe, Row, Runner
+from bpmsched.batch.ledger import Ledger, open_ledger
+from bpmsched.batch.outputs import Outputs
+from bpmsched.batch.summary import write_summary
+from bpmsched.importers.text import read_bytes
+from bpmsched.model.messages import InputError
+from bpmsched.version import __version__
+
+_MOST_FAILURES_KEPT = 10
+
+
+@dataclass(frozen=True)
+class Batch:
+    top: Path
+    out: Path
+    recipe: Recipe
+    means: Means
+    resources: Path | None = None
+    include: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
+    force: bool = False
+
+
+@dataclass
+class Tally:
+    due: int = 0
+    """The models that this run has to plan."""
+    done: int = 0
+    failed: int = 0
+    stages: Counter[str] = field(default_factory=Counter)
+    statuses: Counter[str] = field(default_factory=Counter)
+    """At the end: those of all models, the unchanged ones too."""
+    first_failures: list[Row] = field(default_factory=list)
+
+
+Watcher = Callable[[Tally, Row | None], None]
+
+
+def run_batch(batch: Batch, runner: AbstractContextManager[Runner], watch: Watcher) -> Tally:
+    """`watch` is called before the first model, and after each."""
+    if not batch.top.is_dir():
+        raise InputError(
+            f"{batch.top}: this is no folder. Name the folder that holds the models, or use solve for one."
+        )
+    if batch.out.resolve() == batch.top.resolve():
+        raise InputError(
+            f"{batch.out}: the plans would land among the models. Choose another "
+            f"--out, such as {batch.out / 'plans'}."
+        )
+    given = _given_files(batch)
+    with runner as run, open_ledger(batch.out) as ledger:
+        ledger.take_stock(
+            finding.walk(batch.top, batch.out),
+            lambda name: finding.examine(batch.top, name),
+            lambda name: finding.is_selected(name, batch.include, batch.exclude),
+        )
+        if next(ledger.models(), None) is None:
+            raise InputError(
+                f"{batch.top}: no BPMN, PNML or facts file is found. Check the "
+                "folder, --include and --exclude."
+            )
+        outputs, jobs = Outputs(batch.top, batch.out, ledger), _Jobs(batch, ledger, given)
+        outputs.tidy()
+        tally = Tally(
+            ledger.mark_due(
+                name
+                for name in ledger.models()
+                if batch.force or not outputs.are_current(name, jobs.fingerprint(name))
+            )
+        )
+        try:
+            watch(tally, None)
+            for job, outcome in run(jobs.due()) if tally.due else ():
+                row = outputs.store(job, outcome)
+                tally.done, tally.failed = tally.done + 1, tally.failed + (not row.planned)
+                tally.stages.update(outcome.stages)
+                watch(tally, row)
+        finally:
+            for row, _ in ledger.results():
+                tally.statuses[row.status] += 1
+                tally.first_failures += [row] * (
+                    not row.planned and len(tally.first_failures) < _MOST_FAILURES_KEPT
+                )
+            write_summary(
+                ledger,
+                batch.out,
+                f"Plans for {batch.top.resolve().name}",
+                tally.statuses,
+                batch.recipe.semicolons,
+            )
+    return tally
+
+
+def _given_files(batch: Batch) -> dict[str, bytes]:
+    """Those on the command line. A fault in one would fail every model, so it ends the run."""
+    given = {
+        str(path): read_bytes(Path(path)) for path in (batch.resources, batch.recipe.options.rules) if path
+    }
+    if given or batch.recipe.options.minimize or batch.recipe.options.branches:
+        from bpmsched.importers.reading import check_shared_inputs
+
+        check_shared_inputs(batch.resources, batch.recipe.options)
+    return given
+
+
+class _Jobs:
+    def __init__(self, batch: Batch, ledger: Ledger, given: dict[str, bytes]) -> None:
+        self._batch, self._ledger, self._given = batch, ledger, given
+        self._digests = {name: finding.digest(data) for name, data in given.items()}
+        # A setting that is added later changes no fingerprint while it has its default.
+        self._recipe = sorted(_stated(batch.recipe).items())
+
+    def fingerprint(self, model: str) -> str:
+        return self._fingerprint(inputs_of(model, self._ledger))
+
+    def due(self) -> Iterator[Job]:
+        batch = self._batch
+        for model in self._ledger.due():
+            inputs = inputs_of(model, self._ledger)
+            files = {name: self._given[name] for name in self._given_to(inputs)} | {
+                name: finding.content(batch.top / name, name) for name in _own_files(inputs)
+            }
+            complete = replace(
+                inputs, resources=inputs.resources or (batch.resources and str(batch.resources)) or None
+            )
+            yield Job(complete, files, batch.recipe, batch.means, self._fingerprint(inputs))
+
+    def _given_to(self, inputs: Inputs) -> list[str]:
+        return [name for name in self._given if not (inputs.resources and name == str(self._batch.resources))]
+
+    def _fingerprint(self, inputs: Inputs) -> str:
+        own = [(name, self._ledger.found(name).digest) for name in _own_files(inputs)]
+        given = [self._digests[name] for name in self._given_to(inputs)]
+        return finding.digest(ascii((__version__, self._recipe, own, given, inputs.remarks)).encode())
+
+
+def _own_files(inputs: Inputs) -> list[str]:
+    return [inputs.model, *inputs.called, *filter(None, [inputs.resources])]
+
+
+def _stated(recipe: Recipe) -> dict[str, object]:
+    return {
+        key: value
+        for key, value in (vars(recipe) | vars(recipe.options)).items()
+        if value and key != "options"
+    }
