@@ -2,9 +2,10 @@
 
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import monotonic, sleep
+from time import monotonic
 
 import psutil
 
@@ -42,13 +43,14 @@ def measure(title: str, count: int, *arguments: object) -> None:
     started, own, total = monotonic(), 0, 0
     command = [*COMMAND, "batch", *map(str, arguments)]
     process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    while process.poll() is None:
+    while process.returncode is None:
         try:
             sizes = [each.memory_info().rss for each in (process, *process.children(recursive=True))]
             own, total = max(own, sizes[0]), max(total, sum(sizes))
         except psutil.Error:
             pass
-        sleep(0.1)
+        with suppress(psutil.TimeoutExpired):
+            process.wait(0.25)
     seconds = monotonic() - started
     assert process.returncode == 0
     print(
@@ -59,8 +61,8 @@ def measure(title: str, count: int, *arguments: object) -> None:
 
 def main(scratch: Path) -> None:
     small, large = repository(scratch / "small", 1000), repository(scratch / "large", 10_000)
-    for jobs in (1, 2):
-        measure(f"1,000 models, {jobs} jobs", 1000, small, "--out", scratch / f"out-{jobs}", "--jobs", jobs)
+    for turn, jobs in enumerate((1, 2) * 3):
+        measure(f"1,000 models, {jobs} jobs", 1000, small, "--out", scratch / f"out-{turn}", "--jobs", jobs)
     for title in ("10,000 models, 2 jobs", "the same again"):
         measure(title, 10_000, large, "--out", scratch / "out", "--jobs", 2)
 

@@ -1,6 +1,6 @@
 """Finds the resource file of a model, and the files of the processes that it calls."""
 
-from collections.abc import Iterator
+import os
 from pathlib import PurePosixPath
 
 from bpmsched.batch.jobs import Inputs
@@ -16,7 +16,7 @@ def inputs_of(model: str, ledger: Ledger) -> Inputs:
         for name in ledger.found(file).calls:
             if (callee := _callee(name, file, files, ledger, remarks)) and callee not in files:
                 files.append(callee)
-    resources = next(filter(None, _resource_files(model, ledger)), [])
+    resources = _resource_files(model, ledger)
     if len(resources) > 1:
         remarks.append(("Several resource files stand side by side, and only one is read", resources[0]))
     return Inputs(model, tuple(files[1:]), resources[0] if resources else None, tuple(remarks))
@@ -43,12 +43,9 @@ def _callee(
     return None
 
 
-def _resource_files(model: str, ledger: Ledger) -> Iterator[list[str]]:
-    """The candidates at each place, the nearest first."""
-    path = PurePosixPath(model)
-    own = dict.fromkeys([path.stem.removesuffix(".bpmn20"), path.stem, path.name])
-    for stem in (
-        *(path.parent / f"{name}.resources" for name in own),
-        *(folder / "resources" for folder in path.parents),
-    ):
-        yield [found for suffix in (".xml", ".xlsx") for found in ledger.spelt_like(f"{stem}{suffix}")]
+def _resource_files(model: str, ledger: Ledger) -> list[str]:
+    """Those at the nearest place that has any."""
+    stem, folders = os.path.splitext(model)[0], model.split("/")[:-1]
+    own = (f"{name}." for name in (stem.removesuffix(".bpmn20"), stem, model))
+    shared = ("/".join([*folders[:depth], ""]) for depth in range(len(folders), -1, -1))
+    return ledger.first_spelt_like([f"{prefix}resources" for prefix in (*own, *shared)])

@@ -5,7 +5,7 @@ import os
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -25,9 +25,9 @@ _SCHEMA = f"""
     CREATE TABLE IF NOT EXISTS done (name BLOB PRIMARY KEY, record TEXT) WITHOUT ROWID;
     PRAGMA user_version = {_FORMAT};
     CREATE TEMP TABLE present (
-        name BLOB PRIMARY KEY, lower BLOB, found TEXT, is_model INT, selected INT, due INT
+        name BLOB PRIMARY KEY, stem BLOB, found TEXT, is_model INT, selected INT, due INT
     ) WITHOUT ROWID;
-    CREATE INDEX temp.by_lower ON present (lower);
+    CREATE INDEX temp.by_stem ON present (stem);
     CREATE TEMP TABLE processes (process TEXT, name BLOB);
     CREATE INDEX temp.by_process ON processes (process);
 """
@@ -105,14 +105,14 @@ class Ledger:
                 known = self._sql(
                     "SELECT found FROM examined WHERE name = ? AND stamp = ?", (key, stamp)
                 ).fetchone()
-                text = known[0] if known else json.dumps(asdict(examine(name)))
+                text = known[0] if known else json.dumps(vars(examine(name)))
                 if stamp and not known:
                     self._sql("REPLACE INTO examined VALUES (?, ?, ?)", (key, stamp, text))
                 found = _found(text)
                 chosen = found.is_model and selected(name)
                 self._sql(
                     "INSERT INTO present VALUES (?, ?, ?, ?, ?, 0)",
-                    (key, os.fsencode(name.lower()), text, found.is_model, chosen),
+                    (key, _stem(name), text, found.is_model, chosen),
                 )
                 self._database.executemany(
                     "INSERT INTO processes VALUES (?, ?)", [(each, key) for each in found.defines]
@@ -124,12 +124,13 @@ class Ledger:
             self._sql("SELECT found FROM present WHERE name = ?", (os.fsencode(name),)).fetchone()[0]
         )
 
-    def spelt_like(self, name: str) -> list[str]:
-        """The files with this name in any letter case."""
-        rows = self._sql(
-            "SELECT name FROM present WHERE lower = ? ORDER BY name", (os.fsencode(name.lower()),)
-        )
-        return [os.fsdecode(found) for (found,) in rows]
+    def first_spelt_like(self, stems: list[str]) -> list[str]:
+        """The XML files and workbooks with the first of these stems that any has, in any letter case."""
+        keys = [os.fsencode(stem.lower()) for stem in stems]
+        query = f"SELECT stem, name FROM present WHERE stem IN ({','.join('?' * len(keys))})"
+        found = self._sql(query, keys).fetchall()
+        first = min((stem for stem, _ in found), key=keys.index, default=None)
+        return sorted((os.fsdecode(name) for stem, name in found if stem == first), key=len)
 
     def defining(self, process: str) -> list[str]:
         return [
@@ -196,6 +197,11 @@ class Ledger:
             else:
                 record = _record(text)
                 yield record.row, record.outputs
+
+
+def _stem(name: str) -> bytes | None:
+    stem, _, suffix = name.lower().rpartition(".")
+    return os.fsencode(stem) if suffix in ("xml", "xlsx") else None
 
 
 def _found(text: str) -> Found:

@@ -36,7 +36,11 @@ class Outputs:
         record = self._ledger.record_of(name)
         if not record or record.mishap or record.fingerprint != fingerprint:
             return False
-        return all(os.path.isfile(os.path.join(self._out, output)) for output in record.outputs)
+        try:
+            # A power cut can leave a new file empty.
+            return all(os.path.getsize(os.path.join(self._out, output)) for output in record.outputs)
+        except OSError:
+            return False
 
     def store(self, job: Job, outcome: Outcome) -> Row:
         model, row, failed = job.inputs.model, outcome.row, outcome.mishap
@@ -65,7 +69,8 @@ class Outputs:
             raise InputError(
                 f"{path}: this lies among the models, which are never overwritten. Choose another --out."
             )
-        write_atomically(path, data, drafts=self._out)
+        # Waiting for the disk would take longer than planning a small model.
+        write_atomically(path, data, drafts=self._out, sync=False)
 
     def _remove(self, names: tuple[str, ...]) -> None:
         for name in map(Path, names):

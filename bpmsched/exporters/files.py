@@ -26,23 +26,27 @@ def check_target(path: Path, inputs: Iterable[Path]) -> None:
         ) from None
 
 
-def write_atomically(path: Path, data: bytes | Iterable[bytes], drafts: Path | None = None) -> None:
-    """The draft that a kill may leave behind lies in `drafts`, or else beside the file."""
-    target = Path(os.path.realpath(path))
+def write_atomically(
+    path: Path, data: bytes | Iterable[bytes], drafts: Path | None = None, sync: bool = True
+) -> None:
+    """A kill may leave a draft in `drafts`, or else beside the file. `sync` guards against a power cut."""
+    target = Path(os.path.realpath(path)) if os.path.islink(path) else path
     draft = (drafts or target.parent) / f".{os.urandom(6).hex()}{DRAFT_SUFFIX}"
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
+        if not os.path.isdir(target.parent):
+            target.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("xb") as file:
             file.writelines([data] if isinstance(data, bytes) else data)
-            file.flush()
-            os.fsync(file.fileno())
+            if sync:
+                file.flush()
+                os.fsync(file.fileno())
         with suppress(FileNotFoundError):
             shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written: {error.strerror}. Free some space, or choose another place."
-        ) from None
-    finally:
+        os.replace(draft, target)
+    except BaseException as error:
         with suppress(OSError):
             draft.unlink()
+        if isinstance(error, OSError):
+            fix = "Free some space, or choose another place."
+            raise InputError(f"{path}: cannot be written: {error.strerror}. {fix}") from None
+        raise

@@ -28,7 +28,8 @@ SIGNAL_HALF_WAY = """
 import itertools, os, signal, sys
 signal.signal(signal.SIGINT, signal.default_int_handler)
 writes, number = itertools.count(1), int(sys.argv.pop())
-os.fsync = lambda _: next(writes) == 9 and os.kill(os.getpid(), number)
+replace = os.replace
+os.replace = lambda *paths: os.kill(os.getpid(), number) if next(writes) == 9 else replace(*paths)
 from bpmsched.cli import main
 main()"""
 
