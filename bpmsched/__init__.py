@@ -10,12 +10,15 @@ from bpmsched.version import __version__
 
 if TYPE_CHECKING:
     from bpmsched.api import check, export, load, solve
+    from bpmsched.builder import Builder
     from bpmsched.model.messages import BpmschedError, InputError, InternalError
-    from bpmsched.model.plan import Entry, Plan, Progress
+    from bpmsched.model.plan import Entry, Progress
     from bpmsched.model.problem import Problem
+    from bpmsched.results import Plan
 
 __all__ = [
     "BpmschedError",
+    "Builder",
     "Entry",
     "InputError",
     "InternalError",
@@ -30,10 +33,23 @@ __all__ = [
 ]
 
 
+_HOMES = {
+    "api": ("check", "export", "load", "solve"),
+    "builder": ("Builder",),
+    "results": ("Plan",),
+    "model.messages": ("BpmschedError", "InputError", "InternalError"),
+    "model.plan": ("Entry", "Progress"),
+    "model.problem": ("Problem",),
+}
+
+
 def __getattr__(name: str) -> object:
     # Loaded on first use, so that `--help` and the solver's workers start quickly.
-    if name in __all__:
-        for module in ("model.messages", "model.problem", "model.plan", "api"):
-            if (found := getattr(import_module(f"bpmsched.{module}"), name, None)) is not None:
-                return found
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"bpmsched.{module}"), name)
     raise AttributeError(f"module 'bpmsched' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -3,25 +3,28 @@
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
-from bpmsched.checker import check_plan
+from bpmsched.builder import Builder, net_file, resource_file
 from bpmsched.exporters.files import check_target
 from bpmsched.exporters.formats import Wishes, write_plan
 from bpmsched.importers.plans import read_plan
-from bpmsched.importers.reading import read_problem
+from bpmsched.importers.reading import Model, Resources, read_problem
+from bpmsched.mining.objects import PM4PY_MODELS, as_file, kind_of
+from bpmsched.model import plan as model
 from bpmsched.model.messages import InputError
 from bpmsched.model.options import Options
-from bpmsched.model.plan import Plan, Progress
+from bpmsched.model.plan import Progress
 from bpmsched.model.problem import Problem
-from bpmsched.planning import best_plan, refuse_assumptions, replanning_problem, reviewed
-from bpmsched.unfolding import unfolded
+from bpmsched.planning import best_plan, broken_rules, refuse_assumptions, replanning_problem, reviewed
+from bpmsched.results import Plan, handed_out
 
 AnyPath = str | os.PathLike[str]
 
 
 def load(
-    *models: AnyPath,
-    resources: AnyPath | None = None,
+    *models: AnyPath | Builder | Any,
+    resources: AnyPath | Builder | None = None,
     instances: int | None = None,
     minimize: Sequence[str] = (),
     branches: str | None = None,
@@ -32,9 +35,10 @@ def load(
     earlier: Plan | AnyPath | None = None,
     now: int | str | None = None,
 ) -> Problem:
-    """Reads BPMN, PNML or facts, and a resource file. The keywords are options of the command `solve`.
+    """Reads models and resources. The keywords are options of the command `solve`; `earlier` is `--from`.
 
-    `earlier` is its `--from`.
+    A model is a BPMN, PNML or facts file, a `Builder`, or from pm4py a BPMN graph, a process tree, or a
+    Petri net with its initial and final marking.
     """
     minimize, take, goal = ((names,) if isinstance(names, str) else names for names in (minimize, take, goal))
     options = Options(
@@ -46,10 +50,10 @@ def load(
         None if rules is None else str(rules),
         None if now is None else str(now),
     )
-    inputs = [Path(model) for model in models], None if resources is None else Path(resources)
+    inputs = _models(models), _resources(resources, models)
     if earlier is None:
         problem = read_problem(*inputs, options)
-    elif isinstance(earlier, Plan):
+    elif isinstance(earlier, model.Plan):
         problem = replanning_problem(earlier, "the earlier plan", *inputs, options)
     else:
         problem = replanning_problem(read_plan(Path(earlier)), str(earlier), *inputs, options)
@@ -69,12 +73,12 @@ def solve(
     """The best plan that is found in time. It has passed the checker; without one, `makespan` is None."""
     if not time_limit >= 0 or (threads is not None and threads < 1):
         raise InputError("the time limit must not be negative, and there must be at least one thread.")
-    return best_plan(problem, time_limit, threads, seed, progress)
+    return handed_out(best_plan(problem, time_limit, threads, seed, progress), problem)
 
 
 def check(plan: Plan | AnyPath, problem: Problem) -> list[str]:
     """One sentence for each rule that the plan breaks. A file may be JSON, CSV or XLSX."""
-    return check_plan(plan if isinstance(plan, Plan) else _stored(plan, problem), problem, unfolded(problem))
+    return broken_rules(plan if isinstance(plan, model.Plan) else _stored(plan, problem), problem)
 
 
 def export(
@@ -90,14 +94,54 @@ def export(
     A plan from a file is checked first. `semicolons` is for CSV, and `calendar_of` names the one resource
     whose work goes into an iCalendar file.
     """
-    if not isinstance(plan, Plan):
+    if not isinstance(plan, model.Plan):
         check_target(Path(path), [file := Path(plan)])
-        plan, broken = reviewed(_stored(file, problem), problem)
+        checked, broken = reviewed(_stored(file, problem), problem)
         if broken:
             raise InputError(*(f"{file}: {sentence}" for sentence in broken))
+        plan = handed_out(checked, problem)
     return write_plan(plan, problem, Path(path), Wishes(semicolons, calendar_of))
 
 
-def _stored(path: AnyPath, problem: Problem) -> Plan:
-    stored = read_plan(Path(path))
-    return stored if isinstance(stored, Plan) else stored.plan_for(problem)
+def _stored(path: AnyPath, problem: Problem) -> model.Plan:
+    stored = read_plan(_path(path, "a plan or a file name"))
+    return stored if isinstance(stored, model.Plan) else stored.plan_for(problem)
+
+
+def _models(models: Sequence[Any]) -> list[Model]:
+    groups: list[list[Any]] = []
+    for each in (
+        part for given in models for part in (given if isinstance(given, tuple | list) else [given])
+    ):
+        if groups and kind_of(each) == "Marking":
+            groups[-1].append(each)
+        else:
+            groups.append([each])
+    return [_model(first, markings, number) for number, (first, *markings) in enumerate(groups, 1)]
+
+
+def _model(given: Any, markings: list[Any], number: int) -> Model:
+    if kind_of(given) in PM4PY_MODELS:
+        return as_file(given, markings, number)
+    return (
+        net_file(given)
+        if isinstance(given, Builder)
+        else _path(given, "a file name, a Builder or a model from pm4py")
+    )
+
+
+def _resources(given: AnyPath | Builder | None, models: Sequence[object]) -> Resources:
+    builders = [each for each in models if isinstance(each, Builder)]
+    if len({*builders, *filter(None, [given])}) > 1 and builders:
+        raise InputError(
+            "a Builder holds its own resources, so no second one can stand beside it. Use its `rules`."
+        )
+    if isinstance(given := given or next(iter(builders), None), Builder):
+        return resource_file(given, is_model=bool(builders))
+    return None if given is None else _path(given, "a file name or a Builder")
+
+
+def _path(given: object, wanted: str) -> Path:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"a {type(given).__name__} cannot be read. Pass {wanted}.")
+    return Path(given)

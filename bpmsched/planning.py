@@ -2,19 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import Path
 from time import monotonic
 
 from bpmsched.checker import check_plan, firings_if_valid, measured
 from bpmsched.conflicts import explain
 from bpmsched.importers.plans import StoredPlan
 from bpmsched.importers.plans.replanning import with_earlier_plan
-from bpmsched.importers.reading import read_problem
+from bpmsched.importers.reading import Model, Resources, read_problem
 from bpmsched.model.limits import reading_limit, usable_cores
 from bpmsched.model.messages import Assumption, InputError, InternalError, sentences
 from bpmsched.model.options import Options
 from bpmsched.model.plan import Plan, Progress
 from bpmsched.model.problem import Problem
+from bpmsched.own_rules import refuse_endless
 from bpmsched.solver.answer import critical_entries
 from bpmsched.solver.search import find_plan
 from bpmsched.solver.settings import Search
@@ -22,7 +22,7 @@ from bpmsched.unfolding import unfolded
 
 
 def problem_beside(
-    stored: StoredPlan, models: Sequence[Path], resources: Path | None, options: Options
+    stored: StoredPlan, models: Sequence[Model], resources: Resources, options: Options
 ) -> tuple[Problem, Plan]:
     """Reads the problem as it was when the plan was made, as far as the plan tells."""
     problem = read_problem(models, resources, replace(options, start=stored.options.start, now=None))
@@ -33,7 +33,7 @@ def problem_beside(
 
 
 def replanning_problem(
-    stored: StoredPlan, file: str, models: Sequence[Path], resources: Path | None, options: Options
+    stored: StoredPlan, file: str, models: Sequence[Model], resources: Resources, options: Options
 ) -> Problem:
     problem, plan = problem_beside(stored, models, resources, options)
     notes = (
@@ -54,6 +54,8 @@ def best_plan(
     started = monotonic()
     with reading_limit(time_limit):
         unfolding = unfolded(problem)
+        if problem.earlier:
+            refuse_endless(problem, problem.earlier)
     earlier = Plan("feasible", activities=problem.earlier)
     search = Search(
         time_limit - (monotonic() - started),
@@ -70,11 +72,17 @@ def best_plan(
     return plan
 
 
+def broken_rules(plan: Plan, problem: Problem) -> list[str]:
+    refuse_endless(problem, plan.activities)
+    return check_plan(plan, problem, unfolded(problem))
+
+
 def reviewed(plan: Plan, problem: Problem) -> tuple[Plan, list[str]]:
     """A stored plan with all that an export shows, or else the rules that it breaks."""
     if plan.status in ("infeasible", "unknown") and not plan.activities:
         return replace(plan, makespan=None, clock=problem.clock), []
     unfolding = unfolded(problem)
+    refuse_endless(problem, plan.activities)
     if (firings := firings_if_valid(plan, problem, unfolding)) is None:
         return plan, check_plan(plan, problem, unfolding)
     chain = critical_entries(problem, unfolding, firings) if plan.makespan is None else None

@@ -50,11 +50,11 @@ def _task() -> Callable[[str, bytes | None], bytes | str | None]:
 
     def plan_model(version: str, job: bytes | None) -> bytes | str | None:
         try:
-            import bpmsched
+            theirs = __import__("bpmsched")
         except ImportError:
             return "no bpmsched"
-        if bpmsched.__version__ != version:
-            return f"bpmsched {bpmsched.__version__}"
+        if theirs.__version__ != version:
+            return f"bpmsched {theirs.__version__}"
         from bpmsched.batch.supervision import SHARED
 
         return job and pickle.dumps(SHARED.run(pickle.loads(job)))

@@ -32,3 +32,14 @@ def main() -> None:
         complain(f"error: {error}")
         # What is still buffered could not be written either.
         os._exit(2)
+    except MemoryError:
+        complain("error: the machine ran out of memory. Plan fewer cases, or use a larger unit of time.")
+        sys.exit(2)
+    except Exception as error:
+        from traceback import extract_tb
+
+        place = extract_tb(error.__traceback__)[-1]
+        complain(
+            f"internal error, which is our fault and not yours: {error!r} at {place.filename}:{place.lineno}"
+        )
+        sys.exit(70)

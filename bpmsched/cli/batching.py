@@ -12,7 +12,7 @@ from bpmsched.batch.local import local_runner
 from bpmsched.batch.running import Batch, Tally, Watcher, run_batch
 from bpmsched.batch.summary import INDEX
 from bpmsched.cli.arguments import Arguments, options_of
-from bpmsched.cli.terminal import complain, show
+from bpmsched.cli.terminal import complain, console, show
 from bpmsched.exporters.formats import FORMATS
 from bpmsched.model.limits import usable_cores
 from bpmsched.model.messages import InputError
@@ -86,7 +86,6 @@ def _lines() -> Iterator[Watcher]:
 @contextmanager
 def _bar() -> Iterator[Watcher]:
     from rich import progress
-    from rich.console import Console
 
     columns = (
         progress.BarColumn(),
@@ -95,7 +94,7 @@ def _bar() -> Iterator[Watcher]:
         progress.TimeRemainingColumn(),
         "left",
     )
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+    with progress.Progress(*columns, console=console(), transient=True) as bar:
         task = bar.add_task("looking for models", total=None)
 
         def watch(tally: Tally, row: Row | None) -> None:

@@ -10,7 +10,9 @@ from bpmsched.version import __version__
 
 app = typer.Typer(
     help="Plans who does what, and when, from BPMN diagrams and Petri nets.",
-    epilog="Example: bpmsched solve order.bpmn -r resources.xml -o plan.csv -o plan.bpmn",
+    epilog="\b\nExamples:\n  bpmsched samples\n  bpmsched solve samples/first/order.bpmn -o plan.html\n"
+    "  bpmsched init samples/first/order.bpmn -o resources.xlsx\n"
+    "  bpmsched solve samples/first/order.bpmn -r resources.xlsx -o plan.xlsx",
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -145,26 +147,45 @@ def inspect(
     rules: opt.Rules = None,
 ) -> None:
     """Show what was read, what is missing and what is assumed."""
-    from bpmsched.cli.reading import show_survey
+    from bpmsched.cli.inspecting import show_survey
 
     show_survey(context.params, as_json)
 
 
-@app.command(epilog="Example: bpmsched init order.bpmn -o resources.xml")
+@app.command(
+    epilog="Example: bpmsched init order.bpmn -o resources.xlsx\n\n"
+    "From a log alone: bpmsched init --log orders.xes -o resources.xml"
+)
 def init(
     context: typer.Context,
-    models: opt.Models,
+    models: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="[MODEL]...", help="Without any, one is discovered from --log.", show_default=False
+        ),
+    ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Write this .xml or .xlsx file instead of printing.")
     ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+    log: Annotated[
+        Path | None, typer.Option(metavar="EVENTS", help="Fill it in from this XES, gzipped XES or CSV log.")
+    ] = None,
+    discovered: Annotated[
+        Path | None,
+        typer.Option(
+            "--model",
+            metavar="FILE.bpmn",
+            help="For the discovered model. Default: named after the log, beside -o.",
+        ),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
     instances: opt.Instances = None,
     goal: opt.Goals = None,
 ) -> None:
-    """Write a resource file to fill in."""
-    from bpmsched.cli.reading import write_template
+    """Write a resource file to fill in, or learn one from an event log."""
+    from bpmsched.cli.starting import write_template
 
-    write_template(context.params, output, force)
+    write_template(context.params)
 
 
 @app.command(epilog="Example: bpmsched batch models --out plans --format csv,bpmn --time-limit 2")
@@ -218,3 +239,13 @@ def batch(
     from bpmsched.cli.batching import batch_and_show
 
     raise typer.Exit(batch_and_show(context.params))
+
+
+@app.command(epilog="Example: bpmsched samples")
+def samples(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put them.")] = Path("samples"),
+) -> None:
+    """Copy out the sample models, resource files and event log."""
+    from bpmsched.cli.starting import copy_samples
+
+    copy_samples(folder)

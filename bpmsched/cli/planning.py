@@ -3,7 +3,6 @@
 from pathlib import Path
 from time import monotonic
 
-from bpmsched.checker import check_plan
 from bpmsched.cli import STARTED
 from bpmsched.cli.arguments import Arguments, wishes_of
 from bpmsched.cli.loading import problem_of, stored_plan_of
@@ -16,7 +15,7 @@ from bpmsched.exporters.insight import moves
 from bpmsched.exporters.words import verdict
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
-from bpmsched.planning import assumptions_of, best_plan, reviewed
+from bpmsched.planning import assumptions_of, best_plan, broken_rules, reviewed
 from bpmsched.unfolding import unfolded
 
 _SECONDS_TO_START_AND_END = 0.12
@@ -49,7 +48,7 @@ def solve_and_show(arguments: Arguments) -> int:
 
 def check_and_show(arguments: Arguments) -> int:
     plan, problem = stored_plan_of(arguments)
-    broken = check_plan(plan, problem, unfolded(problem))
+    broken = broken_rules(plan, problem)
     show(
         "\n".join([*broken, f"The plan is not valid: {len(broken)} broken."])
         if broken

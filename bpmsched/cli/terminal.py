@@ -1,11 +1,16 @@
 """Printing. Text from a model is never read as markup or as a control sequence."""
 
+import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from bpmsched.model.plan import Progress
+
+if TYPE_CHECKING:
+    from rich.console import Console
 
 
 def _printable(text: str) -> str:
@@ -22,11 +27,16 @@ def print_bytes(data: bytes) -> None:
     sys.stdout.buffer.flush()
 
 
+def console() -> "Console":
+    from rich.console import Console
+
+    # rich alone would keep bold and dim under NO_COLOR.
+    return Console(stderr=True, color_system=None if os.environ.get("NO_COLOR") else "auto")
+
+
 def complain(text: str, style: str = "red") -> None:
     if sys.stderr.isatty():
-        from rich.console import Console
-
-        Console(stderr=True).out(_printable(text), style=style, highlight=False)
+        console().out(_printable(text), style=style, highlight=False)
     else:
         print(_printable(text), file=sys.stderr, flush=True)
 
@@ -42,9 +52,7 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return
-    from rich.console import Console
-
-    with Console(stderr=True).status("searching") as status:
+    with console().status("searching") as status:
         yield lambda now: status.update(
             f"{now.objective}: best {'none yet' if now.best is None else now.best}, bound "
             f"{now.bound}, {now.seconds:.1f} s"

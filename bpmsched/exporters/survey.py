@@ -21,9 +21,6 @@ def survey(problem: Problem, unfolding: Unfolding, assumptions: tuple[str, ...])
 def _process(process: Process, unfolding: Unfolding) -> dict[str, Any]:
     net = next((case.net for case in unfolding.cases if case.process is process), None)
     absent, loops = (net.absent, net.loops) if net else ({}, frozenset())
-    branches = dict.fromkeys(
-        branch for transition in process.net.transitions for branch in transition.branches
-    )
     return {
         "id": process.id,
         "name": process.name,
@@ -53,6 +50,6 @@ def _process(process: Process, unfolding: Unfolding) -> dict[str, Any]:
                 if branch.id in process.probabilities
                 else None,
             }
-            for branch in branches
+            for branch in process.net.branches
         ],
     }

@@ -1,25 +1,34 @@
-"""A commented resource file that says what was read from the models, and so gives the same plan."""
+"""A commented resource file that says what was read from the models, or learnt from a log."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from xml.sax.saxutils import escape, quoteattr
 
+from bpmsched.importers.dates import weekdays_text
+from bpmsched.importers.draft import CalendarDraft, ProcessSettings, Settings
 from bpmsched.model.clock import Clock
 from bpmsched.model.names import xml_text
 from bpmsched.model.problem import Activity, Problem, Process
 from bpmsched.model.resources import ResourceSet
 
+_CALENDAR_HINT = (
+    '  <!-- Working hours, for calendar="office" on a resource:',
+    '       <calendar id="office"><work days="Mon-Fri" from="09:00" to="17:00"/></calendar> -->',
+)
 
-def resource_template(problem: Problem) -> bytes:
-    writer, clock = _Writer(problem), problem.clock
+
+def resource_template(problem: Problem, learnt: Settings | None = None, notes: Sequence[str] = ()) -> bytes:
+    """Calendars, arrivals and probabilities are written only if learnt. A model's own stay in it."""
+    learnt = learnt or Settings()
+    writer, clock = _Writer(problem, learnt), problem.clock
     processes = [line for process in problem.processes for line in writer.process(process)]
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<resources xmlns="urn:bpmsched:resources:1">',
+        *(f"  {_comment(note)}" for note in notes),
         f"  {_tag('time', unit=clock.unit, start=_start(clock), zone=clock.zone)}"
         if clock
         else '  <!-- For real time: <time unit="minute" start="2027-01-04T08:00" zone="UTC"/> -->',
-        '  <!-- Working hours, for calendar="office" on a resource:',
-        '       <calendar id="office"><work days="Mon-Fri" from="09:00" to="17:00"/></calendar> -->',
+        *([line for calendar in learnt.calendars for line in _calendar(calendar)] or _CALENDAR_HINT),
         "",
         '  <!-- Who is there. Add a line for each person, or count="3" for three that are alike. -->',
         *writer.resources(),
@@ -39,6 +48,19 @@ def _start(clock: Clock) -> str:
     return (start if start.fold else start.replace(tzinfo=None)).isoformat()
 
 
+def _calendar(calendar: CalendarDraft) -> Iterator[str]:
+    days: dict[tuple[str, ...], list[int]] = {}
+    for day, *edges in calendar.shifts:
+        days.setdefault(tuple(f"{edge // 3600 % 24:02}:{edge // 60 % 60:02}" for edge in edges), []).append(
+            day
+        )
+    shifts = (
+        _tag("work", days=weekdays_text(some), **{"from": start, "to": end})
+        for (start, end), some in days.items()
+    )
+    yield f"  {_tag('calendar', False, id=calendar.id)}{''.join(shifts)}</calendar>"
+
+
 def _tag(name: str, closed: bool = True, /, **attributes: object) -> str:
     given = "".join(
         f" {key}={quoteattr(str(value))}" for key, value in attributes.items() if value is not None
@@ -51,8 +73,12 @@ def _comment(text: str) -> str:
 
 
 class _Writer:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, learnt: Settings) -> None:
         self._problem = problem
+        self._learnt = {entry.ref: entry for entry in learnt.processes}
+        self._pausing = {
+            (entry.ref, each.ref) for entry in learnt.processes for each in entry.activities if each.pausable
+        }
         self._sets: dict[ResourceSet, str] = {}
         self._holders: dict[str, list[str]] = {}
         for resource in problem.resources:
@@ -86,19 +112,21 @@ class _Writer:
 
     def process(self, process: Process) -> Iterator[str]:
         yield f"\n  {_comment(process.name)}"
-        yield f"  {_tag('process', False, ref=process.id, instances=process.instances)}"
+        learnt = self._learnt.get(process.id, ProcessSettings(process.id))
+        every = learnt.every and learnt.every.amount
+        yield f"  {_tag('process', False, ref=process.id, instances=process.instances, every=every)}"
         for activity in process.activities.values():
-            yield from self._activity(activity)
-        for branch in dict.fromkeys(
-            branch for transition in process.net.transitions for branch in transition.branches
-        ):
+            yield from self._activity(activity, (process.id, activity.id) in self._pausing)
+        for flow, share, _ in learnt.probabilities:
+            yield f"    {_tag('branch', flow=flow, probability=f'{float(share):g}')}"
+        for branch in process.net.branches:
             example = _tag("take", flow=branch.id)
             hint = f'to pin "{branch.name or branch.id}" at "{branch.choice_name or branch.choice}"'
             yield f"    {_comment(f'{example} {hint}')}"
         yield '    <!-- A deadline: <ends latest="100"/>. A loop: <repeat flow="..." times="2"/>. -->'
         yield "  </process>"
 
-    def _activity(self, activity: Activity) -> Iterator[str]:
+    def _activity(self, activity: Activity, pauses: bool) -> Iterator[str]:
         rules = [
             _tag(
                 "needs",
@@ -117,5 +145,11 @@ class _Writer:
             )
             rules += [_tag("duration", **unit, value=override.duration) for unit in units]
         yield f"    {_comment(f'{activity.name}; duration: {activity.origin}')}"
-        opening = _tag("activity", not rules, ref=activity.id, duration=activity.duration)
+        opening = _tag(
+            "activity",
+            not rules,
+            ref=activity.id,
+            duration=activity.duration,
+            pausable="true" if pauses else None,
+        )
         yield f"    {opening}{''.join(rules)}{'</activity>' * bool(rules)}"

@@ -55,6 +55,22 @@ def clingo_errors(messages: str, file: str) -> InputError:
     )
 
 
+def run_apart(text: str, file: str) -> bytes:
+    """Up to two answers as JSON, from a process that is ended at the time limit."""
+    command = [sys.executable, "-P", str(Path(__file__).with_name("asp_answer.py")), str(os.getpid())]
+    try:
+        done = subprocess.run(
+            command, input=text.encode(), capture_output=True, timeout=READING_SECONDS.get(), check=False
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(
+            f"{file}: its rules were still being grounded at the time limit. Look for one that never ends."
+        ) from None
+    if done.returncode:
+        raise clingo_errors(done.stderr.decode(errors="replace"), file)
+    return done.stdout
+
+
 def answer_of(text: str, file: str) -> tuple[Atoms, set[str]]:
     """The atoms of the program's only answer, and the predicates that its rules read."""
     if text.lstrip().startswith(("{", "[")) and text.rstrip().endswith(("}", "]")):
@@ -68,18 +84,7 @@ def answer_of(text: str, file: str) -> tuple[Atoms, set[str]]:
         text,
         flags=re.DOTALL,
     )
-    command = [sys.executable, "-P", str(Path(__file__).with_name("asp_answer.py")), str(os.getpid())]
-    try:
-        done = subprocess.run(
-            command, input=text.encode(), capture_output=True, timeout=READING_SECONDS.get(), check=False
-        )
-    except subprocess.TimeoutExpired:
-        raise InputError(
-            f"{file}: its rules were still being grounded at the time limit. Look for one that never ends."
-        ) from None
-    if done.returncode:
-        raise clingo_errors(done.stderr.decode(errors="replace"), file)
-    answers = json.loads(done.stdout)
+    answers = json.loads(run_apart(text, file))
     if len(answers) != 1:
         raise InputError(
             f"{file}: the program has "

@@ -104,6 +104,11 @@ def parse_weekdays(text: str) -> list[int] | None:
     return days or None
 
 
+def weekdays_text(days: list[int]) -> str:
+    names = [_DAYS[day][:3].title() for day in days]
+    return f"{names[0]}-{names[-1]}" if 2 < len(days) == days[-1] - days[0] + 1 else ",".join(names)
+
+
 def parse_time_of_day(text: str) -> int | None:
     """Seconds after midnight."""
     if not (

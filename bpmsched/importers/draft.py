@@ -171,6 +171,7 @@ class ProcessSettings:
     dues: list[DueDraft] = field(default_factory=list)
     takes: list[Take] = field(default_factory=list)
     repeats: list[tuple[str, int, Source]] = field(default_factory=list)
+    probabilities: list[tuple[str, Fraction, Source]] = field(default_factory=list)
     source: Source = NOWHERE
 
 

@@ -10,7 +10,7 @@ from bpmsched.importers.bpmn import read_bpmn
 from bpmsched.importers.draft import ModelDraft, Settings
 from bpmsched.importers.pnml import read_pnml
 from bpmsched.importers.resources import read_resources
-from bpmsched.importers.text import decode_text, read_bytes
+from bpmsched.importers.text import File, decode_text, read_bytes
 from bpmsched.importers.xml import Element, local_name, namespace, parse_xml, source_of
 from bpmsched.model.messages import Assumption, InputError
 from bpmsched.model.names import fold
@@ -23,11 +23,15 @@ _OTHER_ROOTS = {
     "Package": "XPDL. Export it as BPMN 2.0 XML",
     "svg": "an SVG image. Export the model as BPMN 2.0 XML",
     "html": "a web page. Download the model itself",
-    "log": "an event log, not a model. Pass a BPMN or PNML file",
+    "log": "an event log, not a model. Discover a model from it with init --log",
     "project": "a GreatSPN project, not PNML. Export it as PNML",
     "tpn-editor": "an ORIS net, not PNML. Export it as PNML",
     "mxfile": "a draw.io picture. Draw or export it as BPMN 2.0 XML",
 }
+
+
+Model = Path | File
+Resources = Path | File | Settings | None
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ class Repository:
 
 
 def read_problem(
-    models: Sequence[Path], resources: Path | None, options: Options, repository: Repository | None = None
+    models: Sequence[Model], resources: Resources, options: Options, repository: Repository | None = None
 ) -> Problem:
     if not models:
         raise InputError("no model is given. Name at least one BPMN, PNML or facts file.")
@@ -51,24 +55,25 @@ def read_problem(
         (parse_xml(read(path), str(path), assumptions), str(path))
         for path in (repository.called if repository else ())
     ]
-    paths = {os.path.realpath(path): path for path in models}.values()
-    documents, drafts = _read_models({str(path): read(path) for path in paths}, library, assumptions)
+
+    def opened(file: Path | File) -> File:
+        return file if isinstance(file, File) else File(str(file), read(file))
+
+    distinct = {model.name if isinstance(model, File) else os.path.realpath(model): model for model in models}
+    documents, drafts = _read_models(dict(map(opened, distinct.values())), library, assumptions)
     _make_ids_distinct(documents, drafts, assumptions)
     documents = [
         replace(document, processes=tuple(process.id for process in draft.processes))
         for document, draft in zip(documents, drafts, strict=True)
     ]
-    settings = None
-    if resources is not None:
-        documents.append(Document(str(resources), "resources", read(resources)))
+    settings = resources if isinstance(resources, Settings) else None
+    if isinstance(resources, Path | File):
+        name, data = opened(resources)
+        documents.append(Document(name, "resources", data))
         settings = read_resources(documents[-1], assumptions)
     if repository and settings:
         skipped = _skip_other_processes(settings, drafts)
-        if (
-            resources
-            and resources.stem.lower() != "resources"
-            and resources.name.lower().startswith(f"{models[0].stem.lower()}.")
-        ):
+        if Path(documents[-1].path).stem.lower() == f"{Path(documents[0].path).stem}.resources".lower():
             assumptions += [
                 Assumption("The model lacks a process that its resource file names", name) for name in skipped
             ]

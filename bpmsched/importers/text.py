@@ -4,6 +4,7 @@ import codecs
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 from bpmsched.model.limits import MOST_FILE_BYTES
 from bpmsched.model.messages import Assumption, InputError
@@ -35,14 +36,19 @@ _OTHER_KINDS = {
 }
 
 
-def read_bytes(path: Path) -> bytes:
+class File(NamedTuple):
+    """One that was made in memory."""
+
+    name: str
+    data: bytes
+
+
+def read_bytes(path: Path, most: int = MOST_FILE_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            data = b"" if path.stat().st_size > MOST_FILE_BYTES else file.read(MOST_FILE_BYTES + 1)
-        if max(len(data), path.stat().st_size) > MOST_FILE_BYTES:
-            raise InputError(
-                f"{path}: the file is larger than the limit of {MOST_FILE_BYTES // 10**6} MB. Split it."
-            )
+            data = b"" if path.stat().st_size > most else file.read(most + 1)
+        if max(len(data), path.stat().st_size) > most:
+            raise InputError(f"{path}: the file is larger than the limit of {most // 10**6} MB. Split it.")
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}. Check the path.") from None
     return data

@@ -1,5 +1,6 @@
 """The one XML reader. It expands no entity, and opens no other file and no connection."""
 
+import io
 import re
 from collections.abc import Iterator
 from urllib.parse import quote
@@ -23,11 +24,11 @@ _USUAL_PREFIXES = {
     "flowable": "http://flowable.org/bpmn",
     "zeebe": "http://camunda.org/schema/zeebe/1.0",
 }
+_DEEPEST = 256
 _ROOT_TAG = re.compile(r"(?:<!--.*?-->|<[?!][^>]*>|[^<])*+<[^\s/>]+", re.DOTALL)
 
 
-def parse_xml(data: bytes, file: str, assumptions: list[Assumption]) -> Element:
-    text = decode_text(data, file, assumptions)
+def _safe(text: str, file: str) -> str:
     # The declaration has been used, and may follow blank lines. Its line breaks stay, for line numbers.
     text = re.sub(r"\A\s*<\?xml\s[^>]*\?>", lambda found: "\n" * found[0].count("\n"), text)
     opening = _ROOT_TAG.match(text)
@@ -36,6 +37,31 @@ def parse_xml(data: bytes, file: str, assumptions: list[Assumption]) -> Element:
         raise InputError(
             where.says("entity declarations are refused, because they can do harm. Remove the DOCTYPE.")
         )
+    return text
+
+
+def _malformed(error: etree.XMLSyntaxError, file: str) -> InputError:
+    cause = re.sub(r", line \d+, column \d+$", "", error.msg).strip()
+    message = f"this is not well-formed XML: {cause}. Mend it there, or export the file again."
+    if "Excessive depth" in cause:
+        message = f"its elements nest deeper than the limit of {_DEEPEST}. Flatten the model."
+    return InputError(Source(file, error.lineno).says(message))
+
+
+def streamed(text: str, file: str, name: str) -> Iterator[Element]:
+    """The elements of this name, each emptied after its turn, so that a large file takes little memory."""
+    data = io.BytesIO(_safe(text, file).encode(errors="replace"))
+    try:
+        for _, element in etree.iterparse(data, tag=f"{{*}}{name}", resolve_entities=False, no_network=True):
+            yield element
+            element.clear()
+    except etree.XMLSyntaxError as error:
+        raise _malformed(error, file) from None
+
+
+def parse_xml(data: bytes, file: str, assumptions: list[Assumption]) -> Element:
+    text = _safe(decode_text(data, file, assumptions), file)
+    opening = _ROOT_TAG.match(text)
     parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False, strip_cdata=False)
     while True:
         try:
@@ -51,9 +77,7 @@ def parse_xml(data: bytes, file: str, assumptions: list[Assumption]) -> Element:
                 continue
             prefix = re.match(r"Namespace prefix (\S+) (?:for \S+ )?on \S+ is not defined", error.msg)
             if not prefix or not opening or f' xmlns:{prefix[1]}="' in text[opening.end() :][:200]:
-                cause = re.sub(r", line \d+, column \d+$", "", error.msg).strip()
-                message = f"this is not well-formed XML: {cause}. Mend it there, or export the file again."
-                raise InputError(Source(file, error.lineno).says(message)) from None
+                raise _malformed(error, file) from None
             uri = _USUAL_PREFIXES.get(prefix[1], "urn:undeclared")
             text = f'{text[: opening.end()]} xmlns:{prefix[1]}="{uri}"{text[opening.end() :]}'
             assumptions.append(

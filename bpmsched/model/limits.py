@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 MOST_FILE_BYTES = 100_000_000
+MOST_LOG_BYTES = 400_000_000
 MOST_CELLS = 2_000_000
 MOST_CASES = 100_000
 MOST_UNITS = 100_000

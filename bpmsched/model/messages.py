@@ -16,7 +16,7 @@ class Source:
     """Where each attribute stands, if it has a place of its own."""
 
     def __str__(self) -> str:
-        return f"{self.file}:{self.cell or self.line}" if self.line else self.file
+        return f"{self.file}:{self.cell or self.line}" if self.file and self.line else self.file
 
     def of(self, attribute: str) -> "Source":
         return dict(self.parts).get(attribute, self)

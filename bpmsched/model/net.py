@@ -83,3 +83,9 @@ class Net:
     """It comes from a diagram, where a token that is left behind is a deadlock."""
     initial_by_instance: Mapping[int, Marking] = field(default_factory=dict)
     """The cases that start from another marking, as the paper's `tokenAt` allows."""
+
+    @property
+    def branches(self) -> list[Branch]:
+        return list(
+            dict.fromkeys(branch for transition in self.transitions for branch in transition.branches)
+        )

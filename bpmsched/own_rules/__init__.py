@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from bpmsched.importers.asp import run_apart
 from bpmsched.model.plan import Entry
 from bpmsched.model.problem import Problem
+from bpmsched.model.rules import OwnRules
 from bpmsched.model.terms import term
 
 
@@ -17,27 +19,31 @@ def given_facts(problem: Problem) -> Iterator[str]:
             yield f"own_activityName({term(activity.id)},{term(process.id)},{term(activity.name)})."
 
 
-def judge(problem: Problem, entries: Iterable[Entry]) -> dict[str, int] | None:
-    """The value of each of their objectives, or None if the plan breaks a rule."""
-    from clingo import Control
-
-    if problem.own_rules is None:
-        return {}
+def _program(problem: Problem, rules: OwnRules, entries: Iterable[Entry]) -> str:
     facts = list(given_facts(problem))
     for entry in entries:
         key = f"{term(entry.activity)},{term(entry.process)},{entry.instance}"
         facts.append(f"own_planned({key}). at(start({key}),{entry.start}). at(end({key}),{entry.end}).")
         facts += [f"own_assigned({term(resource)},{key})." for resource in entry.resources]
-    control = Control(["--warn=none"])
-    control.add(
-        "\n".join(
-            [
-                Path(__file__).with_name("judging.lp").read_text(encoding="utf-8"),
-                problem.own_rules.program,
-                *facts,
-            ]
-        )
+    return "\n".join(
+        [Path(__file__).with_name("judging.lp").read_text(encoding="utf-8"), rules.program, *facts]
     )
+
+
+def refuse_endless(problem: Problem, entries: Iterable[Entry]) -> None:
+    """`judge` cannot be stopped, so a plan from outside is first tried in a process that can be."""
+    if problem.own_rules:
+        run_apart(_program(problem, problem.own_rules, entries), problem.own_rules.source.file)
+
+
+def judge(problem: Problem, entries: Iterable[Entry]) -> dict[str, int] | None:
+    """The value of each of their objectives, or None if the plan breaks a rule."""
+    if problem.own_rules is None:
+        return {}
+    from clingo import Control
+
+    control = Control(["--warn=none"])
+    control.add(_program(problem, problem.own_rules, entries))
     control.ground([("base", [])])
     values = None
     with control.solve(yield_=True) as models:

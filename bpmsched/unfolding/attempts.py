@@ -37,8 +37,9 @@ class Attempts:
     ) -> None:
         self._process, self._taken, self._assumptions = process, taken, assumptions
         self._net, self._goals = goal_places(completed(process, initial, assumptions), process)
-        branches = (branch for transition in self._net.transitions for branch in transition.branches)
-        self._barred = {branch.id for branch in branches if branch.on_request and branch.id not in taken}
+        self._barred = {
+            branch.id for branch in self._net.branches if branch.on_request and branch.id not in taken
+        }
         self._barred.update(
             t.on_request for t in self._net.transitions if t.on_request and t.on_request not in taken
         )
@@ -110,7 +111,7 @@ class Attempts:
         if self._play(net, endless=endless).complete == FALSE:
             self._barred = barred
             return False
-        names = {branch.id: branch.name for transition in net.transitions for branch in transition.branches}
+        names = {branch.id: branch.name for branch in net.branches}
         for event in sorted(barred):
             self._barred.add(event)
             if self._play(net, endless=endless).complete == FALSE:

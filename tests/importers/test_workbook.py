@@ -36,6 +36,7 @@ EVERYTHING = """
   <separate><activity ref="A"/><activity ref="B"/></separate>
   <ends latest="2027-01-08T17:00"/><due at="2027-01-07" weight="2"/>
   <take flow="xor1_end" instance="1"/><repeat flow="xor1_B" times="2"/>
+  <branch flow="xor1_end" probability="0.3"/>
 </process>
 <bind set="senior"><activity process="main" ref="A"/><activity process="main" ref="A"/></bind>
 <minimize>makespan cost</minimize>"""

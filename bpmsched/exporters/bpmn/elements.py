@@ -25,6 +25,15 @@ class Point(NamedTuple):
     y: float
 
 
+def new_document() -> Element:
+    attributes = {
+        "id": "bpmsched_definitions",
+        "targetNamespace": "urn:bpmsched:plan",
+        "exporter": "bpmsched",
+    }
+    return etree.Element(f"{{{MODEL}}}definitions", attributes, {None: MODEL, **PREFIXES})  # type: ignore[dict-item]
+
+
 def qualified(name: str) -> str:
     """`dc:Bounds` with its namespace."""
     prefix, _, local = name.partition(":")

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from lxml import etree
 
-from bpmsched.exporters.bpmn.elements import MODEL, PREFIXES, FreshIds, add
+from bpmsched.exporters.bpmn.elements import FreshIds, add, new_document
 from bpmsched.importers.xml import Element
 from bpmsched.model.net import Transition
 from bpmsched.model.problem import Process
@@ -16,12 +16,7 @@ def new_definitions(
     processes: Sequence[Process], unit: str | None
 ) -> tuple[Element, dict[tuple[str, str], str]]:
     """The document, and the element id of each process's activities."""
-    attributes = {
-        "id": "bpmsched_definitions",
-        "targetNamespace": "urn:bpmsched:plan",
-        "exporter": "bpmsched",
-    }
-    root = etree.Element(f"{{{MODEL}}}definitions", attributes, {None: MODEL, **PREFIXES})  # type: ignore[dict-item]
+    root = new_document()
     fresh = FreshIds(root)
     keys = [fresh(process.id) for process in processes]
     elements = {(process.id, key): fresh(key) for process in processes for key in process.activities}

@@ -122,7 +122,9 @@ def _shape_label(element: Element, drawn: Element, shape: Shape) -> Label:
         return Label(x, y, _lines("" if text is None else text.text or "", box.width, box.height))
     if shape.form == "frame" and drawn.get("isHorizontal") != "false":
         return Label(box.x + 15, y, _lines(shape.name, box.height, 30), upright=True)
-    if shape.form == "frame" or (shape.form == "activity" and box.width > 200 and box.height > 120):
+    if shape.form == "frame" or (
+        shape.form == "activity" and drawn.get("isExpanded") == "true" and box.width > 160
+    ):
         return Label(x, box.y + 14, _lines(shape.name, box.width, 15))
     if shape.form == "activity":
         return Label(x, y, _lines(shape.name, box.width - 8, box.height))

@@ -24,6 +24,7 @@ _NUMBER_COLUMNS = (
     "Case",
     "Weight",
     "Times",
+    "Probability",
     "Amount",
     "From",
     "To",
@@ -139,9 +140,7 @@ class _Rows:
             for sheet, title in (("Sets", "Set"), ("Resources", "Id"), ("Stocks", "Id"))
             for row in self.by_sheet[sheet]
         ]
-        flows = {
-            b.id: b.name for process in problem.processes for t in process.net.transitions for b in t.branches
-        }
+        flows = {b.id: b.name for process in problem.processes for b in process.net.branches}
         return {
             "processes": list(self._processes.values()),
             "activities": [name for names in self._activities.values() for name in names.values()],
@@ -215,11 +214,13 @@ class _Rows:
                 self._activity(inner, process)
             elif kind in ("separate", "bind"):
                 self._duty(inner, process)
-            elif kind in ("take", "repeat"):
+            elif kind in ("take", "repeat", "branch"):
                 self._add(
                     "Choices",
                     where,
-                    _attributes(inner, flow="Flow", instance="Case", times="Times"),
+                    _attributes(
+                        inner, flow="Flow", instance="Case", times="Times", probability="Probability"
+                    ),
                     Kind=kind,
                 )
 

@@ -37,9 +37,7 @@ class BranchNames:
     def __init__(self, net: Net, process: str) -> None:
         self._own: Directory[str] = Directory("branch", f' in process "{process}"')
         self._later: Directory[str] = Directory("branch", f' in process "{process}"')
-        for branch in dict.fromkeys(
-            branch for transition in net.transitions for branch in transition.branches
-        ):
+        for branch in net.branches:
             self._own.add(branch.id, branch.id, branch.name)
             self._later.add(branch.id, branch.id, *branch.aliases)
 

@@ -29,6 +29,7 @@ class ProcessBuilder:
         self._activities: dict[str, draft.ActivitySettings] = {}
         self.net = with_branches(model)
         self.branches = BranchNames(self.net, self.name)
+        self._choices = {branch.id: branch.choice for branch in self.net.branches}
         self._probabilities: dict[str, Fraction] = {}
         self._head_counts: dict[str, int] = {}
         self._interval: draft.Span | None = None
@@ -133,12 +134,25 @@ class ProcessBuilder:
                     lambda repeat: (self.branches.find(repeat[0], repeat[2]), repeat[1]),
                 )
             ),
-            probabilities=self._probabilities,
+            probabilities=self._shares(),
             dues=self._report.each(
                 (due for entry in self.settings for due in entry.dues),
                 lambda due: self._due(due, instances, options),
             ),
         )
+
+    def _shares(self) -> dict[str, Fraction]:
+        """What the resource file says of a choice replaces all that the model says of it."""
+        stated = dict(
+            self._report.each(
+                (share for entry in self.settings for share in entry.probabilities),
+                lambda share: (self.branches.find(share[0], share[2]), share[1]),
+            )
+        )
+        restated = {self._choices[key] for key in stated}
+        return {
+            key: share for key, share in self._probabilities.items() if self._choices.get(key) not in restated
+        } | stated
 
     def _due(self, due: draft.DueDraft, instances: int, options: Options) -> Due:
         self._has_case(due.instance, due.source, instances, options)
@@ -180,16 +194,17 @@ class ProcessBuilder:
             [Take(name, source=Source("--take")) for name in options.take if self.branches.knows(name)]
         )
         stated = resolved([take for entry in self.settings for take in entry.takes])
-        choices = {
-            branch.id: branch.choice for transition in self.net.transitions for branch in transition.branches
-        }
-        overridden = {choices[take.branch] for take in flags}
+        overridden = {self._choices[take.branch] for take in flags}
         kept = self._report.each(
             stated, lambda take: self._has_case(take.instance, take.source, instances, options) and take
         )
         return (
             *flags,
-            *(take for take in kept if isinstance(take, Take) and choices[take.branch] not in overridden),
+            *(
+                take
+                for take in kept
+                if isinstance(take, Take) and self._choices[take.branch] not in overridden
+            ),
         )
 
     def _instances(self, options: Options) -> int:

@@ -117,6 +117,12 @@ class _Reader:
             )
         return amount
 
+    def _probability(self, branch: Element) -> Fraction:
+        probability = parse_number(attribute(branch, "probability")) or Fraction(0)
+        if not 0 <= probability <= 1:
+            self._refuse(branch, "probability", "a probability lies between 0 and 1. Write 30% as 0.3.")
+        return probability
+
     def _calendar(self, element: Element) -> draft.CalendarDraft:
         calendar = draft.CalendarDraft(attribute(element, "id"), source=self._at(element))
         for work in children(element, "work"):
@@ -215,6 +221,9 @@ class _Reader:
             repeats=[
                 (attribute(e, "flow"), self._count(e, "times"), self._at(e))
                 for e in children(element, "repeat")
+            ],
+            probabilities=[
+                (attribute(e, "flow"), self._probability(e), self._at(e)) for e in children(element, "branch")
             ],
             bounds=self._bounds(element),
             source=self._at(element),

@@ -150,13 +150,18 @@ SHEETS: dict[str, tuple[str, tuple[Column, ...]]] = {
         ),
     ),
     "Choices": (
-        "Branches to take, and loops to repeat.",
+        "Branches to take or to share the cases out over, and loops to repeat.",
         (
             _PROCESS,
             Column("Flow", "The name or id of the branch.", "flows"),
-            Column("Kind", "Empty means take.", ("take", "repeat")),
+            Column(
+                "Kind",
+                "take pins it, repeat loops, and branch gives it a probability.",
+                ("take", "repeat", "branch"),
+            ),
             _CASE,
             Column("Times", "For repeat: how often."),
+            Column("Probability", "For branch: the share of the cases that take it, from 0 to 1."),
         ),
     ),
     "Stocks": (

@@ -245,9 +245,16 @@ class WorkbookTree:
         self._add(self._named["duty", key], "activity", row, "Activity", ref="Activity", process="Process")
 
     def _choice(self, row: Record) -> None:
-        kind = self._keyword(row, "Kind", "repeat" if row["Times"] else "take")
-        key, title = {"take": ("instance", "Case"), "repeat": ("times", "Times")}[kind]
-        self._unused(row, f"for {kind}", *(other for other in ("Case", "Times") if other != title))
+        kind = self._keyword(
+            row, "Kind", "repeat" if row["Times"] else "branch" if row["Probability"] else "take"
+        )
+        columns = {
+            "take": ("instance", "Case"),
+            "repeat": ("times", "Times"),
+            "branch": ("probability", "Probability"),
+        }
+        key, title = columns.pop(kind)
+        self._unused(row, f"for {kind}", *(other for _, other in columns.values()))
         required = ("Flow",) if kind == "take" else ("Flow", title)
         self._add(self._process(row), kind, row, *required, flow="Flow", **{key: title})
 

@@ -1,4 +1,4 @@
-"""The commands that show what was read."""
+"""The command that shows what was read."""
 
 import json
 from pathlib import Path
@@ -7,12 +7,8 @@ from typing import Any
 from bpmsched.cli.arguments import Arguments
 from bpmsched.cli.loading import problem_of
 from bpmsched.cli.table import aligned
-from bpmsched.cli.terminal import complain, print_bytes, say_assumptions, show
-from bpmsched.exporters.files import check_target, write_atomically
+from bpmsched.cli.terminal import print_bytes, show
 from bpmsched.exporters.survey import survey
-from bpmsched.exporters.template import resource_template
-from bpmsched.importers.xml import parse_xml
-from bpmsched.model.messages import InputError
 from bpmsched.planning import assumptions_of
 from bpmsched.unfolding import unfolded
 
@@ -61,23 +57,3 @@ def _process_blocks(process: dict[str, Any], unit: str | None) -> list[list[str]
         ),
         aligned(("At", "Kind", "Flow for --take or repeat", "Name", "Weight"), branches),
     ]
-
-
-def write_template(arguments: Arguments, output: Path | None, force: bool) -> None:
-    problem = problem_of(arguments)
-    say_assumptions(assumptions_of(problem))
-    if output is None:
-        print_bytes(resource_template(problem))
-        return
-    check_target(output, [Path(document.path) for document in problem.documents])
-    if output.suffix.lower() not in (".xml", ".xlsx"):
-        raise InputError(f"{output}: a resource file is XML or a workbook. End its name in .xml or .xlsx.")
-    if output.exists() and not force:
-        raise InputError(f"{output}: it exists, and may hold your work. Choose another name, or add --force.")
-    data = resource_template(problem)
-    if output.suffix.lower() == ".xlsx":
-        from bpmsched.exporters.workbooks.resources import render
-
-        data = render(parse_xml(data, str(output), []), problem)
-    write_atomically(output, data)
-    complain(f"wrote {output}", "dim")

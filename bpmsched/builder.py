@@ -1,0 +1,165 @@
+"""Describes a problem in code. The usual readers check it, as a net and a resource file in memory."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from graphlib import CycleError, TopologicalSorter
+from typing import Self
+
+from lxml import etree
+
+from bpmsched.importers.text import File
+from bpmsched.importers.xml import Element, parse_xml
+from bpmsched.model.messages import InputError
+from bpmsched.model.names import did_you_mean, xml_text
+
+Length = int | float | str
+"""A number of units, or text such as `30 min`."""
+Amounts = str | Iterable[str] | Mapping[str, int]
+"""One of each name, or the number of each."""
+
+
+class Builder:
+    """One process and its resources. Pass it to `load` as the model, or as the `resources` of another model.
+
+    The methods mirror the elements of the resource file, and each returns the builder.
+    """
+
+    def __init__(self, name: str = "process") -> None:
+        self._name = name
+        self._root = etree.Element("resources")
+        self._process = _add(self._root, "process")
+        self._predecessors: dict[str, list[str]] = {}
+
+    def time(self, unit: str, start: date | str | None = None, zone: str | None = None) -> Self:
+        _add(self._root, "time", unit=unit, start=start, zone=zone)
+        return self
+
+    def calendar(self, name: str, days: str, start: str, end: str) -> Self:
+        """One shift, such as `calendar("office", "Mon-Fri", "09:00", "17:00")`. Call it again for more."""
+        known = (each for each in self._root.iter("calendar") if each.get("id") == name)
+        calendar = next(known, None)
+        _add(
+            _add(self._root, "calendar", id=name) if calendar is None else calendar,
+            "work",
+            days=days,
+            to=end,
+            **{"from": start},
+        )
+        return self
+
+    def resource(
+        self,
+        name: str,
+        roles: str | Iterable[str] = (),
+        *,
+        count: int | None = None,
+        cost: float | None = None,
+        calendar: str | None = None,
+    ) -> Self:
+        resource = _add(self._root, "resource", id=name, count=count, cost=cost, calendar=calendar)
+        for role in _amounts(roles):
+            _add(resource, "role").text = xml_text(role)
+        return self
+
+    def stock(self, name: str, amount: int) -> Self:
+        _add(self._root, "stock", id=name, amount=amount)
+        return self
+
+    def activity(
+        self,
+        name: str,
+        duration: Length | None = None,
+        *,
+        after: str | Iterable[str] = (),
+        needs: Amounts = (),
+        takes: Amounts = (),
+        gives: Amounts = (),
+        durations: Mapping[str, Length] | None = None,
+        pausable: bool | None = None,
+    ) -> Self:
+        """It starts when all those in `after` have ended. `durations` are those of single resources."""
+        if name in self._predecessors:
+            raise InputError(f'the activity "{name}" is added twice. Give each a name of its own.')
+        self._predecessors[name] = list(_amounts(after))
+        activity = _add(self._process, "activity", ref=name, duration=duration, pausable=pausable)
+        for tag, key, amounts in (
+            ("needs", "count", needs),
+            ("takes", "amount", takes),
+            ("gives", "amount", gives),
+        ):
+            for members, amount in _amounts(amounts).items():
+                _add(activity, tag, set=members, **{key: amount})
+        for resource, length in (durations or {}).items():
+            _add(activity, "duration", resource=resource, value=length)
+        return self
+
+    def separate(self, *activities: str) -> Self:
+        return self._duty("separate", activities)
+
+    def bind(self, *activities: str) -> Self:
+        return self._duty("bind", activities)
+
+    def rules(self, xml: str) -> Self:
+        """Any other elements of the resource file, such as `<process><ends latest="40"/></process>`."""
+        self._root.extend(list(parse_xml(f"<resources>{xml}</resources>".encode(), "rules", [])))
+        return self
+
+    def _duty(self, kind: str, activities: Iterable[str]) -> Self:
+        duty = _add(self._process, kind)
+        for name in activities:
+            _add(duty, "activity", ref=name)
+        return self
+
+
+def resource_file(builder: Builder, is_model: bool) -> File:
+    if not is_model and any(builder._predecessors.values()):
+        raise InputError(
+            "the model gives the order of its activities, so `after` has no effect. Leave it out."
+        )
+    root = etree.fromstring(etree.tostring(builder._root))
+    for process in list(root.iter("process")):
+        if not len(process) and not process.attrib:
+            root.remove(process)
+        elif is_model and not process.get("ref"):
+            process.set("ref", xml_text(builder._name))
+    return File("", etree.tostring(root))
+
+
+def net_file(builder: Builder) -> File:
+    root = etree.Element("pnml")
+    page = _add(_add(root, "net", id=builder._name), "page")
+    awaited = {name for names in builder._predecessors.values() for name in names}
+    for name in sorted(awaited - builder._predecessors.keys()):
+        raise InputError(f'`after` names no activity "{name}". {did_you_mean(name, builder._predecessors)}')
+    try:
+        TopologicalSorter(builder._predecessors).prepare()
+    except CycleError as error:
+        raise InputError(
+            f"these activities wait for each other: {' > '.join(error.args[1])}. Change one `after`."
+        ) from None
+    for name, predecessors in builder._predecessors.items():
+        _add(_add(_add(page, "transition", id=name), "name"), "text").text = xml_text(name)
+        arcs = [(before, name) for before in predecessors or [""]] + [(name, "")] * (name not in awaited)
+        for source, target in arcs:
+            place = _add(page, "place", id=f"{source} > {target}")
+            if source:
+                _add(page, "arc", source=source, target=place.get("id"))
+            else:
+                _add(_add(place, "initialMarking"), "text").text = "1"
+            if target:
+                _add(page, "arc", source=place.get("id"), target=target)
+    return File(builder._name, etree.tostring(root))
+
+
+def _add(parent: Element, tag: str, /, **attributes: object) -> Element:
+    return etree.SubElement(
+        parent, tag, {key: xml_text(value) for key, value in attributes.items() if value is not None}
+    )
+
+
+def _amounts(amounts: Amounts) -> Mapping[str, int]:
+    return (
+        amounts
+        if isinstance(amounts, Mapping)
+        else dict.fromkeys([amounts] if isinstance(amounts, str) else amounts, 1)
+    )

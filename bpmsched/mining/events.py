@@ -1,0 +1,167 @@
+"""Reads the events of a log: XES or CSV, and either of them gzipped."""
+
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from bpmsched.importers.dates import DAY_OR_MONTH, date_readings, midnight
+from bpmsched.importers.tables import csv_table
+from bpmsched.importers.text import decode_text, read_bytes
+from bpmsched.importers.xml import Element, children, root_tag, source_of, streamed
+from bpmsched.model.cells import unguarded
+from bpmsched.model.limits import MOST_LOG_BYTES
+from bpmsched.model.messages import Assumption, InputError, Source
+from bpmsched.model.names import tidy
+
+# The usual titles of each column, without spaces and punctuation, and the clearest first.
+_TITLES = {
+    "case": "caseconceptname caseid case traceid trace casenumber processinstance instance",
+    "activity": "conceptname activityname activity taskname task event name",
+    "time": "timetimestamp completetimestamp endtimestamp endtime endat completetime completiontime "
+    "timestamp complete completed enddate end time datetime date",
+    "start": "starttimestamp starttime startat startdate started start",
+    "resource": "orgresource resource resources performer originator user employee worker person",
+    "transition": "lifecycletransition lifecycle transition eventtype",
+    "role": "orgrole role orggroup group",
+}
+_XES_KEYS = {
+    "activity": "concept:name",
+    "time": "time:timestamp",
+    "start": "start_timestamp",
+    "resource": "org:resource",
+    "transition": "lifecycle:transition",
+    "role": "org:role",
+    "instance": "concept:instance",
+}
+
+
+class Event(NamedTuple):
+    case: str
+    activity: str
+    time: datetime
+    start: datetime | None
+    """Some logs give the start in the same row."""
+    resource: str
+    transition: str
+    role: str
+    instance: str
+
+
+_Fields = tuple[Source, dict[str, str]]
+
+
+def read_events(path: Path, notes: list[Assumption]) -> list[Event]:
+    file = str(path)
+    text = decode_text(_unpacked(read_bytes(path, MOST_LOG_BYTES), file), file, notes)
+    rows, incomplete = [], []
+    for source, fields in _xes_rows(text, file) if text.lstrip().startswith("<") else _csv_rows(text, file):
+        if all(fields.get(key) for key in ("case", "activity", "time")):
+            rows.append((source, fields))
+        else:
+            incomplete.append(source)
+    if not rows:
+        raise InputError(
+            f"{file}: no event has a case, an activity and a time. Export the log with all three."
+        )
+    notes += [
+        Assumption("An event lacks its case, activity or time, so it is not used", str(source))
+        for source in incomplete
+    ]
+    times = _times(rows)
+    return [
+        Event(
+            fields["case"],
+            tidy(fields["activity"]),
+            times[fields["time"]],
+            times.get(fields.get("start", "")),
+            tidy(fields.get("resource")),
+            fields.get("transition", "").strip().lower() or "complete",
+            tidy(fields.get("role")),
+            fields.get("instance", ""),
+        )
+        for _, fields in rows
+    ]
+
+
+def _unpacked(data: bytes, file: str) -> bytes:
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        with gzip.open(io.BytesIO(data)) as stream:
+            # Seeking unpacks without keeping anything.
+            if stream.seek(MOST_LOG_BYTES + 1) > MOST_LOG_BYTES:
+                raise InputError(
+                    f"{file}: unpacked, it is larger than the limit of "
+                    f"{MOST_LOG_BYTES // 10**6} MB. Export fewer cases."
+                )
+            stream.seek(0)
+            return stream.read()
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{file}: this gzip file is damaged ({error}). Copy or export it again.") from None
+
+
+def _xes_rows(text: str, file: str) -> Iterator[_Fields]:
+    if (root := root_tag(text)[0]) != "log":
+        raise InputError(
+            f"{file}: this XML starts with <{root}>, so it is no XES event log. Pass XES or CSV after --log."
+        )
+    for number, trace in enumerate(streamed(text, file, "trace"), 1):
+        for event in children(trace, "event"):
+            values = _values(event)
+            fields = {key: values[name] for key, name in _XES_KEYS.items() if name in values}
+            yield source_of(event, file), {"case": str(number), **fields}
+
+
+def _values(element: Element) -> dict[str, str]:
+    return {each.get("key", "").strip().lower(): each.get("value", "") for each in children(element)}
+
+
+def _csv_rows(text: str, file: str) -> Iterator[_Fields]:
+    table = csv_table(
+        text, file, lambda titles: {"case", "activity", "time"} <= set(_columns(titles).values())
+    )
+    if table is None:
+        raise InputError(
+            f"{file}: no row has titles for the case, the activity and the time. Call these columns case, "
+            "activity and timestamp, and any others start and resource."
+        )
+    columns = _columns(table.titles)
+    for record in table.records(columns):
+        yield record.at(""), {key: unguarded(record[key]) for key in columns.values()}
+
+
+def _columns(titles: list[str]) -> dict[str, str]:
+    """What each title that is used stands for."""
+    plain = {re.sub(r"\W", "", title): title for title in titles}
+    found = {
+        key: next((plain[name] for name in names.split() if name in plain), "")
+        for key, names in _TITLES.items()
+    }
+    return {title: key for key, title in found.items() if title}
+
+
+def _times(rows: list[_Fields]) -> dict[str, datetime]:
+    """Each spelling of a time. One order of day and month holds for the whole log."""
+    sources = {
+        text: source
+        for source, fields in reversed(rows)
+        for key in ("time", "start")
+        if (text := fields.get(key))
+    }
+    readings = {text: date_readings(text) for text in reversed(sources)}
+    orders = [order for order in (0, 1) if all(both[order] for both in readings.values())]
+    for text, both in readings.items():
+        if len(orders) == 2 and both[0] != both[1]:
+            raise InputError(sources[text].says(f'"{text}" {DAY_OR_MONTH}'))
+        if not orders and not (both[0] or (both[1] and not all(map(any, readings.values())))):
+            raise InputError(
+                sources[text].says(
+                    f'"{text[:40]}" is not a date in the order of the others. Write 2027-01-04 08:00.'
+                )
+            )
+    return {text: midnight(moment) for text, both in readings.items() if (moment := both[orders[0]])}

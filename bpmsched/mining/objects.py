@@ -1,0 +1,52 @@
+"""Turns pm4py's nets, BPMN graphs and process trees into the files that our readers know."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from lxml import etree
+
+from bpmsched.importers.text import File
+from bpmsched.importers.xml import Element, children, local_name, text_of
+from bpmsched.mining.loading import pm4py
+from bpmsched.mining.trees import tree_as_bpmn
+from bpmsched.model.messages import InputError
+
+PM4PY_MODELS = ("PetriNet", "BPMN", "ProcessTree")
+
+
+def kind_of(value: object) -> str | None:
+    """The name of its class in pm4py, which is not loaded to find that out."""
+    ours = (kind.__name__ for kind in type(value).__mro__ if kind.__module__.startswith("pm4py."))
+    return next((name for name in ours if name in (*PM4PY_MODELS, "Marking")), None)
+
+
+def as_file(model: Any, markings: Sequence[Any], number: int) -> File:
+    """`markings` are the initial and the final one of a net."""
+    kind = kind_of(model)
+    name = f"{kind} {number}"
+    if len(markings) > (2 if kind == "PetriNet" else 0):
+        raise InputError(
+            f"{name}: too many markings follow it. Pass a net with its initial and final marking."
+        )
+    if kind == "ProcessTree":
+        return File(name, tree_as_bpmn(model, f"process{number}"))
+    if kind == "BPMN":
+        root = etree.fromstring(pm4py("objects.bpmn.exporter.variants.etree").get_xml_string(model))
+        # pm4py keeps no positions, so the diagram is laid out anew.
+        for diagram in list(children(root, "BPMNDiagram")):
+            root.remove(diagram)
+    else:
+        initial, final = (*markings, None, None)[:2]
+        initial = initial or pm4py("objects.petri_net.obj").Marking()
+        root = etree.fromstring(
+            pm4py("objects.petri_net.exporter.variants.pnml").export_petri_as_string(model, initial, final)
+        )
+    # pm4py keeps its nodes in sets, whose order differs from run to run.
+    for container in root.iter("{*}page", "{*}process"):
+        container[:] = sorted(container, key=_order)
+    return File(name, etree.tostring(root))
+
+
+def _order(element: Element) -> tuple[str, ...]:
+    name = element.get("name") or text_of(element, "name", "text")
+    return local_name(element), name, *(element.get(key, "") for key in ("source", "target", "id"))
