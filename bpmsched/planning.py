@@ -99,6 +99,10 @@ def reviewed(plan: Plan, problem: Problem) -> tuple[Plan, list[str]]:
 
 
 def _in_context(plan: Plan, problem: Problem) -> Plan:
+    if problem.clock and (plan.makespan or 0) > problem.clock.last:
+        raise InputError(
+            "the plan would end past the limit of the year 9998. Check the durations and their unit."
+        )
     assumptions = tuple(dict.fromkeys((*plan.assumptions, *assumptions_of(problem))))
     return replace(plan, assumptions=assumptions, options=problem.options, clock=problem.clock)
 

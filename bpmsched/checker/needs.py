@@ -59,7 +59,8 @@ def _fillings(
         yield from [] if working or blocked else [[]]
         return
     need = needs[0]
-    offered = [name for name in (working if need.works else blocked) if name in need.set.members]
+    members = set(need.set.members)
+    offered = [name for name in (working if need.works else blocked) if name in members]
     offered.sort(key=lambda name: bool(held) and (name in held) != (need.until is not None))
     # Whoever fits no later need must be taken now, which keeps the search short.
     later = {member for other in needs[1:] if other.works == need.works for member in other.set.members}
@@ -68,7 +69,8 @@ def _fillings(
         return
     for chosen in combinations([name for name in offered if name in later], need.count - len(forced)):
         taken = (*forced, *chosen)
-        rest = (tuple(name for name in names if name not in taken) for names in (working, blocked))
+        gone = set(taken)
+        rest = (tuple(name for name in names if name not in gone) for names in (working, blocked))
         yield from ([taken, *filling] for filling in _fillings(needs[1:], next(rest), next(rest), held))
 
 

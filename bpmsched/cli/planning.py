@@ -5,6 +5,7 @@ from time import monotonic
 
 from bpmsched.cli import STARTED
 from bpmsched.cli.arguments import Arguments, wishes_of
+from bpmsched.cli.deadline import OutOfTime, deadline
 from bpmsched.cli.loading import problem_of, stored_plan_of
 from bpmsched.cli.table import plan_text
 from bpmsched.cli.terminal import complain, live_progress, print_bytes, say_assumptions, show
@@ -23,7 +24,14 @@ _EXIT_CODES = {"infeasible": 1, "unknown": 3}
 
 
 def solve_and_show(arguments: Arguments) -> int:
-    problem = problem_of(arguments)
+    try:
+        with deadline(arguments["time_limit"]):
+            problem = problem_of(arguments)
+    except OutOfTime:
+        if arguments["as_json"]:
+            print_bytes(json_file.render(Plan("unknown"), Problem(())))
+        complain("The time ran out while the models were being read. Raise --time-limit, or split them.")
+        return _EXIT_CODES["unknown"]
     outputs = _outputs(arguments, problem)
     say_assumptions(assumptions_of(problem))
     # Checking and printing the plan take about as long as writing its file.

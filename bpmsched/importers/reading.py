@@ -7,11 +7,13 @@ from pathlib import Path
 
 from bpmsched.importers.assembly.problem import assemble
 from bpmsched.importers.bpmn import read_bpmn
+from bpmsched.importers.bpmn.kinds import NODES
 from bpmsched.importers.draft import ModelDraft, Settings
 from bpmsched.importers.pnml import read_pnml
 from bpmsched.importers.resources import read_resources
 from bpmsched.importers.text import File, decode_text, read_bytes
 from bpmsched.importers.xml import Element, local_name, namespace, parse_xml, source_of
+from bpmsched.model.limits import MOST_STEPS
 from bpmsched.model.messages import Assumption, InputError
 from bpmsched.model.names import fold
 from bpmsched.model.options import Options
@@ -133,7 +135,7 @@ def _read_models(
 
             documents.append(Document(file, "facts", data))
             drafts[file] = read_facts(text, file)
-        elif _is_bpmn(root := parse_xml(data, file, assumptions), file):
+        elif _is_bpmn(root := _not_too_large(parse_xml(data, file, assumptions), file), file):
             documents.append(Document(file, "bpmn", data))
             diagrams.append((root, file))
         else:
@@ -141,6 +143,12 @@ def _read_models(
             drafts[file] = read_pnml(root, file)
     drafts.update(zip((file for _, file in diagrams), read_bpmn(diagrams, library), strict=True))
     return documents, [drafts[document.path] for document in documents]
+
+
+def _not_too_large(root: Element, file: str) -> Element:
+    if sum(1 for _ in root.iter("{*}transition", *(f"{{*}}{kind}" for kind in NODES))) > MOST_STEPS:
+        raise InputError(f"{file}: the model passes the limit of {MOST_STEPS:,} steps. Split it.")
+    return root
 
 
 def _is_bpmn(root: Element, file: str) -> bool:

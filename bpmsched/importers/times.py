@@ -7,7 +7,7 @@ from bpmsched.importers.draft import Span
 from bpmsched.model.clock import SECONDS
 from bpmsched.model.names import tidy
 
-_NUMBER = r"\d{1,18}(?:[.,]\d{1,18})?|\.\d{1,18}"
+_NUMBER = r"\d{1,100}(?:[.,]\d{1,18})?|\.\d{1,18}"
 _SPELLINGS = {
     ("second", Fraction(1, 1000)): "ms millisecond milliseconds",
     ("second", Fraction(1)): "s sec secs second seconds sek sekunde sekunden",

@@ -8,6 +8,7 @@ from urllib.parse import quote
 from lxml import etree
 
 from bpmsched.importers.text import decode_text
+from bpmsched.model.limits import MOST_ELEMENTS
 from bpmsched.model.messages import Assumption, InputError, Source
 from bpmsched.model.names import tidy
 
@@ -60,7 +61,10 @@ def streamed(text: str, file: str, name: str) -> Iterator[Element]:
 
 
 def parse_xml(data: bytes, file: str, assumptions: list[Assumption]) -> Element:
-    text = _safe(decode_text(data, file, assumptions), file)
+    text = decode_text(data, file, assumptions)
+    if text.count("<") - text.count("</") > MOST_ELEMENTS:
+        raise InputError(f"{file}: it passes the limit of {MOST_ELEMENTS:,} XML elements. Split it.")
+    text = _safe(text, file)
     opening = _ROOT_TAG.match(text)
     parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False, strip_cdata=False)
     while True:

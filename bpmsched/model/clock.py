@@ -22,6 +22,11 @@ class Clock:
     def tzinfo(self) -> ZoneInfo:
         return ZoneInfo(self.zone)
 
+    @property
+    def last(self) -> int:
+        """The last time that has a date."""
+        return (_LAST_SECOND - self.origin) // SECONDS[self.unit]
+
     def at(self, time: int) -> datetime:
         return datetime.fromtimestamp(
             min(self.origin + max(0, time) * SECONDS[self.unit], _LAST_SECOND), self.tzinfo

@@ -50,6 +50,8 @@ class Attempts:
             raise InputError(
                 self._process.source.says(f"the repeats pass the limit of {MOST_STEPS // 10:,}. Lower them.")
             )
+        if self._repeats and Structure(self._net, self._repeats).repeated_steps(self._repeats) > MOST_STEPS:
+            raise too_large(self._process)
         found: Runs | CaseNet | None
         try:
             found = self._diagram() if self._net.drawn else self._petri_net()

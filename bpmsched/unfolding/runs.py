@@ -94,11 +94,9 @@ class Runs:
             dict.fromkeys([*self.game.initial, *(token for firing in firings for token in firing.outputs)])
         )
         # A cue or a message that nobody waits for would only clutter the net.
-        possible, restful = set(firings), self.game.structure.net.resting
+        possible, restful, initial = set(firings), self.game.structure.net.resting, set(self.game.initial)
         tokens = [
-            t
-            for t in tokens
-            if t.place not in restful or t in self.game.initial or not possible.isdisjoint(t.takers)
+            t for t in tokens if t.place not in restful or t in initial or not possible.isdisjoint(t.takers)
         ]
         places = dict(zip(tokens, distinct(token.place for token in tokens), strict=True))
         arrived = [token for token in self._arrived if token in places]

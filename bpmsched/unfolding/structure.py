@@ -61,13 +61,37 @@ class Structure:
         return finished[::-1], back_arcs
 
     def downstream(self, numbers: Iterable[int]) -> set[int]:
-        found = set(numbers)
-        pending = list(found)
-        while pending:
-            for place in self.net.transitions[pending.pop()].outputs:
-                pending += (fresh := set(self.consumers[place]) - found)
-                found |= fresh
-        return found
+        outputs = [transition.outputs for transition in self.net.transitions]
+        return _reached(
+            numbers, lambda number: [n for place in outputs[number] for n in self.consumers[place]]
+        )
+
+    def repeated_steps(self, repeats: Mapping[str, int]) -> int:
+        """About how many steps the largest nest of repeated loops has, without unfolding it."""
+        transitions = self.net.transitions
+
+        def after(number: int) -> list[int]:
+            places = (place for place in transitions[number].outputs if (number, place) not in self.back_arcs)
+            return [taker for place in places for taker in self.consumers[place]]
+
+        def before(number: int) -> list[int]:
+            places = transitions[number].inputs
+            return [n for place in places for n in self.producers[place] if (n, place) not in self.back_arcs]
+
+        loops = []
+        for number, transition in enumerate(transitions):
+            if times := max((repeats.get(branch.id, 0) for branch in transition.branches), default=0):
+                onward = _reached([number], after)
+                heads = [
+                    n for source, place in self.back_arcs if source in onward for n in self.consumers[place]
+                ]
+                loops.append((_reached(heads, after) & _reached([number], before) - {number}, times))
+        sizes: list[tuple[set[int], int]] = []
+        for body, times in sorted(loops, key=lambda loop: len(loop[0])):
+            sizes.append(
+                (body, times * (len(body) + max((size for inner, size in sizes if inner < body), default=0)))
+            )
+        return max((size for _, size in sizes), default=0)
 
     def choices_before(self, places: Iterable[str]) -> list[Transition]:
         """The nearest transitions upstream that take a branch."""
@@ -81,6 +105,15 @@ class Structure:
                     pending += [each for each in transition.inputs if each not in seen]
                     seen.update(transition.inputs)
         return found
+
+
+def _reached(numbers: Iterable[int], neighbours: Callable[[int], list[int]]) -> set[int]:
+    found = set(numbers)
+    pending = list(found)
+    while pending:
+        pending += (fresh := set(neighbours(pending.pop())) - found)
+        found |= fresh
+    return found
 
 
 def completed(process: Process, initial: Marking, assumptions: list[Assumption]) -> Net:

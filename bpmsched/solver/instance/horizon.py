@@ -20,19 +20,27 @@ def horizons(problem: Problem, unfolding: Unfolding) -> tuple[int, int]:
     After the last fixed time nothing need stand idle, except to wait for working hours.
     """
     calendars = {calendar for resource in problem.resources for calendar in resource.calendars}
-    fixed = [
-        *(pause.end for pause in problem.breaks),
-        *(end for calendar in calendars for _, end in calendar.off),
-        *(bound.time for process in problem.processes for bound in process.bounds if bound.kind != "latest"),
-        *(case.release for case in unfolding.cases),
-        *(entry.end for entry in problem.earlier),
-        problem.now,
-    ]
     week = (
         SECONDS["week"] // SECONDS[problem.clock.unit]
         if problem.clock and any(each.shifts for each in calendars)
         else 0
     )
+    forced = [
+        *(bound.time for process in problem.processes for bound in process.bounds if bound.kind != "latest"),
+        *(case.release for case in unfolding.cases),
+    ]
+    lengths = [activity.duration for process in problem.processes for activity in process.activities.values()]
+    if week and max([0, *forced, *lengths]) > _MOST_WEEKS * week:
+        raise InputError(
+            f"a start or a duration passes the limit of {_MOST_WEEKS:,} weeks for calendars. Check its unit."
+        )
+    fixed = [
+        *forced,
+        *(pause.end for pause in problem.breaks),
+        *(end for calendar in calendars for _, end in calendar.off),
+        *(entry.end for entry in problem.earlier),
+        problem.now,
+    ]
     slack = problem.own_rules.largest_number if problem.own_rules else 0
     rooms = {
         (process.id, key): _room(activity, problem, week) + slack

@@ -8,6 +8,9 @@ from operator import and_
 from bpmsched.model.cases import Case, CaseNet
 from bpmsched.solver.instance.tasks import Shape
 
+# What each step follows takes memory by the square, and knowing less of it only costs speed.
+_MOST_ORDERED = 30_000
+
 
 def shapes_of(case: Case) -> list[Shape]:
     net = case.net
@@ -18,10 +21,11 @@ def shapes_of(case: Case) -> list[Shape]:
             producers[place].append((index, place in step.early))
         for place in step.inputs:
             consumers[place].append(index)
+    initial = set(net.initial)
     certain = _certain_steps(net, producers, consumers)
     shapes: list[Shape] = []
     for index, step in enumerate(net.steps):
-        inputs = tuple(tuple(producers[place]) if place not in net.initial else () for place in step.inputs)
+        inputs = tuple(tuple(producers[place]) if place not in initial else () for place in step.inputs)
         needs = case.process.activities[step.activity].needs if step.activity is not None else ()
         shapes.append(
             Shape(
@@ -35,7 +39,7 @@ def shapes_of(case: Case) -> list[Shape]:
                 successors=tuple(dict.fromkeys(step for place in step.outputs for step in consumers[place])),
                 merges=step.merges,
                 certain=certain[index],
-                follows=_sure_to_have_ended(inputs, step.merges, shapes),
+                follows=_sure_to_have_ended(inputs, step.merges, shapes) if index < _MOST_ORDERED else 0,
                 releases={
                     number: tuple(net.next_occurrences(index, need.until))
                     for number, need in enumerate(needs)
@@ -68,14 +72,14 @@ def _certain_steps(
     How often a step fires is a linear form in the open choices. Giving each choice a huge random value
     evaluates those forms, and only the constant form comes out as 1.
     """
-    unknown = random.Random(0)
+    unknown, initial = random.Random(0), set(net.initial)
     fires: list[int] = []
     for index, step in enumerate(net.steps):
         closed = [
             place for place in step.inputs if consumers[place][-1] == index and place not in net.resting
         ]
         counts = [
-            (place in net.initial)
+            (place in initial)
             + sum(fires[producer] for producer, _ in producers[place])
             - sum(fires[rival] for rival in consumers[place][:-1])
             for place in closed
