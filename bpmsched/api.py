@@ -8,7 +8,7 @@ from typing import Any
 from bpmsched.builder import Builder, net_file, resource_file
 from bpmsched.exporters.files import check_target
 from bpmsched.exporters.formats import Wishes, write_plan
-from bpmsched.importers.plans import read_plan
+from bpmsched.importers.plans import plan_for, read_plan
 from bpmsched.importers.reading import Model, Resources, read_problem
 from bpmsched.mining.objects import PM4PY_MODELS, as_file, kind_of
 from bpmsched.model import plan as model
@@ -104,8 +104,7 @@ def export(
 
 
 def _stored(path: AnyPath, problem: Problem) -> model.Plan:
-    stored = read_plan(_path(path, "a plan or a file name"))
-    return stored if isinstance(stored, model.Plan) else stored.plan_for(problem)
+    return plan_for(read_plan(_path(path, "a plan or a file name")), problem, str(path))
 
 
 def _models(models: Sequence[Any]) -> list[Model]:

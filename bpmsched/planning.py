@@ -6,7 +6,7 @@ from time import monotonic
 
 from bpmsched.checker import check_plan, firings_if_valid, measured
 from bpmsched.conflicts import explain
-from bpmsched.importers.plans import StoredPlan
+from bpmsched.importers.plans import StoredPlan, plan_for
 from bpmsched.importers.plans.replanning import with_earlier_plan
 from bpmsched.importers.reading import Model, Resources, read_problem
 from bpmsched.model.limits import reading_limit, usable_cores
@@ -22,22 +22,24 @@ from bpmsched.unfolding import unfolded
 
 
 def problem_beside(
-    stored: StoredPlan, models: Sequence[Model], resources: Resources, options: Options
+    stored: StoredPlan, file: str, models: Sequence[Model], resources: Resources, options: Options
 ) -> tuple[Problem, Plan]:
     """Reads the problem as it was when the plan was made, as far as the plan tells."""
     problem = read_problem(models, resources, replace(options, start=stored.options.start, now=None))
+    plan = plan_for(stored, problem, file)
     if isinstance(stored, Plan):
-        return problem, stored
-    plan = stored.plan_for(problem)
+        return problem, plan
     return problem if plan.options == problem.options else read_problem(models, resources, plan.options), plan
 
 
 def replanning_problem(
     stored: StoredPlan, file: str, models: Sequence[Model], resources: Resources, options: Options
 ) -> Problem:
-    problem, plan = problem_beside(stored, models, resources, options)
+    problem, plan = problem_beside(stored, file, models, resources, options)
     notes = (
-        () if plan is stored else (Assumption(text.rstrip("."), harmless=True) for text in plan.assumptions)
+        ()
+        if isinstance(stored, Plan)
+        else (Assumption(text.rstrip("."), harmless=True) for text in plan.assumptions)
     )
     return with_earlier_plan(
         replace(problem, assumptions=(*problem.assumptions, *notes)), plan, options.now, file

@@ -29,8 +29,8 @@ def stored_plan_of(arguments: Arguments) -> tuple[Plan, Problem]:
     """The plan, and the problem under the options that it recorded."""
     stored = read_plan(Path(arguments["plan"]))
     options = options_of(arguments, stored.options)
-    problem, plan = problem_beside(stored, *_inputs(arguments), options)
-    if plan is not stored:
+    problem, plan = problem_beside(stored, str(arguments["plan"]), *_inputs(arguments), options)
+    if not isinstance(stored, Plan):
         say_assumptions(plan.assumptions)
     if options.now:
         problem = with_earlier_plan(problem, plan, options.now, str(arguments["plan"]))

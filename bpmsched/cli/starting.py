@@ -66,10 +66,14 @@ def _from_log(
     from bpmsched.mining.work import traces_of
 
     notes: list[Assumption] = []
-    if not (traces := traces_of(read_events(log, notes), notes)):
+    bare = read_problem(models, None, options) if models else None
+    names = [
+        each.name for process in (bare.processes if bare else ()) for each in process.activities.values()
+    ]
+    if not (traces := traces_of(read_events(log, notes, names), notes)):
         raise InputError(f"{log}: no work in it ends after it starts. Check its columns of times.")
     files = [File(str(discovered), tree_as_bpmn(discover(traces), discovered.stem))] if discovered else models
-    learnt = learn(traces, read_problem(files, None, options), str(log), notes)
+    learnt = learn(traces, bare or read_problem(files, None, options), str(log), notes)
     problem = read_problem(files, learnt, options)
     say_assumptions([*sentences(notes), *assumptions_of(problem)])
     return problem, resource_template(problem, learnt, sentences(notes))

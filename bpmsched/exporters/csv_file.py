@@ -8,6 +8,7 @@ from itertools import chain
 
 from bpmsched.exporters.json_file import entry_fields
 from bpmsched.model.cells import guarded, to_cell
+from bpmsched.model.names import whole_unicode
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Problem
 
@@ -26,7 +27,7 @@ def csv_chunks(header: Sequence[str], rows: Iterable[Sequence[object]], semicolo
     writer = csv.writer(line, delimiter=";" if semicolons else ",")
     for row in chain([header], rows):
         writer.writerow(map(guarded, row))
-        yield line.getvalue().encode(errors="replace")
+        yield whole_unicode(line.getvalue()).encode()
         line.seek(0)
         line.truncate()
 

@@ -1,7 +1,7 @@
 """Dates, weekdays and times of day as people write them."""
 
 import re
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 from bpmsched.model.calendars import Shift
 from bpmsched.model.names import tidy
@@ -15,6 +15,7 @@ _GROUPS = {
     "weekends": "sat-sun",
 }
 _DAY = 86400
+_SPREADSHEET_DAY_0 = datetime(1899, 12, 30)
 _MONTHS = {
     name: number
     for number, names in enumerate(
@@ -73,6 +74,14 @@ def date_readings(text: str) -> tuple[date | None, date | None]:
     else:
         return None, None
     return _moment(orders[0], found), _moment(orders[1], found)
+
+
+def cell_dates(text: str) -> tuple[date | None, date | None]:
+    """As `date_readings`, but a spreadsheet may also have left its own count of days."""
+    if re.fullmatch(r"[2-9]\d{4}([.,]\d+)?", text):
+        moment = _SPREADSHEET_DAY_0 + timedelta(seconds=round(float(text.replace(",", ".")) * _DAY))
+        return moment, moment
+    return date_readings(text)
 
 
 def _moment(parts: tuple[str, ...], found: re.Match[str]) -> date | None:

@@ -9,28 +9,17 @@ from bpmsched.importers.assembly.problem import assemble
 from bpmsched.importers.bpmn import read_bpmn
 from bpmsched.importers.bpmn.kinds import NODES
 from bpmsched.importers.draft import ModelDraft, Settings
+from bpmsched.importers.kinds import BPMN, PNML, kind_of, wrong_kind
 from bpmsched.importers.pnml import read_pnml
 from bpmsched.importers.resources import read_resources
 from bpmsched.importers.text import File, decode_text, read_bytes
-from bpmsched.importers.xml import Element, local_name, namespace, parse_xml, source_of
+from bpmsched.importers.xml import Element, parse_xml
 from bpmsched.model.limits import MOST_STEPS
 from bpmsched.model.messages import Assumption, InputError
 from bpmsched.model.names import fold
 from bpmsched.model.options import Options
 from bpmsched.model.problem import Document, Problem
 from bpmsched.model.rules import OwnRules
-
-_OTHER_ROOTS = {
-    "resources": "a resource file. Pass it with -r",
-    "Package": "XPDL. Export it as BPMN 2.0 XML",
-    "svg": "an SVG image. Export the model as BPMN 2.0 XML",
-    "html": "a web page. Download the model itself",
-    "log": "an event log, not a model. Discover a model from it with init --log",
-    "project": "a GreatSPN project, not PNML. Export it as PNML",
-    "tpn-editor": "an ORIS net, not PNML. Export it as PNML",
-    "mxfile": "a draw.io picture. Draw or export it as BPMN 2.0 XML",
-}
-
 
 Model = Path | File
 Resources = Path | File | Settings | None
@@ -153,18 +142,9 @@ def _not_too_large(root: Element, file: str) -> Element:
 
 def _is_bpmn(root: Element, file: str) -> bool:
     """Else it is PNML."""
-    name = local_name(root)
-    if name in ("pnml", "net", "page"):
-        return False
-    other = next((kind for kind in ("DMN", "CMMN", "WSDL") if kind in namespace(root).upper()), None)
-    if name.lower() == "definitions" and not other:
-        return True
-    kind = f"{other}, not BPMN. Pass a process model" if other else _OTHER_ROOTS.get(name)
-    kind = (
-        kind
-        or f"XML that starts with <{name}>, and so neither BPMN nor PNML. Export the model as one of those"
-    )
-    raise InputError(source_of(root, file).says(f"this is {kind}."))
+    if kind_of(root) not in (BPMN, PNML):
+        raise wrong_kind(root, file, "a model", "Export the model as BPMN 2.0 XML or PNML")
+    return kind_of(root) == BPMN
 
 
 def _make_ids_distinct(

@@ -108,10 +108,6 @@ def _csv_sheet(text: str, file: str, separator: str) -> Sheet:
         raise InputError(Source(file, reader.line_num).says(message)) from None
 
 
-def is_workbook(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data
-
-
 def read_workbook(data: bytes, file: str) -> list[Sheet]:
     try:
         parts = _unpacked(data, file)

@@ -25,6 +25,7 @@ _CODE_PAGES = (
     "cp949",
     "big5",
 )
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _OTHER_KINDS = {
     b"\x89PNG": "a PNG image",
     b"\xff\xd8\xff": "a JPEG image",
@@ -54,25 +55,47 @@ def read_bytes(path: Path, most: int = MOST_FILE_BYTES) -> bytes:
     return data
 
 
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data
+
+
 def decode_text(data: bytes, file: str, assumptions: list[Assumption], expected: Iterable[str] = ()) -> str:
     """The text, with plain line feeds. `expected` words tell the code page of a file that names none."""
+    if is_workbook(data):
+        raise InputError(
+            f"{file}: this is a workbook, which can hold resources or a plan. Pass resources with -r."
+        )
     for magic, kind in _OTHER_KINDS.items():
         if data.startswith(magic):
             raise InputError(
-                f"{file}: this is {kind}. Save it from your tool as BPMN 2.0 XML, PNML or plain text."
+                f"{file}: this is {kind}. Save it from your tool as BPMN 2.0 XML, PNML, XLSX or plain text."
             )
     encoding = _encoding(data)
     try:
         text = data.decode(encoding)
     except (LookupError, ValueError):
-        words = [word for word in set(expected) if not word.isascii()][:200]
-        texts = {
-            page: data.decode(page, errors="replace") for page in (_CODE_PAGES if words else _CODE_PAGES[:1])
-        }
-        page = max(texts, key=lambda page: sum(word in texts[page] for word in words))
-        text = texts[page]
+        page, text = _guessed(data, expected)
         assumptions.append(Assumption(f"The file is not valid {encoding}, so it is read as {page}", file))
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _guessed(data: bytes, expected: Iterable[str]) -> tuple[str, str]:
+    """The name of the likeliest encoding, and the text."""
+    mixed = data.decode(errors="surrogateescape")
+    strays = len(_STRAY_BYTE.findall(mixed))
+    if sum(letter > "\x7f" for letter in mixed[:1_000_000]) >= 2 * strays:
+        repaired = _STRAY_BYTE.sub(
+            lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("windows-1252", "replace"), mixed
+        )
+        return "UTF-8 with some letters in windows-1252", repaired
+    words = [word for word in set(expected) if not word.isascii()][:200]
+
+    def fits(page: str) -> int:
+        text = data.decode(page, errors="replace")
+        return sum(word in text for word in words)
+
+    page = max(_CODE_PAGES, key=fits) if words else _CODE_PAGES[0]
+    return page, data.decode(page, errors="replace")
 
 
 def _encoding(data: bytes) -> str:

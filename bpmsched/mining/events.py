@@ -4,12 +4,12 @@ import gzip
 import io
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from bpmsched.importers.dates import DAY_OR_MONTH, date_readings, midnight
+from bpmsched.importers.dates import DAY_OR_MONTH, cell_dates, midnight
 from bpmsched.importers.tables import csv_table
 from bpmsched.importers.text import decode_text, read_bytes
 from bpmsched.importers.xml import Element, children, root_tag, source_of, streamed
@@ -55,9 +55,10 @@ class Event(NamedTuple):
 _Fields = tuple[Source, dict[str, str]]
 
 
-def read_events(path: Path, notes: list[Assumption]) -> list[Event]:
+def read_events(path: Path, notes: list[Assumption], expected: Iterable[str] = ()) -> list[Event]:
+    """`expected` names tell a legacy code page."""
     file = str(path)
-    text = decode_text(_unpacked(read_bytes(path, MOST_LOG_BYTES), file), file, notes)
+    text = decode_text(_unpacked(read_bytes(path, MOST_LOG_BYTES), file), file, notes, expected)
     rows, incomplete = [], []
     for source, fields in _xes_rows(text, file) if text.lstrip().startswith("<") else _csv_rows(text, file):
         if all(fields.get(key) for key in ("case", "activity", "time")):
@@ -153,7 +154,7 @@ def _times(rows: list[_Fields]) -> dict[str, datetime]:
         for key in ("time", "start")
         if (text := fields.get(key))
     }
-    readings = {text: date_readings(text) for text in reversed(sources)}
+    readings = {text: cell_dates(text) for text in reversed(sources)}
     orders = [order for order in (0, 1) if all(both[order] for both in readings.values())]
     for text, both in readings.items():
         if len(orders) == 2 and both[0] != both[1]:

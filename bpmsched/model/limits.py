@@ -12,6 +12,8 @@ MOST_CELLS = 2_000_000
 MOST_CASES = 100_000
 MOST_UNITS = 100_000
 MOST_STEPS = 500_000
+MOST_COPIES = 50_000
+"""Of the steps that copies and calls make in one case, and of its repeats."""
 MOST_TIME = 1_000_000_000
 
 READING_SECONDS: ContextVar[float] = ContextVar("reading_seconds", default=10.0)

@@ -74,4 +74,14 @@ class Directory(Generic[T]):
 
 def xml_text(text: object) -> str:
     """Without the characters that XML cannot hold."""
-    return _NOT_XML.sub(" ", str(text))
+    return _NOT_XML.sub(" ", whole_unicode(str(text)))
+
+
+def whole_unicode(text: str) -> str:
+    """A file name that the locale could not decode is read as UTF-8."""
+    if text.isascii():
+        return text
+    try:
+        return text.encode(errors="surrogateescape").decode(errors="replace")
+    except UnicodeEncodeError:
+        return text.encode(errors="replace").decode()

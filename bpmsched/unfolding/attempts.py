@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from bpmsched.model.cases import CaseNet
-from bpmsched.model.limits import MOST_STEPS
+from bpmsched.model.limits import MOST_COPIES, MOST_STEPS
 from bpmsched.model.messages import Assumption, InputError
 from bpmsched.model.net import Marking, Net
 from bpmsched.model.problem import Process
@@ -46,9 +46,9 @@ class Attempts:
         self._repeats = {branch: times for branch, times in process.repeats.items() if times}
 
     def result(self) -> Runs | CaseNet:
-        if sum(self._repeats.values()) > MOST_STEPS // 10:
+        if sum(self._repeats.values()) > MOST_COPIES:
             raise InputError(
-                self._process.source.says(f"the repeats pass the limit of {MOST_STEPS // 10:,}. Lower them.")
+                self._process.source.says(f"the repeats pass the limit of {MOST_COPIES:,}. Lower them.")
             )
         if self._repeats and Structure(self._net, self._repeats).repeated_steps(self._repeats) > MOST_STEPS:
             raise too_large(self._process)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 from datetime import datetime
 
 import openpyxl
@@ -130,3 +131,15 @@ def test_what_a_table_lacks_is_worked_out_for_an_export(tmp_path, railway_plan):
     (tmp_path / "cut.csv").write_text("\n".join(line.rsplit(",", 3)[0] for line in whole.splitlines()))
     bpmsched.export(tmp_path / "cut.csv", problem, tmp_path / "again.csv")
     assert (tmp_path / "again.csv").read_text(encoding="utf-8-sig") == whole
+
+
+def test_a_row_of_totals_is_a_note(tmp_path, problem):
+    assert checked(problem, tmp_path, f"{HEADER}A,0,1,,,Иван\nB,1,3,,,\nTotal,1,4,,,") == []
+
+
+def test_names_in_the_plan_file_may_be_retyped(tmp_path, problem):
+    entries = [
+        {"process": " MAIN", "activity": "a", "start": "0", "end": 1.0, "resources": ["ju\u0308rgen "]},
+        {"process": "main", "activity": "B", "start": 1, "end": 3},
+    ]
+    assert checked(problem, tmp_path, json.dumps({"activities": entries}), "utf-16") == []

@@ -71,3 +71,21 @@ def test_any_usual_encoding_gives_the_same_name(tmp_path, encoding):
 def test_entities_are_refused(tmp_path):
     with pytest.raises(InputError, match="entity declarations are refused"):
         load(tmp_path, '<!DOCTYPE d [<!ENTITY e "x">]>' + MODEL)
+
+
+def test_errors_of_form_value_and_reference_are_reported_together(tmp_path):
+    lines = [
+        '<resource id="a" count="two"/>',
+        "<stok/>",
+        '<break from="soon" to="9"/>',
+        '<process><activity ref="X"/></process>',
+    ]
+    with pytest.raises(InputError) as error:
+        load(tmp_path, MODEL, "\n".join(lines))
+    assert [message.split(":")[1] for message in error.value.messages] == ["1", "2", "3", "4"]
+
+
+def test_probabilities_share_out_the_cases(tmp_path):
+    shares = '<process instances="4"><branch flow="xor1_A" probability="0,25"/></process>'
+    plan = plan_for(tmp_path, bpmn("start > xor1 > A:1; xor1 > B:9"), shares)
+    assert sorted(entry.name for entry in plan.activities) == ["A", "B", "B", "B"]

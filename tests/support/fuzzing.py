@@ -6,6 +6,7 @@ import re
 import sys
 import traceback
 import zipfile
+from collections import Counter
 from copy import deepcopy
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -79,8 +80,8 @@ def mutated_xml(data, dice):
         for each in root.iter("{*}*")
         if ("/DI" not in each.tag and "/DC" not in each.tag) or dice.random() < 0.1
     ]
-    for _ in range(dice.randint(1, 3)):
-        one, other, move = dice.choice(elements[1:]), dice.choice(elements), dice.randrange(7)
+    for _ in range(dice.choice([1, 1, 1, 2, 4])):
+        one, other, move = dice.choice(elements[1:]), dice.choice(elements), dice.randrange(9)
         value, key = (
             dice.choice([dice.choice(VALUES), *other.attrib.values()]),
             dice.choice([*one.attrib] or ["id"]),
@@ -95,15 +96,23 @@ def mutated_xml(data, dice):
             one.attrib.pop(key, None)
         elif move == 4:
             one.text = value
-        else:
+        elif move < 7:
             one.set(key, value)
+        else:
+            one.set(key, dice.choice([each.get(key) for each in elements if each.get(key)] or [value]))
     return etree.tostring(root)
 
 
 def mutated_text(data, dice, values):
     parts = re.split(r'("[^"\n]*"|[^,()\n":{}\[\]]+)', data.decode())
-    for _ in range(dice.randint(1, 3)):
-        parts[dice.randrange(1, len(parts), 2)] = dice.choice([dice.choice(values), dice.choice(parts)])
+    for _ in range(dice.choice([1, 1, 1, 2, 4])):
+        at = dice.randrange(1, len(parts), 2)
+        alike = [
+            part
+            for part in parts[1::2]
+            if (part.isdigit(), len(part)) == (parts[at].isdigit(), len(parts[at]))
+        ]
+        parts[at] = dice.choice(dice.choice([values, parts, alike, alike]))
     return "".join(parts).encode()
 
 
@@ -176,10 +185,7 @@ class Fuzzer:
         return "read"
 
     def _use(self, kind, path, sample, dice):
-        target = (
-            self.folder
-            / f"out.{dice.choice(['json', 'csv', 'xlsx', 'bpmn', 'html', 'svg', 'ics', 'xml', 'xes'])}"
-        )
+        target = self.folder / f"out.{dice.choice(['json', 'csv', 'xlsx', 'bpmn', 'html', 'svg'])}"
         if kind.startswith("plan"):
             bpmsched.check(path, self.problem)
             bpmsched.load(self.model, resources=self.resources, instances=2, earlier=path, now=100)
@@ -195,16 +201,18 @@ class Fuzzer:
                 if kind in ("resources", "workbook")
                 else bpmsched.load(path)
             )
-            bpmsched.export(bpmsched.solve(problem, time_limit=0.2, threads=1), problem, target)
+            plan = bpmsched.solve(problem, time_limit=0.2, threads=1)
+            for suffix in (target.suffix, *[dice.choice([".ics", ".xml", ".xes"])] * bool(problem.clock)):
+                bpmsched.export(plan, problem, target.with_suffix(suffix))
 
 
 if __name__ == "__main__":
     first, count = map(int, sys.argv[1:])
     with TemporaryDirectory() as scratch:
-        fuzzer = Fuzzer(Path(scratch))
+        fuzzer, outcomes = Fuzzer(Path(scratch)), Counter()
         for number, name in ((number, name) for number in range(first, first + count) for name in KINDS):
             try:
-                fuzzer.outcome(name, number)
+                outcomes[fuzzer.outcome(name, number)] += 1
             except Exception as fault:
                 print(
                     name,
@@ -213,3 +221,4 @@ if __name__ == "__main__":
                     *traceback.format_tb(fault.__traceback__)[-1:],
                     flush=True,
                 )
+        print(dict(outcomes))

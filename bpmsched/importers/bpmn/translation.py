@@ -9,7 +9,7 @@ from bpmsched.importers.bpmn.kinds import ACTIVITIES, AUTOMATIC
 from bpmsched.importers.bpmn.messages import Messages
 from bpmsched.importers.bpmn.roles import Roles
 from bpmsched.importers.bpmn.starts import alternatives, entry_nodes
-from bpmsched.importers.bpmn.wiring import Wiring, flows_after, input_places
+from bpmsched.importers.bpmn.wiring import Wiring, flows_after, input_places, limit_copies
 from bpmsched.importers.draft import ActivityDraft, Span
 from bpmsched.importers.times import parse_number
 from bpmsched.importers.xml import attribute, child, text_of
@@ -29,6 +29,7 @@ class Context:
     prefix: str = ""
     end: str = END
     callers: tuple[Node, ...] = ()
+    copies: int = 1
 
 
 Callee = Callable[[Node], tuple[list[Node], Context] | None]
@@ -236,6 +237,8 @@ class Translator:
         if count < 2:
             self._once(node, context, key, entry, outputs, early)
             return
+        context = replace(context, copies=context.copies * int(count))
+        limit_copies(node, context.copies)
         in_turn = attribute(marker, "isSequential").lower() in ("true", "1")
         starts: list[str] = []
         ends: list[str] = []
@@ -281,6 +284,7 @@ class Translator:
             prefix=f"{key}/",
             end=f"{key}.ended",
             callers=(*context.callers, node),
+            copies=context.copies,
         )
         starts = self._scope(nodes, inner)
         if node.kind == "adHocSubProcess":

@@ -5,7 +5,7 @@ from typing import Any
 
 from bpmsched.importers.bpmn.graph import Flow, Node
 from bpmsched.importers.bpmn.kinds import GATEWAYS
-from bpmsched.model.limits import MOST_STEPS
+from bpmsched.model.limits import MOST_COPIES
 from bpmsched.model.messages import InputError
 from bpmsched.model.net import Branch, Transition
 
@@ -53,11 +53,8 @@ class Wiring:
     def add(
         self, node: Node, key: str, inputs: Iterable[str], outputs: Iterable[str], **details: Any
     ) -> None:
-        if len(self.transitions) >= MOST_STEPS // 10 and "/" in key:
-            limit = f"the limit of {MOST_STEPS // 10:,} steps in one case"
-            raise InputError(
-                node.source.says(f"the copies of {node.label} pass {limit}. Lower their number.")
-            )
+        if "/" in key:
+            limit_copies(node, len(self.transitions) + 1)
         counts: dict[str, int] = {}
         for place in outputs:
             counts[place] = counts.get(place, 0) + 1
@@ -119,3 +116,9 @@ class Wiring:
                 )
                 if not last or state == "some" or may_skip_all:
                     self.add(node, f"{here}.skip", [here], [] if last else [f"{key}.{state}{number + 1}"])
+
+
+def limit_copies(node: Node, steps: int) -> None:
+    if steps > MOST_COPIES:
+        limit = f"the limit of {MOST_COPIES:,} steps in one case"
+        raise InputError(node.source.says(f"the copies of {node.label} pass {limit}. Lower their number."))

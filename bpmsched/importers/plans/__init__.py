@@ -2,18 +2,29 @@
 
 from pathlib import Path
 
+from bpmsched.importers.kinds import wrong_kind
 from bpmsched.importers.plans.json_file import read_json_plan
+from bpmsched.importers.plans.naming import in_own_ids
 from bpmsched.importers.plans.table_file import PlanTable
-from bpmsched.importers.tables import is_workbook
-from bpmsched.importers.text import decode_text, read_bytes
+from bpmsched.importers.text import decode_text, is_workbook, read_bytes
+from bpmsched.importers.xml import parse_xml, root_tag
+from bpmsched.model.messages import Source
 from bpmsched.model.plan import Plan
+from bpmsched.model.problem import Problem
 
 StoredPlan = Plan | PlanTable
 """A table becomes a plan only beside its problem, which gives the names and the clock."""
 
 
 def read_plan(path: Path) -> StoredPlan:
-    data = read_bytes(path)
-    if not is_workbook(data) and (text := decode_text(data, str(path), [])).lstrip().startswith("{"):
-        return read_json_plan(text, str(path))
-    return PlanTable(data, str(path))
+    data, file = read_bytes(path), str(path)
+    text = "" if is_workbook(data) else decode_text(data, file, [])
+    if text.lstrip().startswith("<") and root_tag(text)[0]:
+        raise wrong_kind(
+            parse_xml(data, file, []), file, "a plan", "Pass the JSON, CSV or XLSX that solve wrote"
+        )
+    return read_json_plan(text, file) if text.lstrip().startswith("{") else PlanTable(data, file)
+
+
+def plan_for(stored: StoredPlan, problem: Problem, file: str) -> Plan:
+    return in_own_ids(stored, problem, Source(file)) if isinstance(stored, Plan) else stored.plan_for(problem)

@@ -6,6 +6,7 @@ from dataclasses import fields
 from datetime import datetime
 from typing import Any, TypeVar, cast, get_args
 
+from bpmsched.importers.times import parse_number
 from bpmsched.model.clock import Clock
 from bpmsched.model.messages import InputError, Source
 from bpmsched.model.options import Options
@@ -47,6 +48,8 @@ class _Fields:
         return None if self._data.get(key) is None else self.get(key, kind)
 
     def _typed(self, key: str, value: Any, kind: type[T]) -> T:
+        if kind in (int, float) and isinstance(value, str) and (number := parse_number(value)) is not None:
+            value = float(number)
         if kind is int and isinstance(value, float) and value.is_integer():
             value = int(value)
         if type(value) is not kind and not (kind is float and type(value) is int):

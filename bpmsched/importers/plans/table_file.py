@@ -5,19 +5,21 @@ from collections import Counter
 from dataclasses import replace
 
 from bpmsched.importers.assembly.report import Report
+from bpmsched.importers.plans.naming import ProblemNames
 from bpmsched.importers.plans.table_times import EDGES, TableTimes, whole_number
-from bpmsched.importers.tables import Record, Sheet, Table, csv_table, heading, is_workbook, read_workbook
-from bpmsched.importers.text import decode_text
+from bpmsched.importers.tables import Record, Sheet, Table, csv_table, heading, read_workbook
+from bpmsched.importers.text import decode_text, is_workbook
 from bpmsched.importers.times import parse_number
 from bpmsched.model.cells import items_of, pairs_of, unguarded
 from bpmsched.model.messages import Assumption, InputError, sentences
-from bpmsched.model.names import Directory
+from bpmsched.model.names import fold
 from bpmsched.model.options import Options
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Problem
 
 _KEYS = "process instance activity name occurrence start end start_at end_at resources stock held stretches"
 _COLUMNS = {heading(key): key for key in _KEYS.split()}
+_SUMS = ("total", "sum", "summe")
 _SYNONYMS = {"case": "instance", "resource": "resources", "finish": "end"}
 
 
@@ -108,40 +110,27 @@ def _recorded_options(sheets: list[Sheet]) -> Options:
     )
 
 
-class _Names(Directory[str]):
-    def know(self, key: str, name: str) -> None:
-        # A spreadsheet saves the id 007 as 7.
-        number = parse_number(key)
-        self.add(key, key, name, "" if number is None else f"{float(number):.15g}")
-
-    def resolve(self, record: Record, key: str, text: str) -> str:
-        """What is unknown stays as it is, for the checker to report."""
-        return self.find(text, record.at(key)) if self.matches(text) else text
-
-
 class _Reader:
     def __init__(self, problem: Problem, times: TableTimes, report: Report) -> None:
         self._times, self._report = times, report
-        self._processes, self._resources = _Names("process"), _Names("resource")
-        self._activities = {process.id: _Names("activity") for process in problem.processes}
+        names = ProblemNames(problem)
+        self._processes, self._activities, self._resources = (
+            names.processes,
+            names.activities,
+            names.resources,
+        )
         self._known = {process.id: process.activities for process in problem.processes}
-        for process in problem.processes:
-            self._processes.know(process.id, process.name)
-            for activity in process.activities.values():
-                self._activities[process.id].know(activity.id, activity.name)
-        for key, name in [
-            (each.id, each.name) for group in (problem.resources, problem.stocks) for each in group
-        ]:
-            self._resources.know(key, name)
 
     def entry(self, record: Record) -> Entry | None:
         references = {key: text for key in ("activity", "name") if (text := _text(record, key))}
         process = self._process(record, list(references.values()))
-        names = self._activities.get(process, _Names("activity"))
+        names = self._activities[process]
         timed = any(record[edge] or record[f"{edge}_at"] for edge in EDGES)
-        if not timed and not any(map(names.matches, references.values())):
+        unnamed = all(fold(text).rstrip(":") in _SUMS for text in references.values())
+        staffed = any(map(self._resources.matches, self._team(record)))
+        if (not timed or (unnamed and not staffed)) and not any(map(names.matches, references.values())):
             self._report.assume(
-                "A row has no activity and no times, so it is read as a note", str(record.at("activity"))
+                "A row names no activity, so it is read as a note", str(record.at("activity"))
             )
             return None
         if not references:
@@ -157,7 +146,8 @@ class _Reader:
             and not names.matches(references["activity"])
         ):
             del references["activity"]
-        activity = names.resolve(record, *next(iter(references.items())))
+        key, reference = next(iter(references.items()))
+        activity = names.resolve(reference, record.at(key))
         known = self._known.get(process, {}).get(activity)
         return Entry(
             process,
@@ -175,9 +165,9 @@ class _Reader:
 
     def _process(self, record: Record, references: list[str]) -> str:
         if text := _text(record, "process"):
-            return self._processes.resolve(record, "process", text)
+            return self._processes.resolve(text, record.at("process"))
         owners = [key for key, names in self._activities.items() if any(map(names.matches, references[:1]))]
-        candidates = owners or list(self._activities)
+        candidates = owners or list(self._known)
         return candidates[0] if len(candidates) == 1 else ""
 
     def _team(self, record: Record) -> tuple[str, ...]:
@@ -186,12 +176,12 @@ class _Reader:
             name for item in items for name in ([item] if self._resources.matches(item) else item.split(","))
         ]
         return tuple(
-            self._resources.resolve(record, "resources", name.strip()) for name in names if name.strip()
+            self._resources.resolve(name.strip(), record.at("resources")) for name in names if name.strip()
         )
 
     def _amounts(self, record: Record, key: str) -> dict[str, int]:
         return {
-            self._resources.resolve(record, key, name): whole_number(record, key, amount)
+            self._resources.resolve(name, record.at(key)): whole_number(record, key, amount)
             for name, amount in pairs_of(_text(record, key))
         }
 

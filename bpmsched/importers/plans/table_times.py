@@ -3,17 +3,15 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 
-from bpmsched.importers.dates import DAY_OR_MONTH, date_readings, midnight
+from bpmsched.importers.dates import DAY_OR_MONTH, cell_dates, date_readings, midnight
 from bpmsched.importers.tables import Record
 from bpmsched.importers.times import parse_number
 from bpmsched.model.clock import SECONDS, Clock
 from bpmsched.model.limits import MOST_TIME
 
 EDGES = ("start", "end")
-
-_SPREADSHEET_DAY_0 = datetime(1899, 12, 30)
 
 
 def whole_number(record: Record, key: str, text: str | None = None) -> int:
@@ -105,10 +103,7 @@ class TableTimes:
 
     def _read(self, text: str) -> tuple[date | None, date | None]:
         if text not in self._readings:
-            self._readings[text] = date_readings(text)
-            if (days := parse_number(text)) and 20_000 < days < 200_000:
-                moment = _SPREADSHEET_DAY_0 + timedelta(seconds=round(days * SECONDS["day"]))
-                self._readings[text] = (moment, moment)
+            self._readings[text] = cell_dates(text)
         return self._readings[text]
 
     def _agree(self, moment: date | None, time: int) -> bool:

@@ -58,12 +58,6 @@ def element_types() -> dict[str, ElementType]:
 
 def mend(root: Element, locate: Locate) -> list[str]:
     """Brings the tree into the schema's own spelling. What is still wrong is removed, and reported."""
-    if local_name(root).lower() != "resources":
-        message = (
-            "a resource file starts with <resources>, but this one has "
-            f"<{local_name(root)}>. Check the file after -r."
-        )
-        raise InputError(locate(root).says(message))
     if namespace(root) not in ("", NAMESPACE):
         raise InputError(locate(root).says(f'unknown namespace "{namespace(root)}". Use "{NAMESPACE}".'))
     faults: list[tuple[Source, str]] = []

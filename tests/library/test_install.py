@@ -1,0 +1,54 @@
+"""The wheel, in a new environment outside the checkout."""
+
+import os
+import pty
+import subprocess
+import sys
+import venv
+
+import pytest
+
+from tests.support.building import ROOT, SAMPLES, run
+
+
+def test_the_wheel_plans_the_railway(tmp_path):
+    if not os.environ.get("BPMSCHED_INSTALL"):
+        pytest.skip("BPMSCHED_INSTALL is not set, and installing takes the network and a minute")
+
+    def call(*command):
+        return subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, text=True).stdout
+
+    # This builds the wheel from the sdist, so it tries both.
+    call(sys.executable, "-m", "build", "--outdir", "dist", ROOT)
+    venv.create(tmp_path / "new", with_pip=True)
+    call("new/bin/pip", "install", "--no-compile", *tmp_path.glob("dist/*.whl"))
+    call("new/bin/bpmsched", "samples")
+    railway = ["samples/railway/tests.pnml", "-r", "samples/railway/resources.xml", "--time-limit", "120"]
+    outputs = [f"--output=plan.{suffix}" for suffix in ("html", "xlsx", "pdf")]
+    assert "makespan 61, proved optimal" in call("new/bin/bpmsched", "solve", *railway, *outputs)
+    assert "1 model: 1 optimal" in call(
+        "new/bin/python", "-m", "bpmsched", "batch", "samples/first", "--out", "plans", "--instances", "1"
+    )
+    assert list(tmp_path.glob("new/lib/*/site-packages/bpmsched/py.typed"))
+
+
+def test_samples_never_replace_your_work(tmp_path):
+    assert [run("samples", cwd=tmp_path).returncode for _ in "ab"] == [0, 0]
+    (tmp_path / "samples/first/resources.xml").write_text("mine")
+    assert (
+        run("samples", cwd=tmp_path).returncode,
+        (tmp_path / "samples/first/resources.xml").read_text(),
+    ) == (2, "mine")
+
+
+def test_the_shell_completes_commands():
+    asking = {"_BPMSCHED_COMPLETE": "complete_bash", "COMP_WORDS": "bpmsched ex", "COMP_CWORD": "1"}
+    assert run(env=os.environ | asking).stdout.split() == ["export"]
+
+
+@pytest.mark.parametrize(("no_color", "coloured"), [("", True), ("1", False)])
+def test_no_color_is_kept_on_a_terminal(no_color, coloured):
+    ours, theirs = pty.openpty()
+    command = [sys.executable, "-m", "bpmsched", "solve", SAMPLES / "absent.bpmn"]
+    subprocess.run(command, stderr=theirs, env=os.environ | {"NO_COLOR": no_color, "TERM": "xterm"})
+    assert (b"\x1b[" in os.read(ours, 1000)) == coloured

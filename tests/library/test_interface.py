@@ -1,0 +1,78 @@
+"""The names that programs rely on. Add to these lists, but never take from them."""
+
+import inspect
+from dataclasses import fields
+
+import pytest
+import typer.main
+
+import bpmsched
+from bpmsched.cli.commands import app
+from tests.support.building import run
+
+PARAMETERS = {
+    "load": "models resources instances minimize branches take goal strict rules earlier now",
+    "solve": "problem time_limit threads seed progress",
+    "check": "plan problem",
+    "export": "plan problem path semicolons calendar_of",
+}
+FIELDS = {
+    "Plan": "status makespan lower_bound objectives proved activities branches "
+    "left_out assumptions conflict options clock interrupted",
+    "Entry": "process instance activity name occurrence start end resources stock held stretches critical",
+    "Progress": "objective best bound seconds",
+}
+BUILDER = {
+    "time": "unit start zone",
+    "calendar": "name days start end",
+    "resource": "name roles count cost calendar",
+    "stock": "name amount",
+    "activity": "name duration after needs takes gives durations pausable",
+    "separate": "activities",
+    "bind": "activities",
+    "rules": "xml",
+}
+SHAPING = "-r --resources --instances --minimize --branches --take --goal --strict --rules"
+SEARCH = "--time-limit --threads --seed"
+FLAGS = {
+    "solve": f"{SHAPING} {SEARCH} -o --output --json --from --now --semicolons --calendar-of",
+    "check": f"{SHAPING} --now",
+    "export": f"{SHAPING} -o --output --now --semicolons --calendar-of",
+    "facts": f"{SHAPING} --program",
+    "inspect": f"{SHAPING} --json",
+    "init": "-o --output --log --model --force --instances --goal",
+    "batch": f"{SHAPING} {SEARCH} --out --format --include --exclude --force "
+    "-j --jobs --cluster --memory-limit --semicolons",
+    "samples": "",
+}
+
+
+def parameters(function):
+    return " ".join(inspect.signature(function).parameters).removeprefix("self ")
+
+
+def test_the_public_names():
+    errors = {"BpmschedError", "InputError", "InternalError"}
+    assert set(bpmsched.__all__) == {*PARAMETERS, *FIELDS, *errors, "Builder", "Problem", "__version__"}
+    assert all(issubclass(getattr(bpmsched, name), bpmsched.BpmschedError) for name in errors)
+    assert {name: parameters(getattr(bpmsched, name)) for name in PARAMETERS} == PARAMETERS
+    assert {
+        name: " ".join(field.name for field in fields(getattr(bpmsched, name))) for name in FIELDS
+    } == FIELDS
+    assert {
+        name: parameters(method) for name, method in vars(bpmsched.Builder).items() if name[0] != "_"
+    } == BUILDER
+
+
+def test_the_commands_and_flags():
+    commands = typer.main.get_command(app).commands
+    found = {
+        name: {flag for each in command.params for flag in each.opts if flag[0] == "-"}
+        for name, command in commands.items()
+    }
+    assert found == {name: set(flags.split()) for name, flags in FLAGS.items()}
+
+
+@pytest.mark.parametrize("command", ["", *FLAGS])
+def test_each_help_shows_an_example(command):
+    assert f"bpmsched {command}" in run(*command.split(), "--help").stdout.partition("Example")[2]

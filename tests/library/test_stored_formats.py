@@ -1,0 +1,49 @@
+"""What a release wrote keeps opening. The files in `tests/stored` are never changed."""
+
+import shutil
+
+import pytest
+
+import bpmsched
+from bpmsched.batch.ledger import open_ledger
+from tests.support.building import ROOT, run
+
+FIRST, SECOND = (ROOT / "tests/stored" / version for version in ("0.1.0", "0.2.0"))
+
+
+@pytest.mark.parametrize(
+    "resources", [FIRST / "resources.xml", SECOND / "models/resources.xlsx"], ids=["xml", "xlsx"]
+)
+@pytest.mark.parametrize(
+    "plan", [FIRST / "plan.json", FIRST / "plan.csv", SECOND / "plan.xlsx"], ids=["json", "csv", "xlsx"]
+)
+def test_plans_stay_valid_beside_their_resource_files(plan, resources):
+    problem = bpmsched.load(FIRST / "visit.bpmn", resources=resources, instances=2)
+    assert (bpmsched.check(plan, problem), problem.objectives) == ([], ("tardiness", "cost", "makespan"))
+
+
+def test_the_plan_file_is_read_whole(tmp_path):
+    problem = bpmsched.load(FIRST / "visit.bpmn", resources=FIRST / "resources.xml", instances=2)
+    for name in ("plan.json", "plan.csv"):
+        [written] = bpmsched.export(FIRST / "plan.json", problem, tmp_path / name)
+        assert written.read_bytes().splitlines() == (FIRST / name).read_bytes().splitlines()
+
+
+def test_annotated_bpmn_is_a_model_and_its_old_plan_is_replaced(tmp_path):
+    problem = bpmsched.load(FIRST / "annotated.bpmn", resources=FIRST / "template.xml")
+    [written] = bpmsched.export(bpmsched.solve(problem, time_limit=120), problem, tmp_path / "again.bpmn")
+    assert [
+        path.read_text(encoding="utf-8").count("<bpmsched:planned ")
+        for path in (FIRST / "annotated.bpmn", written)
+    ] == [10, 5]
+
+
+def test_a_batch_folder_is_taken_up_again(tmp_path):
+    shutil.copytree(SECOND, tmp_path, dirs_exist_ok=True)
+    with open_ledger(tmp_path / "batch") as ledger:
+        assert ledger.record_of("visit.bpmn").row.activities == 10
+    done = run("batch", "models", "--out", "batch", "--format", "json", "--instances", 1, cwd=tmp_path)
+    assert (done.returncode, [path.name for path in (tmp_path / "batch").glob("visit*")]) == (
+        0,
+        ["visit.bpmn.json"],
+    )
