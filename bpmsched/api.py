@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Callable, Sequence
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 from bpmsched.builder import Builder, net_file, resource_file
 from bpmsched.exporters.files import check_target
-from bpmsched.exporters.formats import Wishes, write_plan
+from bpmsched.exporters.formats import Wishes, format_of, write_plan
 from bpmsched.importers.plans import plan_for, read_plan
 from bpmsched.importers.reading import Model, Resources, read_problem
 from bpmsched.mining.objects import PM4PY_MODELS, as_file, kind_of
@@ -41,8 +42,10 @@ def load(
     Petri net with its initial and final marking.
     """
     minimize, take, goal = ((names,) if isinstance(names, str) else names for names in (minimize, take, goal))
+    if instances is not None and not (isinstance(instances, Real) and instances % 1 == 0):
+        raise InputError(f"instances is {instances!r}. Pass a whole number.")
     options = Options(
-        instances,
+        None if instances is None else int(instances),
         tuple(minimize),
         branches,
         tuple(take),
@@ -71,6 +74,8 @@ def solve(
     progress: Callable[[Progress], None] | None = None,
 ) -> Plan:
     """The best plan that is found in time. It has passed the checker; without one, `makespan` is None."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"a {type(problem).__name__} cannot be solved. Pass what `load` gives.")
     if not time_limit >= 0 or (threads is not None and threads < 1):
         raise InputError("the time limit must not be negative, and there must be at least one thread.")
     return handed_out(best_plan(problem, time_limit, threads, seed, progress), problem)
@@ -91,7 +96,8 @@ def export(
 ) -> list[Path]:
     """Writes the plan in the format that the suffix names, and gives the files that were written.
 
-    A plan from a file is checked first. `semicolons` is for CSV, and `calendar_of` names the one resource
+    The plan is checked first, but a `Plan` may go into JSON, CSV or BPMN as it is.
+    `semicolons` is for CSV, and `calendar_of` names the one resource
     whose work goes into an iCalendar file.
     """
     if not isinstance(plan, model.Plan):
@@ -100,6 +106,10 @@ def export(
         if broken:
             raise InputError(*(f"{file}: {sentence}" for sentence in broken))
         plan = handed_out(checked, problem)
+    elif (
+        plan.activities and not format_of(Path(path)).takes_drafts and (broken := broken_rules(plan, problem))
+    ):
+        raise InputError(*broken)
     return write_plan(plan, problem, Path(path), Wishes(semicolons, calendar_of))
 
 
@@ -112,7 +122,7 @@ def _models(models: Sequence[Any]) -> list[Model]:
     for each in (
         part for given in models for part in (given if isinstance(given, tuple | list) else [given])
     ):
-        if groups and kind_of(each) == "Marking":
+        if groups and (kind_of(each) == "Marking" or (each is None and kind_of(groups[-1][0]))):
             groups[-1].append(each)
         else:
             groups.append([each])

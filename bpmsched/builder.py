@@ -1,7 +1,8 @@
 """Describes a problem in code. The usual readers check it, as a net and a resource file in memory."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
-from datetime import date
+from datetime import date, timedelta
 from graphlib import CycleError, TopologicalSorter
 from typing import Self
 
@@ -12,7 +13,7 @@ from bpmsched.importers.xml import Element, parse_xml
 from bpmsched.model.messages import InputError
 from bpmsched.model.names import did_you_mean, xml_text
 
-Length = int | float | str
+Length = int | float | str | timedelta
 """A number of units, or text such as `30 min`."""
 Amounts = str | Iterable[str] | Mapping[str, int]
 """One of each name, or the number of each."""
@@ -152,14 +153,17 @@ def net_file(builder: Builder) -> File:
 
 
 def _add(parent: Element, tag: str, /, **attributes: object) -> Element:
-    return etree.SubElement(
-        parent, tag, {key: xml_text(value) for key, value in attributes.items() if value is not None}
-    )
+    texts = {
+        key: f"{value.total_seconds():f} s" if isinstance(value, timedelta) else xml_text(value)
+        for key, value in attributes.items()
+        if value is not None
+    }
+    return etree.SubElement(parent, tag, texts)
 
 
 def _amounts(amounts: Amounts) -> Mapping[str, int]:
     return (
         amounts
         if isinstance(amounts, Mapping)
-        else dict.fromkeys([amounts] if isinstance(amounts, str) else amounts, 1)
+        else Counter([amounts] if isinstance(amounts, str) else amounts)
     )

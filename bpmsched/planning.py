@@ -9,7 +9,7 @@ from bpmsched.conflicts import explain
 from bpmsched.importers.plans import StoredPlan, plan_for
 from bpmsched.importers.plans.replanning import with_earlier_plan
 from bpmsched.importers.reading import Model, Resources, read_problem
-from bpmsched.model.limits import reading_limit, usable_cores
+from bpmsched.model.limits import MOST_SECONDS, reading_limit, usable_cores
 from bpmsched.model.messages import Assumption, InputError, InternalError, sentences
 from bpmsched.model.options import Options
 from bpmsched.model.plan import Plan, Progress
@@ -53,7 +53,7 @@ def best_plan(
     seed: int,
     progress: Callable[[Progress], None] | None = None,
 ) -> Plan:
-    started = monotonic()
+    started, time_limit = monotonic(), min(time_limit, MOST_SECONDS)
     with reading_limit(time_limit):
         unfolding = unfolded(problem)
         if problem.earlier:

@@ -1,11 +1,10 @@
 """Finds the resource file of a model, and the files of the processes that it calls."""
 
 import os
-from pathlib import PurePosixPath
 
 from bpmsched.batch.jobs import Inputs
 from bpmsched.batch.ledger import Ledger
-from bpmsched.importers.bpmn.calls import keys_of_call
+from bpmsched.importers.bpmn.calls import distance, keys_of_call
 
 
 def inputs_of(model: str, ledger: Ledger) -> Inputs:
@@ -14,7 +13,7 @@ def inputs_of(model: str, ledger: Ledger) -> Inputs:
     files = [model]
     for file in files:
         for name in ledger.found(file).calls:
-            if (callee := _callee(name, file, files, ledger, remarks)) and callee not in files:
+            if (callee := _callee(name, file, ledger, remarks)) and callee not in files:
                 files.append(callee)
     resources = _resource_files(model, ledger)
     if len(resources) > 1:
@@ -22,19 +21,13 @@ def inputs_of(model: str, ledger: Ledger) -> Inputs:
     return Inputs(model, tuple(files[1:]), resources[0] if resources else None, tuple(remarks))
 
 
-def _callee(
-    name: str, caller: str, chosen: list[str], ledger: Ledger, remarks: list[tuple[str, str]]
-) -> str | None:
-    def distance(file: str) -> tuple[int, int, str]:
-        return -len({*PurePosixPath(file).parents} & {*PurePosixPath(caller).parents}), file.count("/"), file
-
+def _callee(name: str, caller: str, ledger: Ledger, remarks: list[tuple[str, str]]) -> str | None:
     keys = keys_of_call(name)
     if not set(keys).isdisjoint(ledger.found(caller).defines):
         return None
     for key in keys:
         if files := ledger.defining(key):
-            # The reader takes the first file that has the process.
-            nearest = next((file for file in chosen if file in files), None) or min(files, key=distance)
+            nearest = min(files, key=lambda file: distance(caller, file))
             if len(files) > 1:
                 remarks.append(
                     ("A called process is in several files, so the nearest is taken", f"{name} in {nearest}")

@@ -11,17 +11,19 @@ from pathlib import Path, PurePosixPath
 from time import time_ns
 
 from bpmsched.importers.bpmn.calls import called_names, process_keys
+from bpmsched.importers.spelling import parse_model
 from bpmsched.importers.text import decode_text, read_bytes
-from bpmsched.importers.xml import parse_xml, root_tag
+from bpmsched.importers.xml import root_tag
 from bpmsched.model.messages import InputError
 
 LEDGER = ".bpmsched-batch.sqlite"
 
 _MODEL_SUFFIXES = (".bpmn", ".bpmn2", ".bpmn20.xml", ".pnml")
 _RESOURCE_FILE = re.compile(r"(.*[./])?resources\.(xml|xlsx)", re.IGNORECASE | re.DOTALL)
+# A fact or a rule's head. With variables alone and no rule, it is only being talked about.
 _ARC_FACT = re.compile(
-    r"(?:^|\.)[ \t]*(?:in|out)Place\((?![A-Z]\w*, ?[A-Z]\w*, ?[A-Z]\w*\)\s*\.)[^\n]{1,500}?\)\s*(?:\.|:-)",
-    re.MULTILINE,
+    r"(?:^|\.)[ \t]*(?:in|out)Place\s*\((?![A-Z]\w*, ?[A-Z]\w*, ?[A-Z]\w*\)\s*\.).{1,500}?\)\s*(?:\.|:-)",
+    re.MULTILINE | re.DOTALL,
 )
 _DOCUMENT_SUFFIXES = (".md", ".rst", ".py", ".html")
 _FIRST_BYTES = 65536
@@ -38,7 +40,20 @@ class Found:
     calls: tuple[str, ...] = ()
 
 
-def walk(top: Path, out: Path) -> Iterator[tuple[str, str]]:
+def path_of(folder: Path, name: str) -> Path:
+    """Names are UTF-8 whatever the locale, so that every run and every machine spells them alike."""
+    return folder / os.fsdecode(as_bytes(name))
+
+
+def as_bytes(name: str) -> bytes:
+    return name.encode(errors="surrogateescape")
+
+
+def as_name(data: bytes) -> str:
+    return data.decode(errors="surrogateescape")
+
+
+def walk(top: Path, out: Path, other_outputs: list[str]) -> Iterator[tuple[str, str]]:
     """The name of each file, with a stamp that changes when the file does, or with none in case of doubt.
 
     A folder that cannot be listed counts as a file.
@@ -47,16 +62,13 @@ def walk(top: Path, out: Path) -> Iterator[tuple[str, str]]:
     while folders:
         folder = folders.pop()
         try:
-            with os.scandir(top / folder) as entries:
-                for entry in entries:
-                    if entry.name.startswith((".", "~$")):
-                        continue
+            with os.scandir(path_of(top, folder)) as entries:
+                for entry in (entry for entry in entries if not entry.name.startswith((".", "~$"))):
+                    name = folder + as_name(os.fsencode(entry.name))
                     if not entry.is_dir(follow_symlinks=False):
-                        yield folder + entry.name, _stamp(entry)
-                    elif not (
-                        os.path.samestat(os.stat(entry), out_itself) or os.path.exists(Path(entry, LEDGER))
-                    ):
-                        folders.append(f"{folder}{entry.name}/")
+                        yield name, _stamp(entry)
+                    elif not os.path.samestat(os.stat(entry), out_itself):
+                        (other_outputs if os.path.exists(Path(entry, LEDGER)) else folders).append(f"{name}/")
         except OSError:
             yield folder, ""
 
@@ -72,20 +84,22 @@ def _stamp(entry: os.DirEntry[str]) -> str:
 
 def examine(top: Path, name: str) -> Found:
     named_as_model = name.lower().endswith((*_MODEL_SUFFIXES, "/"))
-    is_model = named_as_model or (not _RESOURCE_FILE.fullmatch(name) and _starts_like_a_model(top / name))
+    is_model = named_as_model or (
+        not _RESOURCE_FILE.fullmatch(name) and _starts_like_a_model(path_of(top, name))
+    )
     if not is_model and not _RESOURCE_FILE.fullmatch(name):
         return Found(False)
-    if isinstance(data := content(top / name, name), str):
-        return Found(is_model, data)
+    data = content(top, name)
     with suppress(InputError):
-        if is_model:
-            root = parse_xml(data, name, [])
+        if is_model and isinstance(data, bytes):
+            root = parse_model(data, name, [])
             return Found(True, digest(data), tuple(process_keys(root)), tuple(called_names(root)))
     return Found(is_model, digest(data))
 
 
-def content(path: Path, name: str) -> bytes | str:
+def content(top: Path, name: str) -> bytes | str:
     """Or why it cannot be read."""
+    path = path_of(top, name)
     if os.path.exists(path) and not os.path.isfile(path):
         return f"{name}: this is no file or folder that can be read. Check its permissions, or exclude it."
     try:
@@ -94,8 +108,8 @@ def content(path: Path, name: str) -> bytes | str:
         return name + str(error).removeprefix(str(path))
 
 
-def digest(data: bytes) -> str:
-    return sha256(data).hexdigest()
+def digest(data: bytes | str) -> str:
+    return sha256(data if isinstance(data, bytes) else as_bytes(data)).hexdigest()
 
 
 def _starts_like_a_model(path: Path) -> bool:
@@ -110,10 +124,14 @@ def _starts_like_a_model(path: Path) -> bool:
     if not text.lstrip().startswith("<"):
         return path.suffix.lower() not in _DOCUMENT_SUFFIXES and bool(_ARC_FACT.search(text))
     name, attributes = root_tag(text)
-    return name == "pnml" or (
-        name.lower() == "definitions"
-        and "BPMN" in attributes.upper()
-        and not re.search("/(DMN|CMMN)/", attributes)
+    return (
+        name.lower() == "pnml"
+        or (name == "net" and "<place" in text)
+        or (
+            name.lower() == "definitions"
+            and "BPMN" in attributes.upper()
+            and not re.search("/(DMN|CMMN)/", attributes)
+        )
     )
 
 

@@ -1,8 +1,9 @@
 """The bookkeeping of an output folder, in SQLite: it survives a kill, and keeps the lists out of memory."""
 
 import json
-import os
+import re
 import sqlite3
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from bpmsched.batch.finding import LEDGER, Found
+from bpmsched.batch.finding import LEDGER, Found, as_bytes, as_name
 from bpmsched.batch.jobs import Row
 from bpmsched.model.messages import InputError
 from bpmsched.version import __version__
@@ -101,7 +102,7 @@ class Ledger:
         """Only files whose stamp has changed are examined."""
         with self._database:
             for name, own_stamp in files:
-                key, stamp = os.fsencode(name), own_stamp and f"{own_stamp} {__version__}"
+                key, stamp = as_bytes(name), own_stamp and f"{own_stamp} {__version__}"
                 known = self._sql(
                     "SELECT found FROM examined WHERE name = ? AND stamp = ?", (key, stamp)
                 ).fetchone()
@@ -120,22 +121,19 @@ class Ledger:
             self._sql("DELETE FROM examined WHERE name NOT IN (SELECT name FROM present)")
 
     def found(self, name: str) -> Found:
-        return _found(
-            self._sql("SELECT found FROM present WHERE name = ?", (os.fsencode(name),)).fetchone()[0]
-        )
+        return _found(self._sql("SELECT found FROM present WHERE name = ?", (as_bytes(name),)).fetchone()[0])
 
     def first_spelt_like(self, stems: list[str]) -> list[str]:
-        """The XML files and workbooks with the first of these stems that any has, in any letter case."""
-        keys = [os.fsencode(stem.lower()) for stem in stems]
+        """The XML files and workbooks with the first of these stems that any has."""
+        keys = [_key(stem) for stem in stems]
         query = f"SELECT stem, name FROM present WHERE stem IN ({','.join('?' * len(keys))})"
         found = self._sql(query, keys).fetchall()
         first = min((stem for stem, _ in found), key=keys.index, default=None)
-        return sorted((os.fsdecode(name) for stem, name in found if stem == first), key=len)
+        return sorted((as_name(name) for stem, name in found if stem == first), key=len)
 
     def defining(self, process: str) -> list[str]:
         return [
-            os.fsdecode(name)
-            for (name,) in self._sql("SELECT name FROM processes WHERE process = ?", (process,))
+            as_name(name) for (name,) in self._sql("SELECT name FROM processes WHERE process = ?", (process,))
         ]
 
     def models(self) -> Iterator[str]:
@@ -156,21 +154,21 @@ class Ledger:
         )
         while page := self._sql(query, (last,)).fetchall():
             last = page[-1][0]
-            yield from (os.fsdecode(name) for (name,) in page)
+            yield from (as_name(name) for (name,) in page)
 
     def mark_due(self, names: Iterable[str]) -> int:
         with self._database:
             return sum(
-                self._sql("UPDATE present SET due = 1 WHERE name = ?", (os.fsencode(name),)).rowcount
+                self._sql("UPDATE present SET due = 1 WHERE name = ?", (as_bytes(name),)).rowcount
                 for name in names
             )
 
     def record_of(self, name: str) -> Record | None:
-        row = self._sql("SELECT record FROM done WHERE name = ?", (os.fsencode(name),)).fetchone()
+        row = self._sql("SELECT record FROM done WHERE name = ?", (as_bytes(name),)).fetchone()
         return _record(row[0]) if row else None
 
     def enter(self, record: Record, settled: bool = True) -> None:
-        key = os.fsencode(record.row.model)
+        key = as_bytes(record.row.model)
         with self._database:
             self._sql(
                 "REPLACE INTO done VALUES (?, ?)", (key, json.dumps(vars(record) | {"row": vars(record.row)}))
@@ -179,7 +177,7 @@ class Ledger:
 
     def forget(self, name: str) -> None:
         with self._database:
-            self._sql("DELETE FROM done WHERE name = ?", (os.fsencode(name),))
+            self._sql("DELETE FROM done WHERE name = ?", (as_bytes(name),))
 
     def results(self) -> Iterator[tuple[Row, tuple[str, ...]]]:
         """The row and the outputs of each model of this run."""
@@ -189,9 +187,7 @@ class Ledger:
         for name, due, text in self._sql(query):
             if due or not text:
                 yield (
-                    Row(
-                        os.fsdecode(name), "pending", message="The run ended before this model. Run it again."
-                    ),
+                    Row(as_name(name), "pending", message="The run ended before this model. Run it again."),
                     (),
                 )
             else:
@@ -200,8 +196,13 @@ class Ledger:
 
 
 def _stem(name: str) -> bytes | None:
-    stem, _, suffix = name.lower().rpartition(".")
-    return os.fsencode(stem) if suffix in ("xml", "xlsx") else None
+    """Of a resource file. Only the word `resources` and the suffix may have any letter case."""
+    found = re.fullmatch(r"(.*)resources\.(?:xml|xlsx)", name, re.IGNORECASE | re.DOTALL)
+    return _key(f"{found[1]}resources") if found else None
+
+
+def _key(stem: str) -> bytes:
+    return as_bytes(unicodedata.normalize("NFC", stem))
 
 
 def _found(text: str) -> Found:

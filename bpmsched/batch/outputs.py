@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from bpmsched.batch.finding import path_of
 from bpmsched.batch.jobs import Job, Outcome, Row
 from bpmsched.batch.ledger import Ledger, Record
 from bpmsched.batch.summary import FILES
@@ -27,7 +28,7 @@ class Outputs:
             if (
                 record
                 and record.repository == str(self._top)
-                and os.access(_nearest_folder(self._top / name), os.R_OK | os.X_OK)
+                and os.access(_nearest_folder(path_of(self._top, name)), os.R_OK | os.X_OK)
             ):
                 self._remove(record.outputs)
                 self._ledger.forget(name)
@@ -36,9 +37,11 @@ class Outputs:
         record = self._ledger.record_of(name)
         if not record or record.mishap or record.fingerprint != fingerprint:
             return False
+        if record.repository != str(self._top):
+            self._ledger.enter(replace(record, repository=str(self._top)))
         try:
             # A power cut can leave a new file empty.
-            return all(os.path.getsize(os.path.join(self._out, output)) for output in record.outputs)
+            return all(os.path.getsize(path_of(self._out, output)) for output in record.outputs)
         except OSError:
             return False
 
@@ -64,7 +67,7 @@ class Outputs:
         return row
 
     def _write(self, name: str, data: bytes) -> None:
-        path = self._out / name
+        path = path_of(self._out, name)
         if self._holds_the_models and path.resolve().is_relative_to(self._top):
             raise InputError(
                 f"{path}: this lies among the models, which are never overwritten. Choose another --out."
@@ -73,7 +76,7 @@ class Outputs:
         write_atomically(path, data, drafts=self._out, sync=False)
 
     def _remove(self, names: tuple[str, ...]) -> None:
-        for name in map(Path, names):
+        for name in (path_of(Path(), name) for name in names):
             if not name.is_absolute() and ".." not in name.parts:
                 with suppress(OSError):
                     (self._out / name).unlink(missing_ok=True)

@@ -40,6 +40,8 @@ class Tally:
     stages: Counter[str] = field(default_factory=Counter)
     statuses: Counter[str] = field(default_factory=Counter)
     """At the end: those of all models, the unchanged ones too."""
+    passed_over: list[str] = field(default_factory=list)
+    """The output folders of other batches."""
     first_failures: list[Row] = field(default_factory=list)
 
 
@@ -58,9 +60,10 @@ def run_batch(batch: Batch, runner: AbstractContextManager[Runner], watch: Watch
             f"--out, such as {batch.out / 'plans'}."
         )
     given = _given_files(batch)
+    other_outputs: list[str] = []
     with runner as run, open_ledger(batch.out) as ledger:
         ledger.take_stock(
-            finding.walk(batch.top, batch.out),
+            finding.walk(batch.top, batch.out, other_outputs),
             lambda name: finding.examine(batch.top, name),
             lambda name: finding.is_selected(name, batch.include, batch.exclude),
         )
@@ -78,6 +81,7 @@ def run_batch(batch: Batch, runner: AbstractContextManager[Runner], watch: Watch
                 if batch.force or not outputs.are_current(name, jobs.fingerprint(name))
             )
         )
+        tally.passed_over = other_outputs
         try:
             watch(tally, None)
             for job, outcome in run(jobs.due()) if tally.due else ():
@@ -121,25 +125,30 @@ class _Jobs:
         self._recipe = sorted(_stated(batch.recipe).items())
 
     def fingerprint(self, model: str) -> str:
-        return self._fingerprint(inputs_of(model, self._ledger))
+        inputs = inputs_of(model, self._ledger)
+        return self._fingerprint(
+            inputs, {name: self._ledger.found(name).digest for name in _own_files(inputs)}
+        )
 
     def due(self) -> Iterator[Job]:
         batch = self._batch
         for model in self._ledger.due():
             inputs = inputs_of(model, self._ledger)
-            files = {name: self._given[name] for name in self._given_to(inputs)} | {
-                name: finding.content(batch.top / name, name) for name in _own_files(inputs)
-            }
-            complete = replace(
-                inputs, resources=inputs.resources or (batch.resources and str(batch.resources)) or None
+            own = {name: finding.content(batch.top, name) for name in _own_files(inputs)}
+            files = {name: self._given[name] for name in self._given_to(inputs)} | own
+            # A file may have changed since it was examined, so the fingerprint is of what is really planned.
+            fingerprint = self._fingerprint(
+                inputs, {name: finding.digest(data) for name, data in own.items()}
             )
-            yield Job(complete, files, batch.recipe, batch.means, self._fingerprint(inputs))
+            if batch.resources and not inputs.resources:
+                inputs = replace(inputs, resources=str(batch.resources))
+            yield Job(inputs, files, batch.recipe, batch.means, fingerprint)
 
     def _given_to(self, inputs: Inputs) -> list[str]:
         return [name for name in self._given if not (inputs.resources and name == str(self._batch.resources))]
 
-    def _fingerprint(self, inputs: Inputs) -> str:
-        own = [(name, self._ledger.found(name).digest) for name in _own_files(inputs)]
+    def _fingerprint(self, inputs: Inputs, digests: dict[str, str]) -> str:
+        own = list(digests.items())
         given = [self._digests[name] for name in self._given_to(inputs)]
         return finding.digest(ascii((__version__, self._recipe, own, given, inputs.remarks)).encode())
 

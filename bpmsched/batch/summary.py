@@ -1,12 +1,12 @@
 """The summary of a batch, as CSV, as a workbook and as a page. Each is written row by row."""
 
-import os
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import fields
 from pathlib import Path
 from urllib.parse import quote
 
+from bpmsched.batch.finding import as_bytes
 from bpmsched.batch.jobs import Row
 from bpmsched.batch.ledger import Ledger
 from bpmsched.exporters.csv_file import csv_chunks
@@ -29,7 +29,7 @@ def write_summary(ledger: Ledger, out: Path, title: str, statuses: Counter[str],
     write_atomically(out / _WORKBOOK, book.saved())
     # What needs attention comes first.
     rows = (
-        (row, {Path(name).suffix[1:]: quote(os.fsencode(name)) for name in outputs})
+        (row, {Path(name).suffix[1:]: quote(as_bytes(name)) for name in outputs})
         for planned in (False, True)
         for row, outputs in ledger.results()
         if row.planned == planned

@@ -13,6 +13,7 @@ from bpmsched.exporters.formats import Wishes, format_of, rendered, seconds_to_w
 from bpmsched.exporters.insight import total_cost
 from bpmsched.exporters.words import verdict
 from bpmsched.importers.reading import Repository, read_problem
+from bpmsched.importers.text import File
 from bpmsched.model.limits import reading_limit
 from bpmsched.model.messages import Assumption, InputError
 from bpmsched.model.plan import Plan
@@ -68,7 +69,9 @@ def _problem(job: Job) -> Problem:
 
     resources = Path(inputs.resources) if inputs.resources else None
     repository = Repository(read, tuple(map(Path, inputs.called)))
-    problem = read_problem([Path(inputs.model)], resources, job.recipe.options, repository)
+    problem = read_problem(
+        [File(inputs.model, read(Path(inputs.model)))], resources, job.recipe.options, repository
+    )
     problem = replace(
         problem, assumptions=(*(Assumption(*each) for each in inputs.remarks), *problem.assumptions)
     )

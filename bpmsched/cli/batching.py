@@ -14,7 +14,7 @@ from bpmsched.batch.summary import INDEX
 from bpmsched.cli.arguments import Arguments, options_of
 from bpmsched.cli.terminal import complain, console, show
 from bpmsched.exporters.formats import FORMATS
-from bpmsched.model.limits import usable_cores
+from bpmsched.model.limits import MOST_SECONDS, usable_cores
 from bpmsched.model.messages import InputError
 from bpmsched.model.names import did_you_mean
 
@@ -40,7 +40,7 @@ def batch_and_show(arguments: Arguments) -> int:
             arguments["strict"],
             arguments["semicolons"],
         ),
-        Means(threads, arguments["memory_limit"], 2 * time_limit + _SECONDS_OF_GRACE),
+        Means(threads, arguments["memory_limit"], 2 * min(time_limit, MOST_SECONDS) + _SECONDS_OF_GRACE),
         Path(arguments["resources"]) if arguments["resources"] else None,
         tuple(arguments["include"] or ()),
         tuple(arguments["exclude"] or ()),
@@ -54,6 +54,7 @@ def batch_and_show(arguments: Arguments) -> int:
         f"{total:,} model{'s' * (total > 1)}: {counts}. Done now: {tally.done:,}. "
         f"Unchanged: {total - tally.due:,}."
     ]
+    lines += [f"Passed over, as the output of another batch: {folder}" for folder in tally.passed_over[:10]]
     if failures := total - tally.statuses["optimal"] - tally.statuses["feasible"]:
         lines += [f"Need attention: {failures:,}", *(f"  {_about(row)}" for row in tally.first_failures)]
     show("\n".join([*lines, f"Summary: {batch.out / INDEX}"]))

@@ -4,9 +4,10 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from bpmsched.model.limits import MOST_SECONDS
+
 # A short limit must still leave the time to say what is wrong with a file.
 _LEAST_SECONDS = 3
-_MOST_SECONDS = 10**8
 
 
 class OutOfTime(BaseException):
@@ -22,7 +23,7 @@ def deadline(seconds: float) -> Iterator[None]:
         yield
         return
     signal.signal(signal.SIGALRM, stop)
-    signal.setitimer(signal.ITIMER_REAL, min(max(seconds, _LEAST_SECONDS), _MOST_SECONDS))
+    signal.setitimer(signal.ITIMER_REAL, min(max(seconds, _LEAST_SECONDS), MOST_SECONDS))
     try:
         yield
     finally:

@@ -14,6 +14,7 @@ from bpmsched.exporters.files import check_target
 from bpmsched.exporters.formats import check_output, format_of, seconds_to_write, write_plan
 from bpmsched.exporters.insight import moves
 from bpmsched.exporters.words import verdict
+from bpmsched.model.messages import InputError
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 from bpmsched.planning import assumptions_of, best_plan, broken_rules, reviewed
@@ -88,6 +89,8 @@ def show_facts(arguments: Arguments) -> None:
 
 def _outputs(arguments: Arguments, problem: Problem) -> list[Path]:
     outputs = [Path(path) for path in arguments["output"] or ()]
+    if arguments["calendar_of"] and not any(path.suffix.lower() == ".ics" for path in outputs):
+        raise InputError("--calendar-of is about a calendar, but none is written. Add -o FILE.ics.")
     for path in outputs:
         check_output(path, problem, wishes_of(arguments))
         check_target(

@@ -4,6 +4,7 @@ import os
 import shutil
 from collections.abc import Iterable
 from contextlib import suppress
+from errno import EDQUOT, EFBIG, ENOSPC
 from pathlib import Path
 
 from bpmsched.model.messages import InputError
@@ -47,6 +48,10 @@ def write_atomically(
         with suppress(OSError):
             draft.unlink()
         if isinstance(error, OSError):
-            fix = "Free some space, or choose another place."
+            fix = (
+                "Free some space."
+                if error.errno in (ENOSPC, EDQUOT, EFBIG)
+                else "Choose another name or place."
+            )
             raise InputError(f"{path}: cannot be written: {error.strerror}. {fix}") from None
         raise

@@ -1,12 +1,16 @@
 """Picks the exporter for a file, and writes what it renders."""
 
+import os
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
 from bpmsched.exporters.files import check_target, write_atomically
 from bpmsched.exporters.words import NO_DATES
+from bpmsched.importers.text import decode_text, read_bytes
+from bpmsched.importers.xml import root_tag
 from bpmsched.model.messages import InputError
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Document, Problem
@@ -21,15 +25,17 @@ class Format:
     needs_dates: bool = False
     explains: bool = False
     """It can say why there is no plan."""
+    takes_drafts: bool = False
+    """The library may store in it a plan that breaks rules, to be checked later."""
     seconds: tuple[float, float, float] = (0, 60e-6, 0)
     """What to keep of the time limit: to load it, for each step of the plan, and for each node drawn."""
 
 
 FORMATS = {
-    ".json": Format("json_file", explains=True),
-    ".csv": Format("csv_file", ("semicolons",)),
+    ".json": Format("json_file", explains=True, takes_drafts=True),
+    ".csv": Format("csv_file", ("semicolons",), takes_drafts=True),
     ".xlsx": Format("workbooks.plan", seconds=(0.1, 250e-6, 0)),
-    ".bpmn": Format("bpmn", ("document",), seconds=(0, 90e-6, 400e-6)),
+    ".bpmn": Format("bpmn", ("document",), takes_drafts=True, seconds=(0, 90e-6, 400e-6)),
     ".html": Format("report", explains=True, seconds=(0.1, 90e-6, 100e-6)),
     ".svg": Format("svg_file"),
     ".png": Format("png_file", seconds=(0.8, 90e-6, 0)),
@@ -56,7 +62,7 @@ def format_of(path: Path) -> Format:
     return FORMATS[path.suffix.lower()]
 
 
-def check_fit(path: Path, problem: Problem, wishes: Wishes) -> None:
+def _check_fit(path: Path, problem: Problem, wishes: Wishes) -> None:
     """Raises before the search what the exporter would raise after it."""
     if format_of(path).needs_dates and not problem.clock:
         raise InputError(f"{path}: {NO_DATES}")
@@ -67,9 +73,24 @@ def check_fit(path: Path, problem: Problem, wishes: Wishes) -> None:
 
 
 def check_output(path: Path, problem: Problem, wishes: Wishes) -> None:
-    check_fit(path, problem, wishes)
+    _check_fit(path, problem, wishes)
+    if (
+        path.suffix.lower() == ".xml"
+        and os.path.isfile(path)
+        and _root_of(path) in ("resources", "definitions", "pnml")
+    ):
+        raise InputError(
+            f"{path}: this is a resource file or a model, and -o would replace it "
+            "with a plan. Did you mean -r?"
+        )
     for target in _targets(path, problem):
         check_target(target, [Path(document.path) for document in problem.documents])
+
+
+def _root_of(path: Path) -> str:
+    with suppress(InputError):
+        return root_tag(decode_text(read_bytes(path), "", []))[0].lower()
+    return ""
 
 
 def seconds_to_write(paths: list[Path], problem: Problem) -> float:

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from hashlib import sha256
 
 from bpmsched.exporters.words import case_names, dated, label, resource_names, title
@@ -13,6 +13,8 @@ from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 
 _MOST_OCTETS = 75
+# A calendar takes a new version of an event only if its number is higher, so the number counts seconds.
+_FIRST_REVISION = datetime(2025, 1, 1, tzinfo=UTC)
 
 
 def owners(problem: Problem, reference: str) -> set[str]:
@@ -42,7 +44,7 @@ def render(plan: Plan, problem: Problem, calendar_of: str | None = None) -> byte
 
 def _events(plan: Plan, problem: Problem, wanted: set[str] | None) -> Iterator[str]:
     clock, names, cases = dated(plan), resource_names(problem), case_names(problem)
-    numbered, written = any(entry.instance > 1 for entry in plan.activities), _utc(datetime.now(UTC))
+    numbered, now = any(entry.instance > 1 for entry in plan.activities), datetime.now(UTC)
     for entry in plan.activities:
         if wanted is not None and wanted.isdisjoint(entry.resources):
             continue
@@ -53,8 +55,8 @@ def _events(plan: Plan, problem: Problem, wanted: set[str] | None) -> Iterator[s
             key = json.dumps([entry.process, entry.instance, entry.activity, entry.occurrence, number])
             yield "BEGIN:VEVENT"
             yield f"UID:{sha256(key.encode()).hexdigest()[:32]}@bpmsched"
-            yield f"DTSTAMP:{written}"
-            yield f"SEQUENCE:{problem.now}"
+            yield f"DTSTAMP:{_utc(now)}"
+            yield f"SEQUENCE:{(now - _FIRST_REVISION) // timedelta(seconds=1)}"
             yield f"DTSTART:{_utc(clock.at(start))}"
             yield f"DTEND:{_utc(clock.at(end))}"
             yield f"SUMMARY:{_text(label(entry, numbered))}"

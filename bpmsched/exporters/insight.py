@@ -3,11 +3,11 @@
 from collections import Counter
 from typing import NamedTuple
 
-from bpmsched.exporters.gantt.rows import time_off
 from bpmsched.exporters.words import period, resource_names
 from bpmsched.model.messages import listing
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Problem
+from bpmsched.model.time_off import time_off
 
 
 def loads(plan: Plan) -> dict[str, int]:

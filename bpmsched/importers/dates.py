@@ -1,12 +1,14 @@
 """Dates, weekdays and times of day as people write them."""
 
 import re
+from collections.abc import Container
 from datetime import date, datetime, timedelta
 
 from bpmsched.model.calendars import Shift
 from bpmsched.model.names import tidy
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_GERMAN_DAYS = ("montag", "dienstag", "mittwoch", "donnerstag", "freitag", "samstag", "sonntag")
 _GROUPS = {
     "daily": "mon-sun",
     "all": "mon-sun",
@@ -42,6 +44,14 @@ _MOMENT = re.compile(
     r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<offset>z|utc|[+-]\d\d(?::?\d\d){0,2})?)?"
 )
 
+_OTHER_SPELLINGS = (
+    (r"^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)?", r"\1-\2-\3t\4:\5:\6"),
+    (r":(?!\d)| ?(?:uhr|h)$", ""),
+    (r"(?<=\d) gmt", " utc"),
+    (r"(?<=\d\d) (\d{1,2})\.(\d\d)$", r" \1:\2"),
+    (r"(?<=\d\d) (\d{1,2}) ?(?=[ap]\.?m)", r" \1:00 "),
+)
+
 DAY_OR_MONTH = "is ambiguous: the day or the month may come first. Write the year first, as in 2027-01-04."
 
 
@@ -53,12 +63,14 @@ def parse_date(text: str) -> date | None:
 
 def date_readings(text: str) -> tuple[date | None, date | None]:
     """With the day first, and with the month first. Both are the same where the order is plain."""
-    found = _MOMENT.fullmatch(tidy(text).lower()) if len(text) < 80 else None
+    text = tidy(text).lower()[:80]
+    for pattern, usual in _OTHER_SPELLINGS if not text[-1:].isdigit() or ":" not in text else ():
+        text = re.sub(pattern, usual, text)
+    found = _MOMENT.fullmatch(text)
     if not found:
         return None, None
     day, parts = found["day"], re.findall(r"\d+|[^\W\d]{3,}", found["day"])
-    if len(parts) == 4 and parse_weekdays(parts[0]):
-        del parts[0]
+    weekdays = parse_weekdays(parts.pop(0)) or [] if len(parts) == 4 else range(7)
     if len(parts) != 3:
         return None, None
     if months := [_MONTHS[part[:3]] for part in parts if part[:3] in _MONTHS]:
@@ -73,7 +85,7 @@ def date_readings(text: str) -> tuple[date | None, date | None]:
         orders = [tuple(parts[::-1]), (parts[2], *parts[:2])]
     else:
         return None, None
-    return _moment(orders[0], found), _moment(orders[1], found)
+    return _moment(orders[0], found, weekdays), _moment(orders[1], found, weekdays)
 
 
 def cell_dates(text: str) -> tuple[date | None, date | None]:
@@ -84,28 +96,46 @@ def cell_dates(text: str) -> tuple[date | None, date | None]:
     return date_readings(text)
 
 
-def _moment(parts: tuple[str, ...], found: re.Match[str]) -> date | None:
+def _moment(parts: tuple[str, ...], found: re.Match[str], weekdays: Container[int]) -> date | None:
     try:
         year, month, day = map(int, parts)
         moment = date(year + 2000 * (len(parts[0]) == 2), month, day)
+        if moment.weekday() not in weekdays:
+            return None
         if found["hour"]:
-            hour = (
-                int(found["hour"]) % 12 + 12 * (found["half"] == "p") if found["half"] else int(found["hour"])
+            hour, offset = (
+                _hour(found["hour"], found["half"]),
+                (found["offset"] or "").replace("utc", "z").upper(),
             )
-            offset = (found["offset"] or "").replace("utc", "z").upper()
+            if hour == 24 and not found["rest"].strip(":0"):
+                moment, hour = moment + timedelta(days=1), 0
             moment = datetime.fromisoformat(f"{moment}T{hour:02}{found['rest']}{offset}")
-    except ValueError:
+    except (ValueError, OverflowError):
         return None
     return moment if 1900 < moment.year < 9000 else None
+
+
+def _hour(digits: str, half: str | None) -> int:
+    """`13 am` gives an hour that no day has."""
+    hour = int(digits)
+    return hour if not half else 99 if hour > 12 and half == "a" else hour % 12 + 12 * (half == "p")
 
 
 def parse_weekdays(text: str) -> list[int] | None:
     """Reads `Mon-Fri`, `Sat, Sunday` or `Fri-Mon`."""
     days: list[int] = []
-    for part in re.findall(r"[^\s,;]+", re.sub(r"\s*(?:[-–]|\bto\b)\s*", "-", text.lower())):
-        words = _GROUPS.get(part, part).replace(".", "").split("-")
+    text = re.sub(r"\s*(?:[-–]|\b(?:to|through|thru|bis)\b)\s*", "-", text.lower())
+    for part in re.findall(
+        r"[^\s,;/&+]+", re.sub(r"\b(?:and|und)\b", ",", re.sub(r"every ?day", "daily", text))
+    ):
+        words = [
+            re.sub(r"(?<=day)s$", "", word) for word in _GROUPS.get(part, part).replace(".", "").split("-")
+        ]
         ends = [
-            n for word in words for n, name in enumerate(_DAYS) if len(word) > 1 and name.startswith(word)
+            number
+            for word in words
+            for number, names in enumerate(zip(_DAYS, _GERMAN_DAYS, strict=True))
+            if len(word) > 1 and any(name.startswith(word) for name in names)
         ]
         if len(ends) != len(words) or len(ends) > 2:
             return None
@@ -126,8 +156,7 @@ def parse_time_of_day(text: str) -> int | None:
         )
     ):
         return None
-    hour = int(found[1]) % 12 + 12 * (found[4] == "p") if found[4] else int(found[1])
-    seconds = hour * 3600 + int(found[2] or 0) * 60 + int(found[3] or 0)
+    seconds = _hour(found[1], found[4]) * 3600 + int(found[2] or 0) * 60 + int(found[3] or 0)
     return seconds if seconds <= _DAY else None
 
 

@@ -234,6 +234,8 @@ class ProcessDraft:
     timers: dict[str, Span | None] = field(default_factory=dict)
     aliases: tuple[str, ...] = ()
     """The ids and names of all the pools that it joins."""
+    calls: frozenset[str] = frozenset()
+    """The folded ids and names of the processes that it calls."""
 
 
 @dataclass

@@ -7,16 +7,15 @@ from pathlib import Path
 
 from bpmsched.importers.assembly.problem import assemble
 from bpmsched.importers.bpmn import read_bpmn
-from bpmsched.importers.bpmn.kinds import NODES
 from bpmsched.importers.draft import ModelDraft, Settings
 from bpmsched.importers.kinds import BPMN, PNML, kind_of, wrong_kind
 from bpmsched.importers.pnml import read_pnml
 from bpmsched.importers.resources import read_resources
+from bpmsched.importers.resources.fitting import pass_to_callers, skip_other_processes
+from bpmsched.importers.spelling import parse_model
 from bpmsched.importers.text import File, decode_text, read_bytes
-from bpmsched.importers.xml import Element, parse_xml
-from bpmsched.model.limits import MOST_STEPS
+from bpmsched.importers.xml import Element
 from bpmsched.model.messages import Assumption, InputError
-from bpmsched.model.names import fold
 from bpmsched.model.options import Options
 from bpmsched.model.problem import Document, Problem
 from bpmsched.model.rules import OwnRules
@@ -43,7 +42,7 @@ def read_problem(
     assumptions: list[Assumption] = []
     read = repository.read if repository else read_bytes
     library = [
-        (parse_xml(read(path), str(path), assumptions), str(path))
+        (parse_model(read(path), str(path), assumptions), str(path))
         for path in (repository.called if repository else ())
     ]
 
@@ -62,8 +61,10 @@ def read_problem(
         name, data = opened(resources)
         documents.append(Document(name, "resources", data))
         settings = read_resources(documents[-1], assumptions)
+    if settings:
+        pass_to_callers(settings, drafts)
     if repository and settings:
-        skipped = _skip_other_processes(settings, drafts)
+        skipped = skip_other_processes(settings, drafts)
         if Path(documents[-1].path).stem.lower() == f"{Path(documents[0].path).stem}.resources".lower():
             assumptions += [
                 Assumption("The model lacks a process that its resource file names", name) for name in skipped
@@ -89,26 +90,6 @@ def _own_rules(options: Options, read: Callable[[Path], bytes]) -> OwnRules | No
     return read_own_rules(read(Path(options.rules)), options.rules)
 
 
-def _skip_other_processes(settings: Settings, drafts: list[ModelDraft]) -> list[str]:
-    """Gives the names that were skipped."""
-    own = {
-        fold(name)
-        for draft in drafts
-        for process in draft.processes
-        for name in (process.id, process.name, *process.aliases)
-    }
-    named = [
-        *(entry.ref for entry in settings.processes),
-        *(member.process for duty in settings.duties for member in duty.activities),
-    ]
-    skipped = [name for name in named if name and fold(name) not in own]
-    settings.processes = [entry for entry in settings.processes if entry.ref not in skipped]
-    for duty in settings.duties:
-        duty.activities = [member for member in duty.activities if member.process not in skipped]
-    settings.duties = [duty for duty in settings.duties if len(duty.activities) > (duty.kind == "separate")]
-    return skipped
-
-
 def _read_models(
     files: dict[str, bytes], library: list[tuple[Element, str]], assumptions: list[Assumption]
 ) -> tuple[list[Document], list[ModelDraft]]:
@@ -124,7 +105,7 @@ def _read_models(
 
             documents.append(Document(file, "facts", data))
             drafts[file] = read_facts(text, file)
-        elif _is_bpmn(root := _not_too_large(parse_xml(data, file, assumptions), file), file):
+        elif _is_bpmn(root := parse_model(data, file, assumptions), file):
             documents.append(Document(file, "bpmn", data))
             diagrams.append((root, file))
         else:
@@ -132,12 +113,6 @@ def _read_models(
             drafts[file] = read_pnml(root, file)
     drafts.update(zip((file for _, file in diagrams), read_bpmn(diagrams, library), strict=True))
     return documents, [drafts[document.path] for document in documents]
-
-
-def _not_too_large(root: Element, file: str) -> Element:
-    if sum(1 for _ in root.iter("{*}transition", *(f"{{*}}{kind}" for kind in NODES))) > MOST_STEPS:
-        raise InputError(f"{file}: the model passes the limit of {MOST_STEPS:,} steps. Split it.")
-    return root
 
 
 def _is_bpmn(root: Element, file: str) -> bool:

@@ -17,6 +17,7 @@ from bpmsched.model.names import fold
 SEPARATORS = ",;\t|"
 
 _UNCALCULATED = "\0"
+_FIRST_REAL_DATE = datetime(1900, 2, 28)
 _ROWS_ABOVE_A_HEADER = 100
 
 
@@ -38,7 +39,12 @@ class Sheet:
     def below(self, is_header: Callable[[list[str]], bool]) -> "Table | None":
         """The table under the first row whose headings pass the test."""
         for position, (number, cells) in enumerate(self.rows[:_ROWS_ABOVE_A_HEADER]):
-            if is_header(titles := [heading(cell) for cell in cells]):
+            # Beside `start`, the title `start (agreed)` is somebody's own.
+            plain = {heading(cell) for cell in cells if "(" not in cell}
+            titles = [
+                fold(cell) if "(" in cell and heading(cell) in plain else heading(cell) for cell in cells
+            ]
+            if is_header(titles):
                 return Table(self, number, titles, self.rows[position + 1 :])
         return None
 
@@ -196,6 +202,9 @@ def _text(cell: Any) -> str:
     if value is None:
         # A formula whose result is the empty text has been calculated.
         return " " if cell.data_type == "str" else ""
+    if isinstance(value, datetime) and value < _FIRST_REAL_DATE:
+        # More than 24 hours, in a cell that shows a time of day.
+        value -= datetime(1899, 12, 31)
     if isinstance(value, datetime):
         moment = (value + timedelta(seconds=0.5)).replace(microsecond=0)
         plain_day = moment.time() == time() and "h" not in cell.number_format.lower()

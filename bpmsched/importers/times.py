@@ -20,6 +20,22 @@ _SPELLINGS = {
 }
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 _PART = re.compile(rf"({_NUMBER})\s*({'|'.join(sorted(_UNITS, key=len, reverse=True))})(?![^\W\d])\.?", re.I)
+_SMALL_NUMBERS = """one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen
+    sixteen seventeen eighteen nineteen"""
+_NUMBER_WORDS = {
+    **{word: number for number, word in enumerate(_SMALL_NUMBERS.split(), 1)},
+    **{
+        word: 10 * number
+        for number, word in enumerate(
+            ("twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety"), 2
+        )
+    },
+}
+_NUMBER_WORD = "|".join(_NUMBER_WORDS)
+_PARTS = re.compile(rf"(?<![\w/.,:])(?:{_PART.pattern}(?:[\s,]|and)*)+", re.I)
+
+THOUSANDS = "A comma before three digits is read as a decimal comma, not as thousands"
+
 _ISO_UNITS = ("year", "month", "week", "day", "hour", "minute", "second")
 _ISO = re.compile(
     "P"
@@ -41,6 +57,17 @@ def parse_number(text: str) -> Fraction | None:
     )
 
 
+def may_be_thousands(text: str) -> bool:
+    """`1,500` is read with a decimal comma, which may not be what was meant."""
+    return bool(re.search(r"(?<![\d.,])[1-9]\d{0,2},\d{3}(?![\d.,])", text))
+
+
+def unit_named(text: str) -> str:
+    """`min` is the minute. Other text stays as it is."""
+    unit, factor = _UNITS.get(text.strip().lower(), (text, 1))
+    return unit if factor == 1 else text
+
+
 def span_in(amount: Fraction, unit: str) -> Span | None:
     """`unit` is any spelling of one."""
     known = _UNITS.get(unit.lower())
@@ -49,37 +76,43 @@ def span_in(amount: Fraction, unit: str) -> Span | None:
 
 def parse_span(text: str) -> Span | None:
     """Reads `2`, `1.5h`, `1 h 30 min`, `1:30` or `PT90M`."""
-    text = tidy(text)
+    text = _with_minutes(tidy(text))
     if (number := parse_number(text)) is not None:
         return Span(number) if number >= 0 else None
     if iso := _ISO.fullmatch(text):
         parts = [(amount, unit) for amount, unit in zip(iso.groups(), _ISO_UNITS, strict=True) if amount]
-    elif clock := re.fullmatch(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?", text):
+    elif clock := re.fullmatch(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?(?: ?(?:h|hrs?|hours|std))?", text, re.I):
         parts = list(zip(clock.groups("0"), "hms", strict=True))
     else:
         parts = [] if re.sub(r"[\s,]|and", "", _PART.sub("", text)) else _PART.findall(text)
     return _total(parts)
 
 
+def _with_minutes(text: str) -> str:
+    return re.sub(r"(?<=\d) ?h([0-5]\d)\b(?! ?[^\W\d])", r"h \1 min", text, flags=re.I)
+
+
 def span_within(text: str) -> Span | None:
-    """The time that a label such as "Wait 2 days" mentions."""
-    words = {
-        "a": 1,
-        "an": 1,
-        "one": 1,
-        "two": 2,
-        "three": 3,
-        "four": 4,
-        "five": 5,
-        "six": 6,
-        "seven": 7,
-        "ten": 10,
-    }
+    """The first length of time that a label such as "Wait two and a half days" mentions."""
     text = re.sub(
-        rf"\b({'|'.join(words)}) (?=\w{{3}})", lambda word: f"{words[word[1].lower()]} ", text, flags=re.I
+        rf"\b({_NUMBER_WORD})(?:[ -]({_NUMBER_WORD}))?\b",
+        lambda words: str(sum(_NUMBER_WORDS.get(word, 0) for word in words.groups())),
+        _with_minutes(tidy(text).lower()),
     )
-    text = re.sub(r"(?<=\d)[ -](?:business |working |calendar )?", " ", text)
-    return _total([part.groups() for part in _PART.finditer(text) if not text[: part.start()][-1:].isalpha()])
+    for pattern, plain in (
+        (r"\b(?:business|working|work|calendar) (?=day|hour|week)", ""),
+        (r"(?<=\d)(?: and a half| 1/2| ?½)", ".5"),
+        (r"\b(?:an? )?half(?: an?)?[ -]|\b1/2 ?|½ ?", "0.5 "),
+        (r"\b(?:an? )?quarter(?: of)?(?: an)? (?=hour)|\b1/4 ?", "0.25 "),
+        (r"\ban? (?=\w{3})", "1 "),
+        (r"(\d+) (\w+) and 0\.5\b ?", r"\1.5 \2 "),
+        (r"(?<=\d)-(?=\D)", " "),
+    ):
+        text = re.sub(pattern, plain, f"{text.rstrip()} ")
+    if clock := re.search(r"\b\d+:\d\d ?(?:h|hrs?|hours)\b", text):
+        return parse_span(clock[0])
+    found = _PARTS.search(text)
+    return _total(_PART.findall(found[0])) if found else None
 
 
 def _total(parts: list[tuple[str, ...]] | list[tuple[str, str]]) -> Span | None:

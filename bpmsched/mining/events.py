@@ -9,7 +9,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from bpmsched.importers.dates import DAY_OR_MONTH, cell_dates, midnight
+from bpmsched.importers.dates import DAY_OR_MONTH, cell_dates, midnight, parse_time_of_day
 from bpmsched.importers.tables import csv_table
 from bpmsched.importers.text import decode_text, read_bytes
 from bpmsched.importers.xml import Element, children, root_tag, source_of, streamed
@@ -22,9 +22,11 @@ from bpmsched.model.names import tidy
 _TITLES = {
     "case": "caseconceptname caseid case traceid trace casenumber processinstance instance",
     "activity": "conceptname activityname activity taskname task event name",
-    "time": "timetimestamp completetimestamp endtimestamp endtime endat completetime completiontime "
-    "timestamp complete completed enddate end time datetime date",
-    "start": "starttimestamp starttime startat startdate started start",
+    "time": "completetimestamp endtimestamp endtime endat completetime completiontime complete completed end "
+    "enddate timetimestamp timestamp time datetime date",
+    "start": "starttimestamp starttime startat started start startdate timetimestamp timestamp",
+    "time day": "enddate completedate date",
+    "start day": "startdate",
     "resource": "orgresource resource resources performer originator user employee worker person",
     "transition": "lifecycletransition lifecycle transition eventtype",
     "role": "orgrole role orggroup group",
@@ -133,17 +135,24 @@ def _csv_rows(text: str, file: str) -> Iterator[_Fields]:
         )
     columns = _columns(table.titles)
     for record in table.records(columns):
-        yield record.at(""), {key: unguarded(record[key]) for key in columns.values()}
+        fields = {key: unguarded(record[key]) for key in columns.values()}
+        for key in ("time", "start"):
+            # The day may have a column of its own.
+            if parse_time_of_day(fields.get(key, "")) is not None:
+                fields[key] = (
+                    f"{fields.get(f'{key} day') or fields.get('time day', '')} {fields[key]}".strip()
+                )
+        yield record.at(""), fields
 
 
 def _columns(titles: list[str]) -> dict[str, str]:
     """What each title that is used stands for."""
     plain = {re.sub(r"\W", "", title): title for title in titles}
-    found = {
-        key: next((plain[name] for name in names.split() if name in plain), "")
-        for key, names in _TITLES.items()
-    }
-    return {title: key for key, title in found.items() if title}
+    found: dict[str, str] = {}
+    for key, names in _TITLES.items():
+        if name := next((name for name in names.split() if name in plain), None):
+            found[plain.pop(name)] = key
+    return found
 
 
 def _times(rows: list[_Fields]) -> dict[str, datetime]:

@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from datetime import datetime, timedelta
 from fractions import Fraction
-from statistics import median
+from statistics import median, median_low
 
 from bpmsched.importers import draft
 from bpmsched.mining.branches import probabilities
@@ -39,15 +39,18 @@ def learn(traces: list[Trace], problem: Problem, file: str, notes: list[Assumpti
 def _labels(
     traces: list[Trace], problem: Problem, file: str, notes: list[Assumption]
 ) -> dict[str, dict[str, str]]:
-    """The log's name for each activity of each process. Its other spellings become that one."""
-    spellings: dict[str, str] = {}
-    for work in (work for trace in traces for work in trace):
-        work.activity = spellings.setdefault(_letters(work.activity), work.activity)
+    """The log's name for each activity of each process: the same name, else the same id, else a like name."""
+    spellings = {fold(work.activity): work.activity for trace in traces for work in trace}
     activities = [(process.id, each) for process in problem.processes for each in process.activities.values()]
     labels: dict[str, dict[str, str]] = {process.id: {} for process in problem.processes}
-    for process, activity in activities:
-        if name := spellings.get(_letters(activity.name)) or spellings.get(_letters(activity.id)):
-            labels[process][activity.id] = name
+    for spell, attribute in ((fold, "name"), (fold, "id"), (_words, "name")):
+        taken = {name for own in labels.values() for name in own.values()}
+        free: dict[str, list[str]] = defaultdict(list)
+        for name in spellings.values():
+            free[spell(name)] += [name] * (name not in taken)
+        for process, activity in activities:
+            if len(names := free[spell(getattr(activity, attribute))]) == 1:
+                labels[process].setdefault(activity.id, names[0])
     lonely = [activity.name for process, activity in activities if activity.id not in labels[process]]
     matched = {name for own in labels.values() for name in own.values()}
     if not matched:
@@ -72,8 +75,8 @@ def _labels(
     return labels
 
 
-def _letters(name: str) -> str:
-    return re.sub(r"[\W_]", "", fold(name)) or name
+def _words(name: str) -> str:
+    return re.sub(r"[\s_.]|(?<=\w)-(?=\w)", "", fold(name))
 
 
 class _History:
@@ -175,13 +178,15 @@ class _History:
         entry = draft.ActivitySettings(activity.id, source=self._source)
         staffed = [work for work in works if work.team]
         # A team is listed need by need, so each place in it is a need of its own.
-        for place in range(min((len(work.team) for work in staffed), default=0)):
+        sizes = [len(work.team) for work in staffed] or [0]
+        if min(sizes) < max(sizes):
+            self._note("The size of a team varies in the log, so the usual one is taken", activity.name)
+        for place in range(median_low(sizes)):
             wishes = [*(need.set.id for need in activity.needs[:1]), staffed[0].role, activity.name]
-            entry.needs.append(
-                draft.NeedDraft(
-                    self._role(frozenset(work.team[place] for work in staffed), wishes), source=self._source
-                )
-            )
+            # The last place also takes those who came on top.
+            last = None if place + 1 == median_low(sizes) else place + 1
+            people = frozenset(name for work in staffed for name in work.team[place:last])
+            entry.needs.append(draft.NeedDraft(self._role(people, wishes), source=self._source))
         if not (timed := [work for work in works if work.stretches]):
             self._note(_ONLY_COMPLETIONS, activity.name)
             gaps = [
@@ -199,6 +204,11 @@ class _History:
         entry.pausable = (
             any(length < work.end - work.start for work, length in zip(timed, lengths, strict=True)) or None
         )
+        if entry.pausable:
+            self._note(
+                "Some work pauses, or lasts beyond its working hours, so only the time worked counts",
+                activity.name,
+            )
         own: dict[str, list[timedelta]] = defaultdict(list)
         for work, length in zip(timed, lengths, strict=True):
             own[work.team[0] if len(work.team) == 1 else ""].append(length)

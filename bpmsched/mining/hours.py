@@ -12,6 +12,7 @@ from bpmsched.model.calendars import Shift
 _HOUR = timedelta(hours=1)
 _INSTANT = timedelta(microseconds=1)
 _LONGEST_UNBROKEN_WORK = 12 * _HOUR
+_HOURS_OF_A_WEEK = 168
 _RARE = 0.01
 _SHORTEST_REST_HOURS = 4
 
@@ -30,7 +31,7 @@ class Hours:
 
     def worked(self, start: datetime, end: datetime) -> timedelta:
         """Work that runs from one shift into a later one has paused in between."""
-        if end - start <= _LONGEST_UNBROKEN_WORK:
+        if not _may_have_paused(start, end):
             return end - start
         start, end, total = start.replace(tzinfo=None), end.replace(tzinfo=None), timedelta()
         for number in range(-1, (end - start).days + 2):
@@ -45,7 +46,10 @@ ALWAYS = Hours(tuple(range(7)), 0, 24)
 
 def hours_of(works: Iterable[Work], whole_week: bool) -> Hours:
     """Rare hours and days do not count. If the log shows no `whole_week`, Monday to Friday are added."""
-    moments = [moment for work in works for moment in _busy_moments(work)]
+    stretches = [stretch for work in works for stretch in work.stretches or [(work.end, work.end)]]
+    # Where most work is long, it is no pause that makes it so.
+    unbroken = 3 * sum(_may_have_paused(*stretch) for stretch in stretches) > 2 * len(stretches)
+    moments = [moment for stretch in stretches for moment in _busy_moments(*stretch, unbroken)]
     busy = _usual(Counter(moment.hour for moment in moments))
     # The shift starts after the longest rest, so a night shift is found too.
     rest, first = max(
@@ -56,11 +60,14 @@ def hours_of(works: Iterable[Work], whole_week: bool) -> Hours:
     return Hours(tuple(days if whole_week else sorted({*days, *range(5)})), first, length)
 
 
-def _busy_moments(work: Work) -> Iterator[datetime]:
-    for start, end in work.stretches or [(work.end, work.end)]:
-        steps = (end - start - _INSTANT) // _HOUR if end - start <= _LONGEST_UNBROKEN_WORK else 0
-        yield from (start + step * _HOUR for step in range(max(0, steps) + 1))
-        yield max(start, end - _INSTANT)
+def _may_have_paused(start: datetime, end: datetime) -> bool:
+    return end - start > _LONGEST_UNBROKEN_WORK and start.date() != (end - _INSTANT).date()
+
+
+def _busy_moments(start: datetime, end: datetime, unbroken: bool) -> Iterator[datetime]:
+    steps = (end - start - _INSTANT) // _HOUR if unbroken or not _may_have_paused(start, end) else 0
+    yield from (start + step * _HOUR for step in range(min(max(0, steps), _HOURS_OF_A_WEEK) + 1))
+    yield max(start, end - _INSTANT)
 
 
 def _usual(counts: Counter[int]) -> list[int]:

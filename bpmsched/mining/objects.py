@@ -1,10 +1,13 @@
 """Turns pm4py's nets, BPMN graphs and process trees into the files that our readers know."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 from lxml import etree
 
+from bpmsched.exporters.bpmn.elements import FreshIds
+from bpmsched.importers.bpmn.kinds import TASKS
 from bpmsched.importers.text import File
 from bpmsched.importers.xml import Element, children, local_name, text_of
 from bpmsched.mining.loading import pm4py
@@ -12,6 +15,9 @@ from bpmsched.mining.trees import tree_as_bpmn
 from bpmsched.model.messages import InputError
 
 PM4PY_MODELS = ("PetriNet", "BPMN", "ProcessTree")
+
+
+_MADE_UP = re.compile(r"[0-9a-f]{8}-[0-9a-f]{4}-|_\d{10}\.\d")
 
 
 def kind_of(value: object) -> str | None:
@@ -44,9 +50,26 @@ def as_file(model: Any, markings: Sequence[Any], number: int) -> File:
     # pm4py keeps its nodes in sets, whose order differs from run to run.
     for container in root.iter("{*}page", "{*}process"):
         container[:] = sorted(container, key=_order)
+    _replace_made_up_ids(root, number)
     return File(name, etree.tostring(root))
 
 
+def _name(element: Element) -> str:
+    return element.get("name") or text_of(element, "name", "text")
+
+
 def _order(element: Element) -> tuple[str, ...]:
-    name = element.get("name") or text_of(element, "name", "text")
-    return local_name(element), name, *(element.get(key, "") for key in ("source", "target", "id"))
+    return local_name(element), _name(element), *(element.get(key, "") for key in ("source", "target", "id"))
+
+
+def _replace_made_up_ids(root: Element, number: int) -> None:
+    """pm4py makes up new ids at each conversion, but a stored plan must find its activities again."""
+    fresh, ids = FreshIds(root), {}
+    for element in root.iter("{*}net", "{*}process", "{*}transition", *(f"{{*}}{kind}" for kind in TASKS)):
+        if _MADE_UP.search(key := element.get("id", "")):
+            ids[key] = fresh(
+                f"process{number}" if local_name(element) in ("net", "process") else _name(element) or "step"
+            )
+    for element in root.iter("{*}*"):
+        element.attrib.update({str(key): ids[str(value)] for key, value in element.items() if value in ids})
+        element.text = ids.get(element.text or "", element.text)

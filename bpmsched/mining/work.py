@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from bpmsched.mining.events import Event
 from bpmsched.model.cells import items_of
 from bpmsched.model.messages import Assumption
+from bpmsched.model.names import fold
 
 _NOBODY = ("", "none", "null", "nan", "n/a", "unknown", "not_set", "-")
 
@@ -44,9 +45,11 @@ class _Begun:
 def traces_of(events: list[Event], notes: list[Assumption]) -> list[Trace]:
     """In order of arrival. A time without an offset counts as UTC."""
     cases: dict[str, list[Event]] = defaultdict(list)
+    spellings: dict[str, str] = {}
     for event in events:
+        name = spellings.setdefault(fold(event.activity), event.activity)
         cases[event.case].append(
-            event._replace(time=_aware(event.time), start=event.start and _aware(event.start))
+            event._replace(activity=name, time=_aware(event.time), start=event.start and _aware(event.start))
         )
     unused: Counter[str] = Counter()
     # A log that has nothing but starts still tells the order, like one that has nothing but completions.

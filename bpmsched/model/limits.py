@@ -16,13 +16,16 @@ MOST_COPIES = 50_000
 """Of the steps that copies and calls make in one case, and of its repeats."""
 MOST_TIME = 1_000_000_000
 
+MOST_SECONDS = 1_000_000
+"""A longer time limit counts as this, since timers take no larger numbers."""
+
 READING_SECONDS: ContextVar[float] = ContextVar("reading_seconds", default=10.0)
 """How long clingo may take over a model before the search begins."""
 
 
 @contextmanager
 def reading_limit(seconds: float) -> Iterator[None]:
-    token = READING_SECONDS.set(max(1.0, seconds))
+    token = READING_SECONDS.set(min(max(1.0, seconds), MOST_SECONDS))
     try:
         yield
     finally:

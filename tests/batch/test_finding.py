@@ -160,3 +160,45 @@ def test_the_index_sorts_filters_and_links(tmp_path):
         page.fill("#filter", "")
         page.select_option("#status", "error")
         assert page.locator("tbody tr").count() == 1
+
+
+def test_each_caller_gets_its_own_nearest_process(tmp_path):
+    def calling(own, *others):
+        calls = "".join(f'<callActivity id="{own}_{other}" calledElement="{other}"/>' for other in others)
+        return definitions(
+            f'<process id="{own}">{flow(" > ".join(f"{own}_{other}" for other in others), calls)}</process>'
+        )
+
+    files = {
+        "main": calling("main", "a", "b"),
+        "a/a": calling("a", "inner"),
+        "b/b": calling("b", "inner"),
+        "a/x": callee(1),
+        "b/x": callee(100),
+    }
+    fill(tmp_path / "in", {f"{name}.bpmn": text for name, text in files.items()})
+    batch(tmp_path, "--include", "main.bpmn")
+    assert makespans(tmp_path) == {"main.bpmn": "101"}
+
+
+def test_what_is_said_of_a_called_process_holds_in_its_caller(tmp_path):
+    resources = '<resources><process ref="inner"><activity ref="X" duration="70"/></process></resources>'
+    fill(tmp_path / "in", {"main.bpmn": CALLER, "inner.bpmn": callee(2), "resources.xml": resources})
+    batch(tmp_path)
+    assert makespans(tmp_path) == {"main.bpmn": "71", "inner.bpmn": "70"}
+
+
+def test_resource_files_match_in_any_unicode_form_but_stay_in_their_folder(tmp_path):
+    fill(
+        tmp_path / "in",
+        {
+            "Sales/m.bpmn": bpmn("A:1"),
+            "sales/resources.xml": lasting(5),
+            "ü.bpmn": bpmn("A:1"),
+            "u\u0308.resources.xml": lasting(7),
+        },
+    )
+    batch(tmp_path)
+    assert makespans(tmp_path) == {"Sales/m.bpmn": "1", "ü.bpmn": "7"}
+    plain = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert (batch(tmp_path, "--force", env=plain).returncode, len(plans(tmp_path / "out"))) == (0, 4)

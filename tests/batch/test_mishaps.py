@@ -9,6 +9,8 @@ import psutil
 import pytest
 
 from bpmsched.batch.jobs import Inputs, Job, Means, Recipe
+from bpmsched.batch.local import local_runner
+from bpmsched.batch.running import Batch, run_batch
 from bpmsched.batch.supervision import Workers
 from tests.support.building import bpmn
 from tests.support.repositories import (
@@ -133,3 +135,18 @@ def test_without_room_for_the_ledger_the_run_says_so_and_can_be_resumed(tmp_path
 def test_a_damaged_ledger_is_begun_again(tmp_path):
     fill(tmp_path, {"in/a.bpmn": bpmn("A:1"), "out/.bpmsched-batch.sqlite": "not a database" * 100})
     assert batch(tmp_path).returncode == 0
+
+
+def test_a_file_that_changes_during_a_run_is_done_again(tmp_path):
+    fill(tmp_path / "in", chains(1))
+
+    def change(tally, row):
+        fill(tmp_path / "in", {"m00.bpmn": bpmn("A:99")})
+
+    settings = Batch(
+        tmp_path / "in", tmp_path / "out", Recipe((".csv",), time_limit=600), Means(1, 9999, 600)
+    )
+    run_batch(settings, local_runner(1), change)
+    fill(tmp_path / "in", chains(1))
+    run_batch(settings, local_runner(1), lambda tally, row: None)
+    assert summary(tmp_path)["m00.bpmn"]["makespan"] == "1"

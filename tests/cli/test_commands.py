@@ -105,3 +105,7 @@ def test_the_terminal_gets_a_chart_and_a_long_plan_is_summarised(tmp_path, encod
         "solve", tmp_path / "m.bpmn", "--instances", 100, env={**os.environ, "PYTHONIOENCODING": encoding}
     ).stdout
     assert (text.count(bar), "... and 160 more." in text, "and 80 more rows" in text) == (20, True, True)
+
+
+def test_a_time_limit_may_be_endless():
+    assert run("solve", SAMPLES / "railway/tests.lp", "--time-limit", "inf").returncode == 0

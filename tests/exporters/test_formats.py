@@ -73,15 +73,13 @@ def test_the_calendar_has_an_event_for_each_stretch(tmp_path, clinic_plan):
 
 def test_event_ids_survive_replanning(tmp_path, awkward_plan):
     plan, problem = awkward_plan
-    moved = tuple(
-        replace(e, start=e.start + 5, end=e.end + 5, resources=()) for e in reversed(plan.activities)
-    )
+    moved = tuple(replace(e, start=e.start + 5, end=e.end + 5) for e in reversed(plan.activities))
     before, after = (
         {
             str(event["SUMMARY"]): event["UID"]
             for event in events(written((each, problem), tmp_path / "p.ics"))
         }
-        for each in (plan, replace(plan, activities=moved))
+        for each in (plan, replace(plan, activities=moved, makespan=None, objectives={}))
     )
     assert before == after
 
@@ -189,3 +187,14 @@ def test_awkward_labels_come_back_unchanged(tmp_path, awkward_plan, suffix):
 def test_an_empty_plan_can_be_written(tmp_path, suffix):
     problem = load(tmp_path, bpmn("start > end"), '<time unit="day"/>')
     assert written((bpmsched.solve(problem), problem), tmp_path / f"p.{suffix}").stat().st_size > 50
+
+
+def test_a_plan_of_another_problem_is_not_shown(tmp_path, railway_plan, clinic_plan):
+    with pytest.raises(bpmsched.InputError, match="does not exist"):
+        written((railway_plan[0], clinic_plan[1]), tmp_path / "p.html")
+
+
+def test_a_resource_file_is_not_replaced_by_project_xml(tmp_path, clinic_plan):
+    (tmp_path / "mine.xml").write_text("<resources/>")
+    with pytest.raises(bpmsched.InputError, match="Did you mean -r"):
+        written(clinic_plan, tmp_path / "mine.xml")

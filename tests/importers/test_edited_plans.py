@@ -143,3 +143,19 @@ def test_names_in_the_plan_file_may_be_retyped(tmp_path, problem):
         {"process": "main", "activity": "B", "start": 1, "end": 3},
     ]
     assert checked(problem, tmp_path, json.dumps({"activities": entries}), "utf-16") == []
+
+
+def test_a_paused_activity_is_moved_by_its_dates_alone(tmp_path):
+    resources = (
+        '<time unit="hour" start="2027-10-25" zone="Europe/Vienna"/><calendar '
+        'id="c"><work from="9" to="17"/></calendar>'
+        '<resource id="r" calendar="c"/><process><activity ref="A" '
+        'pausable="yes"><needs set="r"/></activity></process>'
+    )
+    problem, plan = (
+        load(tmp_path, bpmn("A:10"), resources),
+        "activity,start_at,end_at,resources,stretches\nA,{},{},r,9..17; 33..35",
+    )
+    assert checked(problem, tmp_path, plan.format("2027-10-26 12:00", "2027-10-27 14:00")) == []
+    with pytest.raises(bpmsched.InputError, match="the clocks change"):
+        checked(problem, tmp_path, plan.format("2027-10-31 02:00", "2027-11-01 11:00"))

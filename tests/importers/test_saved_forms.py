@@ -8,8 +8,10 @@ from datetime import date, datetime
 import pytest
 
 import bpmsched
-from bpmsched.importers.dates import parse_date
-from tests.support.building import bpmn, pnml, run
+from bpmsched.importers.dates import parse_date, parse_weekdays
+from bpmsched.importers.times import span_within
+from bpmsched.model.clock import SECONDS
+from tests.support.building import bpmn, load, pnml, run
 
 FILES = {
     "bpmn": bpmn("Prüfen:2 > Ship:3"),
@@ -43,6 +45,11 @@ FORMS = {
     "carriage returns": lambda text: text.replace("\n", "\r").encode(),
     "prefix": lambda text: prefixed(text).encode(),
     "doctype": lambda text: ('<!DOCTYPE x SYSTEM "absent.dtd">' * (text[0] == "<") + text).encode(),
+    "letter case": lambda text: (
+        re.sub(r"</?\w+| (?!xmlns)\w+=", lambda word: word[0].upper(), text)
+        if text[0] == "<"
+        else text.replace('(o,"Prüfen",b)', '("O ","PRÜFEN","B")')
+    ).encode(),
     "decomposed": lambda text: unicodedata.normalize("NFD", text).encode(),
 }
 
@@ -79,10 +86,21 @@ def test_each_form_gives_the_same_plan(tmp_path, kind, form):
             date(2027, 1, 14),
         ),
         (
-            ["2027-01-14T20:05", " 2027/1/14 8:05 pm", "Thu 14.01.2027, 20:05:00"],
+            [
+                "2027-01-14T20:05",
+                " 2027/1/14 8:05 pm",
+                "Thu 14.01.2027, 20:05:00",
+                "14.1.2027 20.05",
+                "14.1.2027 20:05 Uhr",
+                "20270114T2005",
+            ],
             datetime(2027, 1, 14, 20, 5),
         ),
-        (["01/02/2027", "2027-02-30", "14", "1.5h", "27-01-14"], None),
+        (["2027-01-13T24:00", "14 Jan 2027 12am"], datetime(2027, 1, 14)),
+        (
+            ["01/02/2027", "2027-02-30", "14", "1.5h", "27-01-14", "Fri 14 Jan 2027", "2027-01-14 13:00 am"],
+            None,
+        ),
     ],
 )
 def test_spellings_of_dates(texts, meant):
@@ -119,3 +137,59 @@ def test_any_path_works_under_an_ascii_locale(tmp_path):
     assert run("check", folder / "ü.xlsx", folder / "ö 1.bpmn", env=plain).returncode == 0
     assert run("batch", folder, "--out", folder / "ß", env=plain).returncode == 0
     assert "ö 1.bpmn" in (folder / "ß/summary.csv").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("minutes", "labels"),
+    [
+        (30, ["Wait half an hour", "1/2 hour", "Thirty minutes", "a half-hour wait", "After 30-min"]),
+        (
+            90,
+            [
+                "Wait 1h30",
+                "an hour and a half",
+                "one and a half hours",
+                "1 h and 30 min",
+                "1:30 h",
+                "1,5 Std.",
+            ],
+        ),
+        (2880, ["2 days (48 h)", "2 Business Days", "forty-eight hours", "Step 3: two days later"]),
+        (None, ["At 5:30", "A minor delay", "Each morning", "3/8 hour"]),
+    ],
+)
+def test_lengths_in_the_labels_of_timers(minutes, labels):
+    assert [span and span.amount * SECONDS[span.unit] / 60 for span in map(span_within, labels)] == [
+        minutes
+    ] * len(labels)
+
+
+@pytest.mark.parametrize(
+    ("text", "days"),
+    [
+        ("Mon/Wed", [0, 2]),
+        ("Mon, Wed and Fri", [0, 2, 4]),
+        ("Monday through Wednesday", [0, 1, 2]),
+        ("Sundays", [6]),
+        ("Mo-Mi", [0, 1, 2]),
+        ("every day", [*range(7)]),
+    ],
+)
+def test_spellings_of_weekdays(text, days):
+    assert parse_weekdays(text) == days
+
+
+@pytest.mark.parametrize(
+    ("resources", "cause"),
+    [
+        ('<resource id="a" cost="1,200"/>', "decimal comma"),
+        ('<time unit="MIN"/><break from="12:00" to="13:00"/>', "counts from the start"),
+        ('<calendar id="c"><work from="9" to="5"/></calendar>', "next morning"),
+        (
+            '<process><activity ref="A" duration="1h30"/><activity ref="A" duration="2"/></process>',
+            "several durations",
+        ),
+    ],
+)
+def test_a_value_that_looks_like_another_gets_a_warning(tmp_path, resources, cause):
+    assert any(cause in each.text for each in load(tmp_path, bpmn("A"), resources).assumptions)

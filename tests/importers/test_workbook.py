@@ -164,3 +164,8 @@ def test_a_harmful_workbook_is_refused(tmp_path, content, cause):
         archive.writestr("xl/workbook.xml", content)
     with pytest.raises(bpmsched.InputError, match=cause):
         bpmsched.load(SAMPLES / "first/order.bpmn", resources=tmp_path / "r.xlsx")
+
+
+def test_roles_may_be_listed_with_commas(tmp_path, template):
+    template["Resources"].append(["Zoë", None, "Sales, warehouse"])
+    assert loaded(template, tmp_path).resources[-1].roles == ("Sales", "warehouse")

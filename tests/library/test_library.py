@@ -19,7 +19,7 @@ def kitchen():
         .resource("Bob", ["Cook"])
         .activity("Chop", 4, needs="Cook", durations={"Ann": 1})
         .activity("Boil", 3, needs="Cook")
-        .activity("Serve", 1, after=["Chop", "Boil"], needs={"Cook": 2})
+        .activity("Serve", 1, after=["Chop", "Boil"], needs=["Cook", "Cook"])
     )
 
 
@@ -51,6 +51,8 @@ def test_a_builder_staffs_a_diagram():
         (lambda: bpmsched.load(kitchen().activity("Eat", after="Eat")), "wait for each other"),
         (lambda: bpmsched.load(kitchen().activity("Eat", -1)), '^duration="-1"'),
         (lambda: kitchen().activity("Chop"), "added twice"),
+        (lambda: bpmsched.load(kitchen(), instances="2"), "whole number"),
+        (lambda: bpmsched.solve("order.bpmn"), "what `load` gives"),
         (lambda: bpmsched.load(42), "Pass a file name"),
         (lambda: bpmsched.load("absent.bpmn"), "cannot be read"),
     ],
@@ -65,7 +67,10 @@ def test_a_plan_is_a_data_frame_and_a_chart_and_nothing_is_printed(tmp_path, cap
     problem, seen = bpmsched.load(builder.resource("Cy", calendar="c").activity("Shop", 1, needs="Cy")), []
     plan = bpmsched.solve(problem, time_limit=120, progress=seen.append)
     frame = plan.to_dataframe().set_index("name")
-    assert (str(frame.start_at["Shop"]), frame.resources["Chop"]) == ("2027-01-04 09:00:00+01:00", ["Ann"])
+    assert (str(frame.start_at["Shop"]), sorted(frame.resources["Serve"])) == (
+        "2027-01-04 09:00:00+01:00",
+        ["Ann", "Bob"],
+    )
     assert "Serve" in etree.fromstring(plan._repr_html_()).itertext()
     assert (seen[-1].best, pickle.loads(pickle.dumps(plan))) == (4, plan)
     assert json.loads(json.dumps(asdict(plan)))["makespan"] == 4

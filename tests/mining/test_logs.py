@@ -172,3 +172,35 @@ def test_work_that_overlaps_is_discovered_as_parallel(tmp_path):
     (tmp_path / "log.csv").write_bytes(as_csv(rows, spelling="%Y-%m-%dT%H:%M"))
     run("init", "--log", "log.csv", "-o", "r.xml", "--model", "found.bpmn", cwd=tmp_path)
     assert first_plan(bpmsched.load(tmp_path / "found.bpmn", resources=tmp_path / "r.xml")).makespan == 5 * 60
+
+
+def learnt(folder, log, model):
+    init(folder, log, model)
+    return bpmsched.load(folder / "m.bpmn", resources=folder / "r.xml").processes[0]
+
+
+@pytest.mark.parametrize("first_hour", [8, 20])
+def test_long_work_that_never_pauses_keeps_its_length(tmp_path, first_hour):
+    rows = [
+        (n, "Bake", *(MONDAY + timedelta(days=n, hours=first_hour + h) for h in (0, 14)), "oven")
+        for n in range(15)
+    ]
+    assert learnt(tmp_path, as_csv(rows), bpmn("Bake")).activities["Bake"].duration == 14 * 60
+
+
+def test_like_names_stay_apart_and_one_solo_does_not_end_a_team(tmp_path):
+    header = "case;activity;date;start time;end time;resource"
+    rows = [
+        (n, "A+" if n % 5 else "A-", f"2027-01-{n + 1:02}", "9:00", "10:00", '"x; y"' if n > 1 else "x")
+        for n in range(10)
+    ]
+    process = learnt(
+        tmp_path,
+        as_csv(rows, header),
+        bpmn("xor1 > P; xor1 > M", '<task id="P" name="A+"/><task id="M" name="A-"/>'),
+    )
+    assert (
+        process.probabilities["xor1_P"],
+        len(process.activities["P"].needs),
+        process.activities["P"].duration,
+    ) == (Fraction(4, 5), 2, 60)

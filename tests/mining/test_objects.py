@@ -9,6 +9,7 @@ FORMS = {
     "graph": lambda tree: [pm4py.convert_to_bpmn(tree)],
     "net in a tuple": lambda tree: [pm4py.convert_to_petri_net(tree)],
     "net and markings": pm4py.convert_to_petri_net,
+    "no final marking": lambda tree: [(*pm4py.convert_to_petri_net(tree)[:2], None)],
     "bare net": lambda tree: pm4py.convert_to_petri_net(tree)[:1],
 }
 
@@ -21,3 +22,4 @@ def test_pm4pys_models_are_planned(tmp_path, form):
     assert (plan.makespan, sorted(entry.name for entry in plan.activities)) == (9, list("ABCDF"))
     [written] = bpmsched.export(plan, problem, tmp_path / "plan.bpmn")
     assert bpmsched.solve(bpmsched.load(written), time_limit=120).makespan == 9
+    assert bpmsched.check(plan, bpmsched.load(*FORMS[form](pm4py.parse_process_tree(TREE)))) == []

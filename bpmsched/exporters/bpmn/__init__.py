@@ -6,7 +6,8 @@ from bpmsched.exporters.bpmn.annotation import annotate
 from bpmsched.exporters.bpmn.from_net import new_definitions
 from bpmsched.exporters.bpmn.layout import lay_out
 from bpmsched.exporters.words import resource_names
-from bpmsched.importers.xml import Element, parse_xml
+from bpmsched.importers.spelling import parse_model
+from bpmsched.importers.xml import Element
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Document, Problem
 
@@ -16,7 +17,7 @@ def annotated_tree(
 ) -> tuple[Element, dict[tuple[str, str], str]]:
     """Also gives the element that stands for each activity of each process."""
     if document and document.kind == "bpmn":
-        root = parse_xml(document.data, document.path, [])
+        root = parse_model(document.data, document.path, [])
         elements = {
             (process.id, activity.id): activity.id.partition("@")[0]
             for process in problem.processes

@@ -8,9 +8,10 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from bpmsched.exporters.words import case_names, resource_names
-from bpmsched.model.calendars import Interval, outside
+from bpmsched.model.calendars import Interval
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Problem
+from bpmsched.model.time_off import time_off
 
 PALETTE = (
     "#8ab8e6", "#f5b971", "#8fd0a0", "#f19c99", "#c0a9e6", "#7fd1d6",
@@ -66,22 +67,6 @@ def rows_by_case(plan: Plan, problem: Problem) -> list[Row]:
         cases[entry.process, entry.instance].append(index)
     names = case_names(problem)
     return [row for case, name in names.items() for row in _packed(name, cases.get(case, []), plan)]
-
-
-def time_off(problem: Problem, until: int) -> dict[str, tuple[Interval, ...]]:
-    """That of each resource, merged and in order."""
-    breaks: dict[str, list[Interval]] = defaultdict(list)
-    for pause in problem.breaks:
-        for member in pause.set.members:
-            breaks[member].append((pause.start, pause.end))
-    known: dict[object, tuple[Interval, ...]] = {}
-    found = {}
-    for resource in problem.resources:
-        if (key := (resource.calendars, *breaks[resource.id])) not in known:
-            gaps = [gap for calendar in resource.calendars for gap in calendar.time_off(problem.clock, until)]
-            known[key] = tuple(outside(outside([*gaps, *breaks[resource.id]], until), until))
-        found[resource.id] = known[key]
-    return found
 
 
 def colours(plan: Plan, problem: Problem) -> tuple[list[str], dict[str, str]]:

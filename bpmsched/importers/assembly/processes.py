@@ -9,10 +9,10 @@ from bpmsched.importers.assembly.pausing import fits_a_stretch
 from bpmsched.importers.assembly.report import Report
 from bpmsched.importers.assembly.staff import Staff
 from bpmsched.importers.assembly.units import Units
-from bpmsched.importers.times import split_label
+from bpmsched.importers.times import THOUSANDS, may_be_thousands, split_label
 from bpmsched.model.limits import MOST_CASES
 from bpmsched.model.messages import InputError, Source
-from bpmsched.model.names import Directory
+from bpmsched.model.names import Directory, fold
 from bpmsched.model.options import Options
 from bpmsched.model.problem import Activity, Process
 from bpmsched.model.resources import ResourceSet
@@ -79,6 +79,12 @@ class ProcessBuilder:
                 merged.needs = [need for need in merged.needs if not need.works]
             if any(activity.duration for activity in activities):
                 merged.overrides = []
+            if len({activity.duration for activity in activities} - {None}) > 1:
+                self._report.assume(
+                    "An activity is given several durations, so the last counts",
+                    activities[-1].ref,
+                    activities[-1].source,
+                )
             for activity in activities:
                 merged.duration = activity.duration or merged.duration
                 merged.aggregate = activity.aggregate or merged.aggregate
@@ -236,6 +242,8 @@ class ProcessBuilder:
     def _activity(self, model: draft.ActivityDraft) -> Activity:
         settings, each = self._activities[model.id], self._report.each
         name, labelled = split_label(model.label)
+        if labelled and may_be_thousands(model.label.removeprefix(name)):
+            self._report.assume(THOUSANDS, model.label, model.source)
         name = name or model.id
         needs = each((need for need in settings.needs if need.count), self._need)
         overrides = each(settings.overrides, lambda override: self._override(override, name, needs))
@@ -289,7 +297,9 @@ class ProcessBuilder:
 
     def _need(self, need: draft.NeedDraft) -> Need:
         until = need.until
-        if until is not None and (until != CASE_END or self.directory.matches(until)):
+        if until and fold(until).replace(" ", "") == fold(CASE_END) and not self.directory.matches(until):
+            until = CASE_END
+        elif until is not None:
             until = self.directory.find(until, need.source.of("until"))
         sets = [self._only(name, need.source, stocks=False) for name in (need.set, *need.others)]
         members = tuple(dict.fromkeys(member for each in sets for member in each.members))

@@ -40,7 +40,8 @@ class Units:
         self.clock = self._clock(self.unit, layers, recorded_start, dated) if self.unit else None
 
     def _clock(self, unit: str, layers: Sequence[Settings], recorded: str | None, matters: bool) -> Clock:
-        zone = next((_zone(*layer.zone) for layer in reversed(layers) if layer.zone), "UTC")
+        zones = [layer.zone for layer in layers if layer.zone]
+        zone = (*self._report.each(zones[-1:], lambda stated: _zone(*stated)), "UTC")[0]
         start = next((layer.start for layer in reversed(layers) if layer.start), None)
         if start is None:
             today = datetime.now(UTC).date()

@@ -1,5 +1,7 @@
 """The names by which a call activity finds its process: the id, or else the name."""
 
+from pathlib import PurePath
+
 from bpmsched.importers.bpmn.kinds import NODES
 from bpmsched.importers.bpmn.shapes import reference
 from bpmsched.importers.xml import Element, attribute, child, children
@@ -31,3 +33,9 @@ def process_keys(root: Element) -> list[str]:
         process for process in children(root, "process") if next(children(process, *NODES), None) is not None
     )
     return list(dict.fromkeys(key for process in filled for key in keys_of_process(process)))
+
+
+def distance(caller: str, file: str) -> tuple[int, int, tuple[str, ...]]:
+    """Of several files that have a process, the one with the least is called."""
+    path = PurePath(file)
+    return -len({*path.parents} & {*PurePath(caller).parents}), len(path.parts), path.parts

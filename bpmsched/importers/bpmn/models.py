@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from bpmsched.importers.bpmn.calls import keys_of_call, keys_of_process, names_in_call
+from bpmsched.importers.bpmn.calls import distance, keys_of_call, keys_of_process, names_in_call
 from bpmsched.importers.bpmn.graph import Graph, Node
 from bpmsched.importers.bpmn.messages import Messages
 from bpmsched.importers.bpmn.roles import Roles
@@ -13,6 +13,7 @@ from bpmsched.importers.draft import ModelDraft, ProcessDraft
 from bpmsched.importers.simulation import bimp, bpsim
 from bpmsched.importers.xml import Element, attribute, source_of
 from bpmsched.model.messages import Assumption
+from bpmsched.model.names import fold
 
 
 class _File:
@@ -40,24 +41,32 @@ def read_bpmn(
     targets = {
         node: found
         for file in (*files, *others)
+        for near in [
+            sorted([*files, *others], key=lambda other: distance(file.graph.file, other.graph.file))
+            if others
+            else files
+        ]
         for node in file.graph.nodes.values()
-        if (found := _called(node, file, [*files, *others]))
+        if (found := _called(node, file, near))
     }
     called = _called_from(files, targets)
-    entered: set[Element] = set()
+    entered: list[Element] = []
 
     def callee(node: Node) -> tuple[list[Node], Context] | None:
         if node not in targets:
             return None
         file, process = targets[node]
-        entered.add(process)
+        entered.append(process)
         return file.graph.processes[process], file.context(process)
 
     def translate(file: _File, group: list[Element]) -> None:
-        translator = Translator(callee, file.model.assumptions)
+        translator, before = Translator(callee, file.model.assumptions), len(entered)
         for process in group:
             translator.add_process(file.graph.processes[process], file.context(process))
-        file.model.processes.append(_draft(file, group, translator))
+        calls = {attribute(process, key) for process in set(entered[before:]) for key in ("id", "name")}
+        file.model.processes.append(
+            replace(_draft(file, group, translator), calls=frozenset(map(fold, calls)))
+        )
 
     for file in files:
         _read_the_rest(file)

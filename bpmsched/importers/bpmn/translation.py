@@ -1,5 +1,6 @@
 """Translates the processes of one case into a net."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -231,7 +232,9 @@ class Translator:
             self._once(node, context, key, f"{key}.round", [f"{key}.looped"], [])
             return
         marker = child(node.element, "multiInstanceLoopCharacteristics")
-        count = parse_number(text_of(marker, "loopCardinality").strip("=$#{} ")) or 0
+        # Copies are whole, so a comma can only mark thousands.
+        number = re.sub(r",(?=\d{3}\b)", "", text_of(marker, "loopCardinality").strip("=$#{} "))
+        count = parse_number(number) or 0
         if marker is not None and count < 1:
             self._assume("A multi-instance activity gives no number, so one copy is planned", node)
         if count < 2:

@@ -10,12 +10,15 @@ from bpmsched.importers.plans.table_times import EDGES, TableTimes, whole_number
 from bpmsched.importers.tables import Record, Sheet, Table, csv_table, heading, read_workbook
 from bpmsched.importers.text import decode_text, is_workbook
 from bpmsched.importers.times import parse_number
+from bpmsched.model.calendars import outside
 from bpmsched.model.cells import items_of, pairs_of, unguarded
+from bpmsched.model.clock import Clock
 from bpmsched.model.messages import Assumption, InputError, sentences
 from bpmsched.model.names import fold
 from bpmsched.model.options import Options
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Problem
+from bpmsched.model.time_off import time_off
 
 _KEYS = "process instance activity name occurrence start end start_at end_at resources stock held stretches"
 _COLUMNS = {heading(key): key for key in _KEYS.split()}
@@ -47,6 +50,7 @@ class PlanTable:
         for index, entry in enumerate(entries):
             counts[key := (entry.process, entry.instance, entry.activity)] += 1
             entries[index] = entry if entry.occurrence else replace(entry, occurrence=counts[key])
+        entries = _with_pauses(entries, problem, times.clock)
         options = problem.options
         if options.start and times.clock:
             options = replace(options, start=times.clock.at(0).date().isoformat())
@@ -92,6 +96,35 @@ class PlanTable:
                 Assumption("Several sheets hold a plan, and only one is read", chosen.sheet.name or "")
             )
         return chosen
+
+
+def _with_pauses(entries: list[Entry], problem: Problem, clock: Clock | None) -> list[Entry]:
+    """An activity that may pause, and was moved, pauses whenever one of its resources is away."""
+    pausable = {
+        (process.id, key)
+        for process in problem.processes
+        for key, each in process.activities.items()
+        if each.pausable
+    }
+    moved = {
+        index: entry
+        for index, entry in enumerate(entries)
+        if (entry.process, entry.activity) in pausable
+        and (
+            not entry.stretches or (entry.stretches[0][0], entry.stretches[-1][1]) != (entry.start, entry.end)
+        )
+    }
+    off = time_off(replace(problem, clock=clock), max(entry.end for entry in moved.values())) if moved else {}
+    for index, entry in moved.items():
+        gaps = [
+            gap
+            for name in entry.resources
+            for gap in off.get(name, ())
+            if entry.start < gap[0] and gap[1] < entry.end
+        ]
+        stretches = tuple(outside([(0, entry.start), *gaps], entry.end)) if gaps else ()
+        entries[index] = replace(entry, stretches=stretches)
+    return entries
 
 
 def _recorded_options(sheets: list[Sheet]) -> Options:
@@ -148,6 +181,10 @@ class _Reader:
             del references["activity"]
         key, reference = next(iter(references.items()))
         activity = names.resolve(reference, record.at(key))
+        if (named := names.matches(references.get("name", ""))) and activity not in named:
+            self._report.assume(
+                "A row's name is that of another activity, and its id counts", str(record.at("name"))
+            )
         known = self._known.get(process, {}).get(activity)
         return Entry(
             process,

@@ -77,6 +77,12 @@ class TableTimes:
             )
         if not units:
             exact = self.clock.units_until(midnight(moment))
+            if exact != self.clock.units_until(midnight(moment).replace(fold=1)):
+                raise record.fault(
+                    key,
+                    f'{key} "{text}" is ambiguous, since the clocks change then. Add its '
+                    f"offset, or give {edge} in units.",
+                )
             if exact.denominator != 1 or abs(exact) > MOST_TIME:
                 raise record.fault(
                     key,

@@ -29,7 +29,7 @@ def is_silent(transition: Element) -> bool:
         or "true"
         in (attribute(transition, "invisible").lower(), _properties(transition).get("invisible", "").lower())
         or any(
-            label(data, role) == "true"
+            label(data, role).lower() == "true"
             for data in tool_data(transition, "Yasper")
             for role in ("emitor", "collector")
         )
@@ -37,7 +37,7 @@ def is_silent(transition: Element) -> bool:
 
 
 def weight_of(transition: Element) -> Fraction | None:
-    immediate_rate = label(transition, "rate") if label(transition, "timed") == "false" else ""
+    immediate_rate = label(transition, "rate") if label(transition, "timed").lower() == "false" else ""
     return parse_number(_properties(transition).get("weight", "")[:18] or immediate_rate)
 
 
@@ -100,7 +100,7 @@ class Timing:
             return Span(earliest), _EARLIEST
         rate = (
             label(transition, "rate")
-            if label(transition, "timed") == "true" or transition.get("distribution")
+            if label(transition, "timed").lower() == "true" or transition.get("distribution")
             else ""
         )
         if speed := self._number(rate):

@@ -1,6 +1,7 @@
 """Turns the elements of a resource file into settings."""
 
 import re
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, cast, get_args
 
@@ -15,11 +16,18 @@ from bpmsched.importers.dates import (
 )
 from bpmsched.importers.resources.grammar import Locate, mend
 from bpmsched.importers.resources.sheets import TESTS
-from bpmsched.importers.times import parse_number, parse_span
+from bpmsched.importers.times import THOUSANDS, may_be_thousands, parse_number, parse_span
 from bpmsched.importers.xml import Element, attribute, children, local_name, text_of
 from bpmsched.model.limits import MOST_TIME
-from bpmsched.model.messages import Source
+from bpmsched.model.messages import Assumption, Source
 from bpmsched.model.rules import BoundKind, Take
+
+_MOMENTS = ("from", "to", "earliest", "latest", "strictly", "at")
+_NUMBERS = (*_MOMENTS, "duration", "value", "every", "cost", "weight")
+_NO_DATE = (
+    "A time that is not written as 2027-01-04T12:00 counts from the start of the plan, and only once. "
+    "For a daily break, use the shifts of a calendar"
+)
 
 
 def read_settings(root: Element, locate: Locate, errors: list[str]) -> draft.Settings:
@@ -27,7 +35,31 @@ def read_settings(root: Element, locate: Locate, errors: list[str]) -> draft.Set
     reader = _Reader(locate, [*errors, *mend(root, locate)])
     settings = reader.settings(root)
     settings.errors = reader.errors
+    settings.assumptions += _doubts(root, locate)
     return settings
+
+
+def _doubts(root: Element, locate: Locate) -> Iterator[Assumption]:
+    """Values that have one reading, but look like another."""
+    for element in (each for each in root.iter("{*}*") if local_name(each) != "attribute"):
+        for key, text in ((key, attribute(element, key)) for key in _NUMBERS if element.get(key)):
+            source = locate(element).of(key)
+            if may_be_thousands(text):
+                yield Assumption(THOUSANDS, f"{text} at {source}", source)
+            if (
+                key in _MOMENTS
+                and local_name(element) != "work"
+                and re.fullmatch(r"\d\d?:\d\d(:\d\d)?|20\d\d[01]\d[0-3]\d", text)
+            ):
+                yield Assumption(_NO_DATE, f"{text} at {source}", source, harmless=True)
+    for work in root.iter("{*}work"):
+        start, end = (attribute(work, key) for key in ("from", "to"))
+        if re.fullmatch(r"\d\d? [1-9]", f"{start} {end}") and int(end) < int(start) <= 12:
+            yield Assumption(
+                "A shift ends on the next morning. For the afternoon, write 17:00 or 5 pm",
+                f"{start} to {end} at {locate(work)}",
+                harmless=True,
+            )
 
 
 class _Reader:

@@ -8,6 +8,7 @@ from typing import Any
 
 from lxml import etree
 
+from bpmsched.importers.times import unit_named
 from bpmsched.importers.xml import Element, children, local_name, namespace, text_of
 from bpmsched.model.messages import InputError, Source
 from bpmsched.model.names import did_you_mean, tidy
@@ -120,6 +121,7 @@ def _normalise(element: Element, type_name: str, locate: Locate, faults: list[tu
 def _spelt(value: str, kind: str) -> str:
     if kind.endswith("Integer"):
         return re.sub(r"[.,]0{1,2}$", "", value)
+    value = unit_named(value) if kind == "Unit" else value
     return (
         _KEYWORD_SPELLINGS.get(value.lower(), value.lower().removesuffix("s")) if kind in _KEYWORDS else value
     )
@@ -128,7 +130,7 @@ def _spelt(value: str, kind: str) -> str:
 def _plain(message: str) -> str:
     message = message.replace(f"{{{NAMESPACE}}}", "")
     if found := re.match(
-        r"Element '([\w-]+)', attribute '([\w-]+)': .*?'((?!enumeration|pattern|minLength).*?)' ", message
+        r"Element '([\w-]+)', attribute '([\w-]+)': (?:\[facet '\w+'\] The value )?'(.*?)' ", message
     ):
         element, key, value = found.groups()
         kinds = (

@@ -3,9 +3,11 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import date
 
 from lxml import etree
 
+from bpmsched.importers.dates import parse_date
 from bpmsched.importers.resources.sheets import GUIDE, LISTS, NOTES, ROLE_COLUMNS, SHEETS
 from bpmsched.importers.tables import Record, Sheet, heading, read_workbook
 from bpmsched.importers.xml import Element
@@ -49,13 +51,29 @@ class WorkbookTree:
         for name in SHEETS:
             if sheet := sheets.pop(fold(name), None):
                 self._read_sheet(sheet, name, readers[name])
+        self._split_role_lists()
         for sheet in sheets.values():
-            if sheet.rows and sheet.name not in (GUIDE, LISTS, NOTES):
+            if sheet.rows and fold(sheet.name or "") not in map(fold, (GUIDE, LISTS, NOTES)):
                 assumptions.append(
                     Assumption(
                         "A sheet has an unknown name, so it is not read", sheet.name or "", Source(file)
                     )
                 )
+
+    def _split_role_lists(self) -> None:
+        """A role with a comma is a list if the workbook needs one of its parts, and not the whole."""
+        needed = {fold(element.get("set", "")) for element in self.root.iter()} - {""}
+        for role in self.root.findall("resource/role"):
+            parts = [part.strip() for part in (role.text or "").split(",") if part.strip()]
+            if (
+                len(parts) > 1
+                and fold(role.text or "") not in needed
+                and not needed.isdisjoint(map(fold, parts))
+            ):
+                role.text = parts[0]
+                for part in parts[1:]:
+                    role.addnext(another := etree.Element("role"))
+                    another.text, self.sources[another] = part, self.sources[role]
 
     def _read_sheet(self, sheet: Sheet, name: str, read: Callable[[Record], object]) -> None:
         self._keywords = {column.title: column.choices for column in SHEETS[name][1]}
@@ -193,11 +211,18 @@ class WorkbookTree:
 
     def _shift(self, row: Record) -> None:
         calendar = self._group("calendar", row, "Calendar")
+        for title in ("From", "To"):
+            if re.fullmatch(r"\d+[.,](?!00)\d+", row[title]):
+                raise row.fault(
+                    title, f"{row[title]} is ambiguous: minutes, or parts of an hour? Write it as 08:30."
+                )
         if row["Days"] or row["From"] or row["To"]:
             self._add(calendar, "work", row, "From", "To", **{"days": "Days", "from": "From", "to": "To"})
 
     def _time_off(self, row: Record) -> None:
         period = {"from": "From", "to": "To" if row["To"] else "From"}
+        if row["From"] and not row["To"] and type(parse_date(row["From"])) is not date:
+            raise row.fault("To", "To is empty, but From is no plain day. Say when the time off ends.")
         if row["Calendar"]:
             if ("calendar", fold(row["Calendar"])) not in self._named:
                 hint = did_you_mean(row["Calendar"], (name for tag, name in self._named if tag == "calendar"))
@@ -274,7 +299,7 @@ class WorkbookTree:
         for member in items_of(row["Member"]):
             self._add(members, "member", row, "Member").set("ref", xml_text(member))
         if calendar := tidy(xml_text(row["Calendar"])):
-            if members.get("calendar", calendar) != calendar:
+            if fold(members.get("calendar", calendar)) != fold(calendar):
                 raise row.fault("Calendar", "this set has another calendar in an earlier row. Keep one.")
             members.set("calendar", calendar)
             self.sources[members] = replace(self.sources[members], parts=(("calendar", row.at("Calendar")),))

@@ -9,7 +9,11 @@ from typing import Any, get_args
 
 from bpmsched.importers import draft
 from bpmsched.importers.asp import Atoms, Term, answer_of
+from bpmsched.importers.facts.spellings import join_spellings, unknown_processes
+from bpmsched.importers.times import unit_named
+from bpmsched.model.clock import SECONDS
 from bpmsched.model.messages import Assumption, InputError, Source
+from bpmsched.model.names import fold
 from bpmsched.model.net import Net, Place, Transition
 from bpmsched.model.problem import Aggregate
 from bpmsched.model.rules import BoundKind
@@ -59,8 +63,12 @@ def read_facts(text: str, file: str) -> draft.ModelDraft:
         raise InputError(
             f"{file}: no inPlace or outPlace facts. A model is BPMN, PNML or the facts of a net."
         )
+    assumptions = join_spellings(atoms)
     reader = _Reader(atoms, Source(file))
-    return draft.ModelDraft(reader.processes, reader.settings, list(_ignored(atoms, read_by_rules, file)))
+    assumptions += unknown_processes(atoms, {process.id for process in reader.processes})
+    return draft.ModelDraft(
+        reader.processes, reader.settings, [*assumptions, *_ignored(atoms, read_by_rules, file)]
+    )
 
 
 def _ignored(atoms: Atoms, read_by_rules: set[str], file: str) -> Iterator[Assumption]:
@@ -102,7 +110,9 @@ class _Reader:
             name for name, _ in sorted(self._rows("objective", 2), key=lambda row: row[1])
         ]
         self.settings.objectives_source = source
-        self.settings.unit = next((unit for (unit,) in self._rows("timeUnit", 1)), None)
+        self.settings.unit = next(
+            (self._keyword(unit_named(unit), tuple(SECONDS)) for (unit,) in self._rows("timeUnit", 1)), None
+        )
 
     def _rows(self, name: str, arity: int) -> list[tuple[Any, ...]]:
         kinds = next(kinds for kinds in _PREDICATES[name] if len(kinds) == arity)
@@ -190,6 +200,7 @@ class _Reader:
         )
 
     def _instance(self, process: str, instance: str) -> int:
+        process = self._entry(process).ref or process
         if instance not in self._instances[process]:
             raise InputError(
                 self._source.says(f'case {instance} of "{process}" is not declared. Add its bpInstance fact.')
@@ -197,7 +208,8 @@ class _Reader:
         return self._instances[process][instance]
 
     def _entry(self, process: str) -> draft.ProcessSettings:
-        if process not in self._entries:
+        alike = (name for name in self._entries if fold(name) == fold(process))
+        if (process := process if process in self._entries else next(alike, process)) not in self._entries:
             raise InputError(
                 self._source.says(
                     f'a rule names the process "{process}", which has no net. Check its spelling.'
@@ -282,9 +294,9 @@ class _Reader:
             self._activity(key, process).aggregate = self._keyword(aggregate, get_args(Aggregate))
 
     def _keyword(self, word: str, allowed: tuple[str, ...]) -> Any:
-        if word not in allowed:
+        if fold(word) not in allowed:
             raise InputError(self._source.says(f'"{word}" is not known. Use one of {", ".join(allowed)}.'))
-        return word
+        return fold(word)
 
     def _duties(self) -> None:
         def add(kind: str, members: list[tuple[str, str]], within: bool, name: str | None = None) -> None:
@@ -328,6 +340,6 @@ class _Reader:
 
     def _fraction(self, text: str) -> Fraction:
         with suppress(ValueError, ZeroDivisionError):
-            if "e" not in text.lower() and Fraction(text) >= 0:
-                return Fraction(text)
+            if "e" not in text.lower() and (amount := Fraction(text.replace(",", "."))) >= 0:
+                return amount
         raise InputError(self._source.says(f'"{text}" is no amount. Write 40, "37.5" or "75/2".'))

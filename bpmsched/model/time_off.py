@@ -1,0 +1,22 @@
+"""When each resource is away, by its calendars and by breaks."""
+
+from collections import defaultdict
+
+from bpmsched.model.calendars import Interval, outside
+from bpmsched.model.problem import Problem
+
+
+def time_off(problem: Problem, until: int) -> dict[str, tuple[Interval, ...]]:
+    """That of each resource, merged and in order."""
+    breaks: dict[str, list[Interval]] = defaultdict(list)
+    for pause in problem.breaks:
+        for member in pause.set.members:
+            breaks[member].append((pause.start, pause.end))
+    known: dict[object, tuple[Interval, ...]] = {}
+    found = {}
+    for resource in problem.resources:
+        if (key := (resource.calendars, *breaks[resource.id])) not in known:
+            gaps = [gap for calendar in resource.calendars for gap in calendar.time_off(problem.clock, until)]
+            known[key] = tuple(outside(outside([*gaps, *breaks[resource.id]], until), until))
+        found[resource.id] = known[key]
+    return found
