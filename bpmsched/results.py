@@ -3,7 +3,7 @@
 from html import escape
 from typing import TYPE_CHECKING
 
-from bpmsched.exporters.json_file import entry_fields
+from bpmsched.exporters.json_file import entry_fields, field_names
 from bpmsched.exporters.words import verdict
 from bpmsched.model import plan as model
 from bpmsched.model.problem import Problem
@@ -22,8 +22,9 @@ class Plan(model.Plan):
         """One row per activity, with the fields of the plan file. Dates have the plan's zone."""
         import pandas
 
-        columns = list(entry_fields(model.Entry("", 0, "", "", 0, 0, 0), self))
-        frame = pandas.DataFrame([entry_fields(entry, self) for entry in self.activities], columns=columns)
+        frame = pandas.DataFrame(
+            [entry_fields(entry, self) for entry in self.activities], columns=field_names(self)
+        )
         for column in ("start_at", "end_at"):
             if self.clock:
                 frame[column] = pandas.to_datetime(frame[column], utc=True).dt.tz_convert(self.clock.tzinfo)

@@ -36,6 +36,7 @@ def _root(
 
 
 @app.command(epilog="Example: bpmsched solve order.bpmn -r resources.xml --instances 5 -o plan.csv")
+@opt.shapes_a_problem
 def solve(
     context: typer.Context,
     models: opt.Models,
@@ -45,13 +46,6 @@ def solve(
     time_limit: opt.TimeLimit = 10.0,
     threads: opt.Threads = None,
     seed: opt.Seed = 0,
-    instances: opt.Instances = None,
-    minimize: opt.Minimize = None,
-    branches: opt.Branches = None,
-    take: opt.Takes = None,
-    goal: opt.Goals = None,
-    strict: opt.Strict = False,
-    rules: opt.Rules = None,
     earlier: opt.Earlier = None,
     now: opt.Now = None,
     semicolons: opt.Semicolons = False,
@@ -64,18 +58,12 @@ def solve(
 
 
 @app.command(epilog="Example: bpmsched check plan.json order.bpmn -r resources.xml")
+@opt.shapes_a_problem
 def check(
     context: typer.Context,
     plan: opt.PlanFile,
     models: opt.Models,
     resources: opt.Resources = None,
-    instances: opt.Instances = None,
-    minimize: opt.Minimize = None,
-    branches: opt.Branches = None,
-    take: opt.Takes = None,
-    goal: opt.Goals = None,
-    strict: opt.Strict = False,
-    rules: opt.Rules = None,
     now: opt.Replanned = None,
 ) -> None:
     """List every rule that a plan breaks."""
@@ -87,19 +75,13 @@ def check(
 @app.command(
     epilog="Example: bpmsched export plan.json order.bpmn -r resources.xml -o plan.html -o plan.xlsx"
 )
+@opt.shapes_a_problem
 def export(
     context: typer.Context,
     plan: opt.PlanFile,
     models: opt.Models,
     output: opt.Outputs,
     resources: opt.Resources = None,
-    instances: opt.Instances = None,
-    minimize: opt.Minimize = None,
-    branches: opt.Branches = None,
-    take: opt.Takes = None,
-    goal: opt.Goals = None,
-    strict: opt.Strict = False,
-    rules: opt.Rules = None,
     now: opt.Replanned = None,
     semicolons: opt.Semicolons = False,
     calendar_of: opt.CalendarOf = None,
@@ -111,6 +93,7 @@ def export(
 
 
 @app.command(epilog="Example: bpmsched facts order.bpmn -r resources.xml --program > order.lp")
+@opt.shapes_a_problem
 def facts(
     context: typer.Context,
     models: opt.Models,
@@ -118,13 +101,6 @@ def facts(
     program: Annotated[
         bool, typer.Option("--program", help="Add the encoding, for stock clingo or clingo-dl.")
     ] = False,
-    instances: opt.Instances = None,
-    minimize: opt.Minimize = None,
-    branches: opt.Branches = None,
-    take: opt.Takes = None,
-    goal: opt.Goals = None,
-    strict: opt.Strict = False,
-    rules: opt.Rules = None,
 ) -> None:
     """Print the problem as the facts of Havur et al."""
     from bpmsched.cli.planning import show_facts
@@ -133,18 +109,12 @@ def facts(
 
 
 @app.command(epilog="Example: bpmsched inspect order.bpmn")
+@opt.shapes_a_problem
 def inspect(
     context: typer.Context,
     models: opt.Models,
     resources: opt.Resources = None,
     as_json: opt.Json = False,
-    instances: opt.Instances = None,
-    minimize: opt.Minimize = None,
-    branches: opt.Branches = None,
-    take: opt.Takes = None,
-    goal: opt.Goals = None,
-    strict: opt.Strict = False,
-    rules: opt.Rules = None,
 ) -> None:
     """Show what was read, what is missing and what is assumed."""
     from bpmsched.cli.inspecting import show_survey
@@ -189,6 +159,7 @@ def init(
 
 
 @app.command(epilog="Example: bpmsched batch models --out plans --format csv,bpmn --time-limit 2")
+@opt.shapes_a_problem
 def batch(
     context: typer.Context,
     folder: Annotated[
@@ -226,13 +197,6 @@ def batch(
         int | None, typer.Option(min=1, max=256, help="Cores for each model. Default: a fair share.")
     ] = None,
     seed: opt.Seed = 0,
-    instances: opt.Instances = None,
-    minimize: opt.Minimize = None,
-    branches: opt.Branches = None,
-    take: opt.Takes = None,
-    goal: opt.Goals = None,
-    strict: opt.Strict = False,
-    rules: opt.Rules = None,
     semicolons: opt.Semicolons = False,
 ) -> None:
     """Plan every model under a folder. Run again, it does only what is left or has changed."""

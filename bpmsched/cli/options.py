@@ -1,7 +1,10 @@
 """The arguments that several commands share."""
 
+from collections.abc import Callable
+from functools import wraps
+from inspect import Parameter, signature
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -41,3 +44,30 @@ Semicolons = Annotated[bool, Option("--semicolons", help="Separate the columns o
 CalendarOf = Annotated[
     str | None, Option(metavar="RESOURCE", help="Put only this resource's work into .ics.")
 ]
+
+
+_SHAPING: tuple[tuple[str, Any, object], ...] = (
+    ("instances", Instances, None),
+    ("minimize", Minimize, None),
+    ("branches", Branches, None),
+    ("take", Takes, None),
+    ("goal", Goals, None),
+    ("strict", Strict, False),
+    ("rules", Rules, None),
+)
+
+
+def shapes_a_problem(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the options that shape a problem. It finds their values in `context.params`."""
+    own = signature(command)
+
+    @wraps(command)
+    def with_options(**arguments: object) -> None:
+        command(**{name: arguments[name] for name in own.parameters})
+
+    added = [
+        Parameter(name, Parameter.KEYWORD_ONLY, annotation=kind, default=default)
+        for name, kind, default in _SHAPING
+    ]
+    vars(with_options)["__signature__"] = own.replace(parameters=[*own.parameters.values(), *added])
+    return with_options

@@ -6,16 +6,15 @@ import io
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
-from bpmsched.exporters.json_file import entry_fields
+from bpmsched.exporters.json_file import entry_fields, field_names
 from bpmsched.model.cells import guarded, to_cell
 from bpmsched.model.names import whole_unicode
-from bpmsched.model.plan import Entry, Plan
+from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 
 
 def table(plan: Plan) -> tuple[list[str], list[list[object]]]:
-    header = list(entry_fields(Entry("", 0, "", "", 0, 0, 0), plan))
-    return header, [
+    return field_names(plan), [
         [to_cell(value) for value in entry_fields(entry, plan).values()] for entry in plan.activities
     ]
 

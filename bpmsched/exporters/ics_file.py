@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from hashlib import sha256
 
-from bpmsched.exporters.words import case_names, dated, label, resource_names, title
+from bpmsched.exporters.words import case_names, dated, has_several_cases, label, resource_names, title
 from bpmsched.model.messages import Source
 from bpmsched.model.names import Directory
 from bpmsched.model.plan import Plan
@@ -44,7 +44,7 @@ def render(plan: Plan, problem: Problem, calendar_of: str | None = None) -> byte
 
 def _events(plan: Plan, problem: Problem, wanted: set[str] | None) -> Iterator[str]:
     clock, names, cases = dated(plan), resource_names(problem), case_names(problem)
-    numbered, now = any(entry.instance > 1 for entry in plan.activities), datetime.now(UTC)
+    numbered, now = has_several_cases(plan), datetime.now(UTC)
     for entry in plan.activities:
         if wanted is not None and wanted.isdisjoint(entry.resources):
             continue

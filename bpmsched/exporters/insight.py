@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from bpmsched.exporters.words import period, resource_names
+from bpmsched.exporters.words import has_several_cases, period, resource_names
 from bpmsched.model.messages import listing
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Problem
@@ -75,7 +75,7 @@ def bottleneck(plan: Plan) -> str | None:
 
 
 def restraints(plan: Plan) -> list[str]:
-    several = any(entry.instance > 1 for entry in plan.activities)
+    several = has_several_cases(plan)
     chain = [
         entry.name + f" (case {entry.instance})" * several for entry in plan.activities if entry.critical
     ]

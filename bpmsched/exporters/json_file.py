@@ -28,6 +28,10 @@ def entry_fields(entry: Entry, plan: Plan) -> dict[str, object]:
     }
 
 
+def field_names(plan: Plan) -> list[str]:
+    return list(entry_fields(Entry("", 0, "", "", 0, 0, 0), plan))
+
+
 def render(plan: Plan, problem: Problem) -> bytes:
     fields = {
         "format": FORMAT,

@@ -39,10 +39,22 @@ def case_names(problem: Problem) -> dict[tuple[str, int], str]:
     }
 
 
+def entries_by_case(plan: Plan, problem: Problem) -> list[tuple[str, list[int]]]:
+    """The name of each case that has any work, with indices into the plan's activities."""
+    cases: dict[tuple[str, int], list[int]] = {}
+    for index, entry in enumerate(plan.activities):
+        cases.setdefault((entry.process, entry.instance), []).append(index)
+    return [(name, cases[case]) for case, name in case_names(problem).items() if case in cases]
+
+
 def _distinct(names: dict[str, str]) -> dict[str, str]:
     """Namesakes are told apart by their ids."""
     uses = Counter(names.values())
     return {key: name if uses[name] == 1 else f"{name} ({key})" for key, name in names.items()}
+
+
+def has_several_cases(plan: Plan) -> bool:
+    return any(entry.instance > 1 for entry in plan.activities)
 
 
 def label(entry: Entry, numbered: bool) -> str:

@@ -1,10 +1,8 @@
 """An event log (IEEE 1849) with a trace for each case."""
 
-from collections import defaultdict
-
 from lxml import etree
 
-from bpmsched.exporters.words import case_names, dated
+from bpmsched.exporters.words import dated, entries_by_case
 from bpmsched.importers.xml import Element
 from bpmsched.model.cells import to_cell
 from bpmsched.model.names import xml_text
@@ -16,22 +14,18 @@ _EXTENSIONS = {"concept": "Concept", "lifecycle": "Lifecycle", "org": "Organizat
 
 
 def render(plan: Plan, problem: Problem) -> bytes:
-    clock, cases = dated(plan), case_names(problem)
+    clock = dated(plan)
     log = etree.Element("log", {"xes.version": "1849-2016", "xes.features": "", "xmlns": _SITE})
     for prefix, name in _EXTENSIONS.items():
         etree.SubElement(log, "extension", name=name, prefix=prefix, uri=f"{_SITE}{prefix}.xesext")
     etree.SubElement(log, "classifier", name="Activity", keys="concept:name")
-    events: dict[tuple[str, int], list[tuple[int, int, str]]] = defaultdict(list)
-    for index, entry in enumerate(plan.activities):
-        events[entry.process, entry.instance] += [
-            (entry.start, index, "start"),
-            (entry.end, index, "complete"),
-        ]
-    for case in filter(events.get, cases):
+    for name, indices in entries_by_case(plan, problem):
         trace = etree.SubElement(log, "trace")
-        _add(trace, "concept:name", cases[case])
+        _add(trace, "concept:name", name)
+        events = [(plan.activities[index].start, index, "start") for index in indices]
+        events += [(plan.activities[index].end, index, "complete") for index in indices]
         # The sort is stable, so an activity without duration still starts before it completes.
-        for time, index, transition in sorted(events[case], key=lambda event: event[:2]):
+        for time, index, transition in sorted(events, key=lambda event: event[:2]):
             entry, event = plan.activities[index], etree.SubElement(trace, "event")
             _add(event, "concept:name", entry.name)
             _add(event, "concept:instance", f"{entry.activity}/{entry.occurrence}")

@@ -16,7 +16,7 @@ from bpmsched.exporters.bpmn.elements import (
     qualified,
 )
 from bpmsched.exporters.bpmn.placement import Canvas
-from bpmsched.exporters.words import period
+from bpmsched.exporters.words import has_several_cases, period
 from bpmsched.importers.bpmn.kinds import ACTIVITIES
 from bpmsched.importers.bpmn.shapes import Box, box_of, reference
 from bpmsched.importers.xml import Element, attribute, child, children, local_name
@@ -50,7 +50,7 @@ def annotate(root: Element, plan: Plan, ids: Mapping[tuple[str, str], str], name
         entries[ids.get((entry.process, entry.activity))].append(entry)
     reasons = {ids.get((left.process, left.activity)): left.reason for left in plan.left_out}
     notes = _Notes(root)
-    several = any(entry.instance > 1 for entry in plan.activities)
+    several = has_several_cases(plan)
     for element in list(root.iter(*(f"{{*}}{kind}" for kind in ACTIVITIES))):
         key = attribute(element, "id")
         if key in entries:

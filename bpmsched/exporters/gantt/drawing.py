@@ -7,7 +7,7 @@ from rich.cells import cell_len
 
 from bpmsched.exporters.gantt.axis import ticks
 from bpmsched.exporters.gantt.rows import INK, TIME_OFF, Bar, Row, colours, usual_rows
-from bpmsched.exporters.words import case_names, clipped, label, period, title, verdict
+from bpmsched.exporters.words import case_names, clipped, has_several_cases, label, period, title, verdict
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 
@@ -59,7 +59,7 @@ class _Painter:
     def __init__(self, plan: Plan, problem: Problem, rows: list[Row]) -> None:
         self._plan, self._title, self._cases = plan, title(problem), case_names(problem)
         self._colours, self._legend = colours(plan, problem)
-        self._numbered = any(entry.instance > 1 for entry in plan.activities)
+        self._numbered = has_several_cases(plan)
         self._left = _MARGIN + 10 + _LETTER * min(30, max((cell_len(row.label) for row in rows), default=0))
         self._span = plan.makespan or 1
         self._scale = (WIDTH - 2 * _MARGIN - self._left) / self._span

@@ -1,13 +1,12 @@
 """The rows and bars that every Gantt chart shows."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from bpmsched.exporters.words import case_names, resource_names
+from bpmsched.exporters.words import case_names, entries_by_case, resource_names
 from bpmsched.model.calendars import Interval
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Problem
@@ -62,11 +61,7 @@ def rows_by_resource(plan: Plan, problem: Problem) -> list[Row]:
 
 
 def rows_by_case(plan: Plan, problem: Problem) -> list[Row]:
-    cases: dict[tuple[str, int], list[int]] = defaultdict(list)
-    for index, entry in enumerate(plan.activities):
-        cases[entry.process, entry.instance].append(index)
-    names = case_names(problem)
-    return [row for case, name in names.items() for row in _packed(name, cases.get(case, []), plan)]
+    return [row for name, indices in entries_by_case(plan, problem) for row in _packed(name, indices, plan)]
 
 
 def colours(plan: Plan, problem: Problem) -> tuple[list[str], dict[str, str]]:

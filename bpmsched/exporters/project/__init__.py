@@ -1,6 +1,5 @@
 """Microsoft Project XML (MSPDI). Its schema fixes the order of the fields."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 
 from lxml import etree
@@ -8,7 +7,7 @@ from lxml import etree
 from bpmsched.exporters.project.calendars import ALWAYS, add_calendars
 from bpmsched.exporters.project.fields import add, fill
 from bpmsched.exporters.project.links import Link, links
-from bpmsched.exporters.words import case_names, dated, title
+from bpmsched.exporters.words import dated, entries_by_case, title
 from bpmsched.importers.xml import Element
 from bpmsched.model.clock import SECONDS
 from bpmsched.model.plan import Entry, Plan
@@ -62,12 +61,8 @@ class _Writer:
     def _add_tasks(self, parent: Element) -> Mapping[int, int]:
         """Adds a summary task for each case with its work below, and gives the task of each entry."""
         entries, before = self._plan.activities, links(self._plan, self._problem)
-        cases: dict[tuple[str, int], list[int]] = defaultdict(list)
-        for index, entry in enumerate(entries):
-            cases[entry.process, entry.instance].append(index)
         uids: dict[int, int] = {}
-        planned = [(name, cases[case]) for case, name in case_names(self._problem).items() if case in cases]
-        for summaries, (name, indices) in enumerate(planned, 1):
+        for summaries, (name, indices) in enumerate(entries_by_case(self._plan, self._problem), 1):
             uid = summaries + len(uids)
             start, end = entries[indices[0]].start, max(entries[index].end for index in indices)
             add(parent, "Task", self._task(uid, name, 1, start, end, end - start) | {"Summary": 1})

@@ -9,7 +9,15 @@ from bpmsched.exporters import csv_file
 from bpmsched.exporters.gantt.axis import round_step
 from bpmsched.exporters.gantt.rows import TIME_OFF, Bar, cells, colours, usual_rows
 from bpmsched.exporters.insight import fixed_cost, total_cost, workloads
-from bpmsched.exporters.words import case_names, choices, label, resource_names, title, verdict
+from bpmsched.exporters.words import (
+    case_names,
+    choices,
+    has_several_cases,
+    label,
+    resource_names,
+    title,
+    verdict,
+)
 from bpmsched.exporters.workbooks.book import Book
 from bpmsched.model.cells import to_cell
 from bpmsched.model.plan import Plan
@@ -68,7 +76,7 @@ def _add_load(book: Book, plan: Plan, problem: Problem) -> None:
 def _add_gantt(book: Book, plan: Plan, problem: Problem) -> None:
     step = round_step(plan.clock, plan.makespan or 1, _GANTT_COLUMNS)
     count, fills = ceil((plan.makespan or 1) / step), colours(plan, problem)[0]
-    numbered = any(entry.instance > 1 for entry in plan.activities)
+    numbered = has_several_cases(plan)
     sheet = book.sheet("Gantt")
     sheet.set_column(0, 0, 26)
     sheet.set_column(1, count, 3.5)
