@@ -9,7 +9,7 @@ from time import monotonic
 
 from bpmsched.batch.jobs import Job, Outcome, Row, mishap
 from bpmsched.children import Parent
-from bpmsched.exporters.formats import Wishes, format_of, rendered, seconds_to_write
+from bpmsched.exporters.formats import Wishes, format_of, rendered, seconds_to_search
 from bpmsched.exporters.insight import total_cost
 from bpmsched.exporters.words import verdict
 from bpmsched.importers.reading import Repository, read_problem
@@ -44,7 +44,7 @@ def outcome_of(job: Job) -> Outcome:
             left = recipe.time_limit - (monotonic() - started)
             plan = best_plan(
                 problem,
-                max(left - seconds_to_write(paths, problem), left / 4, 0),
+                seconds_to_search(left, paths, problem),
                 job.means.threads,
                 recipe.seed,
             )

@@ -11,7 +11,7 @@ from bpmsched.cli.table import plan_text
 from bpmsched.cli.terminal import complain, live_progress, print_bytes, say_assumptions, show
 from bpmsched.exporters import json_file
 from bpmsched.exporters.files import check_target
-from bpmsched.exporters.formats import check_output, format_of, seconds_to_write, write_plan
+from bpmsched.exporters.formats import check_output, format_of, seconds_to_search, write_plan
 from bpmsched.exporters.insight import moves
 from bpmsched.exporters.words import verdict
 from bpmsched.model.messages import InputError
@@ -35,17 +35,11 @@ def solve_and_show(arguments: Arguments) -> int:
         return _EXIT_CODES["unknown"]
     outputs = _outputs(arguments, problem)
     say_assumptions(assumptions_of(problem))
-    # Checking and printing the plan take about as long as writing its file.
-    reserve = _SECONDS_TO_START_AND_END + seconds_to_write([Path("plan.json"), *outputs], problem)
     with live_progress() as progress:
-        seconds = arguments["time_limit"] - (monotonic() - STARTED)
-        plan = best_plan(
-            problem,
-            max(0.0, seconds - reserve, seconds / 4),
-            arguments["threads"],
-            arguments["seed"],
-            progress,
-        )
+        left = arguments["time_limit"] - (monotonic() - STARTED) - _SECONDS_TO_START_AND_END
+        # Checking and printing the plan take about as long as writing its file.
+        seconds = seconds_to_search(left, [Path("plan.json"), *outputs], problem)
+        plan = best_plan(problem, seconds, arguments["threads"], arguments["seed"], progress)
     _write(plan, problem, outputs, arguments)
     if arguments["as_json"]:
         print_bytes(json_file.render(plan, problem))

@@ -93,11 +93,13 @@ def _root_of(path: Path) -> str:
     return ""
 
 
-def seconds_to_write(paths: list[Path], problem: Problem) -> float:
+def seconds_to_search(left: float, paths: list[Path], problem: Problem) -> float:
+    """What writing these files leaves of the time. At least half, since a late plan beats none."""
     steps = sum(len(case.net.steps) for case in unfolded(problem).cases)
     nodes = sum(len(process.net.transitions) for process in problem.processes)
     rates = [format_of(path).seconds for path in paths]
-    return sum(fixed + per_step * steps + per_node * nodes for fixed, per_step, per_node in rates)
+    writing = sum(fixed + per_step * steps + per_node * nodes for fixed, per_step, per_node in rates)
+    return max(0.0, left - writing, left / 2)
 
 
 def rendered(plan: Plan, problem: Problem, path: Path, wishes: Wishes) -> Iterator[tuple[Path, bytes]]:
