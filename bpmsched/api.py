@@ -96,9 +96,8 @@ def export(
 ) -> list[Path]:
     """Writes the plan in the format that the suffix names, and gives the files that were written.
 
-    The plan is checked first, but a `Plan` may go into JSON, CSV or BPMN as it is.
-    `semicolons` is for CSV, and `calendar_of` names the one resource
-    whose work goes into an iCalendar file.
+    The plan is checked first, but a `Plan` may go into JSON, CSV or BPMN as it is. `semicolons` is for CSV,
+    and `calendar_of` names the one resource whose work goes into an iCalendar file.
     """
     if not isinstance(plan, model.Plan):
         check_target(Path(path), [file := Path(plan)])

@@ -9,16 +9,19 @@ from bpmsched.conflicts import explain
 from bpmsched.importers.plans import StoredPlan, plan_for
 from bpmsched.importers.plans.replanning import with_earlier_plan
 from bpmsched.importers.reading import Model, Resources, read_problem
+from bpmsched.model.digest import digest_of
 from bpmsched.model.limits import MOST_SECONDS, reading_limit, usable_cores
 from bpmsched.model.messages import Assumption, InputError, InternalError, sentences
 from bpmsched.model.options import Options
-from bpmsched.model.plan import Plan, Progress
+from bpmsched.model.plan import Plan, Progress, Status
 from bpmsched.model.problem import Problem
 from bpmsched.own_rules import refuse_endless
 from bpmsched.solver.answer import critical_entries
 from bpmsched.solver.search import find_plan
 from bpmsched.solver.settings import Search
 from bpmsched.unfolding import unfolded
+
+_CHANGED = "The problem has changed since this plan was made, so its bound and proofs are dropped."
 
 
 def problem_beside(
@@ -58,6 +61,7 @@ def best_plan(
         unfolding = unfolded(problem)
         if problem.earlier:
             refuse_endless(problem, problem.earlier)
+    digest = digest_of(problem)
     earlier = Plan("feasible", activities=problem.earlier)
     search = Search(
         time_limit - (monotonic() - started),
@@ -66,7 +70,7 @@ def best_plan(
         progress,
         valid_plan=firings_if_valid(earlier, problem, unfolding) if problem.earlier else None,
     )
-    plan = _in_context(find_plan(problem, unfolding, search), problem)
+    plan = _in_context(replace(find_plan(problem, unfolding, search), digest=digest), problem)
     if plan.status == "infeasible":
         return replace(plan, conflict=explain(problem, time_limit - (monotonic() - started)))
     if plan.makespan is not None and (broken := check_plan(plan, problem, unfolding)):
@@ -81,6 +85,17 @@ def broken_rules(plan: Plan, problem: Problem) -> list[str]:
 
 def reviewed(plan: Plan, problem: Problem) -> tuple[Plan, list[str]]:
     """A stored plan with all that an export shows, or else the rules that it breaks."""
+    if plan.digest and plan.digest != digest_of(problem):
+        status: Status = "feasible" if plan.makespan is not None else "unknown"
+        plan = replace(
+            plan,
+            status=status,
+            lower_bound=None,
+            proved=(),
+            conflict=(),
+            assumptions=(_CHANGED,),
+            digest=None,
+        )
     if plan.status in ("infeasible", "unknown") and not plan.activities:
         return replace(plan, makespan=None, clock=problem.clock), []
     unfolding = unfolded(problem)

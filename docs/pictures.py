@@ -13,7 +13,9 @@ SAMPLES = DOCS.parent / "samples"
 
 
 def export(model: str, target: Path) -> Path:
-    problem = bpmsched.load(SAMPLES / model, resources=(SAMPLES / model).with_name("resources.xml"))
+    problem = bpmsched.load(
+        SAMPLES / model, resources=(SAMPLES / model).with_name("resources.xml"), instances=1
+    )
     return bpmsched.export(bpmsched.solve(problem), problem, target)[0]
 
 
@@ -22,8 +24,8 @@ def main() -> None:
     with TemporaryDirectory() as folder, sync_playwright() as playwright:
         flags = ["--disable-background-networking", "--disable-component-update"]
         page = playwright.chromium.launch(executable_path=which("chromium"), args=flags).new_page()
-        page.goto(export("first/order.bpmn", Path(folder, "order.html")).as_uri())
-        page.locator(".diagram svg").screenshot(path=DOCS / "order.png")
+        page.goto(export("clinic/visit.bpmn", Path(folder, "visit.html")).as_uri())
+        page.locator(".diagram svg").screenshot(path=DOCS / "diagram.png")
 
 
 if __name__ == "__main__":

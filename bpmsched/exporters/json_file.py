@@ -55,6 +55,7 @@ def render(plan: Plan, problem: Problem) -> bytes:
         "assumptions": plan.assumptions,
         "conflict": plan.conflict,
         "options": asdict(plan.options),
+        **({"digest": plan.digest} if plan.digest else {}),
     }
     lines = ",\n".join(f"  {_compact(key)}: {_listed(value)}" for key, value in fields.items())
     return f"{{\n{lines}\n}}\n".encode(errors="backslashreplace")

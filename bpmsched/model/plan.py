@@ -86,6 +86,8 @@ class Plan:
     """None if time is abstract."""
     interrupted: bool = False
     """The search was stopped by Ctrl-C."""
+    digest: str | None = None
+    """Of the problem that its bound and proofs are about."""
 
 
 @dataclass(frozen=True)

@@ -109,3 +109,20 @@ def test_the_terminal_gets_a_chart_and_a_long_plan_is_summarised(tmp_path, encod
 
 def test_a_time_limit_may_be_endless():
     assert run("solve", SAMPLES / "railway/tests.lp", "--time-limit", "inf").returncode == 0
+
+
+def test_a_proof_is_exported_only_beside_its_own_problem(tmp_path):
+    """With a second clerk, the plan is still valid, but no longer the best."""
+    (tmp_path / "m.bpmn").write_text(bpmn("A:1"))
+    staff = '<resources>{}<process instances="2"><activity ref="A"><needs set="all"/></activity></process></resources>'
+    clerks = {
+        "one": '<resource id="a"/>',
+        "same": '\n<resource id="a" name="Ann"/>',
+        "two": '<resource id="a"/><resource id="b"/>',
+    }
+    for name, text in clerks.items():
+        (tmp_path / name).write_text(staff.format(text))
+    run("solve", "m.bpmn", "-r", "one", "-o", "p.json", cwd=tmp_path)
+    for name, status in (("same", "optimal"), ("two", "feasible")):
+        run("export", "p.json", "m.bpmn", "-r", name, "-o", "again.json", cwd=tmp_path)
+        assert json.loads((tmp_path / "again.json").read_text())["status"] == status

@@ -18,7 +18,7 @@ PARAMETERS = {
 }
 FIELDS = {
     "Plan": "status makespan lower_bound objectives proved activities branches "
-    "left_out assumptions conflict options clock interrupted",
+    "left_out assumptions conflict options clock interrupted digest",
     "Entry": "process instance activity name occurrence start end resources stock held stretches critical",
     "Progress": "objective best bound seconds",
 }

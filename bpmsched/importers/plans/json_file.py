@@ -109,6 +109,7 @@ class _Fields:
             self.items("conflict", str),
             _Fields(self.get("options", dict, {}), f'{self._where}: "options"').options(),
             self.clock(),
+            digest=self.optional("digest", str),
         )
 
     def entry(self) -> Entry:
