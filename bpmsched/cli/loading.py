@@ -33,7 +33,9 @@ def stored_plan_of(arguments: Arguments) -> tuple[Plan, Problem]:
     if not isinstance(stored, Plan):
         say_assumptions(plan.assumptions)
     if options.now:
-        problem = with_earlier_plan(problem, plan, options.now, str(arguments["plan"]))
+        problem = with_earlier_plan(
+            replace(problem, reviewing=True), plan, options.now, str(arguments["plan"])
+        )
     return plan, _accepted(problem, arguments)
 
 

@@ -99,7 +99,7 @@ def moves(plan: Plan, problem: Problem) -> list[str]:
             else "not planned"
         )
 
-    if not problem.earlier or plan.makespan is None:
+    if not problem.earlier or problem.reviewing or plan.makespan is None:
         return []
     before, after = (
         {(e.process, e.instance, e.activity, e.occurrence): e for e in each}

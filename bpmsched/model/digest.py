@@ -17,6 +17,7 @@ _INCIDENTAL = {
     "options",
     "earlier",
     "started",
+    "reviewing",
 }
 
 

@@ -115,6 +115,8 @@ class Problem:
     """The plan to start from."""
     now: int = 0
     """What started before this time in the earlier plan stays, and nothing else starts before it."""
+    reviewing: bool = False
+    """The earlier plan is the very one that is checked or exported, so it tells nothing of what moved."""
 
     @property
     def models(self) -> list[Document]:

@@ -1,5 +1,6 @@
 """The annotated BPMN diagram as shapes for the page's SVG."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -119,7 +120,7 @@ def _shape_label(element: Element, drawn: Element, shape: Shape) -> Label:
     box, (x, y) = shape.box, shape.box.centre
     if shape.form == "note":
         text = child(element, "text")
-        return Label(x, y, _lines("" if text is None else text.text or "", box.width, box.height))
+        return Label(x, y, _lines("" if text is None else text.text or "", box.width - 16, box.height))
     if shape.form == "frame" and drawn.get("isHorizontal") != "false":
         return Label(box.x + 15, y, _lines(shape.name, box.height, 30), upright=True)
     if shape.form == "frame" or (
@@ -139,6 +140,8 @@ def _outer_label(element: Element, drawn: Element, x: float, top: float) -> Labe
 
 
 def _lines(text: str, width: float, height: float) -> list[str]:
+    # A duration in brackets stays on one line.
+    text = re.sub(r" (?=[^\[\]]{1,12}\]$)", "\u00a0", text)
     wide = any(letter >= "\u2e80" for letter in text)
     letters, most = max(6, int(width / _LETTER / (1 + wide))), max(1, int(height / 14))
     return [
