@@ -2,17 +2,18 @@
 
 import resource
 import subprocess
-import sys
-from pathlib import Path
 from time import monotonic
 
-CLINIC = Path(__file__).parent.parent / "samples" / "clinic"
+from benchmarks.running import COMMAND
+from bpmsched.shipped import shipped_folder
+
+CLINIC = shipped_folder("samples") / "clinic"
 
 if __name__ == "__main__":
     inputs = [str(CLINIC / "visit.bpmn"), "-r", str(CLINIC / "resources.xml")]
     started = monotonic()
     done = subprocess.run(
-        [sys.executable, "-m", "bpmsched", "solve", *inputs, "--time-limit", "1"],
+        [*COMMAND, "solve", *inputs, "--time-limit", "1"],
         capture_output=True,
         text=True,
         check=True,

@@ -1,11 +1,11 @@
 """Times `--help` and the railway scenario: `python -m benchmarks.startup`."""
 
-from pathlib import Path
 from statistics import median
 
 from benchmarks.running import timed
+from bpmsched.shipped import shipped_folder
 
-RAILWAY = Path(__file__).parent.parent / "samples" / "railway"
+RAILWAY = shipped_folder("samples") / "railway"
 
 if __name__ == "__main__":
     for command in (["--help"], ["solve", RAILWAY / "tests.pnml", "-r", RAILWAY / "resources.xml"]):

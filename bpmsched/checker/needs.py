@@ -1,5 +1,6 @@
 """Needs and durations: the resources of an entry fill its needs, and it takes as long as they do."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import combinations, islice
 
@@ -36,9 +37,10 @@ def staffing(record: Record) -> list[str]:
         ]
         return []
     if expected is None:
-        wanted = listing(
-            f'{need.count} of "{need.set.id}"' + " blocked" * (not need.works) for need in activity.needs
-        )
+        counts: Counter[str] = Counter()
+        for need in activity.needs:
+            counts[f'of "{need.set.id}"' + " blocked" * (not need.works)] += need.count
+        wanted = listing(f"{count} {kind}" for kind, count in counts.items())
         source = activity.needs[0].source if activity.needs else activity.source
         return [
             source.says(

@@ -25,7 +25,7 @@ def assign_changes(record: Record) -> list[str]:
             return []
     if record.past:
         return []
-    wanted = listing(f'{change.amount:+} of "{change.set.id}"' for change in changes) or "no stock"
+    wanted = " and ".join(f'{change.amount:+} of "{change.set.id}"' for change in changes) or "no stock"
     found = listing(f'{amount:+} of "{name}"' for name, amount in stated.items()) or "none"
     return [
         (changes[0] if changes else record.activity).source.says(

@@ -1,4 +1,4 @@
-"""Explains why there is no plan, by a smallest set of the user's rules that cannot hold together."""
+"""Explains why there is no plan, by a minimal set of the user's rules that cannot hold together."""
 
 from bpmsched.conflicts.shrinking import explain
 

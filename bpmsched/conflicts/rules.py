@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from bpmsched.model.messages import NOWHERE, Source, listing
 from bpmsched.model.problem import Activity, Problem, Process
-from bpmsched.model.rules import BOUND_WORDS, Binding, Separation
+from bpmsched.model.rules import BOUND_WORDS, Binding
 
 
 class Rule(NamedTuple):
@@ -51,8 +51,7 @@ def rules_of(problem: Problem) -> Iterator[Rule]:
             yield Rule((process.id, "releases"), process.source, statement, "shorten the interval")
         for activity in process.activities.values():
             yield from _rules_of_activity(problem, process, activity)
-    duties: list[Separation | Binding] = [*problem.separations, *problem.bindings]
-    for duty in duties:
+    for duty in problem.duties:
         names = listing(f'"{processes[process].activities[key].name}"' for process, key in duty.activities)
         statement = (
             f'bind gives {names} the same "{duty.set.id}"'
@@ -169,4 +168,5 @@ def _process_keeping(process: Process, keys: Collection[Hashable]) -> Process:
             flow: times for flow, times in process.repeats.items() if (process.id, "repeat", flow) in keys
         },
         releases=process.releases if (process.id, "releases") in keys else {},
+        started=process.started if "now" in keys else {},
     )

@@ -4,6 +4,8 @@ from contextlib import suppress
 from time import monotonic
 
 from bpmsched.conflicts.rules import Rule, keeping, rules_of
+from bpmsched.model.messages import InputError
+from bpmsched.model.plan import Status
 from bpmsched.model.problem import Problem
 from bpmsched.solver.search import find_plan
 from bpmsched.solver.settings import Search
@@ -13,11 +15,11 @@ _NOT_MINIMAL = "Time ran out before this list was minimal, so some of these rule
 
 
 def explain(problem: Problem, seconds: float) -> tuple[str, ...]:
-    rules, minimal = smallest_conflict(problem, seconds)
+    rules, minimal = minimal_conflict(problem, seconds)
     return (*dict.fromkeys(map(str, rules)), *[_NOT_MINIMAL] * (not minimal))
 
 
-def smallest_conflict(problem: Problem, seconds: float) -> tuple[list[Rule], bool]:
+def minimal_conflict(problem: Problem, seconds: float) -> tuple[list[Rule], bool]:
     """The rules, and whether it is proved that each of them is needed."""
     deadline = monotonic() + seconds
     kept = list({rule.key: rule for rule in rules_of(problem)}.values())
@@ -28,8 +30,7 @@ def smallest_conflict(problem: Problem, seconds: float) -> tuple[list[Rule], boo
             undecided = False
             while position < len(kept) and (left := deadline - monotonic()) > 0:
                 trial = kept[:position] + kept[position + max(1, size) :]
-                relaxed = keeping(problem, {rule.key for rule in trial})
-                status = find_plan(relaxed, unfolded(relaxed), Search(left / 2, any_plan=True)).status
+                status = _status(keeping(problem, {rule.key for rule in trial}), left / 2)
                 undecided = undecided or status == "unknown"
                 kept, position = (
                     (trial, position) if status == "infeasible" else (kept, position + max(1, size))
@@ -37,3 +38,11 @@ def smallest_conflict(problem: Problem, seconds: float) -> tuple[list[Rule], boo
             if size <= 1:
                 return kept, position >= len(kept) and not undecided
     return kept, False
+
+
+def _status(relaxed: Problem, seconds: float) -> Status | None:
+    """None if work that has started depends on a dropped repeat or pin, which must then stay."""
+    try:
+        return find_plan(relaxed, unfolded(relaxed), Search(seconds, any_plan=True)).status
+    except InputError:
+        return None

@@ -89,3 +89,10 @@ class Net:
         return list(
             dict.fromkeys(branch for transition in self.transitions for branch in transition.branches)
         )
+
+    @property
+    def source_places(self) -> list[str]:
+        filled = {place for transition in self.transitions for place in transition.outputs}
+        return list(
+            dict.fromkeys(place for t in self.transitions for place in t.inputs if place not in filled)
+        )

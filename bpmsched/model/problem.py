@@ -119,6 +119,10 @@ class Problem:
     """The earlier plan is the very one that is checked or exported, so it tells nothing of what moved."""
 
     @property
+    def duties(self) -> list[Separation | Binding]:
+        return [*self.separations, *self.bindings]
+
+    @property
     def models(self) -> list[Document]:
         return [document for document in self.documents if document.kind in ("bpmn", "pnml", "facts")]
 

@@ -121,7 +121,7 @@ class _Writer:
                     yield f"block({key},{ender},{owner},{name},{count},{nth})."
 
     def duties(self) -> Iterator[str]:
-        rules: list[Separation | Binding] = [*self._problem.separations, *self._problem.bindings]
+        rules = self._problem.duties
         for number, rule in enumerate(rules, 1):
             kind = "bind" if isinstance(rule, Binding) else "separate"
             members = [member for member in rule.activities if member in self._planned]

@@ -17,7 +17,7 @@ class Search:
     seed: int = 0
     progress: Callable[[Progress], None] | None = None
     time: Time | None = None
-    """Forces a representation of time. By default the smaller one is estimated."""
+    """Forces a representation of time. By default `Frame.best_time` chooses."""
     shortcuts: bool = True
     """Without them there are no first plans and no computed bounds: the encoding does it all."""
     any_plan: bool = False

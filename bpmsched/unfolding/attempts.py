@@ -12,7 +12,7 @@ from bpmsched.unfolding.conditions import FALSE, TooLargeError
 from bpmsched.unfolding.findings import absences, avoided_branches, dead_end, unasked_events
 from bpmsched.unfolding.runs import Runs
 from bpmsched.unfolding.sequence import causal_net, firing_sequence
-from bpmsched.unfolding.structure import Structure, completed, goal_places
+from bpmsched.unfolding.structure import OPEN, Structure, completed, goal_places
 from bpmsched.unfolding.tokens import TokenGame
 
 _UNTIDY = "The goal can only be marked by leaving tokens behind, so such a run is planned"
@@ -77,7 +77,7 @@ class Attempts:
 
     def _runs(self, net: Net, repeats: Mapping[str, int], untidy: bool, endless: bool) -> Runs:
         game = TokenGame(Structure(net, repeats), repeats, self._barred, endless)
-        return Runs(game, self._process, self._goals, untidy, endless)
+        return Runs(game, self._process, self._goals, untidy)
 
     def _diagram(self) -> Runs:
         net = self._net
@@ -130,7 +130,7 @@ class Attempts:
         # A marked place that gets its token back is a resource, and cutting that cycle would lose runs.
         returned = {place for _, place in structure.back_arcs}
         playable = not has_tests and not (
-            len(net.initial.keys() - {"~open"}) > 1 and returned & net.initial.keys()
+            len(net.initial.keys() - {OPEN}) > 1 and returned & net.initial.keys()
         )
         for untidy in (False, True):
             runs = self._play(net, untidy) if playable else None

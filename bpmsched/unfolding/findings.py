@@ -35,8 +35,7 @@ def avoided_branches(runs: Runs, repeats: Collection[str]) -> Iterator[Assumptio
         {branch for firing in runs.possible(allowed) for branch in firing.transition.branches}
         for allowed in (runs.complete, runs.loop_free)
     )
-    possible = set(runs.possible(runs.complete))
-    reached = {branch.choice for firing in possible for branch in firing.transition.branches}
+    reached = {branch.choice for branch in complete}
     for branch in dict.fromkeys(
         branch for firing in runs.game.firings for branch in firing.transition.branches
     ):
@@ -60,7 +59,7 @@ def avoided_branches(runs: Runs, repeats: Collection[str]) -> Iterator[Assumptio
 
 def unasked_events(net: Net, barred: Collection[str]) -> Iterator[Assumption]:
     text = "A boundary event or event sub-process does not occur unless <take> names it"
-    for branch in (branch for transition in net.transitions for branch in transition.branches):
+    for branch in net.branches:
         if branch.id in barred:
             yield Assumption(text, branch_name(branch), branch.source)
 

@@ -19,9 +19,7 @@ _MOST_STEPS_SAMPLED = 4000
 class Runs:
     """With `untidy`, tokens may stay behind anywhere once the goal is marked."""
 
-    def __init__(
-        self, game: TokenGame, process: Process, goals: Collection[str], untidy: bool, endless: bool
-    ) -> None:
+    def __init__(self, game: TokenGame, process: Process, goals: Collection[str], untidy: bool) -> None:
         self.game, self.process, self.conditions = game, process, game.conditions
         self._untidy = untidy
         self._goal = next(iter(goals)) if len(goals) == 1 else GOAL
@@ -35,7 +33,7 @@ class Runs:
             for token in tokens
             if token.remains != FALSE
         ]
-        self.loop_free = self.without(TRUE, () if endless else (firing.happens for firing, _ in game.loops))
+        self.loop_free = self.without(TRUE, () if game.endless else (firing.happens for firing in game.loops))
         reached = self.any_of(token.exists for token in self._arrived)
         reached = TRUE if (game.structure.net.drawn and not self._arrived) or not game.initial else reached
         self.complete = self.without(

@@ -9,6 +9,8 @@ from bpmsched.model.net import Marking, Net, Transition
 from bpmsched.model.problem import Process
 
 GOAL = "~goal"
+OPEN = "~open"
+"""Its one token lets only one final marking end a run."""
 
 
 class Structure:
@@ -135,8 +137,7 @@ def completed(process: Process, initial: Marking, assumptions: list[Assumption])
 
 def _source_places(process: Process, assumptions: list[Assumption]) -> dict[str, int]:
     transitions = process.net.transitions
-    filled = {place for transition in transitions for place in transition.outputs}
-    sources = {place: 1 for transition in transitions for place in transition.inputs if place not in filled}
+    sources = dict.fromkeys(process.net.source_places, 1)
     if sources:
         assumptions.append(
             Assumption("No initial marking is given, so each source place gets a token", process.name)
@@ -150,7 +151,7 @@ def _source_places(process: Process, assumptions: list[Assumption]) -> dict[str,
     return sources
 
 
-def goal_places(net: Net, process: Process) -> tuple[Net, Mapping[str, int]]:
+def goal_places(net: Net, process: Process) -> tuple[Net, Collection[str]]:
     """The places on which a run ends. Final markings that are more than one sink become transitions."""
     taken = {place for transition in net.transitions for place in transition.inputs}
     if not net.finals:
@@ -168,13 +169,11 @@ def goal_places(net: Net, process: Process) -> tuple[Net, Mapping[str, int]]:
     closing = (
         Transition(
             f"~final{number}",
-            {**marking, "~open": 1},
+            {**marking, OPEN: 1},
             {GOAL: 1},
             label="the final marking",
             source=process.source,
         )
         for number, marking in enumerate(net.finals, 1)
     )
-    return replace(net, transitions=(*net.transitions, *closing), initial={**net.initial, "~open": 1}), {
-        GOAL: 1
-    }
+    return replace(net, transitions=(*net.transitions, *closing), initial={**net.initial, OPEN: 1}), {GOAL: 1}

@@ -50,16 +50,16 @@ class TokenGame:
     """
 
     def __init__(
-        self, structure: Structure, repeats: Mapping[str, int], barred: Collection[str], endless: bool = False
+        self, structure: Structure, repeats: Mapping[str, int], barred: Collection[str], endless: bool
     ) -> None:
         self.structure = structure
         self.conditions = Conditions()
         self.firings: list[Firing] = []
         self.tokens: dict[str, list[Token]] = defaultdict(list)
-        self.loops: list[tuple[Firing, str]] = []
-        """The firings that would start a loop again, with the place at its head."""
+        self.loops: list[Firing] = []
+        """The firings that would start a loop again."""
         self.exact = True
-        self._repeats, self._barred, self._endless = repeats, barred, endless
+        self._repeats, self._barred, self.endless = repeats, barred, endless
         self._visits: Counter[str] = Counter()
         self._live: dict[str, list[Token]] = defaultdict(list)
         self._tried: set[tuple[object, ...]] = set()
@@ -191,8 +191,8 @@ class TokenGame:
                     for _ in range(weight)
                 ]
             elif not is_message:
-                self.loops.append((firing, place))
-                if self._endless:
+                self.loops.append(firing)
+                if self.endless:
                     firing.outputs.append(
                         self._put(self.structure.net.exits.get(place, END), condition, scopes, False)
                     )

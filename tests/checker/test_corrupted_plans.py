@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import bpmsched
-from tests.support.building import railway
+from tests.support.building import bpmn, load, railway
 
 
 @pytest.fixture(scope="module")
@@ -43,3 +43,11 @@ def test_checker_refuses_a_false_makespan(solved):
     assert bpmsched.check(replace(plan, makespan=60), problem) == [
         "The plan states makespan 60, but its activities give 61."
     ]
+
+
+def test_equal_needs_add_up_in_the_message(tmp_path):
+    resources = '<resource id="r" count="2"/><process>'
+    resources += '<activity ref="A"><needs set="r"/><needs set="r"/></activity></process>'
+    problem = load(tmp_path, bpmn("A:1"), resources)
+    plan = bpmsched.Plan("feasible", activities=(bpmsched.Entry("main", 1, "A", "A", 1, 0, 1, ("r#1",)),))
+    assert 'needs 2 of "r", but has r#1' in bpmsched.check(plan, problem)[0]

@@ -54,7 +54,7 @@ def annotate(root: Element, plan: Plan, ids: Mapping[tuple[str, str], str], name
     for element in list(root.iter(*(f"{{*}}{kind}" for kind in ACTIVITIES))):
         key = attribute(element, "id")
         if key in entries:
-            _add_entries(_extensions(element), entries[key], plan)
+            _add_entries(_extensions(element), entries[key])
             notes.colour(key, _PLANNED)
             notes.add(element, _lines(entries[key], plan, names, several))
         elif key in reasons:
@@ -96,7 +96,7 @@ def _extensions(element: Element) -> Element:
     return found
 
 
-def _add_entries(extensions: Element, entries: list[Entry], plan: Plan) -> None:
+def _add_entries(extensions: Element, entries: list[Entry]) -> None:
     for entry in entries:
         fields = {"process": entry.process, "case": entry.instance, "occurrence": entry.occurrence}
         planned = add(extensions, "bpmsched:planned", **fields, start=entry.start, end=entry.end)

@@ -50,11 +50,10 @@ def add(parent: Element, name: str, /, **attributes: object) -> Element:
     return etree.SubElement(parent, qualified(name), values, None if known else {prefix: PREFIXES[prefix]})
 
 
-def add_shape(plane: Element, key: str, element: str, box: Box, **attributes: object) -> Element:
+def add_shape(plane: Element, key: str, element: str, box: Box, **attributes: object) -> None:
     shape = add(plane, "bpmndi:BPMNShape", id=key, bpmnElement=element, **attributes)
     add(shape, "dc:Bounds", **{name: round(value) for name, value in box._asdict().items()})
     shape.tail = "\n"
-    return shape
 
 
 def add_edge(plane: Element, key: str, element: str, points: list[Point]) -> None:

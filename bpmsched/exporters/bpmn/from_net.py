@@ -54,10 +54,7 @@ class _Drawing:
         net = self._process.net
         before: dict[str, list[str]] = defaultdict(list)
         after: dict[str, list[str]] = defaultdict(list)
-        filled = {place for transition in net.transitions for place in transition.outputs}
-        initial = list(
-            net.initial or {place: 1 for t in net.transitions for place in t.inputs if place not in filled}
-        )
+        initial = list(net.initial) or net.source_places
         start = self._node("startEvent", "start")
         if len(initial) > 1:
             start = self._chain([start, self._node("parallelGateway", "start_split")])

@@ -83,7 +83,7 @@ class Frame:
         """For each activity that may have to pause, the timetables that its resources can have together."""
         found = {}
         for work in (work for work in self.instance.works if work.pausable):
-            needs = [demand for demand in work.demands if demand.is_need and demand.works]
+            needs = [demand for demand in work.demands if demand.is_worked]
             own = list(
                 dict.fromkeys(
                     filter(

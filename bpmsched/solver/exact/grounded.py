@@ -32,9 +32,7 @@ def _difference_statements() -> list[ast.AST]:
 
 
 class Grounded:
-    def __init__(
-        self, frame: Frame, time: Time, measured: Iterable[str], arguments: Sequence[str] = ()
-    ) -> None:
+    def __init__(self, frame: Frame, time: Time, measured: Iterable[str], arguments: Sequence[str]) -> None:
         self.frame = frame
         self._control = Control(["--warn=none", *arguments])
         self._theory = None

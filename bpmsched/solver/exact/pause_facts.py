@@ -8,7 +8,7 @@ from bpmsched.solver.instance.timetable import Timetable, jointly
 
 
 def pause_facts(frame: Frame) -> Iterator[str]:
-    timetables = {timetable: number for number, timetable in enumerate(frame.instance.timetables)}
+    timetables = frame.instance.timetable_numbers
     numbers: dict[frozenset[Timetable], int] = {}
     needed: dict[tuple[frozenset[Timetable], int], int] = {}
     for index, task in enumerate(frame.instance.tasks):

@@ -76,7 +76,7 @@ def _window(frame: Frame, point: str, first: int, last: int) -> str:
 
 
 def _pools(frame: Frame) -> Iterator[str]:
-    numbers = {timetable: number for number, timetable in enumerate(frame.instance.timetables)}
+    numbers = frame.instance.timetable_numbers
     for index, pool in enumerate(frame.instance.pools):
         yield f"{'stock' if pool.is_stock else 'pool'}({index},{pool.capacity})."
         if pool.timetable:
@@ -125,7 +125,7 @@ def _demands(frame: Frame, index: int, task: Task, work: Work) -> Iterator[str]:
             yield f"need({index},{number},{demand.count})."
         else:
             yield f"change({index},{number},{demand.change})."
-        if demand.is_need and demand.works and demand.count:
+        if demand.is_worked and demand.count:
             yield f"works({index},{number})."
         yield from (f"candidate({index},{number},{pool})." for pool in task.candidates(number))
     for duty, side, numbers in task.duties:

@@ -35,7 +35,7 @@ class Builder:
     def add(
         self, tasks: Sequence[int], priority: Sequence[float], preference: Preference, floor: int = 0
     ) -> bool:
-        """Places whole runs of some cases, lowest priority first, or leaves everything as it was."""
+        """Places whole runs of some cases, lowest priority first, or takes back every placement."""
         self._bookings, self._placed, self._holds, self._work_left, self.late = [], [], {}, {}, None
         self._begun = set()
         if self._place_all(tasks, priority, preference, floor):

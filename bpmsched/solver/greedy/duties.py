@@ -10,7 +10,7 @@ from bpmsched.solver.instance.tasks import Allocation, Instance, Task
 class DutyLedger:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self._given: list[list[tuple[int, frozenset[int]]]] = [[] for _ in instance.duties]
+        self._given: list[list[frozenset[int]]] = [[] for _ in instance.duties]
         self._sides: list[dict[int, list[int]]] = [{} for _ in instance.duties]
         self._members: dict[int, list[tuple[Task, tuple[int, ...]]]] = defaultdict(list)
         for task in instance.tasks:
@@ -26,7 +26,7 @@ class DutyLedger:
                     pool for pool, sides in self._sides[number].items() if sides.count(side) < len(sides)
                 }
             elif self._given[number]:
-                banned = set(duty.pools - self._given[number][0][1])
+                banned = set(duty.pools - self._given[number][0])
             else:
                 banned = self._unfit_for_all(number, profiles)
             for demand in demands:
@@ -63,11 +63,11 @@ class DutyLedger:
             if (
                 self._instance.duties[number].binds
                 and self._given[number]
-                and share != self._given[number][0][1]
+                and share != self._given[number][0]
             ):
                 return False
         for number, side, share in shares:
-            self._given[number].append((side, share))
+            self._given[number].append(share)
             for pool in share:
                 self._sides[number].setdefault(pool, []).append(side)
         return True
@@ -75,5 +75,5 @@ class DutyLedger:
     def forget(self, task: Task) -> None:
         """Takes back the latest `record`."""
         for number, _, _ in task.duties:
-            for pool in self._given[number].pop()[1]:
+            for pool in self._given[number].pop():
                 self._sides[number][pool].pop()

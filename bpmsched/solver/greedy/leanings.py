@@ -22,7 +22,7 @@ def shortlist(
                 return not loads[pool]
         return task.was is not None and pool not in task.was[1]
 
-    if not demand.is_need or not demand.works:
+    if not demand.is_worked:
         return pools
     prices = sorted(
         price(pool) for pool in pools for _ in range(min(demand.count, instance.pools[pool].capacity))

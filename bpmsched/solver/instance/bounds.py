@@ -49,7 +49,7 @@ def lower_bounds(instance: Instance) -> dict[str, int]:
             default=0,
         ),
         "resources": max(
-            (sum(d.count for d in work.demands if d.is_need and d.works) for _, work in certain), default=0
+            (sum(d.count for d in work.demands if d.is_worked) for _, work in certain), default=0
         ),
         "changes": 0,
     }
@@ -65,7 +65,7 @@ def _is_hopeless(instance: Instance, cuts: list[Cut], earliest: Edges) -> bool:
 
 
 def _least_rate(instance: Instance, work: Work) -> int:
-    needs = (demand for demand in work.demands if demand.is_need and demand.works)
+    needs = (demand for demand in work.demands if demand.is_worked)
     return sum(
         sum(
             sorted(

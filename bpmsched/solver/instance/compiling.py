@@ -27,8 +27,7 @@ def compile_problem(problem: Problem, unfolding: Unfolding, counted: bool = True
         compiler.add_case(case)
     if problem.earlier or problem.now:
         add_earlier_plan(problem, compiler.cases, compiler.tasks, compiler.pool_of)
-    duties: list[Separation | Binding] = [*problem.separations, *problem.bindings]
-    for rule in duties:
+    for rule in problem.duties:
         compiler.add_duty(rule)
     objectives = (*problem.objectives, *["changes"] * any(task.was for task in compiler.tasks))
     return Instance(

@@ -31,7 +31,7 @@ def priced_work(instance: Instance) -> PricedWork | None:
     )
     if all(len(work.durations) == 1 for work in counts):
         return None
-    paces = {work: {pool: work.duration(((pool,),)) for pool in work.demands[0].pools} for work in counts}
+    paces = {work: work.solo_durations() for work in counts}
     prices = {pool: 1.0 for own in paces.values() for pool in own}
     best, best_prices = -1.0, prices
     for turn in range(min(_ROUNDS, 1 + _MOST_LOOKUPS // sum(map(len, paces.values())))):

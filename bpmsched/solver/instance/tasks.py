@@ -40,6 +40,10 @@ class Demand:
     def is_need(self) -> bool:
         return self.change is None
 
+    @property
+    def is_worked(self) -> bool:
+        return self.is_need and self.works
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Work:
@@ -66,9 +70,13 @@ class Work:
         return [
             pool
             for demand, pools in zip(self.demands, allocation, strict=True)
-            if demand.is_need and demand.works
+            if demand.is_worked
             for pool in pools
         ]
+
+    def solo_durations(self) -> dict[int, int]:
+        """With each pool, if it needs just one unit."""
+        return {pool: self.duration(((pool,),)) for pool in self.demands[0].pools}
 
     def duration(self, allocation: Allocation) -> int:
         if len(self.durations) == 1:
@@ -181,3 +189,7 @@ class Instance:
     @cached_property
     def timetables(self) -> list[Timetable]:
         return list(dict.fromkeys(pool.timetable for pool in self.pools if pool.timetable))
+
+    @cached_property
+    def timetable_numbers(self) -> dict[Timetable, int]:
+        return {timetable: number for number, timetable in enumerate(self.timetables)}

@@ -22,9 +22,7 @@ class ShopSearch:
         self._standing = standing
         self._random = random.Random(seed)
         self._paces = [
-            {pool: task.work.duration(((pool,),)) for pool in task.work.demands[0].pools}
-            if task.work and task.work.demands
-            else {}
+            task.work.solo_durations() if task.work and task.work.demands else {}
             for task in standing.instance.tasks
         ]
         self._home: Schedule | None = None
