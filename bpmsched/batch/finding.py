@@ -19,7 +19,7 @@ from bpmsched.model.messages import InputError
 LEDGER = ".bpmsched-batch.sqlite"
 
 _MODEL_SUFFIXES = (".bpmn", ".bpmn2", ".bpmn20.xml", ".pnml")
-_RESOURCE_FILE = re.compile(r"(.*[./])?resources\.(xml|xlsx)", re.IGNORECASE | re.DOTALL)
+RESOURCE_FILE = re.compile(r"(.*[./])?resources\.(xml|xlsx)", re.IGNORECASE | re.DOTALL)
 # A fact or a rule's head. With variables alone and no rule, it is only being talked about.
 _ARC_FACT = re.compile(
     r"(?:^|\.)[ \t]*(?:in|out)Place\s*\((?![A-Z]\w*, ?[A-Z]\w*, ?[A-Z]\w*\)\s*\.).{1,500}?\)\s*(?:\.|:-)",
@@ -85,9 +85,9 @@ def _stamp(entry: os.DirEntry[str]) -> str:
 def examine(top: Path, name: str) -> Found:
     named_as_model = name.lower().endswith((*_MODEL_SUFFIXES, "/"))
     is_model = named_as_model or (
-        not _RESOURCE_FILE.fullmatch(name) and _starts_like_a_model(path_of(top, name))
+        not RESOURCE_FILE.fullmatch(name) and _starts_like_a_model(path_of(top, name))
     )
-    if not is_model and not _RESOURCE_FILE.fullmatch(name):
+    if not is_model and not RESOURCE_FILE.fullmatch(name):
         return Found(False)
     data = content(top, name)
     with suppress(InputError):

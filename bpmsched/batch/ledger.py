@@ -1,7 +1,6 @@
 """The bookkeeping of an output folder, in SQLite: it survives a kill, and keeps the lists out of memory."""
 
 import json
-import re
 import sqlite3
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
@@ -11,7 +10,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from bpmsched.batch.finding import LEDGER, Found, as_bytes, as_name
+from bpmsched.batch.finding import LEDGER, RESOURCE_FILE, Found, as_bytes, as_name
 from bpmsched.batch.jobs import Row
 from bpmsched.model.messages import InputError
 from bpmsched.version import __version__
@@ -197,8 +196,8 @@ class Ledger:
 
 def _stem(name: str) -> bytes | None:
     """Of a resource file. Only the word `resources` and the suffix may have any letter case."""
-    found = re.fullmatch(r"(.*)resources\.(?:xml|xlsx)", name, re.IGNORECASE | re.DOTALL)
-    return _key(f"{found[1]}resources") if found else None
+    found = RESOURCE_FILE.fullmatch(name)
+    return _key(f"{found[1] or ''}resources") if found else None
 
 
 def _key(stem: str) -> bytes:

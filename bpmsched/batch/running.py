@@ -121,8 +121,6 @@ class _Jobs:
     def __init__(self, batch: Batch, ledger: Ledger, given: dict[str, bytes]) -> None:
         self._batch, self._ledger, self._given = batch, ledger, given
         self._digests = {name: finding.digest(data) for name, data in given.items()}
-        # A setting that is added later changes no fingerprint while it has its default.
-        self._recipe = sorted(_stated(batch.recipe).items())
 
     def fingerprint(self, model: str) -> str:
         inputs = inputs_of(model, self._ledger)
@@ -150,16 +148,8 @@ class _Jobs:
     def _fingerprint(self, inputs: Inputs, digests: dict[str, str]) -> str:
         own = list(digests.items())
         given = [self._digests[name] for name in self._given_to(inputs)]
-        return finding.digest(ascii((__version__, self._recipe, own, given, inputs.remarks)).encode())
+        return finding.digest(ascii((__version__, self._batch.recipe, own, given, inputs.remarks)).encode())
 
 
 def _own_files(inputs: Inputs) -> list[str]:
     return [inputs.model, *inputs.called, *filter(None, [inputs.resources])]
-
-
-def _stated(recipe: Recipe) -> dict[str, object]:
-    return {
-        key: value
-        for key, value in (vars(recipe) | vars(recipe.options)).items()
-        if value and key != "options"
-    }

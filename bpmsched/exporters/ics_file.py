@@ -45,6 +45,7 @@ def render(plan: Plan, problem: Problem, calendar_of: str | None = None) -> byte
 def _events(plan: Plan, problem: Problem, wanted: set[str] | None) -> Iterator[str]:
     clock, names, cases = dated(plan), resource_names(problem), case_names(problem)
     numbered, now = has_several_cases(plan), datetime.now(UTC)
+    version = f"DTSTAMP:{_utc(now)}", f"SEQUENCE:{(now - _FIRST_REVISION) // timedelta(seconds=1)}"
     for entry in plan.activities:
         if wanted is not None and wanted.isdisjoint(entry.resources):
             continue
@@ -55,8 +56,7 @@ def _events(plan: Plan, problem: Problem, wanted: set[str] | None) -> Iterator[s
             key = json.dumps([entry.process, entry.instance, entry.activity, entry.occurrence, number])
             yield "BEGIN:VEVENT"
             yield f"UID:{sha256(key.encode()).hexdigest()[:32]}@bpmsched"
-            yield f"DTSTAMP:{_utc(now)}"
-            yield f"SEQUENCE:{(now - _FIRST_REVISION) // timedelta(seconds=1)}"
+            yield from version
             yield f"DTSTART:{_utc(clock.at(start))}"
             yield f"DTEND:{_utc(clock.at(end))}"
             yield f"SUMMARY:{_text(label(entry, numbered))}"

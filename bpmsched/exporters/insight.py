@@ -36,7 +36,7 @@ class Workload(NamedTuple):
 def workloads(plan: Plan, problem: Problem) -> list[Workload]:
     worked, names, span = loads(plan), resource_names(problem), plan.makespan or 0
     counts = Counter(resource for entry in plan.activities for resource in entry.resources)
-    off = time_off(problem, span)
+    off, wages = time_off(problem, span), _wages(worked, problem)
     return [
         Workload(
             resource.id,
@@ -45,10 +45,17 @@ def workloads(plan: Plan, problem: Problem) -> list[Workload]:
             worked.get(resource.id, 0),
             span - sum(end - start for start, end in off[resource.id]),
             float(resource.cost),
-            float(resource.cost * problem.paid_per_unit * worked.get(resource.id, 0)),
+            wages[resource.id],
         )
         for resource in problem.resources
     ]
+
+
+def _wages(worked: dict[str, int], problem: Problem) -> dict[str, float]:
+    return {
+        each.id: float(each.cost * problem.paid_per_unit * worked.get(each.id, 0))
+        for each in problem.resources
+    }
 
 
 def fixed_cost(plan: Plan, problem: Problem) -> float:
@@ -63,7 +70,7 @@ def fixed_cost(plan: Plan, problem: Problem) -> float:
 
 
 def total_cost(plan: Plan, problem: Problem) -> float:
-    return round(fixed_cost(plan, problem) + sum(load.cost for load in workloads(plan, problem)), 2)
+    return round(fixed_cost(plan, problem) + sum(_wages(loads(plan), problem).values()), 2)
 
 
 def bottleneck(plan: Plan) -> str | None:

@@ -38,6 +38,11 @@ def outside(intervals: Iterable[Interval], until: int) -> list[Interval]:
     return found
 
 
+def merged(intervals: Iterable[Interval], until: int) -> list[Interval]:
+    """What they cover of the time from 0 up to `until`, in order and without overlaps."""
+    return outside(outside(intervals, until), until)
+
+
 @lru_cache(maxsize=64)
 def _working(shifts: Sequence[Shift], clock: Clock, until: int) -> list[Interval]:
     first = datetime.combine(clock.at(0).date() - timedelta(days=1), datetime.min.time())

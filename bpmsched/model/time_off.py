@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from bpmsched.model.calendars import Interval, outside
+from bpmsched.model.calendars import Interval, merged
 from bpmsched.model.problem import Problem
 
 
@@ -17,6 +17,6 @@ def time_off(problem: Problem, until: int) -> dict[str, tuple[Interval, ...]]:
     for resource in problem.resources:
         if (key := (resource.calendars, *breaks[resource.id])) not in known:
             gaps = [gap for calendar in resource.calendars for gap in calendar.time_off(problem.clock, until)]
-            known[key] = tuple(outside(outside([*gaps, *breaks[resource.id]], until), until))
+            known[key] = tuple(merged([*gaps, *breaks[resource.id]], until))
         found[resource.id] = known[key]
     return found

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from itertools import count
 
+from bpmsched.importers.dates import midnight
 from bpmsched.model.clock import SECONDS, Clock
 
 _ROUND_SECONDS = (1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400, 172800)
@@ -26,8 +27,7 @@ def ticks(clock: Clock | None, span: int, most: int) -> list[tuple[float, str]]:
         return [(time, str(time)) for time in range(0, span + 1, step)]
     length = timedelta(seconds=step * SECONDS[clock.unit])
     first, last = (clock.at(time).replace(tzinfo=None) for time in (0, span))
-    midnight = datetime.combine(first.date(), datetime.min.time())
-    origin = midnight - timedelta(days=first.weekday() * (length.days >= 7))
+    origin = midnight(first.date()) - timedelta(days=first.weekday() * (length.days >= 7))
     moments = [
         origin + nth * length for nth in range(-((origin - first) // length), (last - origin) // length + 1)
     ]

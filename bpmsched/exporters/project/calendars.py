@@ -8,7 +8,7 @@ from itertools import groupby
 from bpmsched.exporters.project.fields import add, fill
 from bpmsched.importers.dates import midnight
 from bpmsched.importers.xml import Element
-from bpmsched.model.calendars import Calendar, Interval, outside
+from bpmsched.model.calendars import Calendar, Interval, merged, outside
 from bpmsched.model.clock import SECONDS, Clock
 from bpmsched.model.problem import Problem
 
@@ -32,7 +32,7 @@ def add_calendars(parent: Element, problem: Problem, clock: Clock, makespan: int
             _add_week(calendar, week)
         off = [gap for each in resource.calendars for gap in each.off]
         off += [(pause.start, pause.end) for pause in problem.breaks if resource.id in pause.set.members]
-        _add_exceptions(calendar, week, _by_day(outside(outside(off, last), last), clock))
+        _add_exceptions(calendar, week, _by_day(merged(off, last), clock))
         uids[resource.id] = uid
     return uids
 

@@ -38,17 +38,10 @@ def read_bpmn(
 ) -> list[ModelDraft]:
     """The processes of the `library` are planned only where they are called."""
     files, others = ([_File(root, file) for root, file in each] for each in (documents, library))
-    targets = {
-        node: found
-        for file in (*files, *others)
-        for near in [
-            sorted([*files, *others], key=lambda other: distance(file.graph.file, other.graph.file))
-            if others
-            else files
-        ]
-        for node in file.graph.nodes.values()
-        if (found := _called(node, file, near))
-    }
+    targets: dict[Node, tuple[_File, Element]] = {}
+    for file in (*files, *others):
+        near = _nearest_first([*files, *others], file) if others else files
+        targets |= {node: found for node in file.graph.nodes.values() if (found := _called(node, file, near))}
     called = _called_from(files, targets)
     entered: list[Element] = []
 
@@ -97,6 +90,10 @@ def _read_the_rest(file: _File) -> None:
         file.model.assumptions.append(
             Assumption("Choreographies and conversations hold no work, so they are ignored", path)
         )
+
+
+def _nearest_first(files: list[_File], caller: _File) -> list[_File]:
+    return sorted(files, key=lambda file: distance(caller.graph.file, file.graph.file))
 
 
 def _called(node: Node, own: _File, files: list[_File]) -> tuple[_File, Element] | None:

@@ -160,7 +160,8 @@ class _Reader:
         names = self._activities[process]
         timed = any(record[edge] or record[f"{edge}_at"] for edge in EDGES)
         unnamed = all(fold(text).rstrip(":") in _SUMS for text in references.values())
-        staffed = any(map(self._resources.matches, self._team(record)))
+        team = self._team(record)
+        staffed = any(map(self._resources.matches, team))
         if (not timed or (unnamed and not staffed)) and not any(map(names.matches, references.values())):
             self._report.assume(
                 "A row names no activity, so it is read as a note", str(record.at("activity"))
@@ -194,7 +195,7 @@ class _Reader:
             whole_number(record, "occurrence") if record["occurrence"] else 0,
             self._times.time(record, "start"),
             self._times.time(record, "end"),
-            self._team(record),
+            team,
             self._amounts(record, "stock"),
             self._amounts(record, "held"),
             tuple(_stretch(record, item) for item in items_of(record["stretches"])),
