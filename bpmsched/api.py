@@ -1,6 +1,7 @@
 """The public functions. They print nothing."""
 
 import os
+import warnings
 from collections.abc import Callable, Sequence
 from numbers import Real
 from pathlib import Path
@@ -17,7 +18,14 @@ from bpmsched.model.messages import InputError
 from bpmsched.model.options import Options
 from bpmsched.model.plan import Progress
 from bpmsched.model.problem import Problem
-from bpmsched.planning import best_plan, broken_rules, refuse_assumptions, replanning_problem, reviewed
+from bpmsched.planning import (
+    best_plan,
+    broken_rules,
+    refuse_assumptions,
+    replanning_problem,
+    reviewed,
+    speed_warnings,
+)
 from bpmsched.results import Plan, handed_out
 
 AnyPath = str | os.PathLike[str]
@@ -78,6 +86,8 @@ def solve(
         raise InputError(f"a {type(problem).__name__} cannot be solved. Pass what `load` gives.")
     if not time_limit >= 0 or (threads is not None and threads < 1):
         raise InputError("the time limit must not be negative, and there must be at least one thread.")
+    for sentence in speed_warnings():
+        warnings.warn(sentence, RuntimeWarning, stacklevel=1)
     return handed_out(best_plan(problem, time_limit, threads, seed, progress), problem)
 
 

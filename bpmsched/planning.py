@@ -17,11 +17,21 @@ from bpmsched.model.plan import Plan, Progress, Status
 from bpmsched.model.problem import Problem
 from bpmsched.own_rules import refuse_endless
 from bpmsched.solver.answer import critical_entries
-from bpmsched.solver.search import find_plan
+from bpmsched.solver.core import IS_COMPILED
+from bpmsched.solver.search.run import find_plan
 from bpmsched.solver.settings import Search
 from bpmsched.unfolding import unfolded
 
 _CHANGED = "The problem has changed since this plan was made, so its bound and proofs are dropped."
+
+SLOW_CORE = (
+    "bpmsched was installed without a C compiler, so its search runs a hundred times slower, and large problems "
+    "get worse plans. Install a compiler and Python's headers, and then install bpmsched again with --no-cache-dir."
+)
+
+
+def speed_warnings() -> tuple[str, ...]:
+    return () if IS_COMPILED else (SLOW_CORE,)
 
 
 def problem_beside(

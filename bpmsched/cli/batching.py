@@ -12,11 +12,12 @@ from bpmsched.batch.local import local_runner
 from bpmsched.batch.running import Batch, Tally, Watcher, run_batch
 from bpmsched.batch.summary import INDEX
 from bpmsched.cli.arguments import Arguments, options_of
-from bpmsched.cli.terminal import complain, console, show
+from bpmsched.cli.terminal import complain, console, say_assumptions, show
 from bpmsched.exporters.formats import FORMATS
 from bpmsched.model.limits import MOST_SECONDS, usable_cores
 from bpmsched.model.messages import InputError
 from bpmsched.model.names import did_you_mean
+from bpmsched.planning import speed_warnings
 
 _SECONDS_OF_GRACE = 15
 
@@ -46,6 +47,7 @@ def batch_and_show(arguments: Arguments) -> int:
         tuple(arguments["exclude"] or ()),
         arguments["force"],
     )
+    say_assumptions(speed_warnings())
     with _bar() if sys.stderr.isatty() else _lines() as watch:
         tally = run_batch(batch, runner, watch)
     total = tally.statuses.total()

@@ -17,7 +17,7 @@ from bpmsched.exporters.words import verdict
 from bpmsched.model.messages import InputError
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
-from bpmsched.planning import assumptions_of, best_plan, broken_rules, reviewed
+from bpmsched.planning import assumptions_of, best_plan, broken_rules, reviewed, speed_warnings
 from bpmsched.unfolding import unfolded
 
 _SECONDS_TO_START_AND_END = 0.12
@@ -34,12 +34,14 @@ def solve_and_show(arguments: Arguments) -> int:
         complain("The time ran out while the models were being read. Raise --time-limit, or split them.")
         return _EXIT_CODES["unknown"]
     outputs = _outputs(arguments, problem)
-    say_assumptions(assumptions_of(problem))
+    said = (*speed_warnings(), *assumptions_of(problem))
+    say_assumptions(said)
     with live_progress() as progress:
         left = arguments["time_limit"] - (monotonic() - STARTED) - _SECONDS_TO_START_AND_END
         # Checking and printing the plan take about as long as writing its file.
         seconds = seconds_to_search(left, [Path("plan.json"), *outputs], problem)
         plan = best_plan(problem, seconds, arguments["threads"], arguments["seed"], progress)
+    say_assumptions(sentence for sentence in plan.assumptions if sentence not in said)
     _write(plan, problem, outputs, arguments)
     if arguments["as_json"]:
         print_bytes(json_file.render(plan, problem))

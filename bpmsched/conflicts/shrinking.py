@@ -7,7 +7,7 @@ from bpmsched.conflicts.rules import Rule, keeping, rules_of
 from bpmsched.model.messages import InputError
 from bpmsched.model.plan import Status
 from bpmsched.model.problem import Problem
-from bpmsched.solver.search import find_plan
+from bpmsched.solver.search.run import find_plan
 from bpmsched.solver.settings import Search
 from bpmsched.unfolding import unfolded
 

@@ -1,4 +1,4 @@
-"""Reads the user's own ASP rules, and renames their predicates so that none can clash with ours."""
+"""Reads the user's own ASP rules, and renames their predicates and constants so that none can clash with ours."""
 
 import re
 
@@ -29,7 +29,7 @@ def read_own_rules(data: bytes, file: str) -> OwnRules:
         control.ground([])
     except RuntimeError:
         raise clingo_errors("\n".join(messages), file) from None
-    renamer = _Renamer(file)
+    renamer = _Renamer(file, {each.name for each in statements if each.ast_type.name == "Definition"})
     lines = [renamer.statement(each) for each in statements[1:] if each.ast_type.name not in _IGNORED]
     for name, line in renamer.used.items():
         if name not in _GIVEN | renamer.defined:
@@ -43,8 +43,9 @@ def read_own_rules(data: bytes, file: str) -> OwnRules:
 
 
 class _Renamer(ast.Transformer):
-    def __init__(self, file: str) -> None:
+    def __init__(self, file: str, constants: set[str]) -> None:
         self._file = file
+        self._constants = constants
         self._line = 0
         self._found: set[str] = set()
         self.priorities: set[int] = set()
@@ -67,6 +68,8 @@ class _Renamer(ast.Transformer):
             self.defined |= self._found
         renamed = self.visit(statement)
         self.used.update(dict.fromkeys(self._found - _READ, self._line))
+        if kind == "Definition":
+            return str(renamed.update(name=_constant(renamed.name)))
         if kind != "Minimize":
             return str(renamed)
         if not str(renamed.priority).isdigit():
@@ -91,7 +94,14 @@ class _Renamer(ast.Transformer):
 
     def visit_SymbolicTerm(self, term: ast.AST) -> ast.AST:
         """`"amy"` and `amy` are the same name."""
+        if term.symbol.type == SymbolType.Function and str(term.symbol) in self._constants:
+            return term.update(symbol=Function(_constant(term.symbol.name)))
         plain = term.symbol.type == SymbolType.String and re.fullmatch(
             r"(?!not$)[a-z][A-Za-z0-9_]*", term.symbol.string
         )
         return term.update(symbol=Function(term.symbol.string)) if plain else term
+
+
+def _constant(name: str) -> str:
+    """`#const` replaces a name in the whole program, so it must be none of ours and no id of the user's."""
+    return f"own'{name}"

@@ -4,10 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import lru_cache
-from math import ceil, floor
+from zoneinfo import ZoneInfo
 
-from bpmsched.model.clock import Clock
+from bpmsched.model.clock import SECONDS, Clock
 from bpmsched.model.messages import NOWHERE, Source
+
+_DAY = SECONDS["day"]
 
 Interval = tuple[int, int]
 Shift = tuple[int, int, int]
@@ -45,14 +47,30 @@ def merged(intervals: Iterable[Interval], until: int) -> list[Interval]:
 
 @lru_cache(maxsize=64)
 def _working(shifts: Sequence[Shift], clock: Clock, until: int) -> list[Interval]:
-    first = datetime.combine(clock.at(0).date() - timedelta(days=1), datetime.min.time())
-    stretches: list[list[datetime]] = []
-    for number in range((clock.at(until).date() - first.date()).days + 1):
-        day = first + timedelta(days=number)
-        for _, begins, ends in sorted(shift for shift in shifts if shift[0] == day.weekday()):
-            start, end = day + timedelta(seconds=begins), day + timedelta(seconds=ends)
+    """Times count in local seconds here, with 86,400 to every day, until the stretches are joined."""
+    by_weekday = [sorted(shift[1:] for shift in shifts if shift[0] == weekday) for weekday in range(7)]
+    stretches: list[list[int]] = []
+    for day in range(clock.at(0).toordinal() - 1, clock.at(until).toordinal() + 1):
+        for begins, ends in by_weekday[(day - 1) % 7]:
+            start, end = day * _DAY + begins, day * _DAY + ends
             if stretches and start <= stretches[-1][1]:
                 stretches[-1][1] = max(stretches[-1][1], end)
             else:
                 stretches.append([start, end])
-    return [(ceil(clock.units_until(start)), floor(clock.units_until(end))) for start, end in stretches]
+    unit = SECONDS[clock.unit]
+    return [(-(-_elapsed(clock, start) // unit), _elapsed(clock, end) // unit) for start, end in stretches]
+
+
+def _elapsed(clock: Clock, local: int) -> int:
+    """The seconds from time 0."""
+    day, second = divmod(local, _DAY)
+    midnight = _midnight(clock.zone, day)
+    if _midnight(clock.zone, day + 1) - midnight == _DAY == midnight - _midnight(clock.zone, day - 1):
+        return midnight + second - clock.origin
+    moment = datetime.fromordinal(day) + timedelta(seconds=second)
+    return round(moment.replace(tzinfo=clock.tzinfo).timestamp()) - clock.origin
+
+
+@lru_cache(maxsize=16_384)
+def _midnight(zone: str, day: int) -> int:
+    return round(datetime.fromordinal(day).replace(tzinfo=ZoneInfo(zone)).timestamp())

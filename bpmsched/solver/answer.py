@@ -1,4 +1,4 @@
-"""Turns the standing back into a plan in the user's names."""
+"""Turns the incumbent back into a plan in the user's names."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,22 +12,32 @@ from bpmsched.solver.instance.chain import critical_chain
 from bpmsched.solver.instance.compiling import compile_problem
 from bpmsched.solver.instance.objectives import objective_value
 from bpmsched.solver.instance.schedule import ABSENT, Schedule
-from bpmsched.solver.standing import Standing
+from bpmsched.solver.instance.shifting import shift_left
+from bpmsched.solver.instance.snapshot import schedule_from
+from bpmsched.solver.instance.tasks import Instance
+from bpmsched.solver.instance.timers import with_quickest_timers
+from bpmsched.solver.search.incumbent import Incumbent
 
 
-def plan_of(standing: Standing, unfolding: Unfolding) -> Plan:
-    instance = standing.instance
+def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding) -> Plan:
     asked = instance.problem.objectives
     # A net that lacks some runs of its process proves nothing about the process.
     exact = all(case.net.exact for case in unfolding.cases)
-    if standing.best is None:
-        if standing.infeasible:
+    if incumbent.best is None:
+        if incumbent.infeasible:
             return Plan("infeasible" if exact else "unknown")
-        return Plan("unknown", lower_bound=standing.bounds["makespan"] if exact else 0)
-    schedule = _settle(standing, standing.best)
-    standing.take(schedule)
+        return Plan("unknown", lower_bound=incumbent.bounds["makespan"] if exact else 0)
+    schedule = with_quickest_timers(instance, schedule_from(instance, incumbent.best.snapshot))
+    if not (instance.is_large or instance.problem.own_rules):
+        schedule = _settled(instance, schedule)
+    own = instance.problem.own_rules.objectives if instance.problem.own_rules else {}
+    values = [
+        value if name in own else objective_value(instance, schedule, name)
+        for name, value in zip(instance.objectives, incumbent.values, strict=True)
+    ]
+    incumbent = replace(incumbent, best=replace(incumbent.best, values=tuple(values)))
     runs = [
-        {index - case.tasks.start for index in case.tasks if schedule.starts[index] != ABSENT}
+        [step for step, index in enumerate(case.tasks) if schedule.starts[index] != ABSENT]
         for case in instance.cases
     ]
     branches, left_out = describe(unfolding, runs)
@@ -35,9 +45,7 @@ def plan_of(standing: Standing, unfolding: Unfolding) -> Plan:
         "feasible",
         makespan=objective_value(instance, schedule, "makespan"),
         lower_bound=0,
-        objectives={
-            name: standing.as_shown(name, value) for name, value in zip(asked, standing.values, strict=False)
-        },
+        objectives={name: instance.as_shown(name, value) for name, value in zip(asked, values, strict=False)},
         activities=entries_of(instance, schedule, critical_chain(instance, schedule)),
         branches=branches,
         left_out=left_out,
@@ -46,9 +54,9 @@ def plan_of(standing: Standing, unfolding: Unfolding) -> Plan:
         return plan
     return replace(
         plan,
-        status="optimal" if standing.level >= len(asked) else "feasible",
-        lower_bound=standing.bounds["makespan"],
-        proved=asked[: standing.level],
+        status="optimal" if incumbent.level >= len(asked) else "feasible",
+        lower_bound=incumbent.bounds["makespan"],
+        proved=asked[: incumbent.level],
     )
 
 
@@ -64,10 +72,10 @@ def critical_entries(problem: Problem, unfolding: Unfolding, firings: Sequence[S
     }
 
 
-def _settle(standing: Standing, schedule: Schedule) -> Schedule:
+def _settled(instance: Instance, schedule: Schedule) -> Schedule:
     """Shifting changes which units of a pool are named, and that can make room to shift again."""
-    while (shifted := standing.tidied(schedule)).starts != schedule.starts:
+    while (shifted := shift_left(instance, schedule)).starts != schedule.starts:
         schedule = shifted
-        if all(len(pool.units) == 1 for pool in standing.instance.pools):
+        if all(len(pool.units) == 1 for pool in instance.pools):
             break
     return schedule

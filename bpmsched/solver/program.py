@@ -3,28 +3,29 @@
 from bpmsched.model.cases import Unfolding
 from bpmsched.model.messages import InputError
 from bpmsched.model.problem import Problem
+from bpmsched.solver.bounds.lower import trivial_bounds
+from bpmsched.solver.compile.lowering import lower
+from bpmsched.solver.exact.deadlines import case_deadlines
 from bpmsched.solver.exact.encoding import encoding_file, shared_rules, time_rules
 from bpmsched.solver.exact.frame import Frame
 from bpmsched.solver.exact.task_facts import name_facts, objective_term, task_facts
 from bpmsched.solver.facts import paper_facts
-from bpmsched.solver.greedy.sampling import Sampler
 from bpmsched.solver.instance.compiling import compile_problem
-from bpmsched.solver.instance.timetable import NEVER
+from bpmsched.solver.search.incumbent import Incumbent
+from bpmsched.solver.search.judging import judge_for
+from bpmsched.solver.search.local import LocalSearch
 from bpmsched.solver.settings import Time
-from bpmsched.solver.standing import Standing, case_deadlines
-
-_FIRST_PLACEMENTS = 3000
 
 
 def stock_program(problem: Problem, unfolding: Unfolding, time: Time | None = None) -> str:
     # Each resource is its own pool, so that the answer names it.
     instance = compile_problem(problem, unfolding, counted=False)
-    standing = Standing(instance, dict.fromkeys(instance.objectives, -NEVER))
-    sampler = Sampler(instance, seed=0)
-    for _ in range(1 + _FIRST_PLACEMENTS // (30 + len(instance.tasks))):
-        if (schedule := sampler.draw()) is not None:
-            standing.take(schedule)
-    frame = Frame(instance, case_deadlines(instance, standing.limits(improve=False)))
+    incumbent = Incumbent(instance.objectives, trivial_bounds(instance))
+    lowered = lower(instance)
+    search = LocalSearch(lowered, incumbent, seed=0, judge=judge_for(instance, lowered))
+    while search.dispatching.has_first_rules_left:
+        search.step()
+    frame = Frame(instance, case_deadlines(instance, incumbent.limits(improve=False)))
     if not frame.can_be_encoded(instance.objectives):
         raise InputError(
             "the sums of this problem pass clingo's limit of 32 bits, or its teams mix "

@@ -89,7 +89,7 @@ def test_every_spaces_the_cases(tmp_path):
 
 def test_the_clinic_gets_a_plan_for_all_its_cases():
     problem = bpmsched.load(SAMPLES / "clinic/visit.bpmn", resources=SAMPLES / "clinic/resources.xml")
-    from bpmsched.solver.search import find_plan
+    from bpmsched.solver.search.run import find_plan
     from bpmsched.solver.settings import Search
 
     plan = find_plan(problem, unfolded(problem), Search(60, any_plan=True))

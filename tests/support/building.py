@@ -10,7 +10,7 @@ from xml.sax.saxutils import quoteattr
 
 import bpmsched
 from bpmsched.planning import assumptions_of
-from bpmsched.solver.search import find_plan
+from bpmsched.solver.search.run import find_plan
 from bpmsched.solver.settings import Search
 from bpmsched.unfolding import unfolded
 

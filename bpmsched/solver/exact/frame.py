@@ -1,6 +1,6 @@
 """The part of time that is grounded: windows, spans, and the representation that suits them."""
 
-from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -38,12 +38,18 @@ class Frame:
 
     def __init__(self, instance: Instance, case_ends: list[int]) -> None:
         self.instance = instance
-        self.step = _common_step(instance)
+        case_ends = [min(end, instance.reach) for end in case_ends]
+        self.step = _common_step(instance, max(case_ends, default=0))
         self.case_ends = [end - end % self.step for end in case_ends]
         self.horizon = max(0, *self.case_ends, 0)
         self.earliest = earliest_times(instance)
         self.soonest_case_ends = earliest_case_ends(instance, self.earliest)
         self.latest = latest_times(instance, self.case_ends)
+        self.first = min(
+            (start for task, start in zip(instance.tasks, self.earliest.starts, strict=True) if task.work),
+            default=0,
+        )
+        self.reservations = instance.surroundings.reservations if instance.surroundings else ()
 
     def possible(self, index: int) -> bool:
         early, late = self.earliest, self.latest
@@ -82,7 +88,7 @@ class Frame:
     def mixes(self) -> dict[Work, list[frozenset[Timetable]]]:
         """For each activity that may have to pause, the timetables that its resources can have together."""
         found = {}
-        for work in (work for work in self.instance.works if work.pausable):
+        for work in (work for work in self.instance.works if work in self.instance.pausing_works):
             needs = [demand for demand in work.demands if demand.is_worked]
             own = list(
                 dict.fromkeys(
@@ -92,10 +98,9 @@ class Frame:
                 )
             )
             sizes = range(1, 1 + min(len(own), sum(need.count for need in needs)))
-            if own:
-                found[work] = list(
-                    islice((frozenset(mix) for size in sizes for mix in combinations(own, size)), _MOST_MIXES)
-                )
+            found[work] = list(
+                islice((frozenset(mix) for size in sizes for mix in combinations(own, size)), _MOST_MIXES)
+            )
         return found
 
     def can_be_encoded(self, objectives: Iterable[str]) -> bool:
@@ -130,6 +135,16 @@ class Frame:
             for other, later in enumerate(spans)
             for one in range(other)
             if masks[one] & masks[other] and self._may_overlap(spans[one], later)
+        ]
+
+    def reservation_rivals(self) -> list[tuple[int, int]]:
+        """Each span with the reservations that it may meet."""
+        pools = [self.pools_of(span) for span in self.spans]
+        return [
+            (one, other)
+            for other, reserved in enumerate(self.reservations)
+            for one, span in enumerate(self.spans)
+            if reserved.pool in pools[one] and span.first < reserved.end and reserved.start < span.last
         ]
 
     def _may_overlap(self, one: Span, later: Span) -> bool:
@@ -174,12 +189,13 @@ class Frame:
         for span in self.spans:
             for pool in self.pools_of(span):
                 users[pool] += 1
+        reserved = Counter(each.pool for each in self.reservations)
         pairs = sum(
-            count * count * min(pool.capacity, 3)
-            for count, pool in zip(users, self.instance.pools, strict=True)
+            count * (count + reserved[number]) * min(pool.capacity, 3)
+            for number, (count, pool) in enumerate(zip(users, self.instance.pools, strict=True))
         )
         gaps = sum(
-            bisect_left(timetable.ends, span.last) - bisect_left(timetable.ends, span.first)
+            timetable.gaps_at_most(span.first, span.last)
             for span in self.spans
             for timetable in {self.instance.pools[pool].timetable for pool in self.pools_of(span)}
             if timetable
@@ -198,24 +214,30 @@ class Frame:
             for demand in task.work.demands if task.work else ():
                 for pool in () if demand.is_need else demand.pools:
                     users[pool] += 1
+        for reservation in self.reservations:
+            users[reservation.pool] += 2 * self.instance.pools[reservation.pool].is_stock
         return users
 
 
-def _common_step(instance: Instance) -> int:
+def _common_step(instance: Instance, horizon: int) -> int:
     """Where all given times are multiples of a step, so are those of a best plan."""
-    times = {time for case in instance.cases for time in (case.start_by, case.end_from)}
-    times.update(due for case in instance.cases for due, _ in case.dues)
     # A pause lets an end jump, so the first start that ends late enough may lie between two steps.
     ends_late = any(case.end_from for case in instance.cases) or any(task.end_from for task in instance.tasks)
-    if instance.problem.own_rules or (ends_late and any(work.pausable for work in instance.works)):
+    has_means = any(work.activity.aggregate == "mean" and len(work.durations) > 1 for work in instance.works)
+    if "steps" not in instance.shortcuts or has_means or (ends_late and instance.pausing_works):
         return 1
+    times = {time for case in instance.cases for time in (case.start_by, case.end_from)}
+    times.update(due for case in instance.cases for due, _ in case.dues)
     for task in instance.tasks:
         times.update(task.was[:1] if task.was else ())
         times.update((task.shortest, task.start_from, max(0, task.start_by), task.end_from, task.end_by))
     for work in instance.works:
         times.update(work.durations, *(demand.paces.values() for demand in work.demands))
-        if work.activity.aggregate == "mean" and len(work.durations) > 1:
-            return 1
-    for timetable in instance.timetables:
-        times.update(timetable.starts, set(timetable.ends) - {instance.reach})
-    return gcd(*(times - {NEVER})) or 1
+    for reservation in instance.surroundings.reservations if instance.surroundings else ():
+        times.update((reservation.start, reservation.end))
+    step = gcd(*(times - {NEVER}))
+    for timetable in instance.timetables if step != 1 else ():
+        step = gcd(
+            step, *(time for gap in timetable.gaps(0, horizon) for time in gap if time != instance.reach)
+        )
+    return step or 1

@@ -1,7 +1,8 @@
 """One grounded program, which is asked for ever better plans and keeps what it has learnt."""
 
+import re
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cache
 from typing import Literal, cast
 
@@ -12,6 +13,7 @@ from bpmsched.solver.exact.encoding import shared_rules, time_rules
 from bpmsched.solver.exact.frame import Frame
 from bpmsched.solver.exact.task_facts import objective_term, task_facts
 from bpmsched.solver.instance.schedule import Schedule
+from bpmsched.solver.instance.tasks import Instance
 from bpmsched.solver.instance.working import first_run, timetable_of
 from bpmsched.solver.net_facts import net_facts
 from bpmsched.solver.settings import Time
@@ -19,6 +21,7 @@ from bpmsched.solver.settings import Time
 Outcome = Schedule | Literal["none", "undecided"]
 
 _POLL_SECONDS = 0.01
+_NUMBER = re.compile(r"\d+")
 
 
 @cache
@@ -29,6 +32,29 @@ def _difference_statements() -> list[ast.AST]:
         time_rules("difference"), lambda statement: theory.rewrite_ast(statement, statements.append)
     )
     return statements
+
+
+def ground_if_small(
+    instance: Instance,
+    deadlines: list[int],
+    objectives: Collection[str],
+    most_rules: int,
+    time: Time | None,
+    arguments: Sequence[str],
+) -> "Grounded | None":
+    """A program whose objectives can be limited, unless it would be too large."""
+    horizon = min(instance.reach, max(deadlines, default=0))
+    # Even looking closer takes too long, with that many tasks or shifts.
+    if (
+        10 * len(instance.tasks) + sum(each.gaps_at_most(0, horizon) for each in instance.timetables)
+        > most_rules
+    ):
+        return None
+    frame = Frame(instance, deadlines)
+    time = time or frame.best_time()
+    if frame.size(time) > most_rules or not frame.can_be_encoded(objectives):
+        return None
+    return Grounded(frame, time, [name for name in objectives if name != "makespan"], arguments)
 
 
 class Grounded:
@@ -83,11 +109,11 @@ class Grounded:
         picks: dict[tuple[int, int], list[int]] = {}
         for symbol in model.symbols(shown=True):
             # Parsing the text is several times faster than walking the symbol.
-            numbers = [int(number) for number in str(symbol)[5:-1].split(",")]
-            if len(numbers) == 1:
-                fired.append(numbers[0])
-            else:
-                picks.setdefault((numbers[0], numbers[1]), []).append(numbers[2])
+            index, *use = map(int, _NUMBER.findall(str(symbol)))
+            if use:
+                picks.setdefault((index, use[0]), []).append(use[1])
+            elif index < len(tasks):
+                fired.append(index)
         schedule = Schedule.empty(len(tasks))
         for index in fired:
             work = tasks[index].work

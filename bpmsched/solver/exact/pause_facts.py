@@ -21,13 +21,15 @@ def pause_facts(frame: Frame) -> Iterator[str]:
     for mix, number in numbers.items():
         yield from (f"mix({number},{each})." for each in sorted(timetables[timetable] for timetable in mix))
     for (mix, duration), until in needed.items():
-        for piece in _pieces(jointly(mix), duration, frame.step, until):
+        for piece in _pieces(jointly(mix), duration, frame.step, frame.first, until):
             yield f"piece({numbers[mix]},{','.join(str(time // frame.step) for time in (duration, *piece))})."
 
 
-def _pieces(timetable: Timetable, duration: int, step: int, until: int) -> Iterator[tuple[int, int, int]]:
+def _pieces(
+    timetable: Timetable, duration: int, step: int, since: int, until: int
+) -> Iterator[tuple[int, int, int]]:
     """A piece lasts as long as both the start and the end stay within their stretches."""
-    for start, stop in zip(timetable.starts, timetable.ends, strict=True):
+    for start, stop in timetable.stretches(min(since, until), until + step):
         while start < stop:
             if (end := timetable.finish(start, duration)) > until:
                 return

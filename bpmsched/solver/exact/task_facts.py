@@ -8,12 +8,12 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from bpmsched.model.terms import term
-from bpmsched.own_rules import given_facts
+from bpmsched.own_rules import entry_facts, given_facts
+from bpmsched.solver.bounds.prices import priced_work
 from bpmsched.solver.exact.encoding import encoding_file
 from bpmsched.solver.exact.frame import Frame, Span
 from bpmsched.solver.exact.pause_facts import pause_facts
-from bpmsched.solver.instance.shares import priced_work
-from bpmsched.solver.instance.tasks import CaseTasks, Instance, Task, Work
+from bpmsched.solver.instance.tasks import CaseTasks, Instance, Surroundings, Task, Work
 from bpmsched.solver.instance.timetable import NEVER
 from bpmsched.solver.net_facts import net_terms
 from bpmsched.solver.settings import Time
@@ -44,12 +44,25 @@ def task_facts(frame: Frame, time: Time, measured: Iterable[str]) -> Iterator[st
             encoding_file("own_rules"),
             problem.own_rules.program,
         )
-    elif not problem.earlier:
+    if "twins" in frame.instance.shortcuts:
         yield from _twins(frame)
+    if frame.instance.surroundings:
+        yield from _surroundings(frame, frame.instance.surroundings)
     if time == "difference":
         yield from (f"rivals({one},{other})." for one, other in frame.rivals())
     for objective in measured:
         yield from _objective(frame, objective, time)
+
+
+def _surroundings(frame: Frame, surroundings: Surroundings) -> Iterator[str]:
+    yield encoding_file("surroundings")
+    first = max(len(frame.instance.tasks), len(frame.spans))
+    for number, each in enumerate(surroundings.reservations, first):
+        start, length = each.start // frame.step, (each.end - each.start) // frame.step
+        yield f"reserved({number},{each.pool},{start},{length},{each.amount})."
+    yield from (f"rivals({span},{first + other})." for span, other in frame.reservation_rivals())
+    yield from (f"usedOutside({duty},{side},{pool})." for duty, side, pool in surroundings.duty_uses)
+    yield from entry_facts(surroundings.entries)
 
 
 def name_facts(instance: Instance) -> Iterator[str]:
@@ -82,7 +95,7 @@ def _pools(frame: Frame) -> Iterator[str]:
         if pool.timetable:
             yield f"timetable({index},{numbers[pool.timetable]})."
     for timetable, number in numbers.items():
-        for nth, (start, end) in enumerate(timetable.gaps(frame.horizon)):
+        for nth, (start, end) in enumerate(timetable.gaps(min(frame.first, frame.horizon), frame.horizon)):
             yield f"gap({number},{nth},{start // frame.step},{min(end, frame.horizon) // frame.step})."
 
 

@@ -1,7 +1,7 @@
 """Turns a problem and its cases into numbered tasks."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from math import gcd, lcm
 
@@ -13,16 +13,19 @@ from bpmsched.solver.instance.earlier import add_earlier_plan
 from bpmsched.solver.instance.horizon import horizons
 from bpmsched.solver.instance.pools import pools_of
 from bpmsched.solver.instance.shapes import shapes_of
+from bpmsched.solver.instance.shortcuts import sound_shortcuts
 from bpmsched.solver.instance.tasks import CaseTasks, Demand, Duty, Instance, Shape, Task, Work
+from bpmsched.solver.instance.timetable import NEVER
+
+_Step = tuple[Shape, Work | None, int, int]
+"""The fields of a task that all cases of its net share."""
 
 
 def compile_problem(problem: Problem, unfolding: Unfolding, counted: bool = True) -> Instance:
     """With `counted`, interchangeable resources become one pool."""
     horizon, reach = horizons(problem, unfolding)
-    tells_apart = (
-        problem.earlier or problem.own_rules or {"balance", "resources"}.intersection(problem.objectives)
-    )
-    compiler = _Compiler(problem, counted and not tells_apart, reach)
+    shortcuts = sound_shortcuts(problem, unfolding)
+    compiler = _Compiler(problem, counted and "pools" in shortcuts, reach)
     for case in unfolding.cases:
         compiler.add_case(case)
     if problem.earlier or problem.now:
@@ -38,8 +41,9 @@ def compile_problem(problem: Problem, unfolding: Unfolding, counted: bool = True
         objectives,
         problem,
         compiler.scales,
-        horizon,
+        horizon if "horizon" in shortcuts else NEVER,
         reach,
+        shortcuts,
     )
 
 
@@ -63,7 +67,7 @@ class _Compiler:
         self.cases: list[CaseTasks] = []
         self.duties: list[Duty] = []
         self.pool_of = {unit: index for index, pool in enumerate(self.pools) for unit in pool.units}
-        self._shapes: dict[tuple[str, CaseNet], list[Shape]] = {}
+        self._steps: dict[tuple[str, CaseNet], list[_Step]] = {}
         self._cases_of: dict[str, list[CaseTasks]] = defaultdict(list)
         self._works = {
             (process.id, activity.id): self._work(activity)
@@ -71,27 +75,32 @@ class _Compiler:
             for activity in process.activities.values()
         }
         self._bounds: dict[tuple[str, int | None], list[Bound]] = defaultdict(list)
+        self._dues: dict[tuple[str, int | None], list[tuple[int, int]]] = defaultdict(list)
         for process in problem.processes:
             for bound in process.bounds:
                 self._bounds[process.id, bound.instance].append(bound)
+            for due in process.dues:
+                self._dues[process.id, due.instance].append(
+                    (due.time, int(due.weight / self.scales["tardiness"]))
+                )
 
     def add_case(self, case: Case) -> None:
-        process, offset = case.process.id, len(self.tasks)
-        if (process, case.net) not in self._shapes:
-            self._shapes[process, case.net] = shapes_of(case)
-        for step, shape in zip(case.net.steps, self._shapes[process, case.net], strict=True):
-            work = None if step.activity is None else self._works[process, step.activity]
-            durations = work.durations if work else (step.wait,)
-            self.tasks.append(
-                Task(len(self.cases), offset, shape, work, durations[0], durations[-1], case.release)
-            )
+        process, number, offset = case.process.id, len(self.cases), len(self.tasks)
+        if (process, case.net) not in self._steps:
+            self._steps[process, case.net] = list(self._steps_of(case))
+        self.tasks += [Task(number, offset, *step, case.release) for step in self._steps[process, case.net]]
         compiled = CaseTasks(case, range(offset, len(self.tasks)))
-        dues = (due for due in case.process.dues if due.instance in (None, case.instance))
-        compiled.dues = tuple((due.time, int(due.weight / self.scales["tardiness"])) for due in dues)
+        compiled.dues = (*self._dues[process, None], *self._dues[process, case.instance])
         self.cases.append(compiled)
         self._cases_of[process].append(compiled)
         for bound in (*self._bounds[process, None], *self._bounds[process, case.instance]):
             self._add_bound(compiled, bound)
+
+    def _steps_of(self, case: Case) -> Iterator[_Step]:
+        for step, shape in zip(case.net.steps, shapes_of(case), strict=True):
+            work = None if step.activity is None else self._works[case.process.id, step.activity]
+            durations = work.durations if work else (step.wait,)
+            yield shape, work, durations[0], durations[-1]
 
     def _add_bound(self, case: CaseTasks, bound: Bound) -> None:
         lower, upper = bound.kind != "latest", bound.kind != "earliest"

@@ -1,17 +1,20 @@
 """How far ahead a best plan can lie, and so how far the calendars are rolled out."""
 
-from dataclasses import replace
+from collections.abc import Iterable
+from datetime import timedelta
+from functools import lru_cache
 from itertools import combinations, islice
 
-from bpmsched.model.calendars import outside
+from bpmsched.model.calendars import Calendar, merged, outside
 from bpmsched.model.cases import Unfolding
-from bpmsched.model.clock import SECONDS
+from bpmsched.model.clock import SECONDS, Clock
 from bpmsched.model.limits import MOST_TIME
 from bpmsched.model.messages import InputError
 from bpmsched.model.problem import Activity, Problem
 
 _MOST_WEEKS = 1600
 _MOST_TEAMS = 200
+_WEEKS_A_YEAR = 54
 
 
 def horizons(problem: Problem, unfolding: Unfolding) -> tuple[int, int]:
@@ -56,22 +59,24 @@ def horizons(problem: Problem, unfolding: Unfolding) -> tuple[int, int]:
             f"the times of all the work add up to {safe:,}, above the limit of "
             f"{MOST_TIME:,}. Use a larger unit."
         )
-    return safe, min(safe, MOST_TIME, _MOST_WEEKS * week or MOST_TIME)
+    return safe, min(MOST_TIME, _MOST_WEEKS * week or MOST_TIME)
 
 
 def _room(activity: Activity, problem: Problem, week: int) -> int:
     longest = max([activity.duration, *(override.duration for override in activity.overrides)])
-    if not week or not activity.needs:
+    if not week or not activity.needs or problem.clock is None:
         return longest
-    # An hour's shift of the clocks can spoil one week, but not the next as well.
-    if not activity.pausable:
-        return longest + 2 * week
     members = {member for need in activity.needs for member in need.set.members}
     patterns = {
-        frozenset(replace(each, off=(), id="") for each in r.calendars)
+        frozenset(Calendar("", each.shifts) for each in r.calendars)
         for r in problem.resources
         if r.id in members
     }
+    if _may_need_a_clock_change(activity, frozenset().union(*patterns), problem.clock):
+        return (_WEEKS_A_YEAR + longest) * week if activity.pausable else longest + _WEEKS_A_YEAR * week
+    # An hour's shift of the clocks can spoil one week, but not the next as well.
+    if not activity.pausable:
+        return longest + 2 * week
     sizes = range(1, 1 + min(len(patterns), sum(need.count for need in activity.needs)))
     teams = list(islice((team for size in sizes for team in combinations(patterns, size)), _MOST_TEAMS))
     hours = [
@@ -85,3 +90,61 @@ def _room(activity: Activity, problem: Problem, week: int) -> int:
     ]
     least = min(filter(None, hours), default=week) if len(teams) < _MOST_TEAMS else 1
     return (2 + longest // least) * week
+
+
+def _may_need_a_clock_change(activity: Activity, calendars: Iterable[Calendar], clock: Clock) -> bool:
+    """Whether some team may have time for it only in one season, or in the night that is an hour longer."""
+    change = _first_step_back(clock)
+    if change is None:
+        return False
+    weekday, since, until, gain = change
+    unit, week = SECONDS[clock.unit], SECONDS["week"]
+    if gain % unit:
+        # The shifts are rounded to whole units differently in each season.
+        return True
+    if activity.pausable:
+        return False
+    # The stretches around the change, in seconds from the Monday before it.
+    first, last = (weekday * SECONDS["day"] + week + second for second in (since, until))
+    around = [
+        (start, end)
+        for calendar in calendars
+        for start, end in _stretches_of_weeks(calendar)
+        if start <= last and first <= end
+    ]
+    paces = [activity.duration, *activity.paces.values()]
+    durations = range(min(paces), max(paces) + 1) if activity.aggregate == "mean" else set(paces)
+    # A team's stretch runs from the start of one member's to the end of another's. Rounding may shorten it.
+    usual = {end - start for start in {start for start, _ in around} for end in {end for _, end in around}}
+    edges = [60 * clock.at(0).minute + clock.at(0).second, *(edge for stretch in around for edge in stretch)]
+    rounding = 2 * unit if any(edge % unit for edge in edges) else 0
+    return any(
+        length - rounding < duration * unit <= length + gain for length in usual for duration in durations
+    )
+
+
+@lru_cache(maxsize=1024)
+def _stretches_of_weeks(calendar: Calendar) -> list[tuple[int, int]]:
+    days = [(7 * number + day, start, end) for number in range(-1, 3) for day, start, end in calendar.shifts]
+    shifts = [(day * SECONDS["day"] + start, day * SECONDS["day"] + end) for day, start, end in days]
+    return merged(shifts, 3 * SECONDS["week"])
+
+
+@lru_cache(maxsize=16)
+def _first_step_back(clock: Clock) -> tuple[int, int, int, int] | None:
+    """Its weekday, the local seconds between which it lies, and the seconds gained. None if a year has none."""
+    hour = SECONDS["hour"]
+    seconds = Clock("second", clock.origin - clock.origin % hour, clock.zone)
+
+    def offset(time: int) -> int:
+        return (seconds.at(time).utcoffset() or timedelta()) // timedelta(seconds=1)
+
+    week = SECONDS["week"]
+    for start in range(0, _WEEKS_A_YEAR * week, week):
+        if (gain := offset(start) - offset(start + week)) > 0:
+            after = seconds.at(
+                next(t for t in range(start, start + week + 1, hour) if offset(t) < offset(start))
+            )
+            since = after.hour * hour + after.minute * 60
+            return after.weekday(), since - hour, since + gain, gain
+    return None

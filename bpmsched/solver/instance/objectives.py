@@ -48,5 +48,5 @@ def is_kept(instance: Instance, schedule: Schedule, index: int) -> bool:
 def _efforts(instance: Instance, schedule: Schedule) -> Iterator[tuple[int, int]]:
     for task, start, allocation in zip(instance.tasks, schedule.starts, schedule.allocations, strict=True):
         if task.work and start != ABSENT:
-            worked = task.work.duration(allocation) if task.work.past is None else task.work.past
+            worked = task.work.worked(allocation)
             yield from ((pool, worked) for pool in task.work.working_pools(allocation))

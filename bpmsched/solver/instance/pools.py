@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from bpmsched.model.problem import Activity, Problem
 from bpmsched.solver.instance.tasks import Pool
-from bpmsched.solver.instance.timetable import NEVER, Timetable
+from bpmsched.solver.instance.timetable import Timetable
 
 
 def pools_of(problem: Problem, counted: bool, reach: int, rate: Callable[[Fraction], int]) -> list[Pool]:
@@ -38,18 +38,16 @@ def _timetables(problem: Problem, reach: int) -> dict[str, Timetable]:
     for pause in problem.breaks:
         for member in pause.set.members:
             time_off[member].append((pause.start, pause.end))
-    keys = {
-        each.id: (frozenset(time_off[each.id]), each.calendars)
-        for each in problem.resources
-        if each.calendars or time_off[each.id]
-    }
-    shared = {}
-    for gaps, calendars in set(keys.values()):
-        off = [*gaps, *(gap for calendar in calendars for gap in calendar.time_off(problem.clock, reach))]
-        shared[gaps, calendars] = Timetable.without(
-            [*off, *[(reach, NEVER)] * any(each.shifts for each in calendars)]
-        )
-    return {member: shared[key] for member, key in keys.items()}
+    shared: dict[object, Timetable] = {}
+    timetables = {}
+    for resource in problem.resources:
+        weeks = frozenset(calendar.shifts for calendar in resource.calendars if calendar.shifts)
+        off = frozenset([*time_off[resource.id], *(gap for each in resource.calendars for gap in each.off)])
+        if weeks or off:
+            timetables[resource.id] = shared.setdefault(
+                (weeks, off), Timetable(weeks, off, problem.clock, reach)
+            )
+    return timetables
 
 
 def _sets_in_use(problem: Problem) -> Iterator[tuple[str, ...]]:

@@ -7,6 +7,7 @@ from functools import cached_property
 from bpmsched.model.cases import Case
 from bpmsched.model.plan import Entry
 from bpmsched.model.problem import Activity, Problem
+from bpmsched.solver.instance.shortcuts import Shortcut
 from bpmsched.solver.instance.timetable import NEVER, Timetable
 
 Allocation = tuple[tuple[int, ...], ...]
@@ -44,8 +45,13 @@ class Demand:
     def is_worked(self) -> bool:
         return self.is_need and self.works
 
+    @property
+    def slots(self) -> int:
+        """How many different pools it can get at once."""
+        return min(self.count, len(self.pools))
 
-@dataclass(frozen=True, slots=True, eq=False)
+
+@dataclass(frozen=True, eq=False)
 class Work:
     """An activity, shared by all its tasks."""
 
@@ -56,6 +62,8 @@ class Work:
     fee: int = 0
     entry: Entry | None = None
     """If it has started already, how it stays."""
+    barred: frozenset[int] = frozenset()
+    """The pools that the user's own rules keep from working on it. Only the core needs to be told."""
 
     @property
     def past(self) -> int | None:
@@ -65,6 +73,14 @@ class Work:
     @property
     def pausable(self) -> bool:
         return self.activity.pausable and self.past is None
+
+    @cached_property
+    def slots(self) -> int:
+        return sum(demand.slots for demand in self.demands)
+
+    def worked(self, allocation: Allocation) -> int:
+        """The time for which it is paid."""
+        return self.duration(allocation) if self.entry is None else self.entry.worked
 
     def working_pools(self, allocation: Allocation) -> list[int]:
         return [
@@ -165,6 +181,27 @@ class Duty:
     pools: frozenset[int]
 
 
+@dataclass(frozen=True, slots=True)
+class Reservation:
+    """Units of a pool, or an amount of a stock, that cases outside a window have for some time."""
+
+    pool: int
+    start: int
+    end: int
+    amount: int
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What the cases of a window must know of all the others."""
+
+    reservations: tuple[Reservation, ...]
+    duty_uses: tuple[tuple[int, int, int], ...]
+    """The duty, the side and the pool."""
+    entries: tuple[Entry, ...]
+    """For the user's own rules."""
+
+
 @dataclass(frozen=True, eq=False)
 class Instance:
     """Tasks come case by case, each after all that can precede it."""
@@ -181,10 +218,38 @@ class Instance:
     """If there is a plan, a best one ends by then."""
     reach: int
     """Nothing can be planned beyond this. If it is short of the horizon, finding nothing proves less."""
+    shortcuts: frozenset[Shortcut]
+    """Those that are known to lose no plan of this problem."""
+    surroundings: Surroundings | None = None
+
+    @property
+    def is_large(self) -> bool:
+        """Passes over all its tasks are then left to the core where possible."""
+        return len(self.tasks) > 3000
+
+    @cached_property
+    def activities(self) -> int:
+        return sum(task.work is not None for task in self.tasks)
+
+    def as_shown(self, objective: str, value: int) -> float:
+        exact = value * self.scales.get(objective, 1)
+        return int(exact) if exact == int(exact) else float(exact)
 
     @cached_property
     def works(self) -> list[Work]:
         return list(dict.fromkeys(task.work for task in self.tasks if task.work))
+
+    @cached_property
+    def pausing_works(self) -> set[Work]:
+        """Those that are pausable, and may get somebody who has time off."""
+        return {
+            work
+            for work in self.works
+            if work.pausable
+            and any(
+                self.pools[pool].timetable for need in work.demands if need.is_worked for pool in need.pools
+            )
+        }
 
     @cached_property
     def timetables(self) -> list[Timetable]:

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
-from bpmsched.solver.instance.tasks import Instance, Work
+from bpmsched.model.cases import CaseNet
+from bpmsched.solver.instance.tasks import Instance, Task, Work
 from bpmsched.solver.instance.timetable import NEVER, Timetable
 
 
@@ -15,33 +17,56 @@ class Edges:
     ends: list[int]
 
 
+_earliest: WeakKeyDictionary[Instance, Edges] = WeakKeyDictionary()
+_tails: WeakKeyDictionary[Instance, list[int]] = WeakKeyDictionary()
+
+
 def earliest_times(instance: Instance) -> Edges:
+    if instance not in _earliest:
+        edges = _earliest[instance] = Edges([], [])
+        choices = {work: _timetable_choices(instance, work) for work in instance.works}
+        known: dict[object, Edges] = {}
+        for case in instance.cases:
+            tasks = instance.tasks[case.tasks.start : case.tasks.stop]
+            key = (case.case.net, *[(task.work, task.start_from, task.end_from) for task in tasks])
+            if (own := known.get(key)) is None:
+                own = known[key] = _earliest_in_case(tasks, choices, instance.pausing_works)
+            edges.starts.extend(own.starts)
+            edges.ends.extend(own.ends)
+    return _earliest[instance]
+
+
+def _earliest_in_case(
+    tasks: list[Task], choices: dict[Work, list[list[Timetable]]], pausing: set[Work]
+) -> Edges:
     starts: list[int] = []
     ends: list[int] = []
-    choices = {work: _timetable_choices(instance, work) for work in instance.works}
-    for task in instance.tasks:
+    for task in tasks:
         arrivals = [
-            min(((starts if early else ends)[task.offset + step] for step, early in producers), default=0)
+            min([(starts if early else ends)[step] for step, early in producers] or [0])
             for producers in task.shape.inputs
         ]
         ready = min(arrivals) if task.shape.merges else max(arrivals, default=0)
-        pausable = task.work is not None and task.work.pausable
-        start = max(ready, task.start_from, 0 if pausable else task.end_from - task.longest)
-        for timetables in choices[task.work] if task.work else ():
-            start = min(
-                timetable.fit(start, min(1, task.shortest) if pausable else task.shortest)
-                for timetable in timetables
-            )
-        paused = choices[task.work] if task.work and pausable and task.shortest else ()
+        needs = choices[task.work] if task.work and task.shortest else []
+        may_pause = task.work in pausing
+        start = max(ready, task.start_from, 0 if may_pause else task.end_from - task.longest)
+        for timetables in needs:
+            start = _soonest_fit(timetables, start, 1 if may_pause else task.shortest)
+        end = max(start + task.shortest, task.end_from)
+        for timetables in needs if may_pause else ():
+            end = max(end, min(each.finish(start, task.shortest) for each in timetables))
         starts.append(start)
-        ends.append(
-            max(
-                start + task.shortest,
-                task.end_from,
-                *(min(each.finish(start, task.shortest) for each in own) for own in paused),
-            )
-        )
+        ends.append(end)
     return Edges(starts, ends)
+
+
+def _soonest_fit(timetables: list[Timetable], time: int, duration: int) -> int:
+    soonest = NEVER
+    for timetable in timetables:
+        soonest = min(soonest, timetable.fit(time, duration))
+        if soonest == time:
+            break
+    return soonest
 
 
 def _timetable_choices(instance: Instance, work: Work) -> list[list[Timetable]]:
@@ -56,32 +81,53 @@ def _timetable_choices(instance: Instance, work: Work) -> list[list[Timetable]]:
 
 def latest_times(instance: Instance, case_ends: Sequence[int]) -> Edges:
     """`case_ends` says by when each case must have ended."""
-    size = len(instance.tasks)
-    starts, ends = [0] * size, [0] * size
-    for index in reversed(range(size)):
-        task = instance.tasks[index]
-        start, end = task.start_by, min(task.end_by, case_ends[task.case])
+    edges = Edges([], [])
+    known: dict[object, Edges] = {}
+    for case, end in zip(instance.cases, case_ends, strict=True):
+        tasks = instance.tasks[case.tasks.start : case.tasks.stop]
+        key = (
+            case.case.net,
+            end,
+            *[(task.work, min(task.start_by, end + 1), min(task.end_by, end)) for task in tasks],
+        )
+        if (own := known.get(key)) is None:
+            own = known[key] = _latest_in_case(tasks, end)
+        edges.starts.extend(own.starts)
+        edges.ends.extend(own.ends)
+    return edges
+
+
+def _latest_in_case(tasks: list[Task], case_end: int) -> Edges:
+    starts, ends = [0] * len(tasks), [0] * len(tasks)
+    for index, task in reversed(list(enumerate(tasks))):
+        start, end = task.start_by, min(task.end_by, case_end)
         for consumers, early in task.shape.outputs:
-            taken = max(
-                [
-                    NEVER if instance.tasks[task.offset + step].is_past else starts[task.offset + step]
-                    for step in consumers
-                ]
-            )
+            taken = max([NEVER if tasks[step].is_past else starts[step] for step in consumers])
             start, end = (min(start, taken), end) if early else (start, min(end, taken))
         starts[index], ends[index] = min(start, end - task.shortest), end
     return Edges(starts, ends)
 
 
+def tails(instance: Instance) -> list[int]:
+    """The time that must pass between each task's end and its case's."""
+    if instance not in _tails:
+        # Counted back from 0, all times are negative, so no deadline interferes.
+        _tails[instance] = [-end for end in latest_times(instance, [0] * len(instance.cases)).ends]
+    return _tails[instance]
+
+
 def earliest_case_ends(instance: Instance, earliest: Edges) -> list[int]:
     found = []
+    closers: dict[CaseNet, list[int]] = {}
     for case in instance.cases:
         net = case.case.net
-        closing = [
-            end
-            for end, step in zip(earliest.ends[case.tasks.start : case.tasks.stop], net.steps, strict=True)
-            if net.goal in step.outputs and net.goal not in step.early
-        ]
+        if net not in closers:
+            closers[net] = [
+                n
+                for n, step in enumerate(net.steps)
+                if net.goal in step.outputs and net.goal not in step.early
+            ]
+        closing = [earliest.ends[case.tasks.start + step] for step in closers[net]]
         certain = [earliest.ends[index] for index in case.tasks if instance.tasks[index].shape.certain]
         found.append(max(case.end_from, min(closing, default=0), *certain))
     return found

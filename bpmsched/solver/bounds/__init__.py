@@ -1,0 +1,1 @@
+"""Values that no plan can beat."""

@@ -1,0 +1,75 @@
+"""A lower bound for each objective. A plan that meets one is proved best in that objective."""
+
+from collections import Counter
+
+from bpmsched.solver.bounds.prices import priced_work
+from bpmsched.solver.bounds.supply import Supply
+from bpmsched.solver.bounds.workload import Workloads, lateness_bound, makespan_bound
+from bpmsched.solver.instance.cuts import Cut, cuts_of
+from bpmsched.solver.instance.tasks import Instance, Work
+from bpmsched.solver.instance.timetable import NEVER
+from bpmsched.solver.instance.windows import earliest_case_ends, earliest_times
+
+# With many tasks, only the busiest sets are looked at.
+_MOST_TASKS_TIMES_CUTS = 60_000
+
+
+def trivial_bounds(instance: Instance) -> dict[str, int]:
+    """The user's own objectives can be negative."""
+    own = instance.problem.own_rules.objectives if instance.problem.own_rules else {}
+    return {name: -NEVER if name in own else 0 for name in ("makespan", *instance.objectives)}
+
+
+def lower_bounds(instance: Instance) -> dict[str, int]:
+    """For the makespan and each objective. That of the makespan is `NEVER` if there can be no plan."""
+    bounds = trivial_bounds(instance)
+    if "bounds" not in instance.shortcuts:
+        return bounds
+    cuts = cuts_of(instance)
+    if _is_hopeless(instance, cuts):
+        return bounds | {"makespan": NEVER}
+    workloads = Workloads(instance)
+    shares = [(-(-workloads.total(cut) // cut.capacity), cut) for cut in cuts if cut.capacity]
+    shares.sort(key=lambda share: -share[0])
+    most = 1 + _MOST_TASKS_TIMES_CUTS // (1 + len(instance.tasks))
+    busiest = [(cut, Supply(instance, cut.pools)) for share, cut in shares[:most] if share]
+    ends = earliest_case_ends(instance, earliest_times(instance))
+    makespans = [makespan_bound(supply, workloads.by_task(cut)) for cut, supply in busiest]
+    if priced := priced_work(instance):
+        makespans.append(-(-priced.least // priced.supply))
+    bounds["makespan"] = max([0, *ends, *makespans])
+    dues = {"completion": [((0, 1),)] * len(ends), "tardiness": [case.dues for case in instance.cases]}
+    for name in dues.keys() & bounds.keys():
+        queues = [lateness_bound(supply, workloads.by_case(cut), ends, dues[name]) for cut, supply in busiest]
+        bounds[name] = max(queues or [lateness_bound(Supply(instance, ()), {}, ends, dues[name])])
+    certain = Counter(task.work for task in instance.tasks if task.work and task.shape.certain)
+    others = {
+        "cost": sum(count * _least_cost(instance, work) for work, count in certain.items()),
+        "balance": shares[0][0] if shares else 0,
+        "resources": max(
+            (sum(each.count for each in work.demands if each.is_worked) for work in certain), default=0
+        ),
+    }
+    return {name: min(others.get(name, bound), NEVER - 1) for name, bound in bounds.items()}
+
+
+def _is_hopeless(instance: Instance, cuts: list[Cut]) -> bool:
+    """A need is larger than its set, work fits no shift, or a deadline lies before the critical path ends."""
+    overloaded = {work for cut in cuts for work in cut.demands if cut.load(work) > cut.capacity}
+    earliest = earliest_times(instance)
+    return any(
+        task.shape.certain and (task.work in overloaded or start > task.start_by or end > task.end_by)
+        for task, start, end in zip(instance.tasks, earliest.starts, earliest.ends, strict=True)
+    )
+
+
+def _least_cost(instance: Instance, work: Work) -> int:
+    pools = instance.pools
+    rate = 0
+    for need in work.demands:
+        if need.is_worked:
+            rates = [
+                pools[pool].rate for pool in need.pools for _ in range(min(need.count, pools[pool].capacity))
+            ]
+            rate += sum(sorted(rates)[: need.count])
+    return work.fee + rate * (work.durations[0] if work.past is None else work.past)

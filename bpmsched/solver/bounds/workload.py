@@ -1,0 +1,125 @@
+"""Bounds from the work that one set of pools is sure to get, as if it were one machine that may interrupt it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+from bpmsched.solver.bounds.supply import Supply
+from bpmsched.solver.instance.cuts import Cut
+from bpmsched.solver.instance.tasks import Instance, Work
+from bpmsched.solver.instance.windows import earliest_times, tails
+
+_MOST_HEADS = 16
+_MOST_WEIGHTS = 4
+
+
+class Job(NamedTuple):
+    head: int
+    """It cannot start sooner."""
+    work: int
+    tail: int
+    """Its case cannot end sooner after it."""
+
+
+class Workloads:
+    def __init__(self, instance: Instance) -> None:
+        self._tasks: dict[Work, list[tuple[int, int, int]]] = defaultdict(list)
+        for task, head, tail in zip(
+            instance.tasks, earliest_times(instance).starts, tails(instance), strict=True
+        ):
+            if task.work and task.shape.certain and task.shortest and task.work.entry is None:
+                self._tasks[task.work].append((task.case, head, tail))
+        self._alike = {work: Counter(each[1:] for each in own) for work, own in self._tasks.items()}
+
+    def _efforts(self, cut: Cut) -> dict[Work, int]:
+        units = {
+            work: sum(work.demands[number].count for number in numbers if work.demands[number].works)
+            for work, numbers in cut.demands.items()
+        }
+        return {
+            work: count * work.durations[0] for work, count in units.items() if count and work in self._tasks
+        }
+
+    def total(self, cut: Cut) -> int:
+        return sum(effort * len(self._tasks[work]) for work, effort in self._efforts(cut).items())
+
+    def by_task(self, cut: Cut) -> list[Job]:
+        """Those with the same head and tail are one job."""
+        return [
+            Job(head, effort * count, tail)
+            for work, effort in self._efforts(cut).items()
+            for (head, tail), count in self._alike[work].items()
+        ]
+
+    def by_case(self, cut: Cut) -> dict[int, Job]:
+        jobs: dict[int, Job] = {}
+        for work, effort in self._efforts(cut).items():
+            for case, head, tail in self._tasks[work]:
+                known = jobs.get(case, (head, 0, tail))
+                jobs[case] = Job(min(head, known[0]), effort + known[1], min(tail, known[2]))
+        return jobs
+
+
+def makespan_bound(supply: Supply, jobs: Sequence[Job]) -> int:
+    """The jobs with a late head and a long tail must all be done between the two."""
+    heads = sorted({job.head for job in jobs})
+    by_tail = sorted(jobs, key=lambda job: -job.tail)
+    best = 0
+    for since in heads[:: 1 + len(heads) // _MOST_HEADS]:
+        done = supply.until(since)
+        # Tails fall, so the last job with each tail has the most work before it.
+        totals = {}
+        for head, work, tail in by_tail:
+            if head >= since:
+                done += work
+                totals[tail] = done
+        best = max(best, *(supply.time_for(total) + tail for tail, total in totals.items()))
+    return best
+
+
+def lateness_bound(
+    supply: Supply, jobs: dict[int, Job], ends: Sequence[int], dues: Sequence[Sequence[tuple[int, int]]]
+) -> int:
+    """For the weighted time by which cases end after their dues. `ends` are the soonest.
+
+    Weights are taken in layers: a case of weight 4 counts once among all, and three times among the heaviest.
+    """
+    alone = sum(
+        weight * max(0, end - due) for end, own in zip(ends, dues, strict=True) for due, weight in own
+    )
+    counted = {case: max(dues[case], key=lambda due: due[1]) for case in jobs if dues[case]}
+    weights = sorted({weight for _, weight in counted.values()})
+    below = extra = 0
+    for weight in weights[:: 1 + (len(weights) - 1) // _MOST_WEIGHTS or 1]:
+        cases = [case for case, (_, own) in counted.items() if own >= weight]
+        soonest = sorted(ends[case] - jobs[case].tail for case in cases)
+        wanted = sorted(counted[case][0] - jobs[case].tail for case in cases)
+        queued = _finishes(supply, [jobs[case] for case in cases])
+        late = sum(
+            max(0, max(one, other) - due) for one, other, due in zip(queued, soonest, wanted, strict=True)
+        )
+        extra += (weight - below) * max(
+            0, late - sum(max(0, ends[case] - counted[case][0]) for case in cases)
+        )
+        below = weight
+    return alone + extra
+
+
+def _finishes(supply: Supply, jobs: list[Job]) -> list[int]:
+    """No schedule finishes its n-th job sooner than the one that always works on the shortest that is left."""
+    arrivals = sorted(((supply.until(job.head), job.work) for job in jobs), reverse=True)
+    waiting: list[int] = []
+    finishes = []
+    done = 0
+    while arrivals or waiting:
+        if arrivals and (not waiting or done + waiting[0] > arrivals[-1][0]):
+            arrives, work = arrivals.pop()
+            if waiting:
+                waiting[0] -= arrives - done
+            done = arrives
+            heappush(waiting, work)
+        else:
+            done += heappop(waiting)
+            finishes.append(supply.time_for(done))
+    return finishes

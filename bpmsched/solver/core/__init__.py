@@ -1,0 +1,51 @@
+"""The inner loops of the search. The build compiles these modules into one; without that they run as they are."""
+
+import os
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+IS_COMPILED = not os.environ.get("BPMSCHED_UNCOMPILED") and find_spec(f"{__name__}._compiled") is not None
+
+if IS_COMPILED and not TYPE_CHECKING:
+    from bpmsched.solver.core._compiled import (
+        MOVE_NAMES,
+        OBJECTIVE_NAMES,
+        Annealer,
+        Best,
+        BlockTabuSearch,
+        Calendars,
+        Dispatcher,
+        Model,
+        OrderSearch,
+        Placer,
+        SwapAnnealer,
+        Timelines,
+    )
+else:
+    from bpmsched.solver.core.annealer import MOVE_NAMES, Annealer
+    from bpmsched.solver.core.best import Best
+    from bpmsched.solver.core.calendars import Calendars
+    from bpmsched.solver.core.dispatcher import Dispatcher
+    from bpmsched.solver.core.model import Model
+    from bpmsched.solver.core.objectives import OBJECTIVE_NAMES
+    from bpmsched.solver.core.orders import OrderSearch
+    from bpmsched.solver.core.placer import Placer
+    from bpmsched.solver.core.swaps import SwapAnnealer
+    from bpmsched.solver.core.tabu import BlockTabuSearch
+    from bpmsched.solver.core.timelines import Timelines
+
+__all__ = [
+    "IS_COMPILED",
+    "MOVE_NAMES",
+    "OBJECTIVE_NAMES",
+    "Annealer",
+    "Best",
+    "BlockTabuSearch",
+    "Calendars",
+    "Dispatcher",
+    "Model",
+    "OrderSearch",
+    "Placer",
+    "SwapAnnealer",
+    "Timelines",
+]

@@ -1,0 +1,104 @@
+"""Draws another run of a case's net."""
+
+import cython
+
+from bpmsched.solver.core.basics import Random
+from bpmsched.solver.core.model import Model
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory
+from bpmsched.solver.core.solution import Solution
+
+
+@cython.final
+@cython.cclass
+class RunDrawer:
+    model: Model
+    memory: Memory
+    solution: Solution
+    random: Random
+    tokens: Ints  # By place: 1 while it has a token, 2 once that is taken.
+    fires: Ints
+
+    def __init__(self, solution: Solution, random: Random) -> None:
+        self.model = solution.model
+        self.memory = Memory()
+        self.solution = solution
+        self.random = random
+        self.tokens = self.memory.ints(self.model.places, 0)
+        self.fires = self.memory.ints(self.model.tasks, 0)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def redraw(self, case: Int, change_share: float) -> Flag:
+        """Changes that share of the choices of a case that is not complete. What is placed stays in the run."""
+        model = self.model
+        for _ in range(6):
+            if self._play(case, change_share):
+                for task in range(model.first_task[case], model.first_task[case + 1]):
+                    self.solution.set_in_run(task, self.fires[task])
+                return True
+        return False
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _play(self, case: Int, change_share: float) -> Flag:
+        """Plays the token game. Tells whether it gave a complete run, and a new one."""
+        model = self.model
+        for place in range(model.first_place[case], model.first_place[case + 1]):
+            self.tokens[place] = model.is_marked[place]
+        is_new = False
+        has_more = False
+        for task in range(model.first_task[case], model.first_task[case + 1]):
+            fires = self._fires(task, change_share)
+            self.fires[task] = fires
+            is_new = is_new or fires != self.solution.in_run[task]
+            if self.solution.is_placed(task):
+                if not fires:
+                    return False
+            elif fires:
+                has_more = True
+            if not fires:
+                continue
+            for row in range(model.first_input[task], model.first_input[task + 1]):
+                if self.tokens[model.input[row]] == 1:
+                    self.tokens[model.input[row]] = 2
+            for row in range(model.first_output[task], model.first_output[task + 1]):
+                if self.tokens[model.output[row]] != 0:
+                    return False
+                self.tokens[model.output[row]] = 1
+        for place in range(model.first_place[case], model.first_place[case + 1]):
+            has_token = self.tokens[place] == 1
+            if (has_token and not model.may_stay[place]) or (model.must_be_marked[place] and not has_token):
+                return False
+        return is_new and has_more
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _fires(self, task: Int, change_share: float) -> Int:
+        model = self.model
+        marked: Int = 0
+        rivals: Int = 0
+        is_last_chance = False
+        rival_fired = False
+        for row in range(model.first_input[task], model.first_input[task + 1]):
+            place = model.input[row]
+            if self.tokens[place] != 1:
+                continue
+            marked += 1
+            later: Int = model.may_stay[place]
+            rival_fired = rival_fired or later > 0
+            for taker in range(model.first_taker[place], model.first_taker[place + 1]):
+                if model.taker[taker] > task:
+                    later += 1
+                    rival_fired = rival_fired or self.solution.in_run[model.taker[taker]] != 0
+            rivals = max(rivals, later)
+            is_last_chance = is_last_chance or later == 0
+        if model.merges[task]:
+            return 1 if marked > 0 else 0
+        if marked < model.first_input[task + 1] - model.first_input[task]:
+            return 0
+        if is_last_chance or self.solution.is_placed(task):
+            return 1
+        if self.solution.in_run[task]:
+            return 0 if self.random.chance(change_share) else 1
+        share = change_share / rivals if rival_fired else 1.0 / (1 + rivals)
+        return 1 if self.random.chance(share) else 0

@@ -1,0 +1,187 @@
+"""Builds a solution case by case. A case that is placed whole gives back all that it holds, so none can block another."""
+
+from collections.abc import Sequence
+
+import cython
+
+from bpmsched.solver.core.basics import NEVER, NONE, Random
+from bpmsched.solver.core.best import Best
+from bpmsched.solver.core.branches import RunDrawer
+from bpmsched.solver.core.model import Model
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory
+from bpmsched.solver.core.objectives import OBJECTIVE_NAMES
+from bpmsched.solver.core.placer import Placer
+from bpmsched.solver.core.policy import FULL_PRICE, Policy
+from bpmsched.solver.core.solution import Solution
+from bpmsched.solver.instance.snapshot import Snapshot
+
+
+@cython.final
+@cython.cclass
+class Dispatcher:
+    model: Model
+    memory: Memory
+    placer: Placer
+    solution: Solution
+    policy: Policy
+    random: Random
+    runs: RunDrawer
+    example: Ints  # By kind: a case that is placed.
+    is_closed: Ints
+    leaning: Int
+    thrift: float
+    cheapest_only: Flag
+    keeps_earlier: Flag
+
+    def __init__(self, placer: Placer) -> None:
+        self.model = placer.model
+        self.memory = Memory()
+        self.placer = placer
+        self.solution = placer.solution
+        self.policy = placer.policy
+        self.random = placer.random
+        self.runs = RunDrawer(self.solution, self.random)
+        self.example = self.memory.ints(self.model.cases, NONE)
+        self.is_closed = self.memory.ints(self.model.pools, 0)
+
+    def begin(self, leaning: str, thrift: float, cheapest_only: bool, closed: Sequence[int]) -> None:
+        """Starts anew, with teams that suit the objective named, and without the closed pools if possible."""
+        self.placer.clear()
+        self.leaning = OBJECTIVE_NAMES.index(leaning)
+        self.thrift = thrift
+        self.cheapest_only = cheapest_only
+        self.keeps_earlier = leaning == "changes"
+        for kind in range(self.model.cases):
+            self.example[kind] = NONE
+        for pool in range(self.model.pools):
+            self.is_closed[pool] = 0
+        for each in closed:
+            self.is_closed[each] = 1
+
+    def resume(self, snapshot: Snapshot, example: int) -> None:
+        """Goes on from a solution in which clingo has placed a case."""
+        self.policy.guide.load(snapshot)
+        self.solution.restore(self.policy.guide)
+        self.example[self.model.kind_of[example]] = example
+
+    def place_cases(self, cases: Sequence[int], attempts: Int) -> list[int]:
+        """Returns those that could not be placed."""
+        stuck = []
+        failures = Memory()
+        failed = failures.ints(self.model.cases, 0)
+        self.placer.skips_full_time = self.model.cases > 20
+        case: Int
+        for case in cases:
+            kind = self.model.kind_of[case]
+            if self._place_case(case, 1 if failed[kind] > 2 else attempts):
+                self.example[kind] = case
+                failed[kind] = 0
+            else:
+                stuck.append(case)
+                failed[kind] += 1
+        self.placer.skips_full_time = False
+        return stuck
+
+    def place_together(self, keys: Sequence[int]) -> bool:
+        """Places all tasks that are left in the order of their keys, whichever case they belong to."""
+        self._set_policy()
+        for task in range(self.model.tasks):
+            if self.solution.in_run[task] and not self.solution.is_placed(task):
+                self.placer.add(task, keys[task], 0)
+        self.placer.sort()
+        self.placer.is_cautious = True
+        self.placer.skips_full_time = self.model.cases > 20
+        is_placed = self.placer.place_list(20 + 2 * self.model.cases)
+        self.placer.is_cautious = False
+        self.placer.skips_full_time = False
+        return is_placed
+
+    def snapshot(self) -> Snapshot:
+        return self.solution.at.snapshot()
+
+    def offer_to(self, best: Best) -> tuple[int, ...]:
+        """The solution is complete. Returns its values."""
+        best.offer(self.solution, False)
+        return tuple([self.solution.objectives.value(best.ranking[level]) for level in range(best.levels)])
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _set_policy(self) -> None:
+        policy = self.policy
+        policy.reset()
+        policy.price_for(self.leaning, self.solution.objectives)
+        policy.thrift = self.thrift
+        policy.cheapest_only = self.cheapest_only
+        policy.keeps_earlier = self.keeps_earlier
+        for pool in range(self.model.pools):
+            policy.is_closed[pool] = self.is_closed[pool]
+
+    @cython.cfunc
+    def _place_case(self, case: Int, attempts: Int) -> Flag:
+        """Later attempts vary ever more, and one of them follows a case of the same kind."""
+        if self.solution.missing[case] == 0:
+            return True
+        is_placed = False
+        for attempt in range(attempts):
+            self._set_policy()
+            self.placer.is_cautious = attempt % 2 == 1
+            if attempt == 4 and self.example[self.model.kind_of[case]] != NONE:
+                self._list_like(case, self.example[self.model.kind_of[case]])
+            else:
+                self._list_with_noise(case, attempt)
+            self.placer.sort()
+            is_placed = self.placer.place_list(40)
+            if is_placed:
+                break
+        self.placer.is_cautious = False
+        return is_placed
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _list_with_noise(self, case: Int, attempt: Int) -> None:
+        model = self.model
+        noise = 0.0
+        floor: Int = 0
+        if attempt > 1:
+            noise = model.typical_duration * attempt
+            self.policy.reset()
+            self.policy.skip_share = 0.5 * self.random.uniform()
+            if self.random.chance(0.5):
+                # One ranking for all its tasks makes them agree, as bindings want.
+                self.policy.cheapest_only = True
+                self.policy.skip_share = 0.0
+                for pool in range(model.pools):
+                    self.policy.price[pool] = self.random.below(FULL_PRICE)
+            if attempt > 2 and model.has_choices[case]:
+                self.runs.redraw(case, 0.5)
+        if attempt > 4 and self.random.chance(0.5):
+            floor = self._frontier()
+        for task in range(model.first_task[case], model.first_task[case + 1]):
+            if self.solution.in_run[task] and not self.solution.is_placed(task):
+                key = model.priority[task]
+                if self.policy.keeps_earlier and model.was_start[task] != NONE:
+                    key = model.was_start[task] - NEVER // 2
+                self.placer.add(task, key + self.random.up_to(noise), floor)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _list_like(self, case: Int, example: Int) -> None:
+        """With the example's branches, order and teams."""
+        model = self.model
+        self.policy.reset()
+        self.policy.follows = True
+        self.placer.is_cautious = True
+        shift = model.first_task[example] - model.first_task[case]
+        for task in range(model.first_task[case], model.first_task[case + 1]):
+            self.solution.set_in_run(task, self.solution.in_run[task + shift])
+            if self.solution.in_run[task]:
+                self.policy.guide.copy_task(task, self.solution.at, task + shift)
+                self.placer.add(task, self.solution.at.start[task + shift], 0)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _frontier(self) -> Int:
+        time: Int = 0
+        for pool in range(self.model.pools):
+            time = max(time, self.solution.timelines.last_change(pool))
+        return time

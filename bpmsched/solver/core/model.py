@@ -1,0 +1,250 @@
+"""The problem as flat arrays. `compile/` fills them.
+
+An array `first_x` has one item more than there are owners: the rows of owner n run from `first_x[n]` to
+before `first_x[n + 1]`. A missing index or time is `NONE`.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import cython
+
+from bpmsched.solver.core.native import Int, Ints, Memory
+
+# The kinds of demand.
+WORKS: Int = cython.declare(Int, 0)
+BLOCKS: Int = cython.declare(Int, 1)
+TAKES: Int = cython.declare(Int, 2)
+GIVES: Int = cython.declare(Int, 3)
+
+# How the paces of a team make its duration.
+SLOWEST: Int = cython.declare(Int, 0)
+FASTEST: Int = cython.declare(Int, 1)
+
+
+@cython.final
+@cython.cclass
+class Model:
+    memory: Memory
+    tasks: Int
+    cases: Int
+    pools: Int
+    duties: Int
+    places: Int
+    holds: Int
+    slots: Int
+    typical_duration: float
+    reach: Int  # Nothing may end later.
+    patience: Int  # A team that finds no time within this span of an empty, regular calendar never will.
+
+    # Pools. A stock is a pool too.
+    capacity: Ints
+    is_stock: Ints
+    calendar_of: Ints
+    rate: Ints
+    pressure: Ints  # How sought-after each is, from 0 to 1,000.
+
+    # Cases. The tasks of a case follow each other, each after all that can precede it.
+    first_task: Ints
+    kind_of: Ints  # Cases of one kind have the same net, task for task.
+    case_start_by: Ints
+    case_end_from: Ints
+    soonest_end: Ints
+    is_entangled: Ints  # It has holds, or takes from a stock.
+    has_choices: Ints
+    first_due: Ints
+    due: Ints
+    due_weight: Ints
+
+    # Tasks.
+    case_of: Ints
+    work_of: Ints
+    shortest: Ints
+    start_from: Ints
+    start_by: Ints
+    end_from: Ints
+    end_by: Ints
+    tail: Ints  # The least time from its start to the end of its case.
+    priority: Ints  # Its latest start, with respect to due dates too.
+    first_slot: Ints  # A slot says how many units of one pool a demand gets.
+    was_start: Ints
+    first_was: Ints
+    was_pool: Ints
+    in_usual_run: Ints
+    past_tasks: Int
+    past_task: Ints
+
+    # Lags: an edge of the target lies at least `lag` after an edge of the source.
+    first_lag: Ints  # By target.
+    lag_source: Ints
+    lag_target: Ints
+    lag_from_end: Ints
+    lag_to_end: Ints
+    lag: Ints
+    lag_is_flow: Ints  # It carries a token, so its source is placed first.
+    first_outgoing: Ints  # By source.
+    outgoing: Ints
+
+    # The tokens of the tasks, in cases with open choices.
+    first_input: Ints
+    input: Ints
+    first_output: Ints
+    output: Ints
+    merges: Ints
+    first_place: Ints  # By case.
+    is_marked: Ints
+    may_stay: Ints
+    first_taker: Ints
+    taker: Ints
+    must_be_marked: Ints
+
+    # Work: what the tasks of one activity share.
+    works: Int
+    first_demand: Ints
+    first_mode: Ints
+    pausable: Ints
+    fee: Ints
+    aggregate: Ints
+    past: Ints  # If it has started already, all the time that it is worked on.
+    main_demand: Ints  # The need of one unit that matters most, numbered within the work.
+    overlaps: Ints  # Two of its demands have a pool in common.
+
+    # Demands.
+    kind: Ints
+    count: Ints
+    amount: Ints  # What one unit of it books: 1, or the change of a stock.
+    is_held: Ints
+    for_good: Ints  # Its case never gives back what it takes.
+    slot_offset: Ints
+    slot_count: Ints
+
+    # Modes: the ways to do a work. Each has a list of candidates for every demand, in that order.
+    mode_duration: Ints  # No team of the mode takes longer.
+    first_list: Ints
+    list_start: Ints
+    list_stop: Ints
+    candidate: Ints
+    pace: Ints
+
+    # Holds.
+    first_hold: Ints  # By task.
+    hold_task: Ints
+    hold_demand: Ints
+    first_releaser: Ints
+    releaser: Ints
+    first_released: Ints  # By task: the holds that its start ends.
+    released: Ints
+
+    # Duties, and the parts that tasks have in them.
+    binds: Ints
+    duty_set: Ints  # Where its pools begin in `in_set`.
+    viable_set: Ints  # Those to which all of its certain tasks can be bound.
+    in_set: Ints
+    first_entry: Ints  # Room for what the ledger notes of it.
+    first_part: Ints  # By task.
+    part_duty: Ints
+    part_side: Ints
+    first_concerned: Ints
+    concerned: Ints  # The demands that the duty is about, numbered within their work.
+
+    def __init__(self, tables: Mapping[str, Sequence[int]]) -> None:
+        memory = self.memory = Memory()
+        self.tasks = len(tables["case_of"])
+        self.cases = len(tables["kind_of"])
+        self.pools = len(tables["capacity"])
+        self.duties = len(tables["binds"])
+        self.places = len(tables["is_marked"])
+        self.holds = len(tables["hold_task"])
+        self.works = len(tables["fee"])
+        self.slots = tables["first_slot"][self.tasks]
+        self.reach = tables["reach"][0]
+        self.patience = tables["patience"][0]
+        self.past_tasks = len(tables["past_task"])
+        self.typical_duration = tables["typical_duration"][0]
+        self.capacity = memory.copy_of(tables["capacity"])
+        self.is_stock = memory.copy_of(tables["is_stock"])
+        self.calendar_of = memory.copy_of(tables["calendar_of"])
+        self.rate = memory.copy_of(tables["rate"])
+        self.pressure = memory.copy_of(tables["pressure"])
+        self.first_task = memory.copy_of(tables["first_task"])
+        self.kind_of = memory.copy_of(tables["kind_of"])
+        self.case_start_by = memory.copy_of(tables["case_start_by"])
+        self.case_end_from = memory.copy_of(tables["case_end_from"])
+        self.soonest_end = memory.copy_of(tables["soonest_end"])
+        self.is_entangled = memory.copy_of(tables["is_entangled"])
+        self.has_choices = memory.copy_of(tables["has_choices"])
+        self.first_due = memory.copy_of(tables["first_due"])
+        self.due = memory.copy_of(tables["due"])
+        self.due_weight = memory.copy_of(tables["due_weight"])
+        self.case_of = memory.copy_of(tables["case_of"])
+        self.work_of = memory.copy_of(tables["work_of"])
+        self.shortest = memory.copy_of(tables["shortest"])
+        self.start_from = memory.copy_of(tables["start_from"])
+        self.start_by = memory.copy_of(tables["start_by"])
+        self.end_from = memory.copy_of(tables["end_from"])
+        self.end_by = memory.copy_of(tables["end_by"])
+        self.tail = memory.copy_of(tables["tail"])
+        self.priority = memory.copy_of(tables["priority"])
+        self.first_slot = memory.copy_of(tables["first_slot"])
+        self.was_start = memory.copy_of(tables["was_start"])
+        self.first_was = memory.copy_of(tables["first_was"])
+        self.was_pool = memory.copy_of(tables["was_pool"])
+        self.in_usual_run = memory.copy_of(tables["in_usual_run"])
+        self.past_task = memory.copy_of(tables["past_task"])
+        self.first_lag = memory.copy_of(tables["first_lag"])
+        self.lag_source = memory.copy_of(tables["lag_source"])
+        self.lag_target = memory.copy_of(tables["lag_target"])
+        self.lag_from_end = memory.copy_of(tables["lag_from_end"])
+        self.lag_to_end = memory.copy_of(tables["lag_to_end"])
+        self.lag = memory.copy_of(tables["lag"])
+        self.lag_is_flow = memory.copy_of(tables["lag_is_flow"])
+        self.first_outgoing = memory.copy_of(tables["first_outgoing"])
+        self.outgoing = memory.copy_of(tables["outgoing"])
+        self.first_input = memory.copy_of(tables["first_input"])
+        self.input = memory.copy_of(tables["input"])
+        self.first_output = memory.copy_of(tables["first_output"])
+        self.output = memory.copy_of(tables["output"])
+        self.merges = memory.copy_of(tables["merges"])
+        self.first_place = memory.copy_of(tables["first_place"])
+        self.is_marked = memory.copy_of(tables["is_marked"])
+        self.may_stay = memory.copy_of(tables["may_stay"])
+        self.first_taker = memory.copy_of(tables["first_taker"])
+        self.taker = memory.copy_of(tables["taker"])
+        self.must_be_marked = memory.copy_of(tables["must_be_marked"])
+        self.first_demand = memory.copy_of(tables["first_demand"])
+        self.first_mode = memory.copy_of(tables["first_mode"])
+        self.pausable = memory.copy_of(tables["pausable"])
+        self.fee = memory.copy_of(tables["fee"])
+        self.aggregate = memory.copy_of(tables["aggregate"])
+        self.past = memory.copy_of(tables["past"])
+        self.main_demand = memory.copy_of(tables["main_demand"])
+        self.overlaps = memory.copy_of(tables["overlaps"])
+        self.kind = memory.copy_of(tables["kind"])
+        self.count = memory.copy_of(tables["count"])
+        self.amount = memory.copy_of(tables["amount"])
+        self.is_held = memory.copy_of(tables["is_held"])
+        self.for_good = memory.copy_of(tables["for_good"])
+        self.slot_offset = memory.copy_of(tables["slot_offset"])
+        self.slot_count = memory.copy_of(tables["slot_count"])
+        self.mode_duration = memory.copy_of(tables["mode_duration"])
+        self.first_list = memory.copy_of(tables["first_list"])
+        self.list_start = memory.copy_of(tables["list_start"])
+        self.list_stop = memory.copy_of(tables["list_stop"])
+        self.candidate = memory.copy_of(tables["candidate"])
+        self.pace = memory.copy_of(tables["pace"])
+        self.first_hold = memory.copy_of(tables["first_hold"])
+        self.hold_task = memory.copy_of(tables["hold_task"])
+        self.hold_demand = memory.copy_of(tables["hold_demand"])
+        self.first_releaser = memory.copy_of(tables["first_releaser"])
+        self.releaser = memory.copy_of(tables["releaser"])
+        self.first_released = memory.copy_of(tables["first_released"])
+        self.released = memory.copy_of(tables["released"])
+        self.binds = memory.copy_of(tables["binds"])
+        self.duty_set = memory.copy_of(tables["duty_set"])
+        self.viable_set = memory.copy_of(tables["viable_set"])
+        self.in_set = memory.copy_of(tables["in_set"])
+        self.first_entry = memory.copy_of(tables["first_entry"])
+        self.first_part = memory.copy_of(tables["first_part"])
+        self.part_duty = memory.copy_of(tables["part_duty"])
+        self.part_side = memory.copy_of(tables["part_side"])
+        self.first_concerned = memory.copy_of(tables["first_concerned"])
+        self.concerned = memory.copy_of(tables["concerned"])

@@ -1,0 +1,174 @@
+"""The value of a solution in each objective, kept up by differences."""
+
+import cython
+
+from bpmsched.solver.core.model import Model
+from bpmsched.solver.core.native import Int, Ints, Memory, sqrt
+
+OBJECTIVE_NAMES = (
+    "overrun",
+    "makespan",
+    "completion",
+    "tardiness",
+    "cost",
+    "balance",
+    "resources",
+    "changes",
+)
+
+# By how much hard deadlines are missed. Only a solution without any overrun is a plan.
+OVERRUN: Int = cython.declare(Int, 0)
+MAKESPAN: Int = cython.declare(Int, 1)
+COMPLETION: Int = cython.declare(Int, 2)
+TARDINESS: Int = cython.declare(Int, 3)
+COST: Int = cython.declare(Int, 4)
+BALANCE: Int = cython.declare(Int, 5)
+RESOURCES: Int = cython.declare(Int, 6)
+CHANGES: Int = cython.declare(Int, 7)
+
+
+@cython.final
+@cython.cclass
+class Objectives:
+    """A case that is not wholly placed counts with the soonest end that it could have."""
+
+    model: Model
+    memory: Memory
+    totals: Ints
+    latest: Ints  # A tournament of the ends of the cases: leaf `cases + n` is case n, and node 1 the last.
+    load: Ints  # By pool: the time worked.
+    jobs: Ints  # By pool: the tasks worked on.
+    effort: Int  # All time worked, weighted by the pressure on its pool.
+    ends: Int  # The sum over all tasks.
+    mean_weight: float
+    to_keep: Int
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        memory = self.memory = Memory()
+        self.totals = memory.ints(len(OBJECTIVE_NAMES), 0)
+        self.latest = memory.ints(2 * model.cases + 2, 0)
+        self.load = memory.ints(model.pools, 0)
+        self.jobs = memory.ints(model.pools, 0)
+        self.mean_weight = 0.0
+        for row in range(model.first_due[model.cases]):
+            self.mean_weight += 1.0 * model.due_weight[row] / model.cases
+        self.to_keep = 0
+        for task in range(model.tasks):
+            self.to_keep += model.was_start[task] >= 0
+        self.clear()
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def clear(self) -> None:
+        for objective in range(CHANGES):
+            self.totals[objective] = 0
+        self.totals[CHANGES] = self.to_keep
+        self.effort = 0
+        self.ends = 0
+        for pool in range(self.model.pools):
+            self.load[pool] = 0
+            self.jobs[pool] = 0
+        for case in range(self.model.cases):
+            self.latest[self.model.cases + case] = self.model.soonest_end[case]
+            self.totals[COMPLETION] += self.model.soonest_end[case]
+            self.totals[TARDINESS] += self.tardiness(case, self.model.soonest_end[case])
+        for node in range(self.model.cases - 1, 0, -1):
+            self.latest[node] = max(self.latest[2 * node], self.latest[2 * node + 1])
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def case_end(self, case: Int) -> Int:
+        return self.latest[self.model.cases + case]
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def last_case(self) -> Int:
+        node: Int = 1
+        while node < self.model.cases:
+            node = 2 * node if self.latest[2 * node] == self.latest[node] else 2 * node + 1
+        return node - self.model.cases
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def set_case_end(self, case: Int, end: Int) -> None:
+        node = self.model.cases + case
+        self.totals[COMPLETION] += end - self.latest[node]
+        self.totals[TARDINESS] += self.tardiness(case, end) - self.tardiness(case, self.latest[node])
+        self.latest[node] = end
+        while node > 1:
+            node >>= 1
+            end = max(self.latest[2 * node], self.latest[2 * node + 1])
+            if self.latest[node] == end:
+                break
+            self.latest[node] = end
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def tardiness(self, case: Int, end: Int) -> Int:
+        total: Int = 0
+        for row in range(self.model.first_due[case], self.model.first_due[case + 1]):
+            total += self.model.due_weight[row] * max(0, end - self.model.due[row])
+        return total
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def add_work(self, pool: Int, units: Int, worked: Int) -> None:
+        """Negative units take work back."""
+        self.load[pool] += units * worked
+        self.effort += units * worked * self.model.pressure[pool]
+        self.totals[COST] += units * worked * self.model.rate[pool]
+        self.totals[RESOURCES] -= self.jobs[pool] > 0
+        self.jobs[pool] += units
+        self.totals[RESOURCES] += self.jobs[pool] > 0
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def value(self, objective: Int) -> Int:
+        if objective == MAKESPAN:
+            return self.latest[1]
+        if objective != BALANCE:
+            return self.totals[objective]
+        highest: Int = 0
+        for pool in range(self.model.pools):
+            highest = max(highest, self.load[pool])
+        return highest
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def energy(self, objective: Int) -> float:
+        """The value, and a slope that leads the way where the value is flat."""
+        value: float = self.value(objective)
+        cases: float = max(1, self.model.cases)
+        mean_end: float = 1.0 * self.ends / max(1, self.model.tasks)
+        if objective == MAKESPAN:
+            return value + self.totals[COMPLETION] / cases + 0.5 * mean_end
+        if objective == TARDINESS:
+            return value + 0.02 * self.mean_weight * self.totals[COMPLETION]
+        if objective == OVERRUN:
+            return value + 0.02 * self.totals[COMPLETION]
+        if objective == COMPLETION:
+            return value + 0.02 * cases * mean_end
+        squares = 0.0
+        if objective in (BALANCE, RESOURCES):
+            for pool in range(self.model.pools):
+                squares += 1.0 * self.load[pool] * self.load[pool]
+        if objective == BALANCE:
+            return value + sqrt(squares)
+        if objective == RESOURCES:
+            return value + self._spread()
+        return value + 0.001 * cases * mean_end / max(1, self.latest[1])
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _spread(self) -> float:
+        """Falls as work moves from those who have little to those who have much."""
+        roots = 0.0
+        total = 1.0
+        for pool in range(self.model.pools):
+            roots += sqrt(self.load[pool])
+            total += self.load[pool]
+        return roots * roots / total

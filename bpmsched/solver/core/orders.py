@@ -1,0 +1,307 @@
+"""A genetic search over the order in which all tasks are placed, tightened by a backward and a forward pass."""
+
+import cython
+
+from bpmsched.solver.core.basics import NONE, Random, sort_by
+from bpmsched.solver.core.best import Best
+from bpmsched.solver.core.model import Model
+from bpmsched.solver.core.native import Flag, Floats, Int, Ints, Memory, Rows, copy_ints
+from bpmsched.solver.core.objectives import CHANGES, MAKESPAN
+from bpmsched.solver.core.placer import Placer
+from bpmsched.solver.core.policy import FULL_PRICE
+
+
+@cython.final
+@cython.cclass
+class OrderSearch:
+    """A member of the population is an order of the tasks and a price for each pool.
+
+    The backward pass runs on the mirror image of the problem, which has only its precedences and needs.
+    """
+
+    model: Model
+    memory: Memory
+    placer: Placer
+    mirror: Placer
+    best: Best
+    random: Random
+    level: Int
+    length: Int
+    room: Int
+    members: Int
+    orders: Rows
+    prices: Rows
+    fitness: Floats
+    signature: Ints
+    record: float
+    stale: Int
+    seen_version: Int
+    order: Ints  # That of the child.
+    price: Ints
+    child_signature: Int
+    is_chosen: Ints
+    spare: Ints
+    P: Floats
+
+    def __init__(self, placer: Placer, mirror: Placer, best: Best) -> None:
+        model = self.model = placer.model
+        memory = self.memory = Memory()
+        self.placer = placer
+        self.mirror = mirror
+        self.best = best
+        self.random = placer.random
+        self.level = NONE
+        self.P = self.memory.floats(20)
+        import os
+
+        for i, x in enumerate([80, 4000, 3, 0.3, 0.15, 0.5]):
+            self.P[i] = float(os.environ.get(f"G{i}", x))
+        self.room = max(4, min(cython.cast(Int, self.P[0]), 30_000 // max(1, model.tasks)))
+        self.orders = memory.rows(self.room)
+        self.prices = memory.rows(self.room)
+        for member in range(self.room):
+            self.orders[member] = memory.ints(model.tasks, 0)
+            self.prices[member] = memory.ints(model.pools, 0)
+        self.fitness = memory.floats(self.room)
+        self.signature = memory.ints(self.room, 0)
+        self.order = memory.ints(model.tasks, 0)
+        self.price = memory.ints(model.pools, 0)
+        self.is_chosen = memory.ints(model.tasks, 0)
+        self.spare = memory.ints(model.tasks, 0)
+
+    def run(self, level: Int, work: Int) -> None:
+        until = self.placer.work + work
+        if level != self.level or self.best.version != self.seen_version:
+            self._admit_best(level)
+        while self.placer.work < until and self.length > 0:
+            if self.members < self.room:
+                self._draw_newcomer()
+            else:
+                self._breed()
+            self._admit(self._tightened())
+            self.placer.work += 1
+        self.placer.work = max(until, self.placer.work)
+        self.seen_version = self.best.version
+
+    def tighten_best(self) -> bool:
+        """Places the tasks of the best solution again in their order, with their teams, to close its gaps."""
+        self._read_best()
+        self._set_policy()
+        self.placer.policy.guide.copy_all(self.best.at)
+        self.placer.policy.follows = True
+        self.placer.skips_full_time = False
+        version = self.best.version
+        if self._place_forward():
+            self.best.offer(self.placer.solution, True)
+        return self.best.version != version
+
+    @cython.cfunc
+    def _admit_best(self, level: Int) -> None:
+        """The population keeps to the branches of the best solution."""
+        if self._read_best() or level != self.level:
+            self.members = 0
+            self.stale = 0
+            self.record = 1e300
+        self.level = level
+        self._admit(self._tightened())
+
+    @cython.cfunc
+    def _read_best(self) -> Flag:
+        """Makes it the child. Tells whether it has other branches than the last."""
+        solution = self.placer.solution
+        has_new_branches = False
+        self.length = 0
+        for task in range(self.model.tasks):
+            in_run = 0 if self.best.at.start[task] == NONE else 1
+            is_free = 0 if solution.is_past(task) else in_run
+            has_new_branches = has_new_branches or is_free != self.mirror.solution.in_run[task]
+            solution.in_run[task] = in_run
+            self.mirror.solution.in_run[task] = is_free
+            if is_free:
+                self.order[self.length] = task
+                self.length += 1
+        sort_by(self.order, 0, self.length, self.best.at.start, self.spare)
+        copy_ints(self.price, 0, self.model.pressure, 0, self.model.pools)
+        return has_new_branches
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _draw_newcomer(self) -> None:
+        model = self.model
+        placer = self.placer
+        longest: Int = 0
+        for task in range(model.tasks):
+            longest = max(longest, model.tail[task])
+        placer.clear()
+        spread = longest * (0.1 + 0.6 * self.random.uniform())
+        for task in range(model.tasks):
+            if self.mirror.solution.in_run[task]:
+                placer.add(task, model.priority[task] + self.random.up_to(spread), 0)
+        placer.sort()
+        copy_ints(self.order, 0, placer.order, 0, self.length)
+        placer.size = 0
+        for pool in range(model.pools):
+            self.price[pool] = model.pressure[pool]
+            self._vary_price(pool)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _vary_price(self, pool: Int) -> None:
+        change = self.P[4] * FULL_PRICE * (2 * self.random.uniform() - 1)
+        self.price[pool] = max(0, min(2 * FULL_PRICE, self.price[pool] + cython.cast(Int, change)))
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _breed(self) -> None:
+        """The middle comes in the father's order, the rest in the mother's. Then a few tasks jump."""
+        mother = self.random.below(self.members)
+        father = (mother + 1 + self.random.below(self.members - 1)) % self.members
+        one = self.random.below(self.length + 1)
+        other = self.random.below(self.length + 1)
+        for place in range(self.length):
+            self.is_chosen[self.orders[mother][place]] = 0
+        self._inherit(mother, 0, min(one, other))
+        self._inherit(father, min(one, other), max(one, other))
+        self._inherit(mother, max(one, other), self.length)
+        for _ in range(1 + self.random.below(cython.cast(Int, self.P[2]))):
+            self._jump(self.random.below(self.length))
+        for pool in range(self.model.pools):
+            self.price[pool] = self.prices[mother if self.random.chance(0.5) else father][pool]
+            if self.random.chance(self.P[3]):
+                self._vary_price(pool)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _inherit(self, parent: Int, filled: Int, until: Int) -> None:
+        for place in range(self.length):
+            task = self.orders[parent][place]
+            if filled < until and not self.is_chosen[task]:
+                self.is_chosen[task] = 1
+                self.order[filled] = task
+                filled += 1
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _jump(self, place: Int) -> None:
+        """Moves a task anywhere between those that it follows and those that follow it."""
+        model = self.model
+        position = self.spare
+        for each in range(self.length):
+            position[self.order[each]] = each
+        task = self.order[place]
+        low: Int = 0
+        high = self.length - 1
+        for lag in range(model.first_lag[task], model.first_lag[task + 1]):
+            if model.lag_is_flow[lag] and self.mirror.solution.in_run[model.lag_source[lag]]:
+                low = max(low, position[model.lag_source[lag]] + 1)
+        for row in range(model.first_outgoing[task], model.first_outgoing[task + 1]):
+            lag = model.outgoing[row]
+            if model.lag_is_flow[lag] and self.mirror.solution.in_run[model.lag_target[lag]]:
+                high = min(high, position[model.lag_target[lag]] - 1)
+        if low >= high:
+            return
+        target = low + self.random.below(high - low + 1)
+        if target < place:
+            copy_ints(self.order, target + 1, self.order, target, place - target)
+        else:
+            copy_ints(self.order, place, self.order, place + 1, target - place)
+        self.order[target] = task
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _set_policy(self) -> None:
+        self.placer.policy.reset()
+        copy_ints(self.placer.policy.price, 0, self.price, 0, self.model.pools)
+        copy_ints(self.mirror.policy.price, 0, self.price, 0, self.model.pools)
+        self.placer.policy.keeps_earlier = self.best.ranking[self.best.levels - 1] == CHANGES
+
+    @cython.cfunc
+    def _place_forward(self) -> Flag:
+        placer = self.placer
+        placer.clear()
+        for place in range(self.length):
+            placer.add(self.order[place], 0, 0)
+        placer.is_cautious = True
+        is_placed = placer.place_list(20 + 2 * self.model.cases)
+        placer.is_cautious = False
+        return is_placed
+
+    @cython.cfunc
+    def _tightened(self) -> float:
+        """The child's fitness. Its order becomes that of its starts."""
+        self._set_policy()
+        if not self._place_forward():
+            return 1e300
+        fitness = self._rated()
+        at = self.placer.at
+        objectives = self.placer.solution.objectives
+        mirror = self.mirror
+        mirror.clear()
+        for place in range(self.length - 1, -1, -1):
+            task = self.order[place]
+            floor = objectives.latest[1] - objectives.case_end(self.model.case_of[task])
+            mirror.add(task, -at.end[task], 0 if self.best.ranking[self.level] == MAKESPAN else floor)
+        sort_by(mirror.order, 0, self.length, mirror.key, self.spare)
+        self.placer.work += self.length
+        if not mirror.place_list(0):
+            return fitness
+        first_signature = self.child_signature
+        copy_ints(self.is_chosen, 0, self.order, 0, self.length)
+        for place in range(self.length):
+            task = mirror.order[self.length - 1 - place]
+            self.order[place] = task
+            mirror.key[task] = -mirror.at.end[task]
+        sort_by(self.order, 0, self.length, mirror.key, self.spare)
+        if self._place_forward():
+            again = self._rated()
+            if again <= fitness:
+                return again
+        self.child_signature = first_signature
+        copy_ints(self.order, 0, self.is_chosen, 0, self.length)
+        return fitness
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _rated(self) -> float:
+        placer = self.placer
+        self.best.offer(placer.solution, False)
+        copy_ints(self.order, 0, placer.order, 0, self.length)
+        sort_by(self.order, 0, self.length, placer.at.start, self.spare)
+        self.child_signature = 0
+        for task in range(self.model.tasks):
+            self.child_signature = (self.child_signature * 31 + placer.at.start[task] + 1) & 0xFFFFFFFFFFFF
+        objectives = placer.solution.objectives
+        fitness: float = objectives.value(self.best.ranking[self.level])
+        for level in range(self.level):
+            fitness += 1e12 * max(0, objectives.value(self.best.ranking[level]) - self.best.value[level])
+        return fitness
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _admit(self, fitness: float) -> None:
+        self.stale += 1
+        if fitness < self.record:
+            self.record = fitness
+            self.stale = 0
+        if self.stale > self.P[1] * self.room / 80:
+            self.members = 0
+            self.stale = 0
+            self.record = 1e300
+        member = self.members
+        if member == self.room:
+            first = self.random.below(self.room)
+            member = first
+            for step in range(self.room):
+                other = (first + step) % self.room
+                if self.signature[other] == self.child_signature:
+                    return
+                if self.fitness[other] > self.fitness[member]:
+                    member = other
+            if fitness > self.fitness[member]:
+                return
+        else:
+            self.members += 1
+        self.fitness[member] = fitness
+        self.signature[member] = self.child_signature
+        copy_ints(self.orders[member], 0, self.order, 0, self.length)
+        copy_ints(self.prices[member], 0, self.price, 0, self.model.pools)

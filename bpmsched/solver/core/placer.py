@@ -1,0 +1,380 @@
+"""Places a list of tasks, and goes back where a later task shows that an earlier one was placed wrongly."""
+
+from collections.abc import Callable
+
+import cython
+
+from bpmsched.solver.core.basics import NEVER, NONE, Random, sort_by
+from bpmsched.solver.core.calendars import Calendars
+from bpmsched.solver.core.model import TAKES, Model
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, copy_ints
+from bpmsched.solver.core.placements import Placements
+from bpmsched.solver.core.policy import Policy
+from bpmsched.solver.core.slots import SlotFinder
+from bpmsched.solver.core.solution import Solution
+
+LOOK_AHEAD: Int = cython.declare(Int, 300)
+
+
+@cython.final
+@cython.cclass
+class Placer:
+    """How long a hold or a take lasts is known only once its case is complete.
+
+    So it is first given just the time of its own task. If it then turns out to run into a booking, it is
+    placed again, and asks for the time up to there. That way a case can go into a gap among others.
+    """
+
+    model: Model
+    memory: Memory
+    solution: Solution
+    at: Placements
+    policy: Policy
+    finder: SlotFinder
+    random: Random
+    poll: Callable[[], None]  # Called now and then. If it raises, the placer must be cleared.
+    placements: Int
+    work: Int  # In placements, or what takes about as long.
+
+    # The list.
+    order: Ints
+    size: Int
+    key: Ints  # By task: what the list is sorted by.
+    scratch: Ints
+    position: Ints
+    is_cautious: Flag  # Holds and takes ask for all time to come, and so never have to be placed again.
+
+    # By task: what the list has learnt.
+    start_floor: Ints
+    end_floor: Ints
+    needed_until: Ints
+
+    # By work: a range of time in which it was found not to fit. It holds while nothing is taken out.
+    skips_full_time: Flag
+    full_from: Ints
+    full_to: Ints
+    ready_at: Ints
+
+    def __init__(self, model: Model, calendars: Calendars, seed: int, poll: Callable[[], None]) -> None:
+        self.model = model
+        memory = self.memory = Memory()
+        self.random = Random(seed)
+        self.solution = Solution(model)
+        self.at = self.solution.at
+        self.policy = Policy(model)
+        self.finder = SlotFinder(self.solution, calendars, self.policy, self.random)
+        self.poll = poll
+        self.placements = 0
+        self.work = 0
+        self.order = memory.ints(model.tasks, 0)
+        self.size = 0
+        self.key = memory.ints(model.tasks, 0)
+        self.scratch = memory.ints(model.tasks, 0)
+        self.position = memory.ints(model.tasks, 0)
+        self.is_cautious = False
+        self.start_floor = memory.ints(model.tasks, 0)
+        self.end_floor = memory.ints(model.tasks, 0)
+        self.needed_until = memory.ints(model.tasks, 0)
+        self.skips_full_time = False
+        self.full_from = memory.ints(model.works, 0)
+        self.full_to = memory.ints(model.works, 0)
+        self.ready_at = memory.ints(model.tasks, 0)
+
+    def counts(self) -> tuple[int, int]:
+        """The placements and the work so far."""
+        return self.placements, self.work
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def add(self, task: Int, key: Int, floor: Int) -> None:
+        """Lists a task, after all that precede it in its case. No work of it starts before the floor."""
+        self.order[self.size] = task
+        self.size += 1
+        self.key[task] = key
+        self.start_floor[task] = floor
+        self.end_floor[task] = 0
+        self.needed_until[task] = 0
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def sort(self) -> None:
+        """By key, but each task after those from which it gets a token."""
+        model = self.model
+        for place in range(self.size):
+            task = self.order[place]
+            if model.work_of[task] == NONE:
+                self.key[task] = -NEVER
+            for lag in range(model.first_lag[task], model.first_lag[task + 1]):
+                if model.lag_is_flow[lag] and self._is_waiting(model.lag_source[lag]):
+                    self.key[task] = max(self.key[task], self.key[model.lag_source[lag]])
+        sort_by(self.order, 0, self.size, self.key, self.scratch)
+
+    @cython.cfunc
+    def place_list(self, repairs: Int) -> Flag:
+        """Places all that are listed, or none, and empties the list. `order` keeps the order that worked."""
+        for place in range(self.size):
+            self.position[self.order[place]] = place
+        done: Int = 0
+        while done < self.size:
+            if not self._place(self.order[done]) and not self._place_another(done):
+                break
+            again = self._first_to_move(self.order[done])
+            done += 1
+            if again == NEVER:
+                continue
+            repairs -= 1
+            if again == NONE or repairs < 0:
+                self._take_back(done, 0)
+                self.size = 0
+                return False
+            self._take_back(done, again)
+            done = again
+        is_complete = done == self.size
+        if not is_complete:
+            self._take_back(done, 0)
+        elif self.skips_full_time:
+            self._note_full_time()
+        self.size = 0
+        return is_complete
+
+    @cython.cfunc
+    def _take_back(self, done: Int, keep: Int) -> None:
+        for place in range(done - 1, keep - 1, -1):
+            self.solution.remove(self.order[place])
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def _is_waiting(self, task: Int) -> Flag:
+        return self.at.start[task] == NONE and self.solution.in_run[task] != 0
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def _is_listed(self, task: Int) -> Flag:
+        return self.position[task] < self.size and self.order[self.position[task]] == task
+
+    @cython.cfunc
+    def _place(self, task: Int) -> Flag:
+        model = self.model
+        at = self.at
+        ready = model.start_from[task]
+        end_from = model.end_from[task]
+        for lag in range(model.first_lag[task], model.first_lag[task + 1]):
+            source = model.lag_source[lag]
+            if at.start[source] == NONE:
+                if model.lag_is_flow[lag] and self.solution.in_run[source]:
+                    return False
+                continue
+            time = (at.end[source] if model.lag_from_end[lag] else at.start[source]) + model.lag[lag]
+            if model.lag_to_end[lag]:
+                end_from = max(end_from, time)
+            else:
+                ready = max(ready, time)
+        work = model.work_of[task]
+        if work == NONE:
+            at.start[task] = ready
+            at.end[task] = ready + model.shortest[task]
+            self.solution.put(task)
+            return True
+        self.placements += 1
+        self.work += 1
+        if self.placements & 255 == 0:
+            self.poll()
+        ready = max(ready, self.start_floor[task])
+        end_from = max(end_from, self.end_floor[task])
+        if self.skips_full_time:
+            self.ready_at[task] = max(ready, end_from)
+            if self.full_from[work] <= ready:
+                ready = max(ready, self.full_to[work])
+        self._lift_holds(task, ready)
+        found = self.finder.find(
+            task, ready, end_from, NEVER if self.is_cautious else self.needed_until[task]
+        )
+        if not found:
+            for row in range(model.first_released[task], model.first_released[task + 1]):
+                self.solution.refit_hold(model.released[row])
+            return False
+        at.start[task] = self.finder.start
+        at.end[task] = self.finder.end
+        at.worked[task] = self.finder.worked
+        self.solution.put(task)
+        return True
+
+    @cython.cfunc
+    @cython.inline
+    def _lift_holds(self, task: Int, ready: Int) -> None:
+        """The task may need the very resources that its start releases."""
+        model = self.model
+        for row in range(model.first_released[task], model.first_released[task + 1]):
+            hold = model.released[row]
+            if self.solution.is_placed(model.hold_task[hold]):
+                until = max(ready, self.at.end[model.hold_task[hold]])
+                self.solution.extend_hold(hold, min(until, self.solution.held_until[hold]))
+
+    @cython.cfunc
+    def _place_another(self, done: Int) -> Flag:
+        """The next task waits for something that a later one gives back. That one is moved ahead of it."""
+        for place in range(done + 1, min(self.size, done + LOOK_AHEAD)):
+            task = self.order[place]
+            if self._place(task):
+                copy_ints(self.order, done + 1, self.order, done, place - done)
+                self.order[done] = task
+                for moved in range(done, place + 1):
+                    self.position[self.order[moved]] = moved
+                return True
+        return False
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _first_to_move(self, task: Int) -> Int:
+        """From where in the list to place again: `NEVER` if all is well, `NONE` if nothing would help."""
+        model = self.model
+        at = self.at
+        again = NEVER
+        for row in range(model.first_outgoing[task], model.first_outgoing[task + 1]):
+            lag = model.outgoing[row]
+            target = model.lag_target[lag]
+            if at.start[target] == NONE:
+                continue
+            time = (at.end[task] if model.lag_from_end[lag] else at.start[task]) + model.lag[lag]
+            if time <= (at.end[target] if model.lag_to_end[lag] else at.start[target]):
+                continue
+            if target == task or not self._is_listed(target):
+                return NONE
+            floors = self.end_floor if model.lag_to_end[lag] else self.start_floor
+            floors[target] = max(floors[target], time)
+            again = min(again, self.position[target])
+        case = model.case_of[task]
+        if again != NEVER or self.solution.missing[case] > 0:
+            return again
+        if self.solution.objectives.case_end(case) < model.case_end_from[case]:
+            again = self._put_off_end(case)
+        if again == NEVER and model.is_entangled[case]:
+            return self._lengthen_claims(case)
+        return again
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _put_off_end(self, case: Int) -> Int:
+        """Delays the activity that has the longest timers after it, as far as the case ends too soon."""
+        model = self.model
+        at = self.at
+        chosen = NONE
+        chosen_floor: Int = 0
+        least_delay = NEVER
+        for task in range(model.first_task[case + 1] - 1, model.first_task[case] - 1, -1):
+            if at.start[task] == NONE:
+                continue
+            # The time that timers alone keep the case open after the task's end.
+            after: Int = 0
+            for row in range(model.first_outgoing[task], model.first_outgoing[task + 1]):
+                lag = model.outgoing[row]
+                timer = model.lag_target[lag]
+                if model.work_of[timer] == NONE and at.start[timer] != NONE:
+                    head_start = 0 if model.lag_from_end[lag] else at.end[task] - at.start[task]
+                    after = max(after, self.scratch[timer] + model.shortest[timer] - head_start)
+            self.scratch[task] = after
+            floor = model.case_end_from[case] - after
+            if model.work_of[task] != NONE and self._is_listed(task) and floor <= model.end_by[task]:
+                delay = floor - at.end[task]
+                if 0 < delay < least_delay and at.start[task] + delay <= model.start_by[task]:
+                    chosen = task
+                    chosen_floor = floor
+                    least_delay = delay
+        if chosen == NONE:
+            return NEVER
+        self.end_floor[chosen] = chosen_floor
+        return self.position[chosen]
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _lengthen_claims(self, case: Int) -> Int:
+        """Tests the holds and takes of a complete case. Those that overload a pool ask for more time."""
+        model = self.model
+        again = NEVER
+        is_overloaded = False
+        for task in range(model.first_task[case], model.first_task[case + 1]):
+            work = model.work_of[task]
+            if work == NONE or self.at.start[task] == NONE:
+                continue
+            hold = model.first_hold[task]
+            for demand in range(model.first_demand[work], model.first_demand[work + 1]):
+                if model.is_held[demand]:
+                    until = self.solution.held_until[hold]
+                    hold += 1
+                    if self._first_overload(task, demand, self.at.end[task], until) == NEVER:
+                        continue
+                elif model.kind[demand] == TAKES and model.past[work] == NONE:
+                    until = self._first_overload(task, demand, self.at.start[task], NEVER) + 1
+                    if until > NEVER:
+                        continue
+                else:
+                    continue
+                is_overloaded = True
+                if self._is_listed(task) and until > self.needed_until[task] and not self.is_cautious:
+                    self.needed_until[task] = until
+                    again = min(again, self.position[task])
+        return NONE if is_overloaded and again == NEVER else again
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _first_overload(self, task: Int, demand: Int, start: Int, end: Int) -> Int:
+        first = self.model.first_slot[task] + self.model.slot_offset[demand]
+        time = NEVER
+        for slot in range(first, first + self.model.slot_count[demand]):
+            pool = self.at.slot_pool[slot]
+            if pool != NONE:
+                time = min(
+                    time, self.solution.timelines.first_excess(pool, start, end, self.model.capacity[pool])
+                )
+        return time
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _note_full_time(self) -> None:
+        model = self.model
+        for place in range(self.size):
+            task = self.order[place]
+            work = model.work_of[task]
+            if work == NONE or self.at.start[task] <= self.ready_at[task] or self.end_floor[task] > 0:
+                continue
+            # One person's queue says nothing about the others.
+            if (
+                model.first_part[task] < model.first_part[task + 1]
+                and not model.is_entangled[model.case_of[task]]
+            ):
+                continue
+            if not self.full_from[work] <= self.ready_at[task] <= self.full_to[work]:
+                self.full_from[work] = self.ready_at[task]
+            self.full_to[work] = self.at.start[task]
+
+    @cython.cfunc
+    def clear(self) -> None:
+        """Leaves only the past."""
+        model = self.model
+        self.size = 0
+        self.solution.clear()
+        for work in range(model.works):
+            self.full_from[work] = 0
+            self.full_to[work] = 0
+        for row in range(model.past_tasks):
+            task = model.past_task[row]
+            self._put_past(task)
+
+    @cython.cfunc
+    def _put_past(self, task: Int) -> None:
+        model = self.model
+        work = model.work_of[task]
+        self.at.start[task] = model.start_from[task]
+        self.at.end[task] = model.start_from[task] + model.shortest[task]
+        self.at.worked[task] = model.past[work]
+        for number in range(model.first_demand[work + 1] - model.first_demand[work]):
+            demand = model.first_demand[work] + number
+            first = model.first_slot[task] + model.slot_offset[demand]
+            candidates = model.list_start[model.first_list[model.first_mode[work]] + number]
+            for nth in range(model.slot_count[demand]):
+                self.at.slot_pool[first + nth] = model.candidate[candidates + nth]
+                self.at.slot_units[first + nth] = 1
+        self.solution.put(task)

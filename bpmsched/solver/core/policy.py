@@ -1,0 +1,63 @@
+"""What a placement prefers, where several teams could do a task."""
+
+import cython
+
+from bpmsched.solver.core.model import Model
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, copy_ints
+from bpmsched.solver.core.objectives import BALANCE, COST, RESOURCES, Objectives
+from bpmsched.solver.core.placements import Placements
+
+FULL_PRICE: Int = cython.declare(Int, 1000)
+
+
+@cython.final
+@cython.cclass
+class Policy:
+    """These are wishes. Where they leave no team, a task is placed without them."""
+
+    model: Model
+    memory: Memory
+    price: Ints  # By pool. Of those that are free equally early, the cheapest is taken.
+    is_closed: Ints  # By pool.
+    thrift: float  # How much later a task may end, to save one unit of time at the full price.
+    cheapest_only: Flag
+    skip_share: float  # The chance that a candidate is passed over.
+    keeps_earlier: Flag  # A task goes where the earlier plan had it, if it can.
+    follows: Flag  # A demand gets the pools that it has in `guide`, if it has any there.
+    guide: Placements
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.memory = Memory()
+        self.price = self.memory.ints(model.pools, 0)
+        self.is_closed = self.memory.ints(model.pools, 0)
+        self.guide = Placements(model)
+        self.reset()
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def reset(self) -> None:
+        """Each task ends as early as it can, with those whom others need least."""
+        copy_ints(self.price, 0, self.model.pressure, 0, self.model.pools)
+        for pool in range(self.model.pools):
+            self.is_closed[pool] = 0
+        self.thrift = 0.0
+        self.cheapest_only = False
+        self.skip_share = 0.0
+        self.keeps_earlier = False
+        self.follows = False
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def price_for(self, objective: Int, objectives: Objectives) -> None:
+        """Prices each pool by what its work adds to the objective."""
+        if objective not in (COST, BALANCE, RESOURCES):
+            return
+        amounts = self.model.rate if objective == COST else objectives.load
+        highest: Int = 1
+        for pool in range(self.model.pools):
+            highest = max(highest, amounts[pool])
+        for pool in range(self.model.pools):
+            self.price[pool] = cython.cast(Int, 1.0 * FULL_PRICE * amounts[pool] / highest)
+            if objective == RESOURCES:
+                self.price[pool] = FULL_PRICE - self.price[pool]

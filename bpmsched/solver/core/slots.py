@@ -1,0 +1,388 @@
+"""Finds when a task fits among the bookings so far, and with whom. Every placement goes through here."""
+
+import cython
+
+from bpmsched.solver.core.basics import NEVER, NONE, Random
+from bpmsched.solver.core.calendars import Calendars
+from bpmsched.solver.core.candidates import Candidates
+from bpmsched.solver.core.model import FASTEST, GIVES, SLOWEST, TAKES, WORKS, Model
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory
+from bpmsched.solver.core.policy import FULL_PRICE, Policy
+from bpmsched.solver.core.solution import Solution
+from bpmsched.solver.core.timelines import Timelines
+
+
+@cython.final
+@cython.cclass
+class SlotFinder:
+    model: Model
+    memory: Memory
+    solution: Solution
+    timelines: Timelines
+    calendars: Calendars
+    policy: Policy
+    candidates: Candidates
+
+    # The question.
+    task: Int
+    work: Int
+    duration: Int  # Of the mode.
+    end_from: Int
+    needed_until: Int  # What the task holds or takes must be free until then at least.
+
+    # The team that is being tried, in the layout of the task's slots.
+    team_pool: Ints
+    team_units: Ints
+    team_price: Int
+    team_duration: Int
+    team_end: Int
+
+    # The best so far. Its team is written into the solution.
+    start: Int
+    end: Int
+    worked: Int
+    score: float
+
+    def __init__(self, solution: Solution, calendars: Calendars, policy: Policy, random: Random) -> None:
+        model = self.model = solution.model
+        self.memory = Memory()
+        self.solution = solution
+        self.timelines = solution.timelines
+        self.calendars = calendars
+        self.policy = policy
+        self.candidates = Candidates(solution, policy, random)
+        widest: Int = 0
+        for task in range(model.tasks):
+            widest = max(widest, model.first_slot[task + 1] - model.first_slot[task])
+        self.team_pool = self.memory.ints(widest, NONE)
+        self.team_units = self.memory.ints(widest, 0)
+
+    @cython.cfunc
+    def find(self, task: Int, ready: Int, end_from: Int, needed_until: Int) -> Flag:
+        """Looks for the slot that ends first, or is best by the policy."""
+        self.task = task
+        self.work = self.model.work_of[task]
+        self.end_from = end_from
+        self.needed_until = needed_until
+        earlier = self.model.was_start[task]
+        if self.policy.keeps_earlier and earlier >= ready and self._best_mode(earlier, True, True):
+            return True
+        return self._best_mode(ready, True, False) or self._best_mode(ready, False, False)
+
+    @cython.cfunc
+    def _best_mode(self, ready: Int, with_wishes: Flag, as_earlier: Flag) -> Flag:
+        model = self.model
+        found = False
+        for mode in range(model.first_mode[self.work], model.first_mode[self.work + 1]):
+            self.duration = model.mode_duration[mode]
+            if found and ready + self.duration >= self.score:
+                break
+            if not self.candidates.gather(self.task, mode, with_wishes, as_earlier):
+                continue
+            limit = ready + 1 if as_earlier else model.reach + 1
+            if found:
+                least = self.policy.thrift * self.candidates.least_price * self.duration / FULL_PRICE
+                limit = cython.cast(Int, min(1.0 * limit, self.score - least - self.duration + 0.999))
+            time = ready if model.pausable[self.work] else max(ready, self.end_from - self.duration)
+            time = self._sweep(time, limit)
+            if time >= limit:
+                continue
+            price = 1.0 * self.team_price * self.team_duration / FULL_PRICE
+            score = self.team_end + self.policy.thrift * price + 0.001 * self.team_price / FULL_PRICE
+            if not found or score < self.score:
+                found = True
+                self._keep(time, score)
+        return found
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def _keep(self, start: Int, score: float) -> None:
+        self.start = start
+        self.end = self.team_end
+        self.worked = self.team_duration
+        self.score = score
+        first = self.model.first_slot[self.task]
+        for slot in range(self.model.first_slot[self.task + 1] - first):
+            self.solution.at.slot_pool[first + slot] = self.team_pool[slot]
+            self.solution.at.slot_units[first + slot] = self.team_units[slot]
+
+    @cython.cfunc
+    def _sweep(self, time: Int, limit: Int) -> Int:
+        """The first time at which a team can start, or one from `limit` on."""
+        demands = self.candidates.demands
+        rounds: Int = 0
+        number: Int = 0
+        content: Int = 0
+        while time < limit:
+            if content < demands:
+                later = self._enough_from(number, time, limit)
+            else:
+                later = self._form_team(time, limit)
+                if later == time:
+                    break
+            if later == time:
+                content += 1
+                number = number + 1 if number + 1 < demands else 0
+                continue
+            content = 0
+            rounds += 1
+            if rounds == 64:
+                limit = min(limit, self._hopeless_from(time))
+            if later >= limit:
+                return NEVER
+            time = later
+        return time
+
+    @cython.cfunc
+    def _hopeless_from(self, time: Int) -> Int:
+        """Calendars that never meet would else be followed for ever."""
+        for each in range(self.candidates.first[self.candidates.demands]):
+            pool = self.candidates.pool[each]
+            time = max(time, self.timelines.last_change(pool))
+            if self.model.calendar_of[pool] != NONE:
+                time = max(time, self.calendars.regular_from[self.model.calendar_of[pool]])
+        return max(time, self.end_from) + self.model.patience
+
+    @cython.cfunc
+    def _enough_from(self, number: Int, time: Int, limit: Int) -> Int:
+        """The time itself if the demand alone can be met then, or else a later one before which it cannot."""
+        model = self.model
+        candidates = self.candidates
+        demand = model.first_demand[self.work] + number
+        count = model.count[demand]
+        found: Int = 0
+        for place in range(candidates.first[number], candidates.first[number + 1]):
+            each = candidates.order[place]
+            candidates.free[each] = 0
+            if found >= count and not model.overlaps[self.work]:
+                return time
+            if candidates.free_from[each] < time or (
+                candidates.free_from[each] == time and not candidates.is_sure[each]
+            ):
+                least = max(1, count - candidates.size[number] + candidates.most[each])
+                candidates.free_from[each] = self._first_free(
+                    demand, candidates.pool[each], least, time, limit
+                )
+                candidates.is_sure[each] = candidates.free_from[each] < limit
+            if candidates.free_from[each] > time:
+                limit = min(limit, candidates.free_from[each])
+                continue
+            if model.overlaps[self.work] or 1 < candidates.most[each] < candidates.size[number]:
+                candidates.free[each] = self._free_units(demand, candidates.pool[each], time)
+            else:
+                candidates.free[each] = candidates.most[each]
+            found += min(candidates.free[each], candidates.most[each])
+        if found >= count:
+            return time
+        for each in range(candidates.first[number], candidates.first[number + 1]):
+            if 0 < candidates.free[each] < candidates.most[each]:
+                more = self._first_free(demand, candidates.pool[each], candidates.free[each] + 1, time, limit)
+                limit = min(limit, more)
+        return limit
+
+    @cython.cfunc
+    @cython.inline
+    def _calendar_for(self, demand: Int, pool: Int) -> Int:
+        if self.model.kind[demand] != WORKS or self.duration == 0:
+            return NONE
+        return self.model.calendar_of[pool]
+
+    @cython.cfunc
+    @cython.inline
+    def _length(self, demand: Int, calendar: Int, time: Int) -> Int:
+        """For how long from that time a pool must be free, whoever else is in the team."""
+        model = self.model
+        length = self.duration
+        if calendar != NONE and model.pausable[self.work]:
+            length = self.calendars.finish(calendar, time, length) - time
+        if model.for_good[demand]:
+            return NEVER
+        if model.is_held[demand] or model.kind[demand] == TAKES:
+            return max(1, length, self.needed_until - time)
+        return length
+
+    @cython.cfunc
+    def _first_free(self, demand: Int, pool: Int, units: Int, time: Int, limit: Int) -> Int:
+        model = self.model
+        if model.kind[demand] == GIVES:
+            return time
+        calendar = self._calendar_for(demand, pool)
+        most = model.capacity[pool] - units * model.amount[demand]
+        while time < limit:
+            if calendar != NONE:
+                time = self.calendars.fit(
+                    calendar, time, 1 if model.pausable[self.work] else self.duration, limit
+                )
+                if time >= limit:
+                    break
+            length = self._length(demand, calendar, time)
+            if length == 0:
+                break
+            if length == self.duration:
+                later = self.timelines.fit(pool, time, length, most, limit)
+                if calendar == NONE:
+                    return later
+            else:
+                later = self.timelines.past_excess(pool, time, min(NEVER, time + length), most)
+            if later == time:
+                break
+            time = later
+        return time
+
+    @cython.cfunc
+    def _free_units(self, demand: Int, pool: Int, time: Int) -> Int:
+        """Of a pool that has some. For a stock, its level."""
+        if self.model.kind[demand] == GIVES or (
+            self.model.capacity[pool] == 1 and self.model.kind[demand] != TAKES
+        ):
+            return 1
+        length = self._length(demand, self._calendar_for(demand, pool), time)
+        if length == 0:
+            return self.model.capacity[pool]
+        return self.model.capacity[pool] - self.timelines.peak(pool, time, min(NEVER, time + length))
+
+    @cython.cfunc
+    def _form_team(self, time: Int, limit: Int) -> Int:
+        """The time itself if a team is found that keeps every rule, or else the next time worth trying."""
+        if not self.candidates.match(self.work):
+            return self._next_chance(time, limit)
+        self._write_team()
+        if self.team_duration > self.duration or not self.solution.ledger.keeps_bindings(
+            self.task, self.team_pool
+        ):
+            return self._next_chance(time, limit)
+        self.team_end = time + self.team_duration
+        if self.model.pausable[self.work]:
+            self.team_end = self._joint_finish(time)
+        if self.team_end < self.end_from:
+            return self._late_enough(time)
+        if self.team_end > self.model.reach:
+            return self._next_chance(time, limit)
+        if self.team_end > time + self.duration and not self._stays_free(time):
+            return self._next_chance(time, limit)
+        return time
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _write_team(self) -> None:
+        model = self.model
+        candidates = self.candidates
+        self.team_price = 0
+        paced: Int = 0
+        total: Int = 0
+        slowest: Int = 0
+        fastest = NEVER
+        for number in range(candidates.demands):
+            demand = model.first_demand[self.work] + number
+            slot = model.slot_offset[demand]
+            for place in range(candidates.first[number], candidates.first[number + 1]):
+                each = candidates.order[place]
+                units = candidates.taken[each]
+                if units == 0:
+                    continue
+                self.team_pool[slot] = candidates.pool[each]
+                self.team_units[slot] = units
+                slot += 1
+                if model.kind[demand] < TAKES:
+                    self.team_price += units * self.policy.price[candidates.pool[each]]
+                if candidates.pace[each] != NONE:
+                    paced += units
+                    total += units * candidates.pace[each]
+                    slowest = max(slowest, candidates.pace[each])
+                    fastest = min(fastest, candidates.pace[each])
+            for unused in range(slot, model.slot_offset[demand] + model.slot_count[demand]):
+                self.team_pool[unused] = NONE
+        if paced == 0:
+            self.team_duration = self.duration
+        elif model.aggregate[self.work] == SLOWEST:
+            self.team_duration = slowest
+        elif model.aggregate[self.work] == FASTEST:
+            self.team_duration = fastest
+        else:
+            self.team_duration = (total + paced - 1) // paced
+
+    @cython.cfunc
+    def _joint_finish(self, time: Int) -> Int:
+        """When the team is done, if it works whenever all its members do."""
+        model = self.model
+        left = self.team_duration
+        give_up = NEVER
+        idle_rounds: Int = 0
+        while left > 0:
+            begins = time
+            ends = NEVER
+            for demand in range(model.first_demand[self.work], model.first_demand[self.work + 1]):
+                for slot in range(
+                    model.slot_offset[demand], model.slot_offset[demand] + model.slot_count[demand]
+                ):
+                    if self.team_pool[slot] == NONE:
+                        break
+                    calendar = self._calendar_for(demand, self.team_pool[slot])
+                    if calendar != NONE:
+                        begins = max(begins, self.calendars.fit(calendar, time, 1, NEVER))
+                        ends = min(ends, self.calendars.stretch_end(calendar, time))
+            if begins < ends:
+                if begins + left <= ends:
+                    return begins + left
+                left -= ends - begins
+                idle_rounds = 0
+                give_up = NEVER
+            idle_rounds += 1
+            if idle_rounds == 64:
+                give_up = self._hopeless_from(time)
+            time = max(begins, ends)
+            if time >= min(give_up, model.reach):
+                return NEVER
+        return time
+
+    @cython.cfunc
+    def _late_enough(self, time: Int) -> Int:
+        """The first start with which the team ends no sooner than it must."""
+        if not self.model.pausable[self.work]:
+            return self.end_from - self.team_duration
+        late = self.end_from
+        while late - time > 1:
+            middle = (time + late) >> 1
+            if self._joint_finish(middle) < self.end_from:
+                time = middle
+            else:
+                late = middle
+        return late
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def _stays_free(self, time: Int) -> Flag:
+        """A paused task keeps its resources for longer than it works."""
+        model = self.model
+        slots = model.first_slot[self.task + 1] - model.first_slot[self.task]
+        for demand in range(model.first_demand[self.work], model.first_demand[self.work + 1]):
+            for slot in range(
+                model.slot_offset[demand], model.slot_offset[demand] + model.slot_count[demand]
+            ):
+                pool = self.team_pool[slot]
+                if pool == NONE or model.kind[demand] >= TAKES:
+                    break
+                units: Int = 0
+                for other in range(slots):
+                    if self.team_pool[other] == pool:
+                        units += self.team_units[other]
+                if self.timelines.peak(pool, time, self.team_end) + units > model.capacity[pool]:
+                    return False
+        return True
+
+    @cython.cfunc
+    def _next_chance(self, time: Int, limit: Int) -> Int:
+        """The next time at which other units may be free."""
+        candidates = self.candidates
+        for number in range(candidates.demands):
+            demand = self.model.first_demand[self.work] + number
+            for each in range(candidates.first[number], candidates.first[number + 1]):
+                if candidates.free_from[each] > time:
+                    limit = min(limit, candidates.free_from[each])
+                    continue
+                limit = min(limit, self.timelines.next_change(candidates.pool[each], time))
+                calendar = self._calendar_for(demand, candidates.pool[each])
+                if calendar != NONE:
+                    limit = min(limit, self.calendars.stretch_end(calendar, time))
+        return limit

@@ -1,0 +1,177 @@
+"""How much of each pool is booked, as a step function of time."""
+
+import cython
+
+from bpmsched.solver.core.basics import NEVER, last_at_most
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, Rows, copy_ints
+
+
+@cython.final
+@cython.cclass
+class Timelines:
+    """Step n of a pool has the load `loads[n]` from `times[n]` on. The last time is `NEVER`.
+
+    Neighbouring steps differ, so work without a gap is one step, and a search passes it at once.
+    """
+
+    memory: Memory
+    times: Rows
+    loads: Rows
+    size: Ints
+    room: Ints
+    cursor: Ints
+
+    def __init__(self, pools: int) -> None:
+        memory = self.memory = Memory()
+        self.times = memory.rows(pools)
+        self.loads = memory.rows(pools)
+        self.size = memory.ints(pools, 0)
+        self.room = memory.ints(pools, 8)
+        self.cursor = memory.ints(pools, 0)
+        pool: Int
+        for pool in range(pools):
+            self.times[pool] = memory.ints(8, 0)
+            self.loads[pool] = memory.ints(8, 0)
+            self.clear(pool)
+
+    @cython.ccall
+    @cython.exceptval(check=False)
+    def clear(self, pool: Int) -> None:
+        self.size[pool] = 2
+        self.cursor[pool] = 0
+        self.times[pool][1] = NEVER
+        self.loads[pool][0] = 0
+        self.loads[pool][1] = NEVER
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def step_at(self, pool: Int, time: Int) -> Int:
+        step = last_at_most(self.times[pool], self.size[pool], time, self.cursor[pool])
+        self.cursor[pool] = step
+        return step
+
+    @cython.ccall
+    def book(self, pool: Int, start: Int, end: Int, amount: Int) -> Flag:
+        """Adds the amount, which may be negative. Tells whether that changed anything."""
+        if start >= end or amount == 0:
+            return False
+        if self.size[pool] + 2 > self.room[pool]:
+            self._grow(pool)
+        times = self.times[pool]
+        loads = self.loads[pool]
+        first = self.step_at(pool, start)
+        if times[first] != start:
+            first += 1
+            self._insert(pool, first, start, loads[first - 1])
+        last = first
+        while times[last] < end:
+            loads[last] += amount
+            last += 1
+        if times[last] != end:
+            self._insert(pool, last, end, loads[last - 1] - amount)
+        elif loads[last] == loads[last - 1]:
+            self._delete(pool, last)
+        if first > 0 and loads[first] == loads[first - 1]:
+            self._delete(pool, first)
+        return True
+
+    @cython.ccall
+    @cython.exceptval(check=False)
+    def fit(self, pool: Int, time: Int, length: Int, most: Int, limit: Int) -> Int:
+        """The first time from which the load is at most `most` for `length`. From `limit` on, a lower bound."""
+        times = self.times[pool]
+        loads = self.loads[pool]
+        step = self.step_at(pool, time)
+        while times[step] < min(time + length, NEVER):
+            step += 1
+            if loads[step - 1] > most:
+                time = times[step]
+                if time >= limit:
+                    break
+        return time
+
+    @cython.ccall
+    @cython.exceptval(check=False)
+    def peak(self, pool: Int, start: Int, end: Int) -> Int:
+        times = self.times[pool]
+        loads = self.loads[pool]
+        step = self.step_at(pool, start)
+        highest = loads[step]
+        while times[step + 1] < end:
+            step += 1
+            highest = max(highest, loads[step])
+        return highest
+
+    @cython.ccall
+    @cython.exceptval(check=False)
+    def first_excess(self, pool: Int, start: Int, end: Int, most: Int) -> Int:
+        """The first time in the range at which the load is above `most`, or `NEVER`."""
+        if start >= end:
+            return NEVER
+        times = self.times[pool]
+        loads = self.loads[pool]
+        step = self.step_at(pool, start)
+        while times[step] < end:
+            if loads[step] > most:
+                return max(start, times[step])
+            step += 1
+        return NEVER
+
+    @cython.ccall
+    @cython.exceptval(check=False)
+    def past_excess(self, pool: Int, start: Int, end: Int, most: Int) -> Int:
+        """When the last load above `most` in the range is over, or else its start."""
+        times = self.times[pool]
+        loads = self.loads[pool]
+        step = self.step_at(pool, start)
+        while times[step] < end:
+            step += 1
+            if loads[step - 1] > most:
+                start = times[step]
+        return start
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def next_change(self, pool: Int, time: Int) -> Int:
+        return self.times[pool][self.step_at(pool, time) + 1]
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def last_change(self, pool: Int) -> Int:
+        return self.times[pool][self.size[pool] - 2]
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def final_load(self, pool: Int) -> Int:
+        return self.loads[pool][self.size[pool] - 2]
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def _insert(self, pool: Int, step: Int, time: Int, load: Int) -> None:
+        later = self.size[pool] - step
+        copy_ints(self.times[pool], step + 1, self.times[pool], step, later)
+        copy_ints(self.loads[pool], step + 1, self.loads[pool], step, later)
+        self.times[pool][step] = time
+        self.loads[pool][step] = load
+        self.size[pool] += 1
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def _delete(self, pool: Int, step: Int) -> None:
+        self.size[pool] -= 1
+        later = self.size[pool] - step
+        copy_ints(self.times[pool], step, self.times[pool], step + 1, later)
+        copy_ints(self.loads[pool], step, self.loads[pool], step + 1, later)
+
+    @cython.cfunc
+    def _grow(self, pool: Int) -> None:
+        self.room[pool] *= 2
+        times = self.memory.ints(self.room[pool], 0)
+        loads = self.memory.ints(self.room[pool], 0)
+        copy_ints(times, 0, self.times[pool], 0, self.size[pool])
+        copy_ints(loads, 0, self.loads[pool], 0, self.size[pool])
+        self.times[pool] = times
+        self.loads[pool] = loads

@@ -1,0 +1,21 @@
+% What the cases of a window must know of all the others, which stay as they are.
+%
+% Reads    reserved(X,P,From,Length,Amount): for that time the others have so much of pool or stock P.
+%          X is a number that no task and no span has.
+%          usedOutside(R,Side,P): one of them gets pool P under duty R
+
+window(start(X),From,From) :- reserved(X,_,From,_,_).
+
+span(X,X,start(X),Length) :- reserved(X,P,_,Length,_), pool(P,_).
+load(X,P,0,Amount)        :- reserved(X,P,_,_,Amount), pool(P,_).
+
+% Of a stock, they take the amount and then give it back.
+fire(X)                 :- reserved(X,P,_,_,_), stock(P,_).
+ends(X,start(X),Length) :- reserved(X,P,_,Length,_), stock(P,_).
+candidate(X,(0;1),P)    :- reserved(X,P,_,_,_), stock(P,_).
+change(X,0,-Amount)     :- reserved(X,P,_,_,Amount), stock(P,_).
+change(X,1,Amount)      :- reserved(X,P,_,_,Amount), stock(P,_).
+
+side(R,Side,P) :- usedOutside(R,Side,P), separate(R).
+bound(R,P)     :- usedOutside(R,_,P), bind(R).
+:- usedOutside(R,_,P), separate(R), twice(R,X), gets(R,X,P).

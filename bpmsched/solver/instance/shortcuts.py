@@ -1,0 +1,88 @@
+"""Decides which shortcuts may be taken. Each is sound only for the rules that somebody has shown it to be.
+
+So the tables here list what is allowed. A new field of the model or a new objective is in none of them, and
+a problem that uses it is solved without shortcuts: more slowly, but with true proofs.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import MISSING, Field, fields, is_dataclass
+from functools import cache
+from typing import Any, Literal
+
+from bpmsched.model.cases import Unfolding
+from bpmsched.model.problem import Problem
+
+Shortcut = Literal["bounds", "horizon", "pools", "steps", "twins"]
+"""Computed lower bounds; the horizon; counting equal resources; a coarser unit of time; ordering equal cases."""
+
+_ALL: frozenset[Shortcut] = frozenset(("bounds", "horizon", "pools", "steps", "twins"))
+
+# These only name and describe, or have gone into the nets of the cases. Nothing inside them is looked at.
+_NO_RULES = {
+    *("id", "name", "source", "origin", "roles", "attributes", "assumptions", "options", "documents"),
+    *("reviewing", "net", "timers", "takes", "repeats", "probabilities", "started", "clock", "process"),
+}
+
+_SOUND_FOR_ALL = {
+    "Problem": "processes resources stocks breaks separations bindings objectives now",
+    "Process": "activities instances bounds releases dues",
+    "Case": "instance release",
+    "Activity": "duration needs stock_changes overrides aggregate pausable cost",
+    "Resource": "cost calendars",
+    "Calendar": "shifts off",
+    "Stock": "amount",
+    "ResourceSet": "members",
+    "Break": "set start end",
+    "Need": "set count until works",
+    "StockChange": "set amount",
+    "DurationOverride": "set duration personal",
+    "Bound": "edge kind time activity instance",
+    "Separation": "activities set across_cases",
+    "Binding": "activities set across_cases",
+    "Due": "time weight instance",
+    "objective": "makespan completion tardiness cost",
+}
+
+_SOUND_FOR_SOME: dict[tuple[str, str], frozenset[Shortcut]] = {
+    ("Problem", "earlier"): _ALL - {"pools", "twins"},
+    ("Problem", "own_rules"): frozenset(("bounds", "horizon")),
+    ("objective", "balance"): _ALL - {"pools"},
+    ("objective", "resources"): _ALL - {"pools"},
+}
+
+
+def sound_shortcuts(problem: Problem, unfolding: Unfolding) -> frozenset[Shortcut]:
+    own = problem.own_rules.objectives if problem.own_rules else {}
+    used = {("objective", name) for name in problem.objectives if name not in own}
+    _note_fields([problem], used)
+    _note_fields(unfolding.cases, used)
+    sound = _ALL
+    for kind, name in used:
+        if name not in _SOUND_FOR_ALL.get(kind, "").split():
+            sound &= _SOUND_FOR_SOME.get((kind, name), frozenset())
+    return sound
+
+
+def _note_fields(records: Iterable[Any], used: set[tuple[str, str]]) -> None:
+    """Adds each field that does not have its default, at any depth."""
+    for record in records:
+        if not is_dataclass(record):
+            return
+        kind = type(record).__name__
+        for name, default in _rule_fields(type(record)):
+            if (value := getattr(record, name)) == default:
+                continue
+            used.add((kind, name))
+            if isinstance(value, int | str) or (kind, name) in _SOUND_FOR_SOME:
+                continue
+            if isinstance(value, Mapping):
+                value = tuple(value.values())
+            _note_fields(value if isinstance(value, tuple | list) else [value], used)
+
+
+@cache
+def _rule_fields(kind: type) -> list[tuple[str, object]]:
+    def default(field: Field[Any]) -> object:
+        return field.default if field.default_factory is MISSING else field.default_factory()
+
+    return [(field.name, default(field)) for field in fields(kind) if field.name not in _NO_RULES]

@@ -1,0 +1,56 @@
+"""Divides the search into rounds of annealing, and each round among the objectives that are not proved."""
+
+from collections.abc import Sequence
+from time import monotonic
+
+from bpmsched.solver.core import IS_COMPILED
+
+_FIRST_WORK_PER_ACTIVITY = 400
+_SHARE_OF_THE_FIRST_OBJECTIVE = 0.7
+# Until it is measured.
+_WORK_A_SECOND = 1_000_000 if IS_COMPILED else 10_000
+
+
+class Cooling:
+    """Each round is longer than the last. With a deadline, the last one ends there.
+
+    Without one, nothing depends on the clock, so one seed always takes the same path.
+    """
+
+    def __init__(self, activities: int) -> None:
+        self.round = 0
+        self._length = float(_FIRST_WORK_PER_ACTIVITY * (1 + activities))
+        self._first_work = 0
+        self._first_time = monotonic()
+        self._deadline: float | None = None
+        self._is_last = False
+        self._open: Sequence[str] = ()
+
+    def end_at(self, deadline: float) -> None:
+        self._deadline = deadline
+        self._is_last = self._length / _WORK_A_SECOND * 3 > deadline - monotonic()
+
+    def phase(self, work: int, unproved: Sequence[str]) -> tuple[str, float]:
+        """The objective to work on, and how far its annealing has come, from 0 to 1."""
+        done = (work - self._first_work) / self._length
+        if self._is_last and self._deadline is not None:
+            done = min(0.999, (monotonic() - self._first_time) / max(1e-3, self._deadline - self._first_time))
+        if done >= 1 or (self._open and unproved != self._open):
+            self._next_round(work, is_longer=done >= 1)
+            done = 0.0
+        self._open = unproved
+        first = _SHARE_OF_THE_FIRST_OBJECTIVE if len(unproved) > 1 and unproved[0] != "overrun" else 1.0
+        if done < first:
+            return unproved[0], done / first
+        number, share = divmod((done - first) / (1 - first) * (len(unproved) - 1), 1)
+        return unproved[1 + int(number)], share
+
+    def _next_round(self, work: int, is_longer: bool) -> None:
+        now = monotonic()
+        if is_longer:
+            self._length *= 2 if self._deadline is None else 3
+        if self._deadline is not None:
+            rate = (work - self._first_work + 1000) / (now - self._first_time + 1000 / _WORK_A_SECOND)
+            self._is_last = self._length / rate * 3 > self._deadline - now
+        self.round += 1
+        self._first_work, self._first_time = work, now

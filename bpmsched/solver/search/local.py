@@ -1,0 +1,150 @@
+"""The search loop: it gives the next turn to the operator that is most behind its share of the work."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from bpmsched.solver.compile.lowering import Lowered
+from bpmsched.solver.core import IS_COMPILED
+from bpmsched.solver.instance.timetable import NEVER
+from bpmsched.solver.search.cooling import Cooling
+from bpmsched.solver.search.dispatching import Dispatching
+from bpmsched.solver.search.incumbent import Found, Incumbent
+from bpmsched.solver.search.judging import Judge
+from bpmsched.solver.search.operators import (
+    Core,
+    CriticalBlocks,
+    CriticalSwaps,
+    Dispatch,
+    E,
+    Operator,
+    RuinAndRecreate,
+    TaskOrders,
+    Turn,
+)
+
+WORK_PER_TURN = 20_000 if IS_COMPILED else 400
+_EPOCHS_PER_ROUND = 8
+
+
+@dataclass
+class _Account:
+    operator: Operator
+    credit: float = 0.5
+    """How many of the latest gains were its own, from 0 to 1."""
+    debt: float = 0.0
+    """The work that it has had beyond its share."""
+    work: int = 0
+    wins: int = 0
+
+
+class LocalSearch:
+    def __init__(
+        self,
+        lowered: Lowered,
+        incumbent: Incumbent,
+        seed: int,
+        poll: Callable[[], None] = lambda: None,
+        judge: Judge | None = None,
+        further: Sequence[Operator] = (),
+    ) -> None:
+        """`poll` is called now and then, and may raise to end the search for good."""
+        self._incumbent, self._judge = incumbent, judge
+        self.core = core = Core(lowered, seed, poll)
+        self.dispatching = Dispatching(lowered, core.placer, core.best, core.random)
+        self.cooling = Cooling(core.activities)
+        self._orders = TaskOrders(core)
+        operators: list[Operator] = [
+            RuinAndRecreate(core),
+            Dispatch(core, self.dispatching),
+            self._orders,
+            CriticalBlocks(core),
+            CriticalSwaps(core),
+        ]
+        if "OPS" in os.environ:
+            operators = [operators[int(n)] for n in os.environ["OPS"]]
+        self._accounts = [_Account(operator) for operator in (*operators, *further)]
+        self._known: Found | None = None
+        self._offered = core.best.values()
+        self._stage: tuple[object, ...] = ()
+        self._part = self._epoch = 0
+        self._has_adopted = False
+        self._extra_work = 0
+        self.rejections = 0
+        """How many plans of the core the judge has refused."""
+
+    def step(self, work: int = WORK_PER_TURN) -> None:
+        """Leaves what it finds in the incumbent."""
+        core = self.core
+        self._adopt_incumbent()
+        before = core.best.values()
+        if before[0] >= NEVER or self.dispatching.has_first_rules_left:
+            self.dispatching.step(core.objectives[-1])
+            self.offer_best()
+            return
+        objective, cooled = self.cooling.phase(core.work + self._extra_work, self._unproved(before))
+        shares = [each.operator.promise(objective) * (0.1 + each.credit) for each in self._accounts]
+        able = [each for each, share in zip(self._accounts, shares, strict=True) if share]
+        account = min(able, key=lambda each: each.debt)
+        incumbent_before, work_before = self._incumbent.best, core.work + self._extra_work
+        self._extra_work += (
+            account.operator.step(Turn(objective, work, cooled, self._epoch_of(objective, cooled))) or 0
+        )
+        self.offer_best()
+        spent = max(1, core.work + self._extra_work - work_before)
+        account.debt += spent
+        account.work += spent
+        for each, share in zip(self._accounts, shares, strict=True):
+            each.debt -= spent * share / sum(shares)
+        if self._incumbent.best is not incumbent_before or core.best.values()[0] < before[0]:
+            for each in self._accounts:
+                each.credit *= 0.9
+            account.credit += 0.1
+            account.wins += 1
+
+    def close_gaps(self) -> None:
+        """Starts everything in the incumbent as early as its order and teams allow."""
+        self._adopt_incumbent()
+        if self._incumbent.best and self._orders.search.tighten_best():
+            self._incumbent.best = Found(self.core.best.snapshot(), self.core.best.values()[1:])
+
+    def offer_best(self) -> None:
+        """Passes a new best of the core on to the incumbent, unless it misses a deadline."""
+        values = self.core.best.values()
+        if values == self._offered or values[0] > 0:
+            return
+        self._offered = values
+        snapshot = self.core.best.snapshot()
+        if self._judge is None:
+            found: Found | None = Found(snapshot, values[1:])
+        else:
+            found = self._judge(snapshot)
+            self.rejections += found is None
+            self._extra_work += (WORK_PER_TURN // 200) * (20 + self.core.activities)
+        if self._incumbent.take(found):
+            self._known = found
+        else:
+            self._known = None
+
+    def _adopt_incumbent(self) -> None:
+        best = self._incumbent.best
+        if best is not None and best is not self._known:
+            values = dict(zip(self._incumbent.objectives, best.values, strict=True))
+            self.core.best.replace(best.snapshot, [values.get(name, 0) for name in self.core.objectives])
+            self._known, self._offered, self._has_adopted = best, self.core.best.values(), True
+
+    def _unproved(self, values: tuple[int, ...]) -> list[str]:
+        """Where all are proved, only the user's own objectives are left, and any other plan may help those."""
+        bounds, names = self._incumbent.bounds, self.core.objectives
+        return [name for name, value in zip(names, values, strict=True) if value > bounds.get(name, 0)] or [
+            names[-1]
+        ]
+
+    def _epoch_of(self, objective: str, cooled: float) -> int:
+        """A new one begins with each annealing, and now and then if a better plan has come from elsewhere."""
+        stage, part = (self.cooling.round, objective), int(cooled * E("EP", _EPOCHS_PER_ROUND))
+        if stage != self._stage or (self._has_adopted and (part != self._part or self._judge)):
+            self._epoch += 1
+            self._has_adopted = False
+        self._stage, self._part = stage, part
+        return self._epoch
