@@ -1,4 +1,4 @@
-"""Compiles `bpmsched/solver/core` for a wheel or an editable install. `python hatch_build.py` does so in place.
+"""Compiles `bpmsched/solver/core` when a wheel is built. `python hatch_build.py` does so in the checkout.
 
 The modules become one, so that C can inline their calls, and no declaration is written twice.
 """
@@ -17,40 +17,56 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 PACKAGE = "bpmsched.solver.core"
 CORE = Path(__file__).parent.joinpath(*PACKAGE.split("."))
 DIRECTIVES = {"language_level": 3, "infer_types": True, "cdivision": True, "auto_pickle": False}
+MARKERS = {
+    "c_class": ("cython.final", "cython.cclass"),
+    "c_function": ("cython.cfunc",),
+    "c_infallible": ("cython.cfunc", "cython.inline", "cython.exceptval(check=False)"),
+}
+
+
+class ToCython(ast.NodeTransformer):
+    """Spells out the markers of `native.py` in Cython's pure Python mode, and drops the core's imports."""
+
+    def __init__(self) -> None:
+        self.imported: list[str] = []
+
+    def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.AST | None:
+        if not (node.module or "").startswith((PACKAGE, "__future__")):
+            return node
+        self.imported.append(node.module.rpartition(".")[2])
+        return None
+
+    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
+        if node.col_offset > 0:
+            return node
+        name, kind, value = map(ast.unparse, (node.target, node.annotation, node.value))
+        return ast.parse(f"{name} = cython.declare({kind}, {value})").body[0]
+
+    def visit_ClassDef(self, node: ast.ClassDef | ast.FunctionDef) -> ast.AST:
+        names = [name for marker in node.decorator_list for name in MARKERS[ast.unparse(marker)]]
+        node.decorator_list = [ast.parse(name, mode="eval").body for name in names]
+        return self.generic_visit(node)
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        # Cython would take None for a Python object, and count references to it in every call.
+        if node.decorator_list and ast.unparse(node.returns) == "None":
+            node.returns = ast.parse("cython.void", mode="eval").body
+        return self.visit_ClassDef(node)
 
 
 def joined_source() -> str:
-    """Each module after those that it imports, without those imports."""
-    texts, needs, names = {}, {}, set()
+    """Each module after those that it imports."""
+    texts, needs, names = {}, {}, []
     for path in sorted(CORE.glob("*.py")):
-        if path.stem in ("__init__", "native"):
-            continue
-        lines = path.read_text(encoding="utf-8").splitlines()
-        needs[path.stem] = []
-        module = ast.parse("\n".join(lines))
-        for node in ast.walk(module):
-            if _is_c_procedure(node):
-                lines[node.returns.lineno - 1] = lines[node.returns.lineno - 1].replace(
-                    "-> None", "-> cython.void"
-                )
-        for node in module.body:
-            if isinstance(node, ast.ImportFrom) and (node.module or "").startswith((PACKAGE, "__future__")):
-                needs[path.stem].append(node.module.rpartition(".")[2])
-                lines[node.lineno - 1 : node.end_lineno] = [""] * (node.end_lineno - node.lineno + 1)
-            elif name := getattr(getattr(node, "target", None), "id", None) or getattr(node, "name", None):
-                if name in names:
-                    raise ValueError(f"{path}: another module of the core defines {name} too")
-                names.add(name)
-        texts[path.stem] = "\n".join(lines)
+        if path.stem not in ("__init__", "native"):
+            translator = ToCython()
+            module = translator.visit(ast.parse(path.read_text(encoding="utf-8")))
+            texts[path.stem], needs[path.stem] = ast.unparse(module), translator.imported
+            names += [ast.unparse(node.targets[0]) for node in module.body if isinstance(node, ast.Assign)]
+    if len(set(names)) < len(names):
+        raise ValueError("two modules of the core define a constant of the same name")
     order = [name for name in TopologicalSorter(needs).static_order() if name in texts]
     return "\n\n".join([(CORE / "native.pxi").read_text(encoding="utf-8"), *(texts[name] for name in order)])
-
-
-def _is_c_procedure(node: ast.AST) -> bool:
-    """Cython would take `-> None` for a Python object, and count references to it in every call."""
-    if not isinstance(node, ast.FunctionDef) or ast.unparse(node.returns or node) != "None":
-        return False
-    return any(ast.unparse(each) in ("cython.cfunc", "cython.ccall") for each in node.decorator_list)
 
 
 def source_digest() -> str:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 
@@ -21,6 +21,12 @@ class Project:
     capacities: dict[str, int] = field(default_factory=dict)
     skills: dict[str, list[str]] = field(default_factory=dict)
     """The skills of each worker."""
+    chains: list[range] = field(default_factory=list)
+    """In a shop, the operations of each job."""
+    dues: list[tuple[int, int]] = field(default_factory=list)
+    """The due date and the weight of each chain. With them, the weighted tardiness is minimised."""
+    is_disturbed: bool = False
+    """It has a deadline and a break that no good plan comes near."""
 
 
 def _rows(text: str) -> list[list[int]]:
@@ -64,6 +70,7 @@ def _shop(chains: list[list[dict[str, int]]]) -> Project:
         first = len(project.jobs)
         project.jobs += [Job(max(machines.values()), machines=machines) for machines in chain]
         project.precedences += [(index, index + 1) for index in range(first, len(project.jobs) - 1)]
+        project.chains.append(range(first, len(project.jobs)))
     return project
 
 
@@ -88,9 +95,21 @@ READERS: dict[str, Callable[[str], Project]] = {
 }
 
 
+def with_due_dates(shop: Project) -> Project:
+    """Each job is due at 1.3 times its work. The first fifth weigh 4, the last fifth 1, and the others 2."""
+    fifth = len(shop.chains) / 5
+    weights = [4 if nth < fifth else 2 if nth < 4 * fifth else 1 for nth in range(len(shop.chains))]
+    works = [sum(shop.jobs[index].duration for index in chain) for chain in shop.chains]
+    return replace(
+        shop, dues=[(work * 13 // 10, weight) for work, weight in zip(works, weights, strict=True)]
+    )
+
+
 def write_input(project: Project, folder: Path) -> tuple[Path, Path]:
-    """The net and the resource file."""
-    (folder / "net.pnml").write_text(_net(project))
+    """The nets and the resource file. With due dates, each chain is a process."""
+    parts = project.chains if project.dues else [range(len(project.jobs))]
+    nets = [_net(f"net{number}", part, project.precedences) for number, part in enumerate(parts)]
+    (folder / "net.pnml").write_text(f"<pnml>{''.join(nets)}</pnml>")
     lines = [f'<resource id="{name}" count="{count}"/>' for name, count in project.capacities.items()]
     lines += [
         f'<resource id="{name}">{"".join(f"<role>{s}</role>" for s in skills)}</resource>'
@@ -107,33 +126,42 @@ def write_input(project: Project, folder: Path) -> tuple[Path, Path]:
                 *(f'<duration resource="{m}" value="{d}"/>' for m, d in job.machines.items()),
             ]
         activities.append(f'<activity ref="j{index}" duration="{job.duration}">{"".join(rules)}</activity>')
-    (folder / "resources.xml").write_text(
-        "\n".join(["<resources>", *lines, "<process>", *activities, "</process></resources>"])
-    )
+    far = sum(job.duration for job in project.jobs)
+    if project.is_disturbed:
+        lines.append(f'<break set="all" from="{far}" to="{far + 10}"/>')
+    for number, part in enumerate(parts):
+        lines += [f'<process ref="net{number}">', *(activities[index] for index in part)]
+        if project.dues:
+            lines.append('<due at="{}" weight="{}"/>'.format(*project.dues[number]))
+        if project.is_disturbed:
+            lines.append(f'<ends latest="{2 * far}"/>')
+        lines.append("</process>")
+    lines.append(f"<minimize>{'tardiness' if project.dues else 'makespan'}</minimize>")
+    (folder / "resources.xml").write_text("\n".join(["<resources>", *lines, "</resources>"]))
     return folder / "net.pnml", folder / "resources.xml"
 
 
-def _net(project: Project) -> str:
-    indices = range(len(project.jobs))
-    firsts, lasts = (set(indices) - {pair[side] for pair in project.precedences} for side in (1, 0))
-    links = [(f"j{a}", f"j{b}") for a, b in project.precedences]
+def _net(name: str, indices: range, precedences: list[tuple[int, int]]) -> str:
+    pairs = [pair for pair in precedences if pair[0] in indices]
+    firsts, lasts = (set(indices) - {pair[side] for pair in pairs} for side in (1, 0))
+    fork, join, start, end = (f"{name}-{node}" for node in ("fork", "join", "start", "end"))
+    links = [(f"j{a}", f"j{b}") for a, b in pairs]
     links += [
-        *(("fork", f"j{index}") for index in sorted(firsts)),
-        *((f"j{index}", "join") for index in sorted(lasts)),
+        *((fork, f"j{index}") for index in sorted(firsts)),
+        *((f"j{index}", join) for index in sorted(lasts)),
     ]
     arcs = [
-        ("start", "fork"),
-        ("join", "end"),
+        (start, fork),
+        (join, end),
         *(arc for a, b in links for arc in ((a, f"{a}-{b}"), (f"{a}-{b}", b))),
     ]
     return "\n".join(
         [
-            '<pnml><net id="project"><page id="page"><transition '
-            'id="fork"/><transition id="join"/><place id="end"/>',
-            '<place id="start"><initialMarking><text>1</text></initialMarking></place>',
+            f'<net id="{name}"><page id="{name}-page"><transition id="{fork}"/><transition id="{join}"/>',
+            f'<place id="{start}"><initialMarking><text>1</text></initialMarking></place><place id="{end}"/>',
             *(f'<transition id="j{index}"/>' for index in indices),
             *(f'<place id="{a}-{b}"/>' for a, b in links),
-            *(f'<arc id="arc{number}" source="{a}" target="{b}"/>' for number, (a, b) in enumerate(arcs)),
-            "</page></net></pnml>",
+            *(f'<arc id="{a}--{b}" source="{a}" target="{b}"/>' for a, b in arcs),
+            "</page></net>",
         ]
     )

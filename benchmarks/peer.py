@@ -70,6 +70,12 @@ def _model(project: Project) -> cp_model.CpModel:
     _add_workers(model, project, intervals)
     for before, after in project.precedences:
         model.add(intervals[before].end_expr() <= intervals[after].start_expr())
+    if project.dues:
+        lateness = [model.new_int_var(0, horizon, "") for _ in project.dues]
+        for late, chain, (due, _) in zip(lateness, project.chains, project.dues, strict=True):
+            model.add_max_equality(late, [0, intervals[chain[-1]].end_expr() - due])
+        model.minimize(sum(weight * late for late, (_, weight) in zip(lateness, project.dues, strict=True)))
+        return model
     makespan = model.new_int_var(0, horizon, "")
     model.add_max_equality(makespan, [interval.end_expr() for interval in intervals])
     model.minimize(makespan)

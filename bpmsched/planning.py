@@ -9,6 +9,7 @@ from bpmsched.conflicts import explain
 from bpmsched.importers.plans import StoredPlan, plan_for
 from bpmsched.importers.plans.replanning import with_earlier_plan
 from bpmsched.importers.reading import Model, Resources, read_problem
+from bpmsched.model.collecting import rare_collections
 from bpmsched.model.digest import digest_of
 from bpmsched.model.limits import MOST_SECONDS, reading_limit, usable_cores
 from bpmsched.model.messages import Assumption, InputError, InternalError, sentences
@@ -25,8 +26,9 @@ from bpmsched.unfolding import unfolded
 _CHANGED = "The problem has changed since this plan was made, so its bound and proofs are dropped."
 
 SLOW_CORE = (
-    "bpmsched was installed without a C compiler, so its search runs a hundred times slower, and large problems "
-    "get worse plans. Install a compiler and Python's headers, and then install bpmsched again with --no-cache-dir."
+    "bpmsched was installed without a C compiler, so its search is far slower, and large problems get worse "
+    "plans. Install a C compiler and Python's headers, and then install bpmsched again with "
+    "pip's --force-reinstall --no-cache-dir."
 )
 
 
@@ -59,13 +61,16 @@ def replanning_problem(
     )
 
 
+@rare_collections()
 def best_plan(
     problem: Problem,
     time_limit: float,
     threads: int | None,
     seed: int,
     progress: Callable[[Progress], None] | None = None,
+    reserve: float = 0.0,
 ) -> Plan:
+    """Once there is a plan, `reserve` seconds are left for writing it, but at most half of the time."""
     started, time_limit = monotonic(), min(time_limit, MOST_SECONDS)
     with reading_limit(time_limit):
         unfolding = unfolded(problem)
@@ -78,6 +83,7 @@ def best_plan(
         threads or usable_cores(),
         seed,
         progress,
+        reserve=min(reserve, time_limit / 2),
         valid_plan=firings_if_valid(earlier, problem, unfolding) if problem.earlier else None,
     )
     plan = _in_context(replace(find_plan(problem, unfolding, search), digest=digest), problem)

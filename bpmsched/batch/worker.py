@@ -9,7 +9,7 @@ from time import monotonic
 
 from bpmsched.batch.jobs import Job, Outcome, Row, mishap
 from bpmsched.children import Parent
-from bpmsched.exporters.formats import Wishes, format_of, rendered, seconds_to_search
+from bpmsched.exporters.formats import Wishes, format_of, rendered, seconds_to_write
 from bpmsched.exporters.insight import total_cost
 from bpmsched.exporters.words import verdict
 from bpmsched.importers.reading import Repository, read_problem
@@ -44,9 +44,10 @@ def outcome_of(job: Job) -> Outcome:
             left = recipe.time_limit - (monotonic() - started)
             plan = best_plan(
                 problem,
-                seconds_to_search(left, paths, problem),
+                left,
                 job.means.threads,
                 recipe.seed,
+                reserve=seconds_to_write(paths, problem),
             )
         with stage("exporting"):
             outputs, faults = _outputs(plan, problem, paths, Wishes(recipe.semicolons))

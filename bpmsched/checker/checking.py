@@ -5,7 +5,7 @@ from dataclasses import replace
 from bpmsched.checker import duties, occupation, stocks, timing
 from bpmsched.checker.flow import replay
 from bpmsched.checker.needs import staffing
-from bpmsched.checker.records import CaseRecord, match_entries
+from bpmsched.checker.records import CaseRecord, Record, match_entries
 from bpmsched.model.cases import Firing, Unfolding
 from bpmsched.model.outcome import describe
 from bpmsched.model.plan import Plan
@@ -64,11 +64,11 @@ def measured(plan: Plan, problem: Problem, unfolding: Unfolding) -> Plan:
 
 def _examine(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[list[CaseRecord], list[str]]:
     cases, broken = match_entries(plan, problem, unfolding)
+    sound: dict[object, Record] = {}
     for case in cases:
         broken += replay(case)
         for record in case.records:
-            broken += staffing(record)
-            broken += stocks.assign_changes(record)
+            broken += _own_faults(record, sound)
     for family in (
         occupation.overlaps,
         occupation.time_off,
@@ -80,3 +80,23 @@ def _examine(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[list[C
         broken += family(cases, problem)
     broken += timing.stated_values(cases, problem, plan)
     return cases, list(dict.fromkeys(broken))
+
+
+def _own_faults(record: Record, sound: dict[object, Record]) -> list[str]:
+    """Those of its team, duration and stocks. Most entries of a large plan repeat one that has none."""
+    entry = record.entry
+    key = (
+        id(record.activity),
+        record.past,
+        entry.worked,
+        entry.resources,
+        tuple(entry.held),
+        *entry.stock.items(),
+    )
+    if twin := sound.get(key):
+        record.filled, record.changed = twin.filled, twin.changed
+        return []
+    faults = [*staffing(record), *stocks.assign_changes(record)]
+    if not faults:
+        sound[key] = record
+    return faults

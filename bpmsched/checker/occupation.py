@@ -36,9 +36,9 @@ def overlaps(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
     uses: dict[str, list[tuple[int, int, Record]]] = defaultdict(list)
     for case in cases:
         for record, held in holds(case):
-            ends = dict.fromkeys(record.entry.resources, record.entry.end) | held
-            for name, end in ends.items():
-                if end > (start := max(record.entry.start, problem.now)):
+            start = max(record.entry.start, problem.now)
+            for name, end in (dict.fromkeys(record.entry.resources, record.entry.end) | held).items():
+                if end > start:
                     uses[name].append((start, end, record))
     for name, intervals in uses.items():
         busy_until, holder = 0, None
@@ -52,12 +52,15 @@ def overlaps(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
 
 def time_off(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
     records = [record for case in cases for record in case.records if not record.past]
-    absences = _absences(problem, max((record.entry.end for record in records), default=0))
+    staff = {name for record in records for name in record.entry.resources}
+    absences = _absences(problem, staff, max((record.entry.end for record in records), default=0))
     # Among the absences that start before some time, the one that lasts longest is the one to compare with.
     longest = {name: list(accumulate(own, _lasts_longer)) for name, own in absences.items()}
 
+    starts = {name: [each.start for each in own] for name, own in absences.items()}
+
     def absence(name: str, start: int, end: int) -> Absence | None:
-        earlier = bisect_left(absences.get(name, []), end, key=lambda each: each.start)
+        earlier = bisect_left(starts.get(name, ()), end)
         return longest[name][earlier - 1] if earlier and longest[name][earlier - 1].end > start else None
 
     for record in records:
@@ -68,8 +71,10 @@ def time_off(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
                     f'"{name}" works on {record} from {start} to {end}, in the {off.kind} '
                     f"from {off.start} to {off.end}."
                 )
+        if not entry.stretches:
+            continue
         edges = [time for stretch in entry.stretches for time in stretch]
-        if edges and (edges != sorted(edges) or (edges[0], edges[-1]) != (entry.start, entry.end)):
+        if edges != sorted(edges) or (edges[0], edges[-1]) != (entry.start, entry.end):
             yield f"The stretches of {record} do not run in order from its start to its end."
         elif len(edges) > 2 and not record.activity.pausable:
             yield f"{record} pauses, but is not pausable."
@@ -82,13 +87,13 @@ def time_off(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
                 yield f"{record} is paused at {time}, when all its resources work."
 
 
-def _absences(problem: Problem, until: int) -> dict[str, list[Absence]]:
+def _absences(problem: Problem, staff: set[str], until: int) -> dict[str, list[Absence]]:
     found: dict[str, list[Absence]] = defaultdict(list)
     for pause in problem.breaks:
         for member in pause.set.members:
             found[member].append(Absence(pause.start, pause.end, "break", pause.source))
     for resource in problem.resources:
-        for calendar in resource.calendars:
+        for calendar in resource.calendars if resource.id in staff else ():
             gaps = calendar.time_off(problem.clock, min(until, MOST_TIME))
             found[resource.id] += [Absence(*gap, "time off", calendar.source) for gap in gaps]
     return {

@@ -1,12 +1,15 @@
 """Each change goes to one stock of its set, and no level is ever negative."""
 
 from collections import Counter
-from collections.abc import Iterator
-from itertools import product
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice, product
 
 from bpmsched.checker.records import CaseRecord, Record
 from bpmsched.model.messages import listing
 from bpmsched.model.problem import Problem
+from bpmsched.model.rules import StockChange
+
+_MOST_READINGS = 200
 
 
 def assign_changes(record: Record) -> list[str]:
@@ -16,13 +19,14 @@ def assign_changes(record: Record) -> list[str]:
         [name for name in change.set.members if name in stated] or change.set.members[:1]
         for change in changes
     ]
-    for names in product(*options):
-        net: Counter[str] = Counter()
-        for name, change in zip(names, changes, strict=True):
-            net[name] += change.amount
-        if all(net[name] == stated.get(name, 0) for name in (*net, *stated)):
-            record.changed = list(names)
-            return []
+    fitting = (names for names in product(*options) if _adds_up(changes, names, stated))
+    # A take and a give can cancel out. The order in which the stocks are listed then tells which is which.
+    candidates = sorted(
+        islice(fitting, _MOST_READINGS), key=lambda names: [*dict.fromkeys(names)] != [*stated]
+    )
+    if candidates:
+        record.changed = list(candidates[0])
+        return []
     if record.past:
         return []
     wanted = " and ".join(f'{change.amount:+} of "{change.set.id}"' for change in changes) or "no stock"
@@ -32,6 +36,13 @@ def assign_changes(record: Record) -> list[str]:
             f"{record} must change {wanted}, but changes {found}."
         )
     ]
+
+
+def _adds_up(changes: Sequence[StockChange], names: Sequence[str], stated: Mapping[str, int]) -> bool:
+    net: Counter[str] = Counter()
+    for name, change in zip(names, changes, strict=True):
+        net[name] += change.amount
+    return all(net[name] == stated.get(name, 0) for name in (*net, *stated))
 
 
 def levels(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:

@@ -3,11 +3,12 @@
 import operator
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from fractions import Fraction
 
 from bpmsched.checker.records import CaseRecord
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
-from bpmsched.model.rules import BOUND_WORDS, Bound
+from bpmsched.model.rules import BOUND_WORDS, Bound, Due
 from bpmsched.own_rules import judge
 
 _HOLDS = {"strictly": operator.eq, "earliest": operator.ge, "latest": operator.le}
@@ -18,6 +19,7 @@ def bounds(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
     for process in problem.processes:
         for bound in process.bounds:
             rules[process.id, bound.instance, bound.activity].append(bound)
+    bounded = {activity for _, _, activity in rules}
     for case in cases if rules else ():
         first = min((record.entry.start for record in case.records), default=None)
         begun = any(record.past for record in case.records)
@@ -25,7 +27,11 @@ def bounds(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
         subjects: list[tuple[object, str | None, int | None, int | None]] = [
             (case, None, None if begun else first, None if over else case.end)
         ]
-        subjects += [(r, r.activity.id, r.entry.start, r.entry.end) for r in case.records if not r.past]
+        subjects += [
+            (r, r.activity.id, r.entry.start, r.entry.end)
+            for r in case.records
+            if not r.past and r.activity.id in bounded
+        ]
         for subject, activity, start, end in subjects:
             for instance in (None, case.case.instance):
                 for bound in rules.get((case.case.process.id, instance, activity), ()):
@@ -40,23 +46,29 @@ def bounds(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
 def true_values(cases: list[CaseRecord], problem: Problem) -> dict[str, float]:
     records = [record for case in cases for record in case.records]
     rates = {resource.id: resource.cost * problem.paid_per_unit for resource in problem.resources}
-    loads: Counter[str] = Counter()
+    loads: dict[str, int] = defaultdict(int)
     for record in records:
-        loads.update({name: record.entry.worked for name in record.entry.resources if name in rates})
-    dues = [
-        (case, due)
-        for case in cases
-        for due in case.case.process.dues
-        if due.instance in (None, case.case.instance)
-    ]
+        worked = record.entry.worked
+        for name in set(record.entry.resources):
+            if name in rates:
+                loads[name] += worked
+    dues: dict[tuple[str, int | None], list[Due]] = defaultdict(list)
+    for process in problem.processes:
+        for due in process.dues:
+            dues[process.id, due.instance].append(due)
+    late: dict[Fraction, int] = defaultdict(int)
+    for case in cases:
+        for instance in (None, case.case.instance):
+            for due in dues.get((case.case.process.id, instance), ()):
+                late[due.weight] += max(0, case.end - due.time)
+    done = Counter((record.entry.process, record.entry.activity) for record in records)
+    activities = {process.id: process.activities for process in problem.processes}
+    fees = sum(count * activities[process][key].cost for (process, key), count in done.items())
     return {
         "makespan": max((case.end for case in cases), default=0),
         "completion": sum(case.end for case in cases),
-        "cost": float(
-            sum(rates[name] * worked for name, worked in loads.items())
-            + sum(r.activity.cost for r in records if r.activity.cost)
-        ),
-        "tardiness": float(sum(due.weight * max(0, case.end - due.time) for case, due in dues)),
+        "cost": float(sum(rates[name] * worked for name, worked in loads.items()) + fees),
+        "tardiness": float(sum(weight * time for weight, time in late.items())),
         "balance": max(loads.values(), default=0),
         "resources": len(loads),
     }

@@ -1,5 +1,6 @@
 """The commands that make, check and print plans. Each gives its exit code."""
 
+import gc
 from pathlib import Path
 from time import monotonic
 
@@ -11,9 +12,10 @@ from bpmsched.cli.table import plan_text
 from bpmsched.cli.terminal import complain, live_progress, print_bytes, say_assumptions, show
 from bpmsched.exporters import json_file
 from bpmsched.exporters.files import check_target
-from bpmsched.exporters.formats import check_output, format_of, seconds_to_search, write_plan
+from bpmsched.exporters.formats import check_output, format_of, seconds_to_write, write_plan
 from bpmsched.exporters.insight import moves
 from bpmsched.exporters.words import verdict
+from bpmsched.model.collecting import rare_collections
 from bpmsched.model.messages import InputError
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
@@ -24,6 +26,7 @@ _SECONDS_TO_START_AND_END = 0.12
 _EXIT_CODES = {"infeasible": 1, "unknown": 3}
 
 
+@rare_collections()
 def solve_and_show(arguments: Arguments) -> int:
     try:
         with deadline(arguments["time_limit"]):
@@ -38,9 +41,9 @@ def solve_and_show(arguments: Arguments) -> int:
     say_assumptions(said)
     with live_progress() as progress:
         left = arguments["time_limit"] - (monotonic() - STARTED) - _SECONDS_TO_START_AND_END
-        # Checking and printing the plan take about as long as writing its file.
-        seconds = seconds_to_search(left, [Path("plan.json"), *outputs], problem)
-        plan = best_plan(problem, seconds, arguments["threads"], arguments["seed"], progress)
+        # Printing the plan takes about as long as writing its file.
+        reserve = seconds_to_write([Path("plan.json"), *outputs], problem)
+        plan = best_plan(problem, left, arguments["threads"], arguments["seed"], progress, reserve)
     say_assumptions(sentence for sentence in plan.assumptions if sentence not in said)
     _write(plan, problem, outputs, arguments)
     if arguments["as_json"]:
@@ -48,9 +51,12 @@ def solve_and_show(arguments: Arguments) -> int:
         complain("\n".join([*moves(plan, problem), verdict(plan), *plan.conflict]), "bold")
     else:
         show(plan_text(plan, problem))
+    # Python would else walk all that is left once more as it ends.
+    gc.freeze()
     return 130 if plan.interrupted else _EXIT_CODES.get(plan.status, 0)
 
 
+@rare_collections()
 def check_and_show(arguments: Arguments) -> int:
     plan, problem = stored_plan_of(arguments)
     broken = broken_rules(plan, problem)
@@ -62,6 +68,7 @@ def check_and_show(arguments: Arguments) -> int:
     return 1 if broken else 0
 
 
+@rare_collections()
 def export_stored(arguments: Arguments) -> int:
     plan, problem = stored_plan_of(arguments)
     outputs = _outputs(arguments, problem)

@@ -1,6 +1,7 @@
 """Picks the exporter for a file, and writes what it renders."""
 
 import os
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -28,12 +29,12 @@ class Format:
     takes_drafts: bool = False
     """The library may store in it a plan that breaks rules, to be checked later."""
     seconds: tuple[float, float, float] = (0, 60e-6, 0)
-    """What to keep of the time limit: to load it, for each step of the plan, and for each node drawn."""
+    """What to keep of the time limit: to load it, for each activity of the plan, and for each node drawn."""
 
 
 FORMATS = {
-    ".json": Format("json_file", explains=True, takes_drafts=True),
-    ".csv": Format("csv_file", ("semicolons",), takes_drafts=True),
+    ".json": Format("json_file", explains=True, takes_drafts=True, seconds=(0, 15e-6, 0)),
+    ".csv": Format("csv_file", ("semicolons",), takes_drafts=True, seconds=(0, 25e-6, 0)),
     ".xlsx": Format("workbooks.plan", seconds=(0.1, 250e-6, 0)),
     ".bpmn": Format("bpmn", ("document",), takes_drafts=True, seconds=(0, 90e-6, 400e-6)),
     ".html": Format("report", explains=True, seconds=(0.1, 90e-6, 100e-6)),
@@ -93,13 +94,12 @@ def _root_of(path: Path) -> str:
     return ""
 
 
-def seconds_to_search(left: float, paths: list[Path], problem: Problem) -> float:
-    """What writing these files leaves of the time. At least half, since a late plan beats none."""
-    steps = sum(len(case.net.steps) for case in unfolded(problem).cases)
+def seconds_to_write(paths: list[Path], problem: Problem) -> float:
+    nets = Counter(case.net for case in unfolded(problem).cases)
+    steps = sum(count * len(own) for net, count in nets.items() for own in net.steps_of.values())
     nodes = sum(len(process.net.transitions) for process in problem.processes)
     rates = [format_of(path).seconds for path in paths]
-    writing = sum(fixed + per_step * steps + per_node * nodes for fixed, per_step, per_node in rates)
-    return max(0.0, left - writing, left / 2)
+    return sum(fixed + per_step * steps + per_node * nodes for fixed, per_step, per_node in rates)
 
 
 def rendered(plan: Plan, problem: Problem, path: Path, wishes: Wishes) -> Iterator[tuple[Path, bytes]]:

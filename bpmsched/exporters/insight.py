@@ -1,6 +1,7 @@
 """What a plan asks of its resources, what holds it back, and what has moved since an earlier one."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from bpmsched.exporters.words import has_several_cases, period, resource_names
@@ -12,10 +13,15 @@ from bpmsched.model.time_off import time_off
 
 def loads(plan: Plan) -> dict[str, int]:
     """The time that each resource works, the busiest first."""
-    worked: Counter[str] = Counter()
-    for entry in plan.activities:
-        worked.update(dict.fromkeys(entry.resources, entry.worked))
-    return dict(worked.most_common())
+    return _worked(plan.activities)
+
+
+def _worked(entries: Iterable[Entry]) -> dict[str, int]:
+    worked: dict[str, int] = defaultdict(int)
+    for entry in entries:
+        for name in entry.resources:
+            worked[name] += entry.worked
+    return dict(sorted(worked.items(), key=lambda item: -item[1]))
 
 
 class Workload(NamedTuple):
@@ -75,10 +81,11 @@ def total_cost(plan: Plan, problem: Problem) -> float:
 
 def bottleneck(plan: Plan) -> str | None:
     """The resource that works longest on the critical chain."""
-    on_chain: Counter[str] = Counter()
-    for entry in plan.activities:
-        on_chain.update(dict.fromkeys(entry.resources if entry.critical else (), entry.worked))
-    return max(loads(plan), key=on_chain.__getitem__) if +on_chain else None
+    on_chain = _worked(entry for entry in plan.activities if entry.critical)
+    longest = [name for name, time in on_chain.items() if time == max(on_chain.values()) > 0]
+    if len(longest) > 1:
+        return next(name for name in loads(plan) if name in longest)
+    return longest[0] if longest else None
 
 
 def restraints(plan: Plan) -> list[str]:

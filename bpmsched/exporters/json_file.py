@@ -7,10 +7,17 @@ from bpmsched.exporters.insight import bottleneck, loads, moves
 from bpmsched.model.plan import FORMAT, Entry, Plan
 from bpmsched.model.problem import Problem
 
+_ENCODER = json.JSONEncoder(ensure_ascii=False, check_circular=False)
+
 
 def entry_fields(entry: Entry, plan: Plan) -> dict[str, object]:
     """The fields of an entry, which are also the columns of a table."""
-    dates = {"start_at": entry.start, "end_at": entry.end}
+    dates = {}
+    if plan.clock:
+        dates = {
+            "start_at": plan.clock.at(entry.start).isoformat(),
+            "end_at": plan.clock.at(entry.end).isoformat(),
+        }
     return {
         "process": entry.process,
         "instance": entry.instance,
@@ -19,7 +26,7 @@ def entry_fields(entry: Entry, plan: Plan) -> dict[str, object]:
         "occurrence": entry.occurrence,
         "start": entry.start,
         "end": entry.end,
-        **({key: plan.clock.at(time).isoformat() for key, time in dates.items()} if plan.clock else {}),
+        **dates,
         "resources": list(entry.resources),
         "stock": dict(entry.stock),
         "held": dict(entry.held),
@@ -43,10 +50,7 @@ def render(plan: Plan, problem: Problem) -> bytes:
         "unit": plan.clock and plan.clock.unit,
         "start_at": plan.clock and plan.clock.at(0).isoformat(),
         "zone": plan.clock and plan.clock.zone,
-        "activities": [
-            {key: value for key, value in entry_fields(entry, plan).items() if value or key != "stretches"}
-            for entry in plan.activities
-        ],
+        "activities": [_stored_fields(entry, plan) for entry in plan.activities],
         "branches": [vars(branch) for branch in plan.branches],
         "left_out": [vars(activity) for activity in plan.left_out],
         "load": loads(plan),
@@ -61,8 +65,15 @@ def render(plan: Plan, problem: Problem) -> bytes:
     return f"{{\n{lines}\n}}\n".encode(errors="backslashreplace")
 
 
+def _stored_fields(entry: Entry, plan: Plan) -> dict[str, object]:
+    fields = entry_fields(entry, plan)
+    if not entry.stretches:
+        del fields["stretches"]
+    return fields
+
+
 def _compact(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False)
+    return _ENCODER.encode(value)
 
 
 def _listed(value: object) -> str:

@@ -1,4 +1,4 @@
-"""Reads the user's own ASP rules, and renames their predicates and constants so that none can clash with ours."""
+"""Reads the user's own ASP rules, and renames what they define so that nothing can clash with ours."""
 
 import re
 

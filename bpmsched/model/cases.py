@@ -90,9 +90,16 @@ class CaseNet:
 
         These are the activity's steps that follow `origin`, or without any, those that run beside it.
         """
-        others = [index for index in self.steps_of.get(activity, ()) if index != origin]
-        following = [index for index in others if self.ancestors[index] >> origin & 1]
-        return following or [index for index in others if not self.ancestors[origin] >> index & 1]
+        if (origin, activity) not in self._next_occurrences:
+            others = [index for index in self.steps_of.get(activity, ()) if index != origin]
+            following = [index for index in others if self.ancestors[index] >> origin & 1]
+            beside = [index for index in others if not self.ancestors[origin] >> index & 1]
+            self._next_occurrences[origin, activity] = following or beside
+        return self._next_occurrences[origin, activity]
+
+    @cached_property
+    def _next_occurrences(self) -> dict[tuple[int, str], list[int]]:
+        return {}
 
 
 @dataclass(frozen=True, eq=False)

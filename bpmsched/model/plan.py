@@ -41,7 +41,9 @@ class Entry:
 
     @property
     def worked(self) -> int:
-        return sum(end - start for start, end in self.working)
+        if not self.stretches:
+            return max(0, self.end - self.start)
+        return sum(end - start for start, end in self.stretches)
 
 
 @dataclass(frozen=True)

@@ -46,7 +46,7 @@ def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding) -> P
         makespan=objective_value(instance, schedule, "makespan"),
         lower_bound=0,
         objectives={name: instance.as_shown(name, value) for name, value in zip(asked, values, strict=False)},
-        activities=entries_of(instance, schedule, critical_chain(instance, schedule)),
+        activities=entries_of(instance, schedule, with_chain=True),
         branches=branches,
         left_out=left_out,
     )

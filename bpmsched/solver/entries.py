@@ -1,20 +1,24 @@
 """Turns a schedule into entries in the user's names, and the firings of a valid plan into a schedule."""
 
-from collections import Counter
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 from bpmsched.model.cases import Firing
 from bpmsched.model.plan import Entry
+from bpmsched.solver.instance.chain import critical_chain
 from bpmsched.solver.instance.schedule import ABSENT, Schedule
 from bpmsched.solver.instance.tasks import Instance
 from bpmsched.solver.instance.units import name_units
 from bpmsched.solver.instance.working import timetable_of
 
 
-def entries_of(instance: Instance, schedule: Schedule, critical: Collection[int] = ()) -> tuple[Entry, ...]:
-    named = {(use.task, use.demand): (units, use.end) for use, units in name_units(instance, schedule)}
-    occurrences: Counter[tuple[int, str]] = Counter()
+def entries_of(instance: Instance, schedule: Schedule, with_chain: bool = False) -> tuple[Entry, ...]:
+    """With the chain, those on the critical one are marked."""
+    occupied = name_units(instance, schedule)
+    critical = critical_chain(instance, schedule, occupied) if with_chain else set()
+    named = {(use.task, use.demand): (units, use.end) for use, units in occupied}
+    occurrences: dict[tuple[int, str], int] = defaultdict(int)
     entries = []
     for index, task in enumerate(instance.tasks):
         if task.work is None or schedule.starts[index] == ABSENT:
@@ -29,7 +33,8 @@ def entries_of(instance: Instance, schedule: Schedule, critical: Collection[int]
                 continue
             units, end = named[index, number]
             resources += units if demand.works else ()
-            held.update(dict.fromkeys(units if demand.until is not None else (), end))
+            if demand.until is not None:
+                held.update(dict.fromkeys(units, end))
         case, activity = instance.cases[task.case].case, task.work.activity
         occurrences[task.case, activity.id] += 1
         if task.work.entry:
@@ -37,7 +42,7 @@ def entries_of(instance: Instance, schedule: Schedule, critical: Collection[int]
             continue
         timetable = (
             timetable_of(instance.pools, task.work, schedule.allocations[index])
-            if task.work.pausable
+            if task.work in instance.pausing_works
             else None
         )
         stretches = timetable.stretches(schedule.starts[index], schedule.ends[index]) if timetable else ()

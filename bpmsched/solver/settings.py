@@ -16,6 +16,8 @@ class Search:
     threads: int = 1
     seed: int = 0
     progress: Callable[[Progress], None] | None = None
+    reserve: float = 0.0
+    """The seconds to leave over, once there is a plan."""
     time: Time | None = None
     """Forces a representation of time. By default `Frame.best_time` chooses."""
     shortcuts: bool = True

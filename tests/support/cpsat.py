@@ -46,6 +46,12 @@ def optimum(problem, unfolding):
     return values
 
 
+def has_plan(problem, unfolding):
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    return solver.solve(Oracle(problem, unfolding).model) != cp_model.INFEASIBLE
+
+
 class Oracle:
     def __init__(self, problem, unfolding):
         self.problem, self.model = problem, cp_model.CpModel()

@@ -10,12 +10,18 @@ from bpmsched.model.net import Branch, Net, Transition
 from bpmsched.model.problem import OBJECTIVES, Activity, Problem, Process
 from bpmsched.model.resources import Break, Resource, ResourceSet, Stock
 from bpmsched.model.rules import Binding, Bound, Due, DurationOverride, Need, Separation, StockChange
+from bpmsched.unfolding import unfolded
 
 MONDAY = 1_799_020_800
 
 
 def random_problem(seed):
     return _Maker(seed).problem()
+
+
+def crowded_problem(seed, most_cases=300):
+    """Many cases, no hard deadline, and every case gives back what it takes."""
+    return _CrowdMaker(seed, most_cases).problem()
 
 
 def has_long_horizon(seed):
@@ -33,6 +39,7 @@ class _Maker:
         self.stock_sets = [ResourceSet("stocks", ("s0", "s1")), ResourceSet("s0", ("s0",))]
         self.has_shifts = self.scale == 1 and self.chance(0.25)
         self.count = 0
+        self.hold_share = 0.15
 
     def calendars(self):
         """Early, late or night shifts, every day."""
@@ -87,7 +94,7 @@ class _Maker:
         needs = []
         for _ in range(self.random.choice([0, 1, 1, 1, 1, 2])):
             members = self.random.choice(self.sets)
-            until = self.random.choice(others) if others and self.chance(0.15) else None
+            until = self.random.choice(others) if others and self.chance(self.hold_share) else None
             count = 2 if len(members.members) > 2 and self.chance(0.25) else 1
             needs.append(Need(members, count, until, works=not (until and self.chance(0.3))))
         changes = [
@@ -117,8 +124,8 @@ class _Maker:
             cost=Fraction(self.chance(0.1)),
         )
 
-    def process(self, name):
-        transitions = self.block(self.random.randint(2, 4), "in", "out")
+    def process(self, name, most_activities=4):
+        transitions = self.block(self.random.randint(2, most_activities), "in", "out")
         keys = [t.activity for t in transitions if t.activity]
         instances = self.random.choice([1, 1, 2])
         bounds = []
@@ -181,3 +188,66 @@ class _Maker:
             objectives=tuple(self.random.sample(OBJECTIVES, self.random.randint(1, 3))),
             clock=Clock("hour", MONDAY) if self.has_shifts else None,
         )
+
+
+class _CrowdMaker(_Maker):
+    def __init__(self, seed, most_cases):
+        super().__init__(seed)
+        self.most_cases = most_cases
+        self.people = [f"r{n}" for n in range(self.random.randint(3, 12))]
+        self.sets = [self.subset(f"set{n}", self.people) for n in range(4)]
+        self.stocks = [Stock(f"s{n}", self.random.randint(2, 7)) for n in range(2)]
+        self.has_shifts = self.scale == 1 and self.chance(0.6)
+        self.hold_share = self.random.choice([0, 0.15, 0.4])
+
+    def process(self, name):
+        process = super().process(name, most_activities=10)
+        activities = {key: replace(each, stock_changes=()) for key, each in process.activities.items()}
+        net = unfolded(Problem((replace(process, instances=1),))).cases[0].net
+        sure = [key for key, steps in net.steps_of.items() if self.is_in_every_run(net, steps[0])]
+        for _ in range(self.random.choice([0, 1, 3]) if sure else 0):
+            stocks, amount = self.random.choice(self.stock_sets), self.random.randint(1, 2)
+            pair = sorted(self.random.choices(sure, k=2), key=sure.index)
+            # A plan states only the sum for each stock, which three changes of one set could leave unclear.
+            if any(
+                sum(len(each.set.members) > 1 for each in activities[key].stock_changes)
+                > 1 - (pair[0] == pair[1])
+                for key in pair
+            ):
+                stocks = self.stock_sets[1]
+            for key, sign in zip(pair, (-1, 1), strict=True):
+                changes = (*activities[key].stock_changes, StockChange(stocks, sign * amount))
+                activities[key] = replace(activities[key], stock_changes=changes)
+        count = self.random.randint(5, self.most_cases // 2)
+        gap = self.time(0, 3)
+        return replace(
+            process,
+            activities=activities,
+            instances=count,
+            bounds=tuple(
+                replace(bound, instance=None) for bound in process.bounds if bound.kind == "earliest"
+            ),
+            releases={number: number * gap for number in range(1, count + 1)},
+        )
+
+    def is_in_every_run(self, net, step):
+        """Every choice before it has closed again."""
+        return not any(
+            net.steps[before].branches and not self.joins(net, before, step)
+            for before in range(step)
+            if net.ancestors[step] >> before & 1
+        )
+
+    def joins(self, net, gate, step):
+        rivals = [n for n, other in enumerate(net.steps) if other.inputs == net.steps[gate].inputs]
+        return all(net.ancestors[step] >> rival & 1 for rival in rivals)
+
+    def duties(self, processes):
+        """Rules between the cases of different processes could leave no plan, though each has one alone."""
+        found = [_Maker.duties(self, [process]) for process in processes for _ in range(2)]
+        separations = [rule for each in found for rule in each["separations"]]
+        return {
+            # Giving to another stock than the one taken from would drain that.
+            "separations": tuple(rule for rule in separations if rule.set not in self.stock_sets),
+            "bindings": tuple(rule for each in found for rule in each["bindings"]),
+        }

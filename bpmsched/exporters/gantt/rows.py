@@ -1,6 +1,5 @@
 """The rows and bars that every Gantt chart shows."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import pairwise
@@ -45,8 +44,9 @@ def usual_rows(plan: Plan, problem: Problem) -> list[Row]:
 def rows_by_resource(plan: Plan, problem: Problem) -> list[Row]:
     bars: dict[str, list[Bar]] = {resource.id: [] for resource in problem.resources}
     for index, entry in enumerate(plan.activities):
+        own = _bars(entry, index)
         for name in entry.resources:
-            bars.setdefault(name, []).extend(_bars(entry, index))
+            bars.setdefault(name, []).extend(own)
         for name, until in entry.held.items():
             if (since := entry.end if name in entry.resources else entry.start) < until:
                 bars.setdefault(name, []).append(Bar(since, until, "hold", index))
@@ -90,11 +90,11 @@ def cells(row: Row, step: float, count: int) -> list[Bar | Literal["off"] | None
     return found
 
 
-def _bars(entry: Entry, index: int) -> Iterator[Bar]:
-    for start, end in entry.working or [(entry.start, entry.end)]:
-        yield Bar(start, end, "work", index)
-    for (_, start), (end, _) in pairwise(entry.stretches):
-        yield Bar(start, end, "pause", index)
+def _bars(entry: Entry, index: int) -> list[Bar]:
+    if not entry.stretches:
+        return [Bar(entry.start, entry.end, "work", index)]
+    pauses = [Bar(start, end, "pause", index) for (_, start), (end, _) in pairwise(entry.stretches)]
+    return [*(Bar(start, end, "work", index) for start, end in entry.stretches), *pauses]
 
 
 def _packed(label: str, indices: list[int], plan: Plan) -> list[Row]:

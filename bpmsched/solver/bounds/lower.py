@@ -38,7 +38,10 @@ def lower_bounds(instance: Instance) -> dict[str, int]:
     if priced := priced_work(instance):
         makespans.append(-(-priced.least // priced.supply))
     bounds["makespan"] = max([0, *ends, *makespans])
-    dues = {"completion": [((0, 1),)] * len(ends), "tardiness": [case.dues for case in instance.cases]}
+    dues: dict[str, list[tuple[tuple[int, int], ...]]] = {
+        "completion": [((0, 1),)] * len(ends),
+        "tardiness": [case.dues for case in instance.cases],
+    }
     for name in dues.keys() & bounds.keys():
         queues = [lateness_bound(supply, workloads.by_case(cut), ends, dues[name]) for cut, supply in busiest]
         bounds[name] = max(queues or [lateness_bound(Supply(instance, ()), {}, ends, dues[name])])

@@ -1,4 +1,4 @@
-"""Bounds from the work that one set of pools is sure to get, as if it were one machine that may interrupt it."""
+"""Bounds from the work that a set of pools is sure to get, as if it were one machine that can interrupt."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -107,7 +107,7 @@ def lateness_bound(
 
 
 def _finishes(supply: Supply, jobs: list[Job]) -> list[int]:
-    """No schedule finishes its n-th job sooner than the one that always works on the shortest that is left."""
+    """No schedule finishes its n-th job sooner than one that always works on the job with least left."""
     arrivals = sorted(((supply.until(job.head), job.work) for job in jobs), reverse=True)
     waiting: list[int] = []
     finishes = []

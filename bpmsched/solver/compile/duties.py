@@ -15,11 +15,11 @@ def put_duties(tables: Tables, instance: Instance) -> None:
     room = [0] * len(duties)
     needed: dict[int, set[tuple[Work, tuple[int, ...]]]] = defaultdict(set)
     for task, own in zip(instance.tasks, parts, strict=True):
-        for duty, _, demands in own:
+        for number, _, demands in own:
             if work := task.work:
-                room[duty] += work.slots
-                if task.shape.certain and duties[duty].binds:
-                    needed[duty].add((work, demands))
+                room[number] += work.slots
+                if task.shape.certain and duties[number].binds:
+                    needed[number].add((work, demands))
     sets: dict[frozenset[int], int] = {}
     known: dict[object, frozenset[int]] = {}
     viable = []

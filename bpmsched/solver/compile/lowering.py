@@ -82,7 +82,7 @@ def _put_tasks(tables: Tables, instance: Instance) -> None:
 
 
 def _priorities(instance: Instance, to_go: list[int]) -> list[int]:
-    """Latest starts, towards an end so far out that a task with a deadline is more urgent than any without."""
+    """Latest starts, towards an end so far out that a task with a deadline goes before any without."""
     tasks = instance.tasks
     far = max((task.start_from for task in tasks), default=0) + sum(task.longest for task in tasks)
     minds_dues = "tardiness" in instance.objectives

@@ -1,4 +1,4 @@
-"""The inner loops of the search. The build compiles these modules into one; without that they run as they are."""
+"""The inner loops of the search. The build compiles these modules into one, or else they run as they are."""
 
 import os
 from importlib.util import find_spec

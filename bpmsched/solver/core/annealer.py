@@ -1,13 +1,11 @@
-"""Ruin and recreate: takes a few cases out, places them again, and keeps the result by simulated annealing."""
-
-import cython
+"""Ruin and recreate: takes a few cases out, places them again, and keeps the result by annealing."""
 
 from bpmsched.solver.core.basics import NEVER, NONE, Random, sort_by
 from bpmsched.solver.core.best import Best
 from bpmsched.solver.core.branches import RunDrawer
 from bpmsched.solver.core.journal import Journal
 from bpmsched.solver.core.model import Model
-from bpmsched.solver.core.native import Flag, Floats, Int, Ints, Memory
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible, truncated
 from bpmsched.solver.core.objectives import BALANCE, CHANGES, COST, RESOURCES, TARDINESS, Objectives
 from bpmsched.solver.core.placer import Placer
 from bpmsched.solver.core.policy import Policy
@@ -15,15 +13,15 @@ from bpmsched.solver.core.ruin import MOST_CASES_RUINED, Ruin
 from bpmsched.solver.core.solution import Solution
 from bpmsched.solver.core.thermostat import Thermostat
 
-MOVE_NAMES = ("cases", "tails", "teams", "branches")
-CASES: Int = cython.declare(Int, 0)
-TAILS: Int = cython.declare(Int, 1)
-TEAMS: Int = cython.declare(Int, 2)
-BRANCHES: Int = cython.declare(Int, 3)
+MOVE_NAMES = ("cases", "tails", "teams", "branches", "blockers")
+CASES: Int = 0
+TAILS: Int = 1
+TEAMS: Int = 2
+BRANCHES: Int = 3
+BLOCKERS: Int = 4
 
 
-@cython.final
-@cython.cclass
+@c_class
 class Annealer:
     """It works on one level of the objectives. Those above it may not get worse."""
 
@@ -40,12 +38,12 @@ class Annealer:
     runs: RunDrawer
     thermostat: Thermostat
     level: Int
+    is_complete: Flag  # Every case is placed.
     value: Ints  # By level, before the move.
     energy: float
     turn: Ints  # The order in which the cases of a move go back.
     urgency: Ints
     indexed_at: Int
-    P: Floats
 
     def __init__(self, placer: Placer, best: Best) -> None:
         self.model = placer.model
@@ -64,14 +62,46 @@ class Annealer:
         self.value = self.memory.ints(best.levels, 0)
         self.turn = self.memory.ints(MOST_CASES_RUINED, 0)
         self.urgency = self.memory.ints(MOST_CASES_RUINED, 0)
-        self.P = self.memory.floats(20)
-        import os
-
-        for i, x in enumerate([4, 0.5, 1.0, 0.3, 0.3, 0.0, 0.3, 0.15, 0.1, 3, 0]):
-            self.P[i] = float(os.environ.get(f"P{i}", x))
 
     def start_from_best(self, level: int) -> None:
         self.solution.restore(self.best.at)
+        self.is_complete = True
+        self.objectives.slope = 0.05 if self.model.cases < 100 else 0.2
+        self.ruin.open_count = self.model.cases
+        for case in range(self.model.cases):
+            self.ruin.open_cases[case] = case
+        self._begin(level)
+
+    def start_rolling(self, level: int) -> None:
+        """The solution has been cleared, and will get its cases one by one."""
+        self.is_complete = False
+        # The cases that are still to come gain from all that is done early.
+        self.objectives.slope = 0.7
+        self.ruin.open_count = 0
+        self._begin(level)
+
+    def open_case(self, case: Int, window: Int, is_last: Flag) -> None:
+        """Notes a case that has been added. Of those before it, moves keep to the ones that end last."""
+        ruin = self.ruin
+        if ruin.open_count >= window:
+            first: Int = 0
+            for nth in range(ruin.open_count):
+                if self.objectives.case_end(ruin.open_cases[nth]) < self.objectives.case_end(
+                    ruin.open_cases[first]
+                ):
+                    first = nth
+            ruin.open_count -= 1
+            ruin.open_cases[first] = ruin.open_cases[ruin.open_count]
+        ruin.open_cases[ruin.open_count] = case
+        ruin.open_count += 1
+        self._note_values()
+        self.indexed_at = -NEVER
+        if is_last:
+            self.is_complete = True
+            self.best.offer(self.solution, False)
+
+    @c_function
+    def _begin(self, level: Int) -> None:
         self.journal.version = NONE
         if level != self.level:
             self.thermostat.reset()
@@ -79,19 +109,16 @@ class Annealer:
         self._note_values()
         self.indexed_at = -NEVER
 
-    def temperature(self) -> float:
-        return self.thermostat.temperature
+    def first_open_time(self) -> int:
+        return self.ruin.times[0] if self.ruin.activities > 0 else 0
 
-    def current(self):
-        return self.energy
-
-    def run(self, move: Int, work: Int, uphill_share: float) -> float:
+    def run(self, move: Int, work: Int, heat: float) -> float:
         """Makes moves of one kind for that much work. Returns the sum of the falls in energy."""
-        self.thermostat.share = uphill_share
+        self.thermostat.heat = heat
         fallen = 0.0
         until = self.placer.work + work
         while self.placer.work < until:
-            if self.placer.work > self.indexed_at + 4 * self.model.tasks:
+            if self.placer.work > self.indexed_at + 4 * self.ruin.activities + 50:
                 self.ruin.index_by_time()
                 self.indexed_at = self.placer.work
             self.placer.work += 1
@@ -100,7 +127,7 @@ class Annealer:
             fallen += max(0.0, before - self.energy)
         return fallen
 
-    @cython.cfunc
+    @c_function
     def _try(self, move: Int) -> None:
         objective = self.best.ranking[self.level]
         self._draw_policy(move)
@@ -108,29 +135,29 @@ class Annealer:
         if seed == NONE:
             return
         self._ruin_around(seed, move)
-        threshold = self.energy + self.thermostat.temperature * self.random.exponential()
+        threshold = self.energy + self.thermostat.allowance(self.random)
         # Placing more never lowers the objectives in time, so a move can be given up halfway.
         is_placed = self._recreate(move, threshold if objective <= TARDINESS and self.level <= 1 else 1e300)
         energy = self.objectives.energy(objective)
         verdict = self._compare_higher_levels() if is_placed and not self.journal.overdraws_a_stock() else 1
         accepted = verdict < 0 or (verdict == 0 and energy <= threshold)
         if energy > self.energy and (verdict == 0 or energy > threshold):
-            self.thermostat.note_uphill(energy - self.energy, accepted)
+            self.thermostat.note_rise(energy - self.energy)
         if accepted:
-            self.journal.commit(self.best)
+            self.journal.commit()
+            if self.is_complete:
+                self.journal.offer_to(self.best)
             self._note_values()
         else:
             self.journal.undo()
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _note_values(self) -> None:
         for level in range(self.level):
             self.value[level] = self.objectives.value(self.best.ranking[level])
         self.energy = self.objectives.energy(self.best.ranking[self.level])
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _compare_higher_levels(self) -> Int:
         for level in range(self.level):
             value = self.objectives.value(self.best.ranking[level])
@@ -138,15 +165,14 @@ class Annealer:
                 return 1 if value > self.value[level] else -1
         return 0
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _draw_policy(self, move: Int) -> None:
         policy = self.policy
         policy.reset()
-        if self.random.chance(self.P[1]):
-            policy.thrift = self.P[2] * self.random.exponential()
-        if move == TEAMS or self.random.chance(self.P[3]):
-            policy.skip_share = self.P[7]
+        if self.random.chance(0.8):
+            policy.thrift = 1.2 * self.random.exponential()
+        if move == TEAMS or self.random.chance(0.3):
+            policy.skip_share = 0.4 * self.random.uniform()
         for level in range(self.level, 0, -1):
             objective = self.best.ranking[level]
             if objective == CHANGES:
@@ -159,8 +185,7 @@ class Annealer:
                 for pool in range(self.model.pools):
                     policy.is_closed[pool] = self.objectives.jobs[pool] == 0 and not self.model.is_stock[pool]
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _relieve_a_pool(self, objective: Int) -> Int:
         """Closes a pool that works, and gives one of its activities."""
         if objective < COST or objective == CHANGES:
@@ -191,23 +216,24 @@ class Annealer:
         self.policy.is_closed[chosen] = 1
         return self.ruin.seed_on(chosen)
 
-    @cython.cfunc
+    @c_function
     def _ruin_around(self, seed: Int, move: Int) -> None:
         start = self.solution.at.start[seed]
         time = start
-        if self.random.chance(self.P[4]):
+        if self.random.chance(0.3):
             # Where the seed could be, if others made room.
             waited = start - self.model.start_from[seed]
             share = self.random.uniform()
-            time -= cython.cast(Int, waited * share * share)
-        others = self.random.below(cython.cast(Int, self.P[0]))
+            time -= truncated(waited * share * share)
+        others = self.random.below(4)
         if move == TAILS:
             others += 1
-        if self.random.chance(self.P[5]):
-            others += self.random.below(6)
-        self.ruin.choose_cases(seed, time, others)
         is_whole = move in (CASES, BRANCHES) or (move == TEAMS and self.random.chance(0.5))
-        self.ruin.take_out(NONE if is_whole else time - 1, start, move == BRANCHES)
+        if move == BLOCKERS:
+            self.ruin.choose_blockers(seed, 1 + self.random.below(3))
+        else:
+            self.ruin.choose_neighbours(seed, time, others, NONE if is_whole else time - 1)
+        self.ruin.take_out(start, move == BRANCHES, self.best.ranking[self.level])
         if move != BRANCHES:
             return
         for nth in range(self.ruin.size):
@@ -215,40 +241,59 @@ class Annealer:
             if self.model.has_choices[case] and (nth == 0 or self.random.chance(0.5)):
                 self.runs.redraw(case, 0.3)
 
-    @cython.cfunc
+    @c_function
     def _recreate(self, move: Int, threshold: float) -> Flag:
+        """Gives up once it is clear that the energy will pass the threshold."""
         ruin = self.ruin
-        # Looking for gaps from the very beginning would cost more, the longer the plan.
-        look_back = 60 + self.random.up_to(200 * self.random.exponential())
-        rank = ruin.rank_at(ruin.earliest) - look_back
-        floor = ruin.times[rank] if rank > 0 else 0
-        noise = self.model.typical_duration * self.P[9] * self.random.uniform()
-        by_old_order = self.random.chance(self.P[6])
-        together = by_old_order and ruin.size > 1
+        by_old_order = self.random.chance(0.1)
+        together = by_old_order
+        still_to_return = 0.0
         for nth in range(ruin.size):
-            case = ruin.cases[nth]
-            together = together and not self.model.is_entangled[case]
-            weight = 1.0
-            for row in range(self.model.first_due[case], self.model.first_due[case + 1]):
-                weight += self.model.due_weight[row] / max(1e-9, self.objectives.mean_weight) * 3
-            self.turn[nth] = nth
-            self.urgency[nth] = cython.cast(Int, 1e6 * self.random.exponential() / weight)
-        sort_by(self.turn, 0, ruin.size, self.urgency, self.placer.scratch)
+            together = together and not self.model.is_entangled[ruin.cases[nth]]
+            still_to_return += ruin.saved[nth]
+        self._draw_turns(move)
+        floor = self._floor()
+        noise = self.model.typical_duration * 3 * self.random.uniform()
         for place in range(ruin.size):
             nth = self.turn[place]
             for row in range(ruin.first_row[nth], ruin.first_row[nth + 1]):
                 task = self.journal.tasks[row]
-                if not self.solution.in_run[task]:
-                    continue
-                key = -self.model.tail[task]
-                if by_old_order:
-                    key = self.journal.before.start[task]
-                self.placer.add(task, key + self.random.up_to(noise), floor)
+                if self.solution.in_run[task]:
+                    key = self.journal.before.start[task] if by_old_order else -self.model.tail[task]
+                    self.placer.add(task, key + self.random.up_to(noise), floor)
+            still_to_return -= ruin.saved[nth]
             if together and place < ruin.size - 1:
                 continue
             self.placer.sort()
             if not self.placer.place_list(12):
                 return False
-            if threshold < 1e300 and self.objectives.energy(self.best.ranking[self.level]) > threshold:
+            # A case that goes back later seldom gains more than a part of what it cost.
+            expected = still_to_return * (0.5 if self.is_complete else 0.8)
+            if (
+                threshold < 1e300
+                and self.objectives.energy(self.best.ranking[self.level]) + expected > threshold
+            ):
                 return False
         return True
+
+    @c_infallible
+    def _draw_turns(self, move: Int) -> None:
+        """A random order that favours heavy cases, and one that was made to wait."""
+        for nth in range(self.ruin.size):
+            case = self.ruin.cases[nth]
+            weight = 1.0
+            for row in range(self.model.first_due[case], self.model.first_due[case + 1]):
+                weight += 2 * self.model.due_weight[row] / max(1e-9, self.objectives.mean_weight)
+            self.turn[nth] = nth
+            self.urgency[nth] = truncated(1e6 * self.random.exponential() / weight)
+        if move == BLOCKERS and self.random.chance(0.85):
+            self.urgency[0] = -1
+        sort_by(self.turn, 0, self.ruin.size, self.urgency, self.placer.scratch)
+
+    @c_infallible
+    def _floor(self) -> Int:
+        """Looking for gaps from the very beginning would cost more, the longer the plan."""
+        rank = self.ruin.rank_at(self.ruin.earliest) - 60 - self.random.up_to(200 * self.random.exponential())
+        if rank <= 0 and self.is_complete:
+            return 0
+        return self.ruin.times[max(0, rank)]

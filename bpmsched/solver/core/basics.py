@@ -1,15 +1,12 @@
 """Constants, random numbers and sorting."""
 
-import cython
+from bpmsched.solver.core.native import Flag, Int, Ints, c_class, c_infallible, copy_ints, log, truncated
 
-from bpmsched.solver.core.native import Flag, Int, Ints, copy_ints, log
-
-NEVER: Int = cython.declare(Int, 1 << 60)
-NONE: Int = cython.declare(Int, -1)
+NEVER: Int = 1 << 60
+NONE: Int = -1
 
 
-@cython.final
-@cython.cclass
+@c_class
 class Random:
     """The generator of Park and Miller, whose products fit 64 bits, so compiling changes no result."""
 
@@ -18,67 +15,47 @@ class Random:
     def __init__(self, seed: int) -> None:
         self.state = (seed + 1) * 2_654_435_761 % 2_147_483_646 + 1
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def below(self, bound: Int) -> Int:
         self.state = self.state * 48_271 % 2_147_483_647
         return self.state * bound >> 31
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def uniform(self) -> float:
         """Above 0 and below 1."""
         self.state = self.state * 48_271 % 2_147_483_647
         return self.state * 4.656612873e-10
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def chance(self, share: float) -> Flag:
         return self.uniform() < share
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def exponential(self) -> float:
         return -log(self.uniform())
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def up_to(self, bound: float) -> Int:
         """A whole number from 0 to below `bound`, which may be large."""
-        return cython.cast(Int, self.uniform() * bound)
+        return truncated(self.uniform() * bound)
 
 
-@cython.cfunc
-@cython.exceptval(check=False)
+@c_infallible
 def last_at_most(values: Ints, size: Int, value: Int, near: Int) -> Int:
-    """The index of the last of the ascending values that is at most `value`, or -1. It looks `near` first."""
+    """The index of the last of the ascending values that is at most `value`, or -1. It tries `near` first."""
+    if near + 1 < size and values[near] <= value < values[near + 1]:
+        return near
     low: Int = -1
-    high = size
-    if near < size:
-        reach: Int = 1
-        if values[near] <= value:
-            low = near
-            while low + reach < size and values[low + reach] <= value:
-                low += reach
-                reach *= 4
-            high = min(size, low + reach)
-        else:
-            high = near
-            while high - reach >= 0 and values[high - reach] > value:
-                high -= reach
-                reach *= 4
-            low = max(-1, high - reach)
-    while high - low > 1:
-        middle = (low + high) >> 1
-        if values[middle] <= value:
-            low = middle
-        else:
-            high = middle
+    size += 1
+    # Written so that C needs no branch, which it would guess wrong half of the time.
+    while size > 1:
+        half = size >> 1
+        low = low + half if values[low + half] <= value else low
+        size -= half
     return low
 
 
-@cython.cfunc
-@cython.exceptval(check=False)
+@c_infallible
 def sort_by(items: Ints, start: Int, stop: Int, keys: Ints, scratch: Ints) -> None:
     """Sorts a range of items by `keys[item]`. Equal ones keep their order, and sorted ones cost little."""
     if stop - start <= 16:

@@ -2,19 +2,16 @@
 
 from collections.abc import Sequence
 
-import cython
-
 from bpmsched.solver.core.basics import NEVER
 from bpmsched.solver.core.model import Model
-from bpmsched.solver.core.native import Flag, Int, Ints, Memory
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_infallible
 from bpmsched.solver.core.objectives import OBJECTIVE_NAMES, Objectives
 from bpmsched.solver.core.placements import Placements
 from bpmsched.solver.core.solution import Solution
 from bpmsched.solver.instance.snapshot import Snapshot
 
 
-@cython.final
-@cython.cclass
+@c_class
 class Best:
     memory: Memory
     at: Placements
@@ -43,8 +40,7 @@ class Best:
             self.value[level] = min(value, NEVER)
         self.version += 1
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def compared_with(self, objectives: Objectives) -> Int:
         """1 if those values are better, -1 if they are worse, and else 0."""
         for level in range(self.levels):
@@ -53,15 +49,13 @@ class Best:
                 return 1 if value < self.value[level] else -1
         return 0
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def note_values(self, objectives: Objectives) -> None:
         for level in range(self.levels):
             self.value[level] = objectives.value(self.ranking[level])
         self.version += 1
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def offer(self, solution: Solution, wins_ties: Flag) -> None:
         """The solution is complete."""
         if self.compared_with(solution.objectives) > (-1 if wins_ties else 0):

@@ -1,15 +1,12 @@
 """Draws another run of a case's net."""
 
-import cython
-
 from bpmsched.solver.core.basics import Random
 from bpmsched.solver.core.model import Model
-from bpmsched.solver.core.native import Flag, Int, Ints, Memory
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_infallible
 from bpmsched.solver.core.solution import Solution
 
 
-@cython.final
-@cython.cclass
+@c_class
 class RunDrawer:
     model: Model
     memory: Memory
@@ -26,10 +23,9 @@ class RunDrawer:
         self.tokens = self.memory.ints(self.model.places, 0)
         self.fires = self.memory.ints(self.model.tasks, 0)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def redraw(self, case: Int, change_share: float) -> Flag:
-        """Changes that share of the choices of a case that is not complete. What is placed stays in the run."""
+        """Changes that share of the choices of an incomplete case. What is placed stays in the run."""
         model = self.model
         for _ in range(6):
             if self._play(case, change_share):
@@ -38,8 +34,7 @@ class RunDrawer:
                 return True
         return False
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _play(self, case: Int, change_share: float) -> Flag:
         """Plays the token game. Tells whether it gave a complete run, and a new one."""
         model = self.model
@@ -71,8 +66,7 @@ class RunDrawer:
                 return False
         return is_new and has_more
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _fires(self, task: Int, change_share: float) -> Int:
         model = self.model
         marked: Int = 0

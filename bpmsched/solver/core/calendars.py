@@ -2,15 +2,12 @@
 
 from collections.abc import Sequence
 
-import cython
-
 from bpmsched.solver.core.basics import NEVER, last_at_most
-from bpmsched.solver.core.native import Int, Ints, Memory, Rows
+from bpmsched.solver.core.native import Int, Ints, Memory, Rows, c_class, c_function
 from bpmsched.solver.instance.timetable import Timetable
 
 
-@cython.final
-@cython.cclass
+@c_class
 class Calendars:
     memory: Memory
     timetables: list[Timetable]
@@ -33,7 +30,7 @@ class Calendars:
         self.longest = memory.copy_of([timetable.longest for timetable in timetables])
         self.regular_from = memory.copy_of([timetable.regular_from for timetable in timetables])
 
-    @cython.ccall
+    @c_function
     def fit(self, calendar: Int, time: Int, length: Int, limit: Int) -> Int:
         """The first time from which `length` fits into one stretch. From `limit` on, a lower bound."""
         if length > self.longest[calendar]:
@@ -46,7 +43,7 @@ class Calendars:
             time = self.ends[calendar][stretch]
         return time
 
-    @cython.ccall
+    @c_function
     def finish(self, calendar: Int, time: Int, length: Int) -> Int:
         """When work ends that pauses in all time off."""
         while time < NEVER:
@@ -58,14 +55,13 @@ class Calendars:
             time = self.ends[calendar][stretch]
         return NEVER
 
-    @cython.cfunc
+    @c_function
     def stretch_end(self, calendar: Int, time: Int) -> Int:
         """The end of the stretch that holds the time, or else of the next."""
         stretch = self.stretch_at(calendar, time)
         return self.ends[calendar][stretch]
 
-    @cython.cfunc
-    @cython.inline
+    @c_function
     def stretch_at(self, calendar: Int, time: Int) -> Int:
         """The first stretch that ends after the time. It may move the arrays."""
         if time >= self.known[calendar]:
@@ -74,7 +70,7 @@ class Calendars:
         self.cursor[calendar] = max(0, stretch)
         return stretch + 1
 
-    @cython.cfunc
+    @c_function
     def _fetch(self, calendar: Int, time: Int) -> None:
         timetable = self.timetables[calendar]
         timetable.roll_out(time)

@@ -1,16 +1,13 @@
 """The pools that one task may get in one mode, and how they are matched to its demands."""
 
-import cython
-
 from bpmsched.solver.core.basics import NEVER, NONE, Random, sort_by
 from bpmsched.solver.core.model import GIVES, SLOWEST, TAKES, WORKS, Model
-from bpmsched.solver.core.native import Flag, Int, Ints, Memory
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_infallible
 from bpmsched.solver.core.policy import FULL_PRICE, Policy
 from bpmsched.solver.core.solution import Solution
 
 
-@cython.final
-@cython.cclass
+@c_class
 class Candidates:
     """Those of demand number n are `order[first[n]]` to before `order[first[n + 1]]`, the preferred first."""
 
@@ -73,8 +70,7 @@ class Candidates:
         self.room = memory.ints(model.pools, 0)
         self.stamp = 0
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def gather(self, task: Int, mode: Int, with_wishes: Flag, as_earlier: Flag) -> Flag:
         """Tells whether each demand has enough of them."""
         model = self.model
@@ -121,9 +117,7 @@ class Candidates:
                 self.least_price += self.policy.price[cheapest] * model.count[demand]
         return True
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def _wished_units(self, task: Int, demand: Int, pool: Int, as_earlier: Flag) -> Int:
         model = self.model
         if as_earlier:
@@ -138,9 +132,7 @@ class Candidates:
                 return 0
         return 0 if self.policy.is_closed[pool] else model.count[demand]
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def _rank(self, work: Int, demand: Int, row: Int, has_duties: Flag) -> Int:
         model = self.model
         pool = model.candidate[row]
@@ -153,8 +145,7 @@ class Candidates:
             return model.pace[row] * 4 * FULL_PRICE + self.policy.price[pool]
         return self.policy.price[pool]
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _thin_out(self, number: Int, count: Int) -> None:
         """Leaves no units to those that are passed over, or dearer than need be."""
         kept: Int = 0
@@ -171,8 +162,7 @@ class Candidates:
                 kept += self.most[each]
                 dearest = self.key[each]
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def match(self, work: Int) -> Flag:
         """Fills `taken` from what is `free`, so that no unit serves two demands."""
         model = self.model
@@ -189,10 +179,19 @@ class Candidates:
             self.room[self.pool[each]] = 0
         for each in range(self.first[self.demands]):
             self.room[self.pool[each]] = max(self.room[self.pool[each]], self.free[each])
+        # A change that has no choice of stock goes first.
+        for number in range(self.demands):
+            demand = model.first_demand[work] + number
+            if (
+                model.kind[demand] >= TAKES
+                and self.size[number] == 1
+                and not self._pick_stock(number, demand)
+            ):
+                return False
         for number in range(self.demands):
             demand = model.first_demand[work] + number
             if model.kind[demand] >= TAKES:
-                if not self._pick_stock(number, demand):
+                if self.size[number] > 1 and not self._pick_stock(number, demand):
                     return False
                 continue
             wanted = model.count[demand]
@@ -204,8 +203,7 @@ class Candidates:
                 wanted -= found
         return True
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _pick_stock(self, number: Int, demand: Int) -> Flag:
         amount = self.model.amount[demand] if self.model.kind[demand] == TAKES else 0
         for place in range(self.first[number], self.first[number + 1]):
@@ -216,8 +214,7 @@ class Candidates:
                 return True
         return False
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _supply(self, number: Int, wanted: Int) -> Int:
         """Finds up to so many more units for a demand, if need be from another that can do without them."""
         self.visited[number] = self.stamp

@@ -1,14 +1,12 @@
-"""Builds a solution case by case. A case that is placed whole gives back all that it holds, so none can block another."""
+"""Builds a solution case by case. A whole case gives back all that it holds, so none blocks another."""
 
 from collections.abc import Sequence
-
-import cython
 
 from bpmsched.solver.core.basics import NEVER, NONE, Random
 from bpmsched.solver.core.best import Best
 from bpmsched.solver.core.branches import RunDrawer
 from bpmsched.solver.core.model import Model
-from bpmsched.solver.core.native import Flag, Int, Ints, Memory
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible, truncated
 from bpmsched.solver.core.objectives import OBJECTIVE_NAMES
 from bpmsched.solver.core.placer import Placer
 from bpmsched.solver.core.policy import FULL_PRICE, Policy
@@ -16,8 +14,7 @@ from bpmsched.solver.core.solution import Solution
 from bpmsched.solver.instance.snapshot import Snapshot
 
 
-@cython.final
-@cython.cclass
+@c_class
 class Dispatcher:
     model: Model
     memory: Memory
@@ -28,6 +25,7 @@ class Dispatcher:
     runs: RunDrawer
     example: Ints  # By kind: a case that is placed.
     is_closed: Ints
+    floor: Int
     leaning: Int
     thrift: float
     cheapest_only: Flag
@@ -42,6 +40,7 @@ class Dispatcher:
         self.random = placer.random
         self.runs = RunDrawer(self.solution, self.random)
         self.example = self.memory.ints(self.model.cases, NONE)
+        self.floor = 0
         self.is_closed = self.memory.ints(self.model.pools, 0)
 
     def begin(self, leaning: str, thrift: float, cheapest_only: bool, closed: Sequence[int]) -> None:
@@ -67,20 +66,27 @@ class Dispatcher:
     def place_cases(self, cases: Sequence[int], attempts: Int) -> list[int]:
         """Returns those that could not be placed."""
         stuck = []
-        failures = Memory()
-        failed = failures.ints(self.model.cases, 0)
+        failed: dict[int, int] = {}
         self.placer.skips_full_time = self.model.cases > 20
         case: Int
         for case in cases:
             kind = self.model.kind_of[case]
-            if self._place_case(case, 1 if failed[kind] > 2 else attempts):
+            if self._place_case(case, 1 if failed.get(kind, 0) > 2 else attempts):
                 self.example[kind] = case
                 failed[kind] = 0
             else:
                 stuck.append(case)
-                failed[kind] += 1
+                failed[kind] = failed.get(kind, 0) + 1
         self.placer.skips_full_time = False
         return stuck
+
+    def place_from(self, case: Int, floor: Int) -> bool:
+        """Adds one case to a solution that others have changed since the last."""
+        self.floor = floor
+        is_placed = self._place_case(case, 8)
+        self.floor = 0
+        self.example[self.model.kind_of[case]] = case
+        return is_placed
 
     def place_together(self, keys: Sequence[int]) -> bool:
         """Places all tasks that are left in the order of their keys, whichever case they belong to."""
@@ -89,12 +95,29 @@ class Dispatcher:
             if self.solution.in_run[task] and not self.solution.is_placed(task):
                 self.placer.add(task, keys[task], 0)
         self.placer.sort()
-        self.placer.is_cautious = True
         self.placer.skips_full_time = self.model.cases > 20
-        is_placed = self.placer.place_list(20 + 2 * self.model.cases)
-        self.placer.is_cautious = False
+        is_placed = self.placer.place_in_order_of_time()
         self.placer.skips_full_time = False
         return is_placed
+
+    def close_gaps(self, best: Best) -> bool:
+        """Places the best solution again in its order and with its teams. Tells whether that is kept."""
+        for task in range(self.model.tasks):
+            self.solution.in_run[task] = 0 if best.at.start[task] == NONE else 1
+        self.placer.clear()
+        self.policy.reset()
+        self.policy.guide.copy_all(best.at)
+        self.policy.follows = True
+        self.policy.keeps_earlier = True
+        look_back = truncated(500 * self.model.typical_duration)
+        for task in range(self.model.tasks):
+            if self.solution.in_run[task] and not self.solution.is_placed(task):
+                self.placer.add(task, best.at.start[task], best.at.start[task] - look_back)
+        self.placer.sort()
+        version = best.version
+        if self.placer.place_in_order_of_time():
+            best.offer(self.solution, True)
+        return best.version != version
 
     def snapshot(self) -> Snapshot:
         return self.solution.at.snapshot()
@@ -104,8 +127,7 @@ class Dispatcher:
         best.offer(self.solution, False)
         return tuple([self.solution.objectives.value(best.ranking[level]) for level in range(best.levels)])
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _set_policy(self) -> None:
         policy = self.policy
         policy.reset()
@@ -116,7 +138,7 @@ class Dispatcher:
         for pool in range(self.model.pools):
             policy.is_closed[pool] = self.is_closed[pool]
 
-    @cython.cfunc
+    @c_function
     def _place_case(self, case: Int, attempts: Int) -> Flag:
         """Later attempts vary ever more, and one of them follows a case of the same kind."""
         if self.solution.missing[case] == 0:
@@ -136,12 +158,11 @@ class Dispatcher:
         self.placer.is_cautious = False
         return is_placed
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _list_with_noise(self, case: Int, attempt: Int) -> None:
         model = self.model
         noise = 0.0
-        floor: Int = 0
+        floor = self.floor
         if attempt > 1:
             noise = model.typical_duration * attempt
             self.policy.reset()
@@ -163,8 +184,7 @@ class Dispatcher:
                     key = model.was_start[task] - NEVER // 2
                 self.placer.add(task, key + self.random.up_to(noise), floor)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _list_like(self, case: Int, example: Int) -> None:
         """With the example's branches, order and teams."""
         model = self.model
@@ -178,8 +198,7 @@ class Dispatcher:
                 self.policy.guide.copy_task(task, self.solution.at, task + shift)
                 self.placer.add(task, self.solution.at.start[task + shift], 0)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _frontier(self) -> Int:
         time: Int = 0
         for pool in range(self.model.pools):

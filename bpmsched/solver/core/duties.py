@@ -1,14 +1,11 @@
 """Who has been given the tasks under each separation and binding."""
 
-import cython
-
 from bpmsched.solver.core.basics import NONE
 from bpmsched.solver.core.model import Model
-from bpmsched.solver.core.native import Flag, Int, Ints, Memory
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_infallible
 
 
-@cython.final
-@cython.cclass
+@c_class
 class DutyLedger:
     """An entry counts how often one side of a duty has one pool."""
 
@@ -35,15 +32,13 @@ class DutyLedger:
         self.bound = memory.ints(model.pools, 0)
         self.stamp = 1
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def clear(self) -> None:
         for duty in range(self.model.duties):
             self.placed[duty] = 0
             self.size[duty] = 0
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def note(self, task: Int, slot_pool: Ints, sign: Int) -> None:
         """Adds a placed task, or with the sign -1 takes it out."""
         model = self.model
@@ -58,8 +53,7 @@ class DutyLedger:
                     if pool != NONE and model.in_set[model.duty_set[duty] + pool]:
                         self._count(duty, model.part_side[part], pool, sign)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def mark(self, task: Int, number: Int, start: Int, stop: Int) -> None:
         """Sets `barred` and `bound` for a demand with this list of candidates."""
         model = self.model
@@ -85,8 +79,7 @@ class DutyLedger:
                 elif is_member or all_bound:
                     self.barred[pool] = self.stamp
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def keeps_bindings(self, task: Int, team_pool: Ints) -> Flag:
         """Whether the team, in the layout of the task's slots, has everybody to whom the task is bound."""
         model = self.model
@@ -105,16 +98,14 @@ class DutyLedger:
                     return False
         return True
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _concerns(self, part: Int, number: Int) -> Flag:
         found = False
         for row in range(self.model.first_concerned[part], self.model.first_concerned[part + 1]):
             found = found or self.model.concerned[row] == number
         return found
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _units(self, task: Int, part: Int) -> Int:
         model = self.model
         units: Int = 0
@@ -122,16 +113,14 @@ class DutyLedger:
             units += model.count[model.first_demand[model.work_of[task]] + model.concerned[row]]
         return units
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _entry(self, duty: Int, side: Int, pool: Int) -> Int:
         for entry in range(self.model.first_entry[duty], self.model.first_entry[duty] + self.size[duty]):
             if self.pool[entry] == pool and self.side[entry] == side:
                 return entry
         return NONE
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _count(self, duty: Int, side: Int, pool: Int, sign: Int) -> None:
         entry = self._entry(duty, side, pool)
         if entry == NONE:

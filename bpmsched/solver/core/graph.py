@@ -4,20 +4,17 @@ Each activity counts with one unit of one need, its machine. All else is left ou
 is only a proposal, which the placer then carries out under all rules.
 """
 
-import cython
-
 from bpmsched.solver.core.basics import NONE, sort_by
 from bpmsched.solver.core.best import Best
 from bpmsched.solver.core.model import Model
-from bpmsched.solver.core.native import Flag, Int, Ints, Memory, copy_ints
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible, copy_ints
 from bpmsched.solver.core.placements import Placements
 from bpmsched.solver.core.placer import Placer
 
-MOST_UNITS: Int = cython.declare(Int, 30)
+MOST_UNITS: Int = 30
 
 
-@cython.final
-@cython.cclass
+@c_class
 class ShopGraph:
     """Node `none` stands for no node. It ends at 0, and has no tail."""
 
@@ -100,8 +97,7 @@ class ShopGraph:
         self.kept_machine = memory.ints(nodes, 0)
         self.kept_duration = memory.ints(nodes, 0)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def read(self, at: Placements) -> None:
         model = self.model
         self.size = 0
@@ -143,8 +139,7 @@ class ShopGraph:
         self._name_machines(at)
         self.go_back()
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _link_successors(self) -> None:
         for node in range(self.size + 1):
             self.first_after[node] = 0
@@ -157,8 +152,7 @@ class ShopGraph:
                 self.first_after[self.before[arc]] -= 1
                 self.after[self.first_after[self.before[arc]]] = node
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _name_machines(self, at: Placements) -> None:
         """Each node gets the unit of its pool that has been idle longest."""
         model = self.model
@@ -189,8 +183,7 @@ class ShopGraph:
                 self.kept_machine[node] = chosen
                 idle_from[chosen] = at.end[task]
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def keep(self) -> None:
         copy_ints(self.kept_order, 0, self.order, 0, self.size)
         copy_ints(self.kept_machine, 0, self.machine, 0, self.size)
@@ -198,8 +191,7 @@ class ShopGraph:
         for node in range(self.size):
             self.kept_start[node] = self.end[node] - self.duration[node]
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def go_back(self) -> None:
         """To what was kept. The ends and tails are left to be computed."""
         copy_ints(self.order, 0, self.kept_order, 0, self.size)
@@ -217,7 +209,7 @@ class ShopGraph:
         self.first_changed = 0
         self.last_changed = self.size - 1
 
-    @cython.cfunc
+    @c_function
     def carry_out(self, best: Best) -> None:
         """Places all tasks in the order and on the machines that were kept."""
         model = self.model
@@ -243,14 +235,10 @@ class ShopGraph:
                 guide.slot_pool[slot] = self.pool_of[self.kept_machine[node]]
                 guide.slot_units[slot] = 1
         placer.sort()
-        placer.is_cautious = True
-        if placer.place_list(20 + 2 * model.cases):
+        if placer.place_in_order_of_time():
             best.offer(placer.solution, False)
-        placer.is_cautious = False
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def ready(self, node: Int) -> Int:
         """By its case alone."""
         time = self.release[node]
@@ -258,9 +246,7 @@ class ShopGraph:
             time = max(time, self.end[self.before[arc]])
         return time
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def rest(self, node: Int) -> Int:
         """The longest tail of those that follow it in its case."""
         time: Int = 0
@@ -268,8 +254,7 @@ class ShopGraph:
             time = max(time, self.tail[self.after[arc]])
         return time
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def move(self, node: Int, machine: Int, left: Int) -> Flag:
         """Puts the node behind `left` on the machine, unless that closes a cycle."""
         old_machine = self.machine[node]
@@ -289,18 +274,14 @@ class ShopGraph:
             self._link(node, old_machine, old_left)
         return is_acyclic
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def _unlink(self, node: Int) -> None:
         if self.previous[node] == self.none:
             self.front[self.machine[node]] = self.next[node]
         self.next[self.previous[node]] = self.next[node]
         self.previous[self.next[node]] = self.previous[node]
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def _link(self, node: Int, machine: Int, left: Int) -> None:
         right = self.front[machine] if left == self.none else self.next[left]
         if left == self.none:
@@ -311,8 +292,7 @@ class ShopGraph:
         self.next[left] = node
         self.previous[right] = node
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _shift_behind(self, node: Int, left: Int) -> Flag:
         """Mends the order: the node, and all that follow from it, go behind `left`."""
         first = self.position[node]
@@ -331,8 +311,7 @@ class ShopGraph:
         self._partition(first, last, False)
         return True
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _shift_before(self, node: Int, right: Int) -> Flag:
         """Mends the order: the node, and all that lead to it, go before `right`."""
         first = self.position[right]
@@ -351,8 +330,7 @@ class ShopGraph:
         self._partition(first, last, True)
         return True
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _partition(self, first: Int, last: Int, marked_first: Flag) -> None:
         filled = first
         waiting: Int = 0

@@ -1,17 +1,14 @@
 """Remembers what a move took out, so that undoing it, or keeping a new best, costs no more than the move."""
 
-import cython
-
 from bpmsched.solver.core.basics import NEVER, NONE
 from bpmsched.solver.core.best import Best
 from bpmsched.solver.core.model import GIVES, Model
-from bpmsched.solver.core.native import Flag, Int, Ints, Memory
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible
 from bpmsched.solver.core.placements import Placements
 from bpmsched.solver.core.solution import Solution
 
 
-@cython.final
-@cython.cclass
+@c_class
 class Journal:
     model: Model
     memory: Memory
@@ -40,7 +37,7 @@ class Journal:
         self.changes = 0
         self.is_changed = memory.ints(model.tasks, 0)
 
-    @cython.cfunc
+    @c_function
     def take_out(self, task: Int) -> None:
         """A task that is not placed is only noted, since the move may place it."""
         self.is_noted[task] = 1
@@ -50,7 +47,7 @@ class Journal:
         if self.solution.is_placed(task):
             self.solution.remove(task)
 
-    @cython.cfunc
+    @c_function
     def undo(self) -> None:
         solution = self.solution
         for row in range(self.size - 1, -1, -1):
@@ -67,9 +64,8 @@ class Journal:
                 solution.put(task)
         self.size = 0
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def commit(self, best: Best) -> None:
+    @c_infallible
+    def commit(self) -> None:
         for row in range(self.size):
             task = self.tasks[row]
             self.is_noted[task] = 0
@@ -78,6 +74,9 @@ class Journal:
                 self.changed[self.changes] = task
                 self.changes += 1
         self.size = 0
+
+    @c_infallible
+    def offer_to(self, best: Best) -> None:
         if best.compared_with(self.solution.objectives) <= 0:
             return
         if best.version != self.version:
@@ -89,8 +88,7 @@ class Journal:
         best.note_values(self.solution.objectives)
         self.version = best.version
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def overdraws_a_stock(self) -> Flag:
         """Others may have counted on a give that the move has put off."""
         model = self.model

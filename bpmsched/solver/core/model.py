@@ -6,23 +6,20 @@ before `first_x[n + 1]`. A missing index or time is `NONE`.
 
 from collections.abc import Mapping, Sequence
 
-import cython
-
-from bpmsched.solver.core.native import Int, Ints, Memory
+from bpmsched.solver.core.native import Int, Ints, Memory, c_class
 
 # The kinds of demand.
-WORKS: Int = cython.declare(Int, 0)
-BLOCKS: Int = cython.declare(Int, 1)
-TAKES: Int = cython.declare(Int, 2)
-GIVES: Int = cython.declare(Int, 3)
+WORKS: Int = 0
+BLOCKS: Int = 1
+TAKES: Int = 2
+GIVES: Int = 3
 
 # How the paces of a team make its duration.
-SLOWEST: Int = cython.declare(Int, 0)
-FASTEST: Int = cython.declare(Int, 1)
+SLOWEST: Int = 0
+FASTEST: Int = 1
 
 
-@cython.final
-@cython.cclass
+@c_class
 class Model:
     memory: Memory
     tasks: Int

@@ -53,3 +53,7 @@ cdef class Memory:
 
 cdef inline void copy_ints(Ints target, Int to, Ints source, Int start, Int count) noexcept:
     memmove(target + to, source + start, 8 * count)
+
+
+cdef inline Int truncated(double number) noexcept:
+    return <Int> number

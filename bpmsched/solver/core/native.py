@@ -1,17 +1,38 @@
-"""Numbers and arrays for the core when it runs uncompiled. The build puts `native.pxi` in its place."""
+"""The types, markers and arrays of the core as plain Python. The build puts `native.pxi` in its place."""
 
 from array import array
 from collections.abc import Sequence
 from math import exp, log, sqrt
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
-__all__ = ["Flag", "Floats", "Int", "Ints", "Memory", "Rows", "copy_ints", "exp", "log", "sqrt"]
+__all__ = ["exp", "log", "sqrt"]
+
+_Marked = TypeVar("_Marked")
 
 Int: TypeAlias = int
 Flag: TypeAlias = bool
 Ints: TypeAlias = list[int]
 Floats: TypeAlias = list[float]
 Rows: TypeAlias = list[list[int]]
+
+
+def c_class(marked: _Marked) -> _Marked:
+    """Compiled, it is a C structure. Python sees none of its fields, and only its unmarked methods."""
+    return marked
+
+
+def c_function(marked: _Marked) -> _Marked:
+    """Compiled, only the core can call it."""
+    return marked
+
+
+def c_infallible(marked: _Marked) -> _Marked:
+    """A `c_function` that neither allocates nor calls Python, so that no call need test for an exception."""
+    return marked
+
+
+def truncated(number: float) -> Int:
+    return int(number)
 
 
 class Memory:

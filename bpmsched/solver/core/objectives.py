@@ -1,9 +1,7 @@
 """The value of a solution in each objective, kept up by differences."""
 
-import cython
-
 from bpmsched.solver.core.model import Model
-from bpmsched.solver.core.native import Int, Ints, Memory, sqrt
+from bpmsched.solver.core.native import Int, Ints, Memory, c_class, c_infallible, sqrt
 
 OBJECTIVE_NAMES = (
     "overrun",
@@ -17,18 +15,17 @@ OBJECTIVE_NAMES = (
 )
 
 # By how much hard deadlines are missed. Only a solution without any overrun is a plan.
-OVERRUN: Int = cython.declare(Int, 0)
-MAKESPAN: Int = cython.declare(Int, 1)
-COMPLETION: Int = cython.declare(Int, 2)
-TARDINESS: Int = cython.declare(Int, 3)
-COST: Int = cython.declare(Int, 4)
-BALANCE: Int = cython.declare(Int, 5)
-RESOURCES: Int = cython.declare(Int, 6)
-CHANGES: Int = cython.declare(Int, 7)
+OVERRUN: Int = 0
+MAKESPAN: Int = 1
+COMPLETION: Int = 2
+TARDINESS: Int = 3
+COST: Int = 4
+BALANCE: Int = 5
+RESOURCES: Int = 6
+CHANGES: Int = 7
 
 
-@cython.final
-@cython.cclass
+@c_class
 class Objectives:
     """A case that is not wholly placed counts with the soonest end that it could have."""
 
@@ -42,6 +39,7 @@ class Objectives:
     ends: Int  # The sum over all tasks.
     mean_weight: float
     to_keep: Int
+    slope: float  # What ending early counts beside tardiness.
 
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -53,13 +51,13 @@ class Objectives:
         self.mean_weight = 0.0
         for row in range(model.first_due[model.cases]):
             self.mean_weight += 1.0 * model.due_weight[row] / model.cases
+        self.slope = 0.0
         self.to_keep = 0
         for task in range(model.tasks):
             self.to_keep += model.was_start[task] >= 0
         self.clear()
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def clear(self) -> None:
         for objective in range(CHANGES):
             self.totals[objective] = 0
@@ -76,22 +74,18 @@ class Objectives:
         for node in range(self.model.cases - 1, 0, -1):
             self.latest[node] = max(self.latest[2 * node], self.latest[2 * node + 1])
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def case_end(self, case: Int) -> Int:
         return self.latest[self.model.cases + case]
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def last_case(self) -> Int:
         node: Int = 1
         while node < self.model.cases:
             node = 2 * node if self.latest[2 * node] == self.latest[node] else 2 * node + 1
         return node - self.model.cases
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def set_case_end(self, case: Int, end: Int) -> None:
         node = self.model.cases + case
         self.totals[COMPLETION] += end - self.latest[node]
@@ -104,18 +98,14 @@ class Objectives:
                 break
             self.latest[node] = end
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def tardiness(self, case: Int, end: Int) -> Int:
         total: Int = 0
         for row in range(self.model.first_due[case], self.model.first_due[case + 1]):
             total += self.model.due_weight[row] * max(0, end - self.model.due[row])
         return total
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def add_work(self, pool: Int, units: Int, worked: Int) -> None:
         """Negative units take work back."""
         self.load[pool] += units * worked
@@ -125,8 +115,7 @@ class Objectives:
         self.jobs[pool] += units
         self.totals[RESOURCES] += self.jobs[pool] > 0
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def value(self, objective: Int) -> Int:
         if objective == MAKESPAN:
             return self.latest[1]
@@ -137,21 +126,21 @@ class Objectives:
             highest = max(highest, self.load[pool])
         return highest
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def energy(self, objective: Int) -> float:
         """The value, and a slope that leads the way where the value is flat."""
         value: float = self.value(objective)
         cases: float = max(1, self.model.cases)
         mean_end: float = 1.0 * self.ends / max(1, self.model.tasks)
+        effort = (0.25 + 0.7 * self.slope) * self.effort * 0.001
         if objective == MAKESPAN:
-            return value + self.totals[COMPLETION] / cases + 0.5 * mean_end
+            return value + (self.totals[COMPLETION] + effort) / cases + 0.5 * mean_end
         if objective == TARDINESS:
-            return value + 0.02 * self.mean_weight * self.totals[COMPLETION]
+            return value + self.mean_weight * (self.slope * self.totals[COMPLETION] + effort)
         if objective == OVERRUN:
             return value + 0.02 * self.totals[COMPLETION]
         if objective == COMPLETION:
-            return value + 0.02 * cases * mean_end
+            return value + 0.3 * self.slope * cases * mean_end + effort
         squares = 0.0
         if objective in (BALANCE, RESOURCES):
             for pool in range(self.model.pools):
@@ -162,8 +151,7 @@ class Objectives:
             return value + self._spread()
         return value + 0.001 * cases * mean_end / max(1, self.latest[1])
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _spread(self) -> float:
         """Falls as work moves from those who have little to those who have much."""
         roots = 0.0

@@ -1,18 +1,27 @@
-"""A genetic search over the order in which all tasks are placed, tightened by a backward and a forward pass."""
-
-import cython
+"""A genetic search over the order in which all tasks are placed, with a backward and a forward pass."""
 
 from bpmsched.solver.core.basics import NONE, Random, sort_by
 from bpmsched.solver.core.best import Best
 from bpmsched.solver.core.model import Model
-from bpmsched.solver.core.native import Flag, Floats, Int, Ints, Memory, Rows, copy_ints
+from bpmsched.solver.core.native import (
+    Flag,
+    Floats,
+    Int,
+    Ints,
+    Memory,
+    Rows,
+    c_class,
+    c_function,
+    c_infallible,
+    copy_ints,
+    truncated,
+)
 from bpmsched.solver.core.objectives import CHANGES, MAKESPAN
 from bpmsched.solver.core.placer import Placer
 from bpmsched.solver.core.policy import FULL_PRICE
 
 
-@cython.final
-@cython.cclass
+@c_class
 class OrderSearch:
     """A member of the population is an order of the tasks and a price for each pool.
 
@@ -37,11 +46,11 @@ class OrderSearch:
     stale: Int
     seen_version: Int
     order: Ints  # That of the child.
+    first_order: Ints  # Before the backward pass.
     price: Ints
     child_signature: Int
     is_chosen: Ints
     spare: Ints
-    P: Floats
 
     def __init__(self, placer: Placer, mirror: Placer, best: Best) -> None:
         model = self.model = placer.model
@@ -51,12 +60,7 @@ class OrderSearch:
         self.best = best
         self.random = placer.random
         self.level = NONE
-        self.P = self.memory.floats(20)
-        import os
-
-        for i, x in enumerate([80, 4000, 3, 0.3, 0.15, 0.5]):
-            self.P[i] = float(os.environ.get(f"G{i}", x))
-        self.room = max(4, min(cython.cast(Int, self.P[0]), 30_000 // max(1, model.tasks)))
+        self.room = max(4, min(50, 30_000 // max(1, model.tasks)))
         self.orders = memory.rows(self.room)
         self.prices = memory.rows(self.room)
         for member in range(self.room):
@@ -65,6 +69,7 @@ class OrderSearch:
         self.fitness = memory.floats(self.room)
         self.signature = memory.ints(self.room, 0)
         self.order = memory.ints(model.tasks, 0)
+        self.first_order = memory.ints(model.tasks, 0)
         self.price = memory.ints(model.pools, 0)
         self.is_chosen = memory.ints(model.tasks, 0)
         self.spare = memory.ints(model.tasks, 0)
@@ -83,19 +88,7 @@ class OrderSearch:
         self.placer.work = max(until, self.placer.work)
         self.seen_version = self.best.version
 
-    def tighten_best(self) -> bool:
-        """Places the tasks of the best solution again in their order, with their teams, to close its gaps."""
-        self._read_best()
-        self._set_policy()
-        self.placer.policy.guide.copy_all(self.best.at)
-        self.placer.policy.follows = True
-        self.placer.skips_full_time = False
-        version = self.best.version
-        if self._place_forward():
-            self.best.offer(self.placer.solution, True)
-        return self.best.version != version
-
-    @cython.cfunc
+    @c_function
     def _admit_best(self, level: Int) -> None:
         """The population keeps to the branches of the best solution."""
         if self._read_best() or level != self.level:
@@ -105,7 +98,7 @@ class OrderSearch:
         self.level = level
         self._admit(self._tightened())
 
-    @cython.cfunc
+    @c_function
     def _read_best(self) -> Flag:
         """Makes it the child. Tells whether it has other branches than the last."""
         solution = self.placer.solution
@@ -124,8 +117,7 @@ class OrderSearch:
         copy_ints(self.price, 0, self.model.pressure, 0, self.model.pools)
         return has_new_branches
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _draw_newcomer(self) -> None:
         model = self.model
         placer = self.placer
@@ -144,34 +136,54 @@ class OrderSearch:
             self.price[pool] = model.pressure[pool]
             self._vary_price(pool)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _vary_price(self, pool: Int) -> None:
-        change = self.P[4] * FULL_PRICE * (2 * self.random.uniform() - 1)
-        self.price[pool] = max(0, min(2 * FULL_PRICE, self.price[pool] + cython.cast(Int, change)))
+        change = 0.12 * FULL_PRICE * (2 * self.random.uniform() - 1)
+        self.price[pool] = max(0, min(2 * FULL_PRICE, self.price[pool] + truncated(change)))
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _breed(self) -> None:
         """The middle comes in the father's order, the rest in the mother's. Then a few tasks jump."""
         mother = self.random.below(self.members)
         father = (mother + 1 + self.random.below(self.members - 1)) % self.members
-        one = self.random.below(self.length + 1)
-        other = self.random.below(self.length + 1)
-        for place in range(self.length):
-            self.is_chosen[self.orders[mother][place]] = 0
-        self._inherit(mother, 0, min(one, other))
-        self._inherit(father, min(one, other), max(one, other))
-        self._inherit(mother, max(one, other), self.length)
-        for _ in range(1 + self.random.below(cython.cast(Int, self.P[2]))):
+        if self.random.chance(0.5):
+            first = self.random.below(self.length // 2 + 1)
+            last = min(self.length, first + self.length // 4 + self.random.below(self.length // 2 + 1))
+            self._graft(mother, father, first, last)
+        else:
+            one = self.random.below(self.length + 1)
+            other = self.random.below(self.length + 1)
+            for place in range(self.length):
+                self.is_chosen[self.orders[mother][place]] = 0
+            self._inherit(mother, 0, min(one, other))
+            self._inherit(father, min(one, other), max(one, other))
+            self._inherit(mother, max(one, other), self.length)
+        for _ in range(1 + self.random.below(2)):
             self._jump(self.random.below(self.length))
         for pool in range(self.model.pools):
             self.price[pool] = self.prices[mother if self.random.chance(0.5) else father][pool]
-            if self.random.chance(self.P[3]):
+            if self.random.chance(0.3):
                 self._vary_price(pool)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
+    def _graft(self, mother: Int, father: Int, first: Int, last: Int) -> None:
+        """A stretch of the father stays. What he has before and after it comes in the mother's order."""
+        position = self.spare
+        copy_ints(self.order, 0, self.orders[father], 0, self.length)
+        for place in range(self.length):
+            position[self.order[place]] = place
+        early: Int = 0
+        late = last
+        for place in range(self.length):
+            task = self.orders[mother][place]
+            if position[task] < first:
+                self.order[early] = task
+                early += 1
+            elif position[task] >= last:
+                self.order[late] = task
+                late += 1
+
+    @c_infallible
     def _inherit(self, parent: Int, filled: Int, until: Int) -> None:
         for place in range(self.length):
             task = self.orders[parent][place]
@@ -180,8 +192,7 @@ class OrderSearch:
                 self.order[filled] = task
                 filled += 1
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _jump(self, place: Int) -> None:
         """Moves a task anywhere between those that it follows and those that follow it."""
         model = self.model
@@ -207,61 +218,72 @@ class OrderSearch:
             copy_ints(self.order, place, self.order, place + 1, target - place)
         self.order[target] = task
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _set_policy(self) -> None:
         self.placer.policy.reset()
         copy_ints(self.placer.policy.price, 0, self.price, 0, self.model.pools)
         copy_ints(self.mirror.policy.price, 0, self.price, 0, self.model.pools)
         self.placer.policy.keeps_earlier = self.best.ranking[self.best.levels - 1] == CHANGES
 
-    @cython.cfunc
+    @c_function
     def _place_forward(self) -> Flag:
         placer = self.placer
         placer.clear()
         for place in range(self.length):
             placer.add(self.order[place], 0, 0)
-        placer.is_cautious = True
-        is_placed = placer.place_list(20 + 2 * self.model.cases)
-        placer.is_cautious = False
-        return is_placed
+        return placer.place_in_order_of_time()
 
-    @cython.cfunc
+    @c_function
     def _tightened(self) -> float:
         """The child's fitness. Its order becomes that of its starts."""
         self._set_policy()
         if not self._place_forward():
             return 1e300
         fitness = self._rated()
-        at = self.placer.at
+        signature = self.child_signature
+        copy_ints(self.first_order, 0, self.order, 0, self.length)
+        if self._place_backward() and self._place_forward_again():
+            again = self._rated()
+            if again <= fitness:
+                return again
+        self.child_signature = signature
+        copy_ints(self.order, 0, self.first_order, 0, self.length)
+        return fitness
+
+    @c_function
+    def _place_backward(self) -> Flag:
+        """Each task goes as late as it can without delaying the plan or, for other objectives, its case."""
         objectives = self.placer.solution.objectives
         mirror = self.mirror
         mirror.clear()
         for place in range(self.length - 1, -1, -1):
             task = self.order[place]
-            floor = objectives.latest[1] - objectives.case_end(self.model.case_of[task])
-            mirror.add(task, -at.end[task], 0 if self.best.ranking[self.level] == MAKESPAN else floor)
+            floor = objectives.value(MAKESPAN) - objectives.case_end(self.model.case_of[task])
+            mirror.add(
+                task, -self.placer.at.end[task], 0 if self.best.ranking[self.level] == MAKESPAN else floor
+            )
         sort_by(mirror.order, 0, self.length, mirror.key, self.spare)
-        self.placer.work += self.length
-        if not mirror.place_list(0):
-            return fitness
-        first_signature = self.child_signature
-        copy_ints(self.is_chosen, 0, self.order, 0, self.length)
+        return mirror.place_list(0)
+
+    @c_function
+    def _place_forward_again(self) -> Flag:
+        """In the order of the backward pass, and with its teams if others lose time."""
+        mirror = self.mirror
         for place in range(self.length):
             task = mirror.order[self.length - 1 - place]
             self.order[place] = task
             mirror.key[task] = -mirror.at.end[task]
         sort_by(self.order, 0, self.length, mirror.key, self.spare)
-        if self._place_forward():
-            again = self._rated()
-            if again <= fitness:
-                return again
-        self.child_signature = first_signature
-        copy_ints(self.order, 0, self.is_chosen, 0, self.length)
-        return fitness
+        if not self._place_forward():
+            return False
+        if self.placer.solution.objectives.value(MAKESPAN) <= mirror.solution.objectives.value(MAKESPAN):
+            return True
+        self.best.offer(self.placer.solution, False)
+        self.placer.policy.guide.copy_all(mirror.at)
+        self.placer.policy.follows = True
+        return self._place_forward()
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _rated(self) -> float:
         placer = self.placer
         self.best.offer(placer.solution, False)
@@ -276,14 +298,13 @@ class OrderSearch:
             fitness += 1e12 * max(0, objectives.value(self.best.ranking[level]) - self.best.value[level])
         return fitness
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _admit(self, fitness: float) -> None:
         self.stale += 1
         if fitness < self.record:
             self.record = fitness
             self.stale = 0
-        if self.stale > self.P[1] * self.room / 80:
+        if self.stale > 70 * self.room:
             self.members = 0
             self.stale = 0
             self.record = 1e300

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import cython
-
 from bpmsched.solver.core.basics import NONE
 from bpmsched.solver.core.model import Model
-from bpmsched.solver.core.native import Int, Ints, Memory, copy_ints
+from bpmsched.solver.core.native import Int, Ints, Memory, c_class, c_infallible, copy_ints
 from bpmsched.solver.instance.snapshot import Snapshot
 
 
-@cython.final
-@cython.cclass
+@c_class
 class Placements:
     """A task that is not placed starts at `NONE`."""
 
@@ -32,9 +29,7 @@ class Placements:
         self.slot_pool = memory.ints(model.slots, NONE)
         self.slot_units = memory.ints(model.slots, 0)
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def copy_task(self, task: Int, source: Placements, other: Int) -> None:
         """From a task with the same demands."""
         self.start[task] = source.start[other]
@@ -45,8 +40,7 @@ class Placements:
             self.slot_pool[slot] = source.slot_pool[slot + shift]
             self.slot_units[slot] = source.slot_units[slot + shift]
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def copy_all(self, source: Placements) -> None:
         copy_ints(self.start, 0, source.start, 0, self.model.tasks)
         copy_ints(self.end, 0, source.end, 0, self.model.tasks)

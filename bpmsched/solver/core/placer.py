@@ -2,22 +2,19 @@
 
 from collections.abc import Callable
 
-import cython
-
 from bpmsched.solver.core.basics import NEVER, NONE, Random, sort_by
 from bpmsched.solver.core.calendars import Calendars
 from bpmsched.solver.core.model import TAKES, Model
-from bpmsched.solver.core.native import Flag, Int, Ints, Memory, copy_ints
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible, copy_ints
 from bpmsched.solver.core.placements import Placements
 from bpmsched.solver.core.policy import Policy
 from bpmsched.solver.core.slots import SlotFinder
 from bpmsched.solver.core.solution import Solution
 
-LOOK_AHEAD: Int = cython.declare(Int, 300)
+LOOK_AHEAD: Int = 300
 
 
-@cython.final
-@cython.cclass
+@c_class
 class Placer:
     """How long a hold or a take lasts is known only once its case is complete.
 
@@ -84,9 +81,7 @@ class Placer:
         """The placements and the work so far."""
         return self.placements, self.work
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def add(self, task: Int, key: Int, floor: Int) -> None:
         """Lists a task, after all that precede it in its case. No work of it starts before the floor."""
         self.order[self.size] = task
@@ -96,8 +91,7 @@ class Placer:
         self.end_floor[task] = 0
         self.needed_until[task] = 0
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def sort(self) -> None:
         """By key, but each task after those from which it gets a token."""
         model = self.model
@@ -110,7 +104,7 @@ class Placer:
                     self.key[task] = max(self.key[task], self.key[model.lag_source[lag]])
         sort_by(self.order, 0, self.size, self.key, self.scratch)
 
-    @cython.cfunc
+    @c_function
     def place_list(self, repairs: Int) -> Flag:
         """Places all that are listed, or none, and empties the list. `order` keeps the order that worked."""
         for place in range(self.size):
@@ -134,28 +128,33 @@ class Placer:
         if not is_complete:
             self._take_back(done, 0)
         elif self.skips_full_time:
-            self._note_full_time()
+            for place in range(self.size):
+                self._note_full_time(self.order[place])
         self.size = 0
         return is_complete
 
-    @cython.cfunc
+    @c_function
+    def place_in_order_of_time(self) -> Flag:
+        """For a list that mixes all cases. Nothing is booked behind a task yet, so caution costs little."""
+        self.is_cautious = True
+        is_placed = self.place_list(20 + 2 * self.model.cases)
+        self.is_cautious = False
+        return is_placed
+
+    @c_function
     def _take_back(self, done: Int, keep: Int) -> None:
         for place in range(done - 1, keep - 1, -1):
             self.solution.remove(self.order[place])
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def _is_waiting(self, task: Int) -> Flag:
         return self.at.start[task] == NONE and self.solution.in_run[task] != 0
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def _is_listed(self, task: Int) -> Flag:
         return self.position[task] < self.size and self.order[self.position[task]] == task
 
-    @cython.cfunc
+    @c_function
     def _place(self, task: Int) -> Flag:
         model = self.model
         at = self.at
@@ -200,10 +199,11 @@ class Placer:
         at.end[task] = self.finder.end
         at.worked[task] = self.finder.worked
         self.solution.put(task)
+        if self.skips_full_time and not model.is_entangled[model.case_of[task]]:
+            self._note_full_time(task)
         return True
 
-    @cython.cfunc
-    @cython.inline
+    @c_function
     def _lift_holds(self, task: Int, ready: Int) -> None:
         """The task may need the very resources that its start releases."""
         model = self.model
@@ -213,7 +213,7 @@ class Placer:
                 until = max(ready, self.at.end[model.hold_task[hold]])
                 self.solution.extend_hold(hold, min(until, self.solution.held_until[hold]))
 
-    @cython.cfunc
+    @c_function
     def _place_another(self, done: Int) -> Flag:
         """The next task waits for something that a later one gives back. That one is moved ahead of it."""
         for place in range(done + 1, min(self.size, done + LOOK_AHEAD)):
@@ -226,8 +226,7 @@ class Placer:
                 return True
         return False
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _first_to_move(self, task: Int) -> Int:
         """From where in the list to place again: `NEVER` if all is well, `NONE` if nothing would help."""
         model = self.model
@@ -255,8 +254,7 @@ class Placer:
             return self._lengthen_claims(case)
         return again
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _put_off_end(self, case: Int) -> Int:
         """Delays the activity that has the longest timers after it, as far as the case ends too soon."""
         model = self.model
@@ -288,8 +286,7 @@ class Placer:
         self.end_floor[chosen] = chosen_floor
         return self.position[chosen]
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _lengthen_claims(self, case: Int) -> Int:
         """Tests the holds and takes of a complete case. Those that overload a pool ask for more time."""
         model = self.model
@@ -318,8 +315,7 @@ class Placer:
                     again = min(again, self.position[task])
         return NONE if is_overloaded and again == NEVER else again
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _first_overload(self, task: Int, demand: Int, start: Int, end: Int) -> Int:
         first = self.model.first_slot[task] + self.model.slot_offset[demand]
         time = NEVER
@@ -331,30 +327,28 @@ class Placer:
                 )
         return time
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def _note_full_time(self) -> None:
+    @c_infallible
+    def _note_full_time(self, task: Int) -> None:
         model = self.model
-        for place in range(self.size):
-            task = self.order[place]
-            work = model.work_of[task]
-            if work == NONE or self.at.start[task] <= self.ready_at[task] or self.end_floor[task] > 0:
-                continue
-            # One person's queue says nothing about the others.
-            if (
-                model.first_part[task] < model.first_part[task + 1]
-                and not model.is_entangled[model.case_of[task]]
-            ):
-                continue
-            if not self.full_from[work] <= self.ready_at[task] <= self.full_to[work]:
-                self.full_from[work] = self.ready_at[task]
-            self.full_to[work] = self.at.start[task]
+        work = model.work_of[task]
+        if work == NONE or self.at.start[task] <= self.ready_at[task] or self.end_floor[task] > 0:
+            return
+        # One person's queue says nothing about the others.
+        if (
+            model.first_part[task] < model.first_part[task + 1]
+            and not model.is_entangled[model.case_of[task]]
+        ):
+            return
+        if not self.full_from[work] <= self.ready_at[task] <= self.full_to[work]:
+            self.full_from[work] = self.ready_at[task]
+        self.full_to[work] = self.at.start[task]
 
-    @cython.cfunc
+    @c_function
     def clear(self) -> None:
         """Leaves only the past."""
         model = self.model
         self.size = 0
+        self.skips_full_time = False
         self.solution.clear()
         for work in range(model.works):
             self.full_from[work] = 0
@@ -363,7 +357,7 @@ class Placer:
             task = model.past_task[row]
             self._put_past(task)
 
-    @cython.cfunc
+    @c_function
     def _put_past(self, task: Int) -> None:
         model = self.model
         work = model.work_of[task]

@@ -1,17 +1,14 @@
 """What a placement prefers, where several teams could do a task."""
 
-import cython
-
 from bpmsched.solver.core.model import Model
-from bpmsched.solver.core.native import Flag, Int, Ints, Memory, copy_ints
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_infallible, copy_ints, truncated
 from bpmsched.solver.core.objectives import BALANCE, COST, RESOURCES, Objectives
 from bpmsched.solver.core.placements import Placements
 
-FULL_PRICE: Int = cython.declare(Int, 1000)
+FULL_PRICE: Int = 1000
 
 
-@cython.final
-@cython.cclass
+@c_class
 class Policy:
     """These are wishes. Where they leave no team, a task is placed without them."""
 
@@ -34,8 +31,7 @@ class Policy:
         self.guide = Placements(model)
         self.reset()
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def reset(self) -> None:
         """Each task ends as early as it can, with those whom others need least."""
         copy_ints(self.price, 0, self.model.pressure, 0, self.model.pools)
@@ -47,8 +43,7 @@ class Policy:
         self.keeps_earlier = False
         self.follows = False
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def price_for(self, objective: Int, objectives: Objectives) -> None:
         """Prices each pool by what its work adds to the objective."""
         if objective not in (COST, BALANCE, RESOURCES):
@@ -58,6 +53,6 @@ class Policy:
         for pool in range(self.model.pools):
             highest = max(highest, amounts[pool])
         for pool in range(self.model.pools):
-            self.price[pool] = cython.cast(Int, 1.0 * FULL_PRICE * amounts[pool] / highest)
+            self.price[pool] = truncated(1.0 * FULL_PRICE * amounts[pool] / highest)
             if objective == RESOURCES:
                 self.price[pool] = FULL_PRICE - self.price[pool]

@@ -1,22 +1,29 @@
 """Chooses what a move takes out: a few cases that meet in time, or parts of them."""
 
-import cython
-
 from bpmsched.solver.core.basics import NEVER, NONE, Random, last_at_most, sort_by
 from bpmsched.solver.core.journal import Journal
 from bpmsched.solver.core.model import GIVES, Model
-from bpmsched.solver.core.native import Flag, Int, Ints, Memory
+from bpmsched.solver.core.native import (
+    Flag,
+    Floats,
+    Int,
+    Ints,
+    Memory,
+    c_class,
+    c_function,
+    c_infallible,
+    truncated,
+)
 from bpmsched.solver.core.objectives import CHANGES, MAKESPAN, OVERRUN, TARDINESS
 from bpmsched.solver.core.placements import Placements
 from bpmsched.solver.core.solution import Solution
 
-MOST_CASES_RUINED: Int = cython.declare(Int, 16)
+MOST_CASES_RUINED: Int = 16
 # Of a case with more tasks, a move takes only a stretch of time, and what follows stays.
-MOST_TASKS_RUINED: Int = cython.declare(Int, 150)
+MOST_TASKS_RUINED: Int = 150
 
 
-@cython.final
-@cython.cclass
+@c_class
 class Ruin:
     model: Model
     memory: Memory
@@ -25,18 +32,24 @@ class Ruin:
     journal: Journal
     random: Random
 
-    # The activities in order of start, as they were a while ago.
+    open_cases: Ints  # Those that moves may touch.
+    open_count: Int
+
+    # Their activities in order of start, as they were a while ago.
     by_time: Ints
     times: Ints
     activities: Int
+    sweep: float  # The rank around which seeds are drawn. It creeps along, which keeps the caches warm.
     scratch: Ints
     wanted: Ints  # By pool: equal to `stamp` if the seed could use it.
     stamp: Int
 
     # The cases of this move. The journal's rows of case n start at `first_row[n]`.
     cases: Ints
+    since: Ints  # What ends after this time is taken out.
     size: Int
     first_row: Ints
+    saved: Floats
     earliest: Int
 
     def __init__(self, solution: Solution, journal: Journal, random: Random) -> None:
@@ -46,6 +59,9 @@ class Ruin:
         self.at = solution.at
         self.journal = journal
         self.random = random
+        self.open_cases = memory.ints(model.cases, 0)
+        self.open_count = 0
+        self.sweep = 0.0
         self.by_time = memory.ints(model.tasks, 0)
         self.times = memory.ints(model.tasks, 0)
         self.scratch = memory.ints(model.tasks, 0)
@@ -53,23 +69,24 @@ class Ruin:
         self.wanted = memory.ints(model.pools, 0)
         self.stamp = 0
         self.cases = memory.ints(MOST_CASES_RUINED, 0)
+        self.since = memory.ints(MOST_CASES_RUINED, 0)
+        self.saved = memory.floats(MOST_CASES_RUINED)
         self.first_row = memory.ints(MOST_CASES_RUINED + 1, 0)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def index_by_time(self) -> None:
         self.activities = 0
-        for task in range(self.model.tasks):
-            if self._can_move(task):
-                self.by_time[self.activities] = task
-                self.activities += 1
+        for nth in range(self.open_count):
+            case = self.open_cases[nth]
+            for task in range(self.model.first_task[case], self.model.first_task[case + 1]):
+                if self._can_move(task):
+                    self.by_time[self.activities] = task
+                    self.activities += 1
         sort_by(self.by_time, 0, self.activities, self.at.start, self.scratch)
         for rank in range(self.activities):
             self.times[rank] = self.at.start[self.by_time[rank]]
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def _can_move(self, task: Int) -> Flag:
         return (
             self.model.work_of[task] != NONE
@@ -77,8 +94,7 @@ class Ruin:
             and not self.solution.is_past(task)
         )
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def seed_for(self, objective: Int) -> Int:
         """An activity, often one that adds to the objective. `NONE` if none is found."""
         if self.activities == 0:
@@ -89,17 +105,18 @@ class Ruin:
             task = self.model.first_task[case] + self.random.below(size)
             if size > 0 and self._can_move(task):
                 return task
+        self.sweep = self.sweep + 2.0 if self.sweep < self.activities else 0.0
         task = NONE
         for _ in range(20 if objective in (OVERRUN, CHANGES) else 2):
-            other = self.by_time[self.random.below(self.activities)]
+            rank = truncated(self.sweep) + self.random.below(min(self.activities, 100))
+            other = self.by_time[rank % self.activities]
             if self._can_move(other):
                 task = other
                 if self._is_to_blame(task, objective):
                     break
         return task
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _is_to_blame(self, task: Int, objective: Int) -> Flag:
         model = self.model
         case = model.case_of[task]
@@ -112,8 +129,7 @@ class Ruin:
             return is_late or self.solution.case_overrun[case] > 0
         return True
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def seed_on(self, pool: Int) -> Int:
         """An activity that has the pool, or `NONE`."""
         first = self.random.below(self.activities)
@@ -124,37 +140,81 @@ class Ruin:
                     return task
         return NONE
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def choose_cases(self, seed: Int, time: Int, others: Int) -> None:
+    @c_infallible
+    def choose_neighbours(self, seed: Int, time: Int, others: Int, since: Int) -> None:
         """The seed's case, and up to so many others that work near the time, mostly with its resources."""
-        model = self.model
-        self.cases[0] = model.case_of[seed]
-        self.size = 1
-        self.stamp += 1
-        work = model.work_of[seed]
-        mode = model.first_mode[work] + self.random.below(model.first_mode[work + 1] - model.first_mode[work])
-        for number in range(model.first_demand[work + 1] - model.first_demand[work]):
-            row = model.first_list[mode] + number
-            for each in range(model.list_start[row], model.list_stop[row]):
-                self.wanted[model.candidate[each]] = self.stamp
+        self.size = 0
+        self._add_case(self.model.case_of[seed], since)
+        self._mark_wanted(seed, NONE)
         middle = self.rank_at(time)
-        width = 4 + self.random.below(4 + 2 * min(model.pools, 50))
+        width = 4 + self.random.below(4 + 2 * min(self.model.pools, 50))
         for attempt in range(8 * others):
             rank = middle - width + self.random.below(2 * width + 1)
             if self.size > others:
                 break
             if 0 <= rank < self.activities and (attempt % 4 == 3 or self._is_rival(self.by_time[rank])):
-                self._add_case(model.case_of[self.by_time[rank]])
+                self._add_case(self.model.case_of[self.by_time[rank]], since)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
+    def choose_blockers(self, seed: Int, others: Int) -> None:
+        """The seed's case from the seed on, and others from where they make it wait."""
+        model = self.model
+        case = model.case_of[seed]
+        self.size = 0
+        self._add_case(case, self.at.start[seed])
+        task = seed
+        for _ in range(2 * others):
+            if self.size > others:
+                break
+            if self._can_move(task) and self.at.start[task] >= self.at.start[seed]:
+                self._add_blocker_of(task)
+            if self.random.chance(0.5):
+                task = seed + self.random.below(min(MOST_TASKS_RUINED, model.first_task[case + 1] - seed))
+
+    @c_infallible
+    def _add_blocker_of(self, task: Int) -> None:
+        model = self.model
+        ready = model.start_from[task]
+        for lag in range(model.first_lag[task], model.first_lag[task + 1]):
+            ready = max(ready, self.at.end[model.lag_source[lag]])
+        demands = model.first_demand[model.work_of[task] + 1] - model.first_demand[model.work_of[task]]
+        self._mark_wanted(task, self.random.below(demands))
+        first = max(0, self.rank_at(ready) - min(model.pools, 30))
+        last = min(self.activities - 1, self.rank_at(self.at.start[task]) + 2)
+        last = min(last, first + min(model.pools, 30) + 4 + self.random.up_to(40 * self.random.exponential()))
+        chosen = NONE
+        rivals: Int = 0
+        for rank in range(first, last + 1):
+            other = self.by_time[rank]
+            if (
+                self.at.end[other] > ready
+                and model.case_of[other] != model.case_of[task]
+                and self._is_rival(other)
+            ):
+                rivals += 1
+                if self.random.below(rivals) == 0:
+                    chosen = other
+        if chosen != NONE:
+            self._add_case(model.case_of[chosen], self.at.start[chosen])
+
+    @c_infallible
+    def _mark_wanted(self, task: Int, only: Int) -> None:
+        """The candidates in one of the task's modes, for one demand or for all."""
+        model = self.model
+        self.stamp += 1
+        work = model.work_of[task]
+        mode = model.first_mode[work] + self.random.below(model.first_mode[work + 1] - model.first_mode[work])
+        for number in range(model.first_demand[work + 1] - model.first_demand[work]):
+            row = model.first_list[mode] + number
+            if only in (NONE, number):
+                for each in range(model.list_start[row], model.list_stop[row]):
+                    self.wanted[model.candidate[each]] = self.stamp
+
+    @c_infallible
     def rank_at(self, time: Int) -> Int:
         return last_at_most(self.times, self.activities, time, self.activities)
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def _is_rival(self, task: Int) -> Flag:
         found = False
         for slot in range(self.model.first_slot[task], self.model.first_slot[task + 1]):
@@ -162,23 +222,26 @@ class Ruin:
             found = found or (pool != NONE and self.wanted[pool] == self.stamp)
         return found
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def _add_case(self, case: Int) -> None:
+    @c_infallible
+    def _add_case(self, case: Int, since: Int) -> None:
         for nth in range(self.size):
             if self.cases[nth] == case:
+                self.since[nth] = min(self.since[nth], since)
                 return
+        self.since[self.size] = since
         self.cases[self.size] = case
         self.size += 1
 
-    @cython.cfunc
-    def take_out(self, since: Int, around: Int, with_branches: Flag) -> None:
+    @c_function
+    def take_out(self, around: Int, with_branches: Flag, objective: Int) -> None:
         """Takes out of the chosen cases what ends after `since`. Of long cases, what lies `around` a time."""
         model = self.model
         self.earliest = NEVER
         for nth in range(self.size):
             case = self.cases[nth]
+            since = self.since[nth]
             self.first_row[nth] = self.journal.size
+            self.saved[nth] = self.solution.objectives.energy(objective)
             if with_branches and model.has_choices[case]:
                 for task in range(model.first_task[case], model.first_task[case + 1]):
                     if not self.solution.is_past(task):
@@ -191,9 +254,10 @@ class Ruin:
                 self._take_stretch(case, NONE, NEVER)
             else:
                 self._take_stretch(case, since, NEVER)
+            self.saved[nth] -= self.solution.objectives.energy(objective)
         self.first_row[self.size] = self.journal.size
 
-    @cython.cfunc
+    @c_function
     def _take_stretch(self, case: Int, since: Int, until: Int) -> None:
         """A task without work starts as soon as it can, so it goes wherever the one before it does."""
         model = self.model
@@ -209,15 +273,13 @@ class Ruin:
             if goes:
                 self._take(task)
 
-    @cython.cfunc
-    @cython.inline
+    @c_function
     def _take(self, task: Int) -> None:
         if self._can_move(task):
             self.earliest = min(self.earliest, self.at.start[task])
         self.journal.take_out(task)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _gives_back_after(self, case: Int, time: Int) -> Flag:
         """Without that part, the case would keep what it has for good, in the way of the others."""
         model = self.model

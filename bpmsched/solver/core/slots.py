@@ -1,19 +1,16 @@
 """Finds when a task fits among the bookings so far, and with whom. Every placement goes through here."""
 
-import cython
-
 from bpmsched.solver.core.basics import NEVER, NONE, Random
 from bpmsched.solver.core.calendars import Calendars
 from bpmsched.solver.core.candidates import Candidates
 from bpmsched.solver.core.model import FASTEST, GIVES, SLOWEST, TAKES, WORKS, Model
-from bpmsched.solver.core.native import Flag, Int, Ints, Memory
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible, truncated
 from bpmsched.solver.core.policy import FULL_PRICE, Policy
 from bpmsched.solver.core.solution import Solution
 from bpmsched.solver.core.timelines import Timelines
 
 
-@cython.final
-@cython.cclass
+@c_class
 class SlotFinder:
     model: Model
     memory: Memory
@@ -57,7 +54,7 @@ class SlotFinder:
         self.team_pool = self.memory.ints(widest, NONE)
         self.team_units = self.memory.ints(widest, 0)
 
-    @cython.cfunc
+    @c_function
     def find(self, task: Int, ready: Int, end_from: Int, needed_until: Int) -> Flag:
         """Looks for the slot that ends first, or is best by the policy."""
         self.task = task
@@ -69,7 +66,7 @@ class SlotFinder:
             return True
         return self._best_mode(ready, True, False) or self._best_mode(ready, False, False)
 
-    @cython.cfunc
+    @c_function
     def _best_mode(self, ready: Int, with_wishes: Flag, as_earlier: Flag) -> Flag:
         model = self.model
         found = False
@@ -82,7 +79,7 @@ class SlotFinder:
             limit = ready + 1 if as_earlier else model.reach + 1
             if found:
                 least = self.policy.thrift * self.candidates.least_price * self.duration / FULL_PRICE
-                limit = cython.cast(Int, min(1.0 * limit, self.score - least - self.duration + 0.999))
+                limit = truncated(min(1.0 * limit, self.score - least - self.duration + 0.999))
             time = ready if model.pausable[self.work] else max(ready, self.end_from - self.duration)
             time = self._sweep(time, limit)
             if time >= limit:
@@ -94,9 +91,7 @@ class SlotFinder:
                 self._keep(time, score)
         return found
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def _keep(self, start: Int, score: float) -> None:
         self.start = start
         self.end = self.team_end
@@ -107,7 +102,7 @@ class SlotFinder:
             self.solution.at.slot_pool[first + slot] = self.team_pool[slot]
             self.solution.at.slot_units[first + slot] = self.team_units[slot]
 
-    @cython.cfunc
+    @c_function
     def _sweep(self, time: Int, limit: Int) -> Int:
         """The first time at which a team can start, or one from `limit` on."""
         demands = self.candidates.demands
@@ -134,7 +129,7 @@ class SlotFinder:
             time = later
         return time
 
-    @cython.cfunc
+    @c_function
     def _hopeless_from(self, time: Int) -> Int:
         """Calendars that never meet would else be followed for ever."""
         for each in range(self.candidates.first[self.candidates.demands]):
@@ -144,7 +139,7 @@ class SlotFinder:
                 time = max(time, self.calendars.regular_from[self.model.calendar_of[pool]])
         return max(time, self.end_from) + self.model.patience
 
-    @cython.cfunc
+    @c_function
     def _enough_from(self, number: Int, time: Int, limit: Int) -> Int:
         """The time itself if the demand alone can be met then, or else a later one before which it cannot."""
         model = self.model
@@ -181,15 +176,13 @@ class SlotFinder:
                 limit = min(limit, more)
         return limit
 
-    @cython.cfunc
-    @cython.inline
+    @c_function
     def _calendar_for(self, demand: Int, pool: Int) -> Int:
         if self.model.kind[demand] != WORKS or self.duration == 0:
             return NONE
         return self.model.calendar_of[pool]
 
-    @cython.cfunc
-    @cython.inline
+    @c_function
     def _length(self, demand: Int, calendar: Int, time: Int) -> Int:
         """For how long from that time a pool must be free, whoever else is in the team."""
         model = self.model
@@ -202,7 +195,7 @@ class SlotFinder:
             return max(1, length, self.needed_until - time)
         return length
 
-    @cython.cfunc
+    @c_function
     def _first_free(self, demand: Int, pool: Int, units: Int, time: Int, limit: Int) -> Int:
         model = self.model
         if model.kind[demand] == GIVES:
@@ -230,7 +223,7 @@ class SlotFinder:
             time = later
         return time
 
-    @cython.cfunc
+    @c_function
     def _free_units(self, demand: Int, pool: Int, time: Int) -> Int:
         """Of a pool that has some. For a stock, its level."""
         if self.model.kind[demand] == GIVES or (
@@ -242,7 +235,7 @@ class SlotFinder:
             return self.model.capacity[pool]
         return self.model.capacity[pool] - self.timelines.peak(pool, time, min(NEVER, time + length))
 
-    @cython.cfunc
+    @c_function
     def _form_team(self, time: Int, limit: Int) -> Int:
         """The time itself if a team is found that keeps every rule, or else the next time worth trying."""
         if not self.candidates.match(self.work):
@@ -263,8 +256,7 @@ class SlotFinder:
             return self._next_chance(time, limit)
         return time
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _write_team(self) -> None:
         model = self.model
         candidates = self.candidates
@@ -302,7 +294,7 @@ class SlotFinder:
         else:
             self.team_duration = (total + paced - 1) // paced
 
-    @cython.cfunc
+    @c_function
     def _joint_finish(self, time: Int) -> Int:
         """When the team is done, if it works whenever all its members do."""
         model = self.model
@@ -336,7 +328,7 @@ class SlotFinder:
                 return NEVER
         return time
 
-    @cython.cfunc
+    @c_function
     def _late_enough(self, time: Int) -> Int:
         """The first start with which the team ends no sooner than it must."""
         if not self.model.pausable[self.work]:
@@ -350,8 +342,7 @@ class SlotFinder:
                 late = middle
         return late
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _stays_free(self, time: Int) -> Flag:
         """A paused task keeps its resources for longer than it works."""
         model = self.model
@@ -371,7 +362,7 @@ class SlotFinder:
                     return False
         return True
 
-    @cython.cfunc
+    @c_function
     def _next_chance(self, time: Int, limit: Int) -> Int:
         """The next time at which other units may be free."""
         candidates = self.candidates

@@ -1,18 +1,15 @@
 """A schedule under construction: which tasks are placed, when and with whom, and what that books."""
 
-import cython
-
 from bpmsched.solver.core.basics import NEVER, NONE
 from bpmsched.solver.core.duties import DutyLedger
 from bpmsched.solver.core.model import GIVES, TAKES, WORKS, Model
-from bpmsched.solver.core.native import Flag, Int, Ints, Memory, copy_ints
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible, copy_ints
 from bpmsched.solver.core.objectives import CHANGES, COST, OVERRUN, Objectives
 from bpmsched.solver.core.placements import Placements
 from bpmsched.solver.core.timelines import Timelines
 
 
-@cython.final
-@cython.cclass
+@c_class
 class Solution:
     """It books what it is told to, without asking whether that fits.
 
@@ -44,7 +41,7 @@ class Solution:
         self.held_until = memory.ints(model.holds, 0)
         self.clear()
 
-    @cython.ccall
+    @c_function
     def clear(self) -> None:
         """Takes all tasks out. Each case keeps its branches."""
         model = self.model
@@ -62,7 +59,7 @@ class Solution:
             if self.missing[case] == 0:
                 self._close(case)
 
-    @cython.ccall
+    @c_function
     def restore(self, source: Placements) -> None:
         """A case of which the source has nothing keeps its branches, and is left to be placed."""
         model = self.model
@@ -79,26 +76,21 @@ class Solution:
                 self.at.copy_task(task, source, task)
                 self.put(task)
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def is_placed(self, task: Int) -> Flag:
         return self.at.start[task] != NONE
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def is_past(self, task: Int) -> Flag:
         return self.model.work_of[task] != NONE and self.model.past[self.model.work_of[task]] != NONE
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def set_in_run(self, task: Int, in_run: Int) -> None:
         """For a task that is not placed, in a case that has others still to be placed."""
         self.missing[self.model.case_of[task]] += in_run - self.in_run[task]
         self.in_run[task] = in_run
 
-    @cython.cfunc
+    @c_function
     def put(self, task: Int) -> None:
         """Books a task whose times and team have been written into `at`."""
         self._book(task, 1)
@@ -109,7 +101,7 @@ class Solution:
         elif self.model.is_entangled[case]:
             self._refit_holds_around(task)
 
-    @cython.cfunc
+    @c_function
     def remove(self, task: Int) -> None:
         model = self.model
         self._book(task, -1)
@@ -125,7 +117,7 @@ class Solution:
         elif model.is_entangled[case]:
             self._refit_holds_around(task)
 
-    @cython.cfunc
+    @c_function
     def extend_hold(self, hold: Int, until: Int) -> None:
         """Moves the end of what is booked for a hold."""
         model = self.model
@@ -138,7 +130,7 @@ class Solution:
                 self.timelines.book(self.at.slot_pool[slot], min(before, until), max(before, until), units)
         self.held_until[hold] = until
 
-    @cython.cfunc
+    @c_function
     def refit_hold(self, hold: Int) -> None:
         model = self.model
         task = model.hold_task[hold]
@@ -152,14 +144,14 @@ class Solution:
             until = self.objectives.case_end(model.case_of[task])
         self.extend_hold(hold, max(until, self.at.end[task]))
 
-    @cython.cfunc
+    @c_function
     def _refit_holds_around(self, task: Int) -> None:
         for hold in range(self.model.first_hold[task], self.model.first_hold[task + 1]):
             self.refit_hold(hold)
         for row in range(self.model.first_released[task], self.model.first_released[task + 1]):
             self.refit_hold(self.model.released[row])
 
-    @cython.cfunc
+    @c_function
     def _refit_holds_of(self, case: Int) -> None:
         model = self.model
         for hold in range(
@@ -167,7 +159,7 @@ class Solution:
         ):
             self.refit_hold(hold)
 
-    @cython.cfunc
+    @c_function
     def _close(self, case: Int) -> None:
         model = self.model
         first_start = NEVER
@@ -183,7 +175,7 @@ class Solution:
         self.objectives.totals[OVERRUN] += self.case_overrun[case]
         self._refit_holds_of(case)
 
-    @cython.cfunc
+    @c_function
     def _book(self, task: Int, sign: Int) -> None:
         model = self.model
         objectives = self.objectives
@@ -221,8 +213,7 @@ class Solution:
         if model.first_part[task] < model.first_part[task + 1]:
             self.ledger.note(task, self.at.slot_pool, sign)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _has_earlier_team(self, task: Int) -> Flag:
         model = self.model
         work = model.work_of[task]
@@ -236,8 +227,7 @@ class Solution:
                     members += 1
         return members == model.first_was[task + 1] - model.first_was[task]
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def was_with(self, task: Int, pool: Int) -> Flag:
         found = False
         for row in range(self.model.first_was[task], self.model.first_was[task + 1]):

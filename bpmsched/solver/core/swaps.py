@@ -1,20 +1,17 @@
-"""Annealing on the graph, for objectives in time: a task that delays a case passes another, or changes its machine."""
-
-import cython
+"""Annealing on the graph: a task that delays a case passes another, or changes its machine."""
 
 from bpmsched.solver.core.basics import NONE, Random
 from bpmsched.solver.core.best import Best
 from bpmsched.solver.core.calendars import Calendars
 from bpmsched.solver.core.graph import ShopGraph
 from bpmsched.solver.core.model import Model
-from bpmsched.solver.core.native import Flag, Floats, Int, Ints, Memory
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible
 from bpmsched.solver.core.objectives import MAKESPAN, OVERRUN, TARDINESS, Objectives
 from bpmsched.solver.core.placer import Placer
 from bpmsched.solver.core.thermostat import Thermostat
 
 
-@cython.final
-@cython.cclass
+@c_class
 class SwapAnnealer:
     """Unlike the tabu search, it computes each move in full, and so can keep to the machines' calendars."""
 
@@ -37,7 +34,6 @@ class SwapAnnealer:
     path: Ints
     old_end: Ints  # By position.
     calendar_of: Ints  # By machine, from `NONE` on.
-    P: Floats
 
     def __init__(self, placer: Placer, calendars: Calendars, best: Best) -> None:
         model = self.model = placer.model
@@ -57,11 +53,6 @@ class SwapAnnealer:
         self.calendar_of = memory.ints(self.graph.machines + 1, NONE)
         for machine in range(self.graph.machines):
             self.calendar_of[machine + 1] = model.calendar_of[self.graph.pool_of[machine]]
-        self.P = self.memory.floats(20)
-        import os
-
-        for i, x in enumerate([0.3, 0.3, 0.02]):
-            self.P[i] = float(os.environ.get(f"S{i}", x))
 
     def start_from_best(self, level: int) -> None:
         graph = self.graph
@@ -78,12 +69,10 @@ class SwapAnnealer:
         self.value = self._rated(True)
         self.record = self.value
 
-    def run(self, work: Int, uphill_share: float) -> None:
-        self.thermostat.share = uphill_share
+    def run(self, moves: Int, heat: float) -> None:
+        self.thermostat.heat = heat
         has_news = False
-        until = self.placer.work + work
-        while self.placer.work < until:
-            self.placer.work += 1 + self.graph.size // 70
+        for _ in range(moves):
             if self.culprit_count > 0:
                 self._try()
             if self.value < self.record:
@@ -93,7 +82,7 @@ class SwapAnnealer:
         if has_news:
             self.graph.carry_out(self.best)
 
-    @cython.cfunc
+    @c_function
     def _try(self) -> None:
         graph = self.graph
         node = self._delayed_node()
@@ -101,26 +90,23 @@ class SwapAnnealer:
             return
         machine = graph.machine[node]
         duration = graph.duration[node]
-        if self.random.chance(self.P[0]) and self._try_other_machine(node):
+        if self.random.chance(0.3) and self._try_other_machine(node):
             return
         left = graph.previous[node]
         if left == graph.none:
             return
         if self.random.chance(0.5):
             left = graph.previous[left]
-            while (
-                left != graph.none and graph.end[left] > graph.ready(node) and self.random.chance(self.P[1])
-            ):
+            while left != graph.none and graph.end[left] > graph.ready(node) and self.random.chance(0.25):
                 left = graph.previous[left]
             self._try_move(node, machine, left, duration)
         else:
             passed = node
-            while graph.next[passed] != graph.none and self.random.chance(self.P[1]):
+            while graph.next[passed] != graph.none and self.random.chance(0.25):
                 passed = graph.next[passed]
             self._try_move(left, machine, passed, graph.duration[left])
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _delayed_node(self) -> Int:
         """One on the critical path of a case that counts, mostly one that waits for its machine."""
         graph = self.graph
@@ -139,7 +125,7 @@ class SwapAnnealer:
             node = graph.previous[node] if waits else cause
         return self.path[self.random.below(found)] if found > 0 else NONE
 
-    @cython.cfunc
+    @c_function
     def _try_other_machine(self, node: Int) -> Flag:
         model = self.model
         graph = self.graph
@@ -164,7 +150,7 @@ class SwapAnnealer:
         self._try_move(node, machine, left, model.mode_duration[mode])
         return True
 
-    @cython.cfunc
+    @c_function
     def _try_move(self, node: Int, machine: Int, left: Int, duration: Int) -> None:
         graph = self.graph
         old_machine = graph.machine[node]
@@ -179,12 +165,9 @@ class SwapAnnealer:
             first = min(first, graph.position[old_right])
         self._update_ends(first)
         value = self._rated(False)
-        accepted = (
-            value <= self.value
-            or value <= self.value + self.thermostat.temperature * self.random.exponential()
-        )
+        accepted = value <= self.value or value <= self.value + self.thermostat.allowance(self.random)
         if value > self.value:
-            self.thermostat.note_uphill(min(value - self.value, self.value), accepted)
+            self.thermostat.note_rise(min(value - self.value, self.value))
         if accepted:
             self.value = self._rated(True)
             return
@@ -193,7 +176,7 @@ class SwapAnnealer:
         graph.move(node, old_machine, old_left)
         graph.duration[node] = old_duration
 
-    @cython.cfunc
+    @c_function
     def _update_ends(self, first: Int) -> None:
         graph = self.graph
         for place in range(first, graph.size):
@@ -209,8 +192,7 @@ class SwapAnnealer:
                 start = self.calendars.fit(calendar, start, graph.duration[node], self.model.reach)
                 graph.end[node] = min(start, self.model.reach) + graph.duration[node]
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _rated(self, note_culprits: Flag) -> float:
         model = self.model
         graph = self.graph
@@ -237,7 +219,7 @@ class SwapAnnealer:
                 latest += part
                 if part > 0 and note_culprits:
                     self.culprit_count = 0
-            value += part + self.P[2] * end
+            value += part + 0.005 * end
             if part > 0 and note_culprits:
                 self.culprits[self.culprit_count] = node
                 self.culprit_count += 1

@@ -1,20 +1,18 @@
 """Tabu search for the makespan: a task of a critical path moves within its block, or to another machine."""
 
-import cython
-
 from bpmsched.solver.core.basics import NEVER, NONE, Random
 from bpmsched.solver.core.best import Best
 from bpmsched.solver.core.graph import ShopGraph
 from bpmsched.solver.core.model import Model
-from bpmsched.solver.core.native import Flag, Floats, Int, Ints, Memory
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_infallible
 from bpmsched.solver.core.placer import Placer
 
-TABU_MASK: Int = cython.declare(Int, (1 << 16) - 1)
-FARTHEST_MOVE: Int = cython.declare(Int, 20)
+TABU_MASK: Int = (1 << 16) - 1
+PATIENCE: Int = 10_000
+FARTHEST_MOVE: Int = 20
 
 
-@cython.final
-@cython.cclass
+@c_class
 class BlockTabuSearch:
     model: Model
     memory: Memory
@@ -40,7 +38,6 @@ class BlockTabuSearch:
     machine: Int
     left: Int
     duration: Int
-    P: Floats
 
     def __init__(self, placer: Placer, best: Best) -> None:
         model = self.model = placer.model
@@ -55,13 +52,8 @@ class BlockTabuSearch:
         self.path = memory.ints(model.tasks, 0)
         self.ready = memory.ints(model.tasks, 0)
         self.rest = memory.ints(model.tasks, 0)
-        self.P = self.memory.floats(20)
-        import os
 
-        for i, x in enumerate([10000, 3, 7, 10, 0.5, 0.01]):
-            self.P[i] = float(os.environ.get(f"T{i}", x))
-
-    def run(self, work: Int) -> None:
+    def run(self, moves: Int) -> None:
         graph = self.graph
         if self.best.version != self.seen_version:
             graph.read(self.best.at)
@@ -69,9 +61,7 @@ class BlockTabuSearch:
             self.record = self.makespan
             graph.keep()
         has_news = False
-        until = self.placer.work + work
-        while self.placer.work < until:
-            self.placer.work += 2 + graph.size // 25
+        for _ in range(moves):
             self._iterate(False)
             if self.makespan <= self.record:
                 # An equal one is kept too, so that restarts do not all set out from one place.
@@ -80,25 +70,23 @@ class BlockTabuSearch:
                 self.record = self.makespan
                 self.improved_at = self.clock
                 has_news = True
-            if self.clock - self.improved_at > self.P[0]:
-                self._restart(1 + self.random.below(cython.cast(Int, self.P[3])))
+            if self.clock - self.improved_at > PATIENCE:
+                self._restart(1 + self.random.below(10))
         if has_news:
             graph.carry_out(self.best)
         self.seen_version = self.best.version
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _restart(self, kicks: Int) -> None:
         self.graph.go_back()
         self._update_times()
         self.clock += 1000
         self.improved_at = self.clock
-        self.tenure = cython.cast(Int, self.P[1] + self.P[2] * self.random.uniform())
+        self.tenure = 3 + self.random.below(7)
         for _ in range(kicks):
             self._iterate(True)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _update_times(self) -> None:
         graph = self.graph
         for place in range(graph.first_changed, graph.size):
@@ -111,8 +99,7 @@ class BlockTabuSearch:
         for node in range(graph.size):
             self.makespan = max(self.makespan, graph.end[node])
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _iterate(self, at_random: Flag) -> None:
         graph = self.graph
         self.clock += 1
@@ -132,8 +119,7 @@ class BlockTabuSearch:
         if self.node != NONE:
             self._make_move()
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _critical_path(self) -> Int:
         """Writes one at the end of `path`, and returns where it begins."""
         graph = self.graph
@@ -158,8 +144,7 @@ class BlockTabuSearch:
             node = cause
         return first
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _moves_within(self, first: Int, last: Int) -> None:
         """Only a move that changes the first or the last task of a block can shorten it."""
         for high in range(first + 1, min(last, first + FARTHEST_MOVE) + 1):
@@ -167,8 +152,7 @@ class BlockTabuSearch:
         for low in range(max(first + 1, last - FARTHEST_MOVE), last):
             self._moves_across(low, last)
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _moves_across(self, low: Int, high: Int) -> None:
         """The one end of a range of the path jumps to the other."""
         graph = self.graph
@@ -200,8 +184,7 @@ class BlockTabuSearch:
             left = graph.previous[path[low]]
             self._consider(longest, is_tabu, node, graph.machine[node], left, graph.duration[node])
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _moves_away(self, place: Int) -> None:
         model = self.model
         graph = self.graph
@@ -215,8 +198,7 @@ class BlockTabuSearch:
                     if machine != graph.machine[node]:
                         self._move_to(place, machine, model.mode_duration[mode])
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _move_to(self, place: Int, machine: Int, duration: Int) -> None:
         """The best place lies between those that end before it is ready and those that it need not delay."""
         graph = self.graph
@@ -224,7 +206,7 @@ class BlockTabuSearch:
         ready = self.ready[place]
         rest = self.rest[place]
         # More work is likely to hurt on the next critical path.
-        extra = self.P[4] * (duration - graph.duration[node])
+        extra = 0.5 * (duration - graph.duration[node])
         if ready + duration + rest + extra > self.estimate and not self.at_random:
             return
         shortest = NEVER
@@ -245,9 +227,7 @@ class BlockTabuSearch:
             is_tabu = self.tabu_until[self._pair(node, graph.none + machine)] > self.clock
             self._consider(shortest + extra, is_tabu, node, machine, chosen, duration)
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def _consider(
         self, estimate: float, is_tabu: Flag, node: Int, machine: Int, left: Int, duration: Int
     ) -> None:
@@ -263,8 +243,7 @@ class BlockTabuSearch:
             self.left = left
             self.duration = duration
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def _make_move(self) -> None:
         """Undoing it stays forbidden for a while: the old machine, or the old order of each pair."""
         graph = self.graph
@@ -292,15 +271,11 @@ class BlockTabuSearch:
                 graph.first_changed = min(graph.first_changed, graph.position[old_right])
             self._update_times()
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def _pair(self, one: Int, other: Int) -> Int:
         return (one * 1021 + other) & TABU_MASK
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def _may_follow(self, node: Int, left: Int) -> Flag:
         """Whether no path can lead from a successor of the node to `left`."""
         graph = self.graph
@@ -313,9 +288,7 @@ class BlockTabuSearch:
                 return False
         return True
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def _may_precede(self, node: Int, right: Int) -> Flag:
         """Whether no path can lead from `right` to a predecessor of the node."""
         graph = self.graph

@@ -1,34 +1,32 @@
 """The temperature of an annealing, which needs no knowledge of the objective's scale."""
 
-import cython
+from bpmsched.solver.core.basics import Random
+from bpmsched.solver.core.native import Int, c_class, c_infallible
 
-from bpmsched.solver.core.native import Flag, Int
 
-
-@cython.final
-@cython.cclass
+@c_class
 class Thermostat:
-    """Steers the temperature so that a given share of the moves that lead uphill is accepted."""
+    """The temperature is a share, the heat, of how far the latest moves that led uphill would have risen."""
 
-    temperature: float
-    share: float
-    seen: Int
+    heat: float
     mean_rise: float
+    rises: Int
 
     def __init__(self) -> None:
-        self.share = 0.01
+        self.heat = 0.0
         self.reset()
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def reset(self) -> None:
-        self.temperature = 0.0
-        self.seen = 0
         self.mean_rise = 0.0
+        self.rises = 0
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def note_uphill(self, rise: float, accepted: Flag) -> None:
-        self.seen += 1
-        self.mean_rise += (rise - self.mean_rise) / min(self.seen, 3000)
-        self.temperature = self.share * self.mean_rise
+    @c_infallible
+    def note_rise(self, rise: float) -> None:
+        self.rises = min(self.rises + 1, 3000)
+        self.mean_rise += (rise - self.mean_rise) / self.rises
+
+    @c_infallible
+    def allowance(self, random: Random) -> float:
+        """How far the next move may rise."""
+        return self.heat * self.mean_rise * random.exponential()

@@ -1,13 +1,20 @@
 """How much of each pool is booked, as a step function of time."""
 
-import cython
-
 from bpmsched.solver.core.basics import NEVER, last_at_most
-from bpmsched.solver.core.native import Flag, Int, Ints, Memory, Rows, copy_ints
+from bpmsched.solver.core.native import (
+    Flag,
+    Int,
+    Ints,
+    Memory,
+    Rows,
+    c_class,
+    c_function,
+    c_infallible,
+    copy_ints,
+)
 
 
-@cython.final
-@cython.cclass
+@c_class
 class Timelines:
     """Step n of a pool has the load `loads[n]` from `times[n]` on. The last time is `NEVER`.
 
@@ -34,8 +41,7 @@ class Timelines:
             self.loads[pool] = memory.ints(8, 0)
             self.clear(pool)
 
-    @cython.ccall
-    @cython.exceptval(check=False)
+    @c_infallible
     def clear(self, pool: Int) -> None:
         self.size[pool] = 2
         self.cursor[pool] = 0
@@ -43,15 +49,13 @@ class Timelines:
         self.loads[pool][0] = 0
         self.loads[pool][1] = NEVER
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def step_at(self, pool: Int, time: Int) -> Int:
         step = last_at_most(self.times[pool], self.size[pool], time, self.cursor[pool])
         self.cursor[pool] = step
         return step
 
-    @cython.ccall
+    @c_function
     def book(self, pool: Int, start: Int, end: Int, amount: Int) -> Flag:
         """Adds the amount, which may be negative. Tells whether that changed anything."""
         if start >= end or amount == 0:
@@ -76,10 +80,9 @@ class Timelines:
             self._delete(pool, first)
         return True
 
-    @cython.ccall
-    @cython.exceptval(check=False)
+    @c_infallible
     def fit(self, pool: Int, time: Int, length: Int, most: Int, limit: Int) -> Int:
-        """The first time from which the load is at most `most` for `length`. From `limit` on, a lower bound."""
+        """The first time from which the load stays within `most` for `length`. From `limit` on, a bound."""
         times = self.times[pool]
         loads = self.loads[pool]
         step = self.step_at(pool, time)
@@ -91,8 +94,7 @@ class Timelines:
                     break
         return time
 
-    @cython.ccall
-    @cython.exceptval(check=False)
+    @c_infallible
     def peak(self, pool: Int, start: Int, end: Int) -> Int:
         times = self.times[pool]
         loads = self.loads[pool]
@@ -103,8 +105,7 @@ class Timelines:
             highest = max(highest, loads[step])
         return highest
 
-    @cython.ccall
-    @cython.exceptval(check=False)
+    @c_infallible
     def first_excess(self, pool: Int, start: Int, end: Int, most: Int) -> Int:
         """The first time in the range at which the load is above `most`, or `NEVER`."""
         if start >= end:
@@ -118,8 +119,7 @@ class Timelines:
             step += 1
         return NEVER
 
-    @cython.ccall
-    @cython.exceptval(check=False)
+    @c_infallible
     def past_excess(self, pool: Int, start: Int, end: Int, most: Int) -> Int:
         """When the last load above `most` in the range is over, or else its start."""
         times = self.times[pool]
@@ -131,24 +131,19 @@ class Timelines:
                 start = times[step]
         return start
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def next_change(self, pool: Int, time: Int) -> Int:
         return self.times[pool][self.step_at(pool, time) + 1]
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def last_change(self, pool: Int) -> Int:
         return self.times[pool][self.size[pool] - 2]
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
+    @c_infallible
     def final_load(self, pool: Int) -> Int:
         return self.loads[pool][self.size[pool] - 2]
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def _insert(self, pool: Int, step: Int, time: Int, load: Int) -> None:
         later = self.size[pool] - step
         copy_ints(self.times[pool], step + 1, self.times[pool], step, later)
@@ -157,16 +152,14 @@ class Timelines:
         self.loads[pool][step] = load
         self.size[pool] += 1
 
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
+    @c_infallible
     def _delete(self, pool: Int, step: Int) -> None:
         self.size[pool] -= 1
         later = self.size[pool] - step
         copy_ints(self.times[pool], step, self.times[pool], step + 1, later)
         copy_ints(self.loads[pool], step, self.loads[pool], step + 1, later)
 
-    @cython.cfunc
+    @c_function
     def _grow(self, pool: Int) -> None:
         self.room[pool] *= 2
         times = self.memory.ints(self.room[pool], 0)

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from bpmsched.model.plan import Entry
 from bpmsched.solver.instance.schedule import ABSENT, Schedule, occupations
-from bpmsched.solver.instance.tasks import Instance, Reservation, Surroundings, Task
+from bpmsched.solver.instance.tasks import CaseTasks, Instance, Reservation, Surroundings, Task
 
 
 class Window:
@@ -29,7 +29,8 @@ class Window:
             self._others.allocations[index] = ()
         duties = {duty: None for index in self._indices for duty, _, _ in tasks[index].duties}
         duty_numbers = {duty: number for number, duty in enumerate(duties)}
-        cases, own = [], []
+        cases: list[CaseTasks] = []
+        own: list[Task] = []
         for number in dict.fromkeys(tasks[index].case for index in self._indices):
             case, offset = whole.cases[number], len(own)
             for task in map(tasks.__getitem__, case.tasks):
@@ -90,7 +91,7 @@ def _load_changes(instance: Instance, schedule: Schedule, pools: set[int]) -> di
 
 
 def _steps(changes: Counter[int], first: int, last: int, lasts: bool) -> list[tuple[int, int, int]]:
-    """Each with its start, end and load. With `lasts`, the highest load of all later time stands at `last`."""
+    """Each with its start, end and load. With `lasts`, the highest of all later loads stands at `last`."""
     loads = {first: 0}
     load = 0
     for time in sorted(time for time, change in changes.items() if change):

@@ -3,10 +3,11 @@
 from bpmsched.solver.instance.schedule import ABSENT, Schedule
 from bpmsched.solver.instance.shifting import orders
 from bpmsched.solver.instance.tasks import Instance
+from bpmsched.solver.instance.units import Named, name_units
 
 
-def critical_chain(instance: Instance, schedule: Schedule) -> set[int]:
-    after_start, after_end = orders(instance, schedule)
+def critical_chain(instance: Instance, schedule: Schedule, named: Named | None = None) -> set[int]:
+    after_start, after_end = orders(instance, schedule, named or name_units(instance, schedule))
     chain: set[int] = set()
     index = max(schedule.planned(), key=schedule.ends.__getitem__, default=None)
     while index is not None:

@@ -132,7 +132,7 @@ def _stretches_of_weeks(calendar: Calendar) -> list[tuple[int, int]]:
 
 @lru_cache(maxsize=16)
 def _first_step_back(clock: Clock) -> tuple[int, int, int, int] | None:
-    """Its weekday, the local seconds between which it lies, and the seconds gained. None if a year has none."""
+    """Its weekday, the local seconds between which it lies, and the seconds gained, if a year has one."""
     hour = SECONDS["hour"]
     seconds = Clock("second", clock.origin - clock.origin % hour, clock.zone)
 

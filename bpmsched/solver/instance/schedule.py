@@ -44,21 +44,29 @@ class Occupation(NamedTuple):
 def release_of(instance: Instance, schedule: Schedule, index: int, demand: int) -> int | None:
     """The task whose start ends a hold, or None if the case's end does."""
     task = instance.tasks[index]
-    candidates = (task.offset + step for step in task.shape.releases[demand])
-    planned = (other for other in candidates if schedule.starts[other] != ABSENT)
-    return min(planned, key=schedule.starts.__getitem__, default=None)
+    starts, first = schedule.starts, None
+    for step in task.shape.releases[demand]:
+        other = task.offset + step
+        if starts[other] != ABSENT and (first is None or starts[other] < starts[first]):
+            first = other
+    return first
 
 
 def occupations(instance: Instance, schedule: Schedule) -> Iterator[Occupation]:
     """In order of start. Empty ones are included."""
     for index in schedule.planned():
         task = instance.tasks[index]
-        for number, demand in enumerate(task.work.demands if task.work else ()):
-            if not demand.is_need:
-                continue
-            end = schedule.ends[index]
+        if task.work is None:
+            continue
+        start, end = schedule.starts[index], schedule.ends[index]
+        for number, demand in enumerate(task.work.demands):
             if demand.until is not None:
                 release = release_of(instance, schedule, index, number)
-                case = instance.cases[task.case]
-                end = max(end, schedule.case_end(case) if release is None else schedule.starts[release])
-            yield Occupation(index, number, schedule.starts[index], end)
+                until = (
+                    schedule.case_end(instance.cases[task.case])
+                    if release is None
+                    else schedule.starts[release]
+                )
+                yield Occupation(index, number, start, max(end, until))
+            elif demand.change is None:
+                yield Occupation(index, number, start, end)

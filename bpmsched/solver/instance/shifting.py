@@ -5,7 +5,7 @@ from collections import defaultdict
 from bpmsched.solver.instance.objectives import is_kept
 from bpmsched.solver.instance.schedule import ABSENT, Occupation, Schedule, release_of
 from bpmsched.solver.instance.tasks import Instance
-from bpmsched.solver.instance.units import name_units
+from bpmsched.solver.instance.units import Named, name_units
 from bpmsched.solver.instance.working import first_run, timetable_of
 
 
@@ -14,7 +14,7 @@ def shift_left(instance: Instance, schedule: Schedule, only_timers: bool = False
 
     What is where an earlier plan had it stays there.
     """
-    after_start, after_end = orders(instance, schedule)
+    after_start, after_end = orders(instance, schedule, name_units(instance, schedule))
     end_floors = _end_floors(instance, schedule)
     rules = []
     for index in schedule.planned():
@@ -42,7 +42,7 @@ def shift_left(instance: Instance, schedule: Schedule, only_timers: bool = False
     return Schedule(starts, ends, schedule.allocations)
 
 
-def orders(instance: Instance, schedule: Schedule) -> tuple[list[list[int]], list[list[int]]]:
+def orders(instance: Instance, schedule: Schedule, named: Named) -> tuple[list[list[int]], list[list[int]]]:
     """For each task, those whose start, and those whose end, it must wait for."""
     after_start: list[list[int]] = [[] for _ in instance.tasks]
     after_end: list[list[int]] = [[] for _ in instance.tasks]
@@ -50,23 +50,25 @@ def orders(instance: Instance, schedule: Schedule) -> tuple[list[list[int]], lis
         for step, early in task.shape.predecessors:
             (after_start if early else after_end)[index].append(task.offset + step)
     last: dict[str, Occupation] = {}
-    for occupation, units in name_units(instance, schedule):
-        task = instance.tasks[occupation.task]
+    for occupation, units in named:
         if occupation.start == occupation.end:
             # A hold that is empty occupies nobody, and stays so only if its task does not move away.
-            if occupation.demand in task.shape.releases:
+            if occupation.demand in instance.tasks[occupation.task].shape.releases:
                 _wait_for_release(
                     instance, schedule, occupation, after_start[occupation.task], after_end[occupation.task]
                 )
             continue
-        for before in dict.fromkeys(last[unit] for unit in units if unit in last):
+        for unit in units:
+            before, last[unit] = last.get(unit), occupation
+            if before is None:
+                continue
             after_end[occupation.task].append(before.task)
             if before.demand in instance.tasks[before.task].shape.releases:
                 _wait_for_release(
                     instance, schedule, before, after_start[occupation.task], after_end[occupation.task]
                 )
-        last.update(dict.fromkeys(units, occupation))
-    _order_stocks(instance, schedule, after_start, after_end)
+    if instance.problem.stocks:
+        _order_stocks(instance, schedule, after_start, after_end)
     return after_start, after_end
 
 

@@ -13,7 +13,7 @@ from bpmsched.model.cases import Unfolding
 from bpmsched.model.problem import Problem
 
 Shortcut = Literal["bounds", "horizon", "pools", "steps", "twins"]
-"""Computed lower bounds; the horizon; counting equal resources; a coarser unit of time; ordering equal cases."""
+"""Computed bounds; the horizon; counting equal resources; a coarser unit of time; ordering equal cases."""
 
 _ALL: frozenset[Shortcut] = frozenset(("bounds", "horizon", "pools", "steps", "twins"))
 
@@ -68,8 +68,9 @@ def _note_fields(records: Iterable[Any], used: set[tuple[str, str]]) -> None:
     for record in records:
         if not is_dataclass(record):
             return
-        kind = type(record).__name__
-        for name, default in _rule_fields(type(record)):
+        record_type: type = type(record)
+        kind = record_type.__name__
+        for name, default in _rule_fields(record_type):
             if (value := getattr(record, name)) == default:
                 continue
             used.add((kind, name))

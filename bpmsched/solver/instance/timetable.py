@@ -83,7 +83,11 @@ class Timetable:
         """The first start from `time` on at which the duration fits into one stretch."""
         if not duration:
             return time
-        if self.clock and duration > self.longest + _gain_by_clock_change(self.clock):
+        if (
+            duration > self.longest
+            and self.clock
+            and duration > self.longest + _gain_by_clock_change(self.clock)
+        ):
             return NEVER
         while time < NEVER:
             self.roll_out(time)
@@ -139,5 +143,5 @@ def _longest_stretch(weeks: frozenset[Week], clock: Clock | None, until: int) ->
 
 
 def _gain_by_clock_change(clock: Clock) -> int:
-    """How much longer than usual a stretch can be. Clocks move by up to two hours, and its ends are rounded."""
+    """How much longer than usual a stretch can be. Clocks move by up to two hours, and ends are rounded."""
     return 2 * SECONDS["hour"] // SECONDS[clock.unit] + 2

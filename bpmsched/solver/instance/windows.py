@@ -42,11 +42,15 @@ def _earliest_in_case(
     starts: list[int] = []
     ends: list[int] = []
     for task in tasks:
-        arrivals = [
-            min([(starts if early else ends)[step] for step, early in producers] or [0])
-            for producers in task.shape.inputs
-        ]
-        ready = min(arrivals) if task.shape.merges else max(arrivals, default=0)
+        inputs = task.shape.inputs
+        if len(inputs) == 1 == len(inputs[0]):
+            step, early = inputs[0][0]
+            ready = starts[step] if early else ends[step]
+        else:
+            arrivals = [
+                min([(starts if early else ends)[step] for step, early in each] or [0]) for each in inputs
+            ]
+            ready = min(arrivals) if task.shape.merges else max(arrivals, default=0)
         needs = choices[task.work] if task.work and task.shortest else []
         may_pause = task.work in pausing
         start = max(ready, task.start_from, 0 if may_pause else task.end_from - task.longest)

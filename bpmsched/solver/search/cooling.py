@@ -5,10 +5,10 @@ from time import monotonic
 
 from bpmsched.solver.core import IS_COMPILED
 
-_FIRST_WORK_PER_ACTIVITY = 400
+_FIRST_WORK_PER_ACTIVITY = 1000
 _SHARE_OF_THE_FIRST_OBJECTIVE = 0.7
 # Until it is measured.
-_WORK_A_SECOND = 1_000_000 if IS_COMPILED else 10_000
+_WORK_A_SECOND = 1_200_000 if IS_COMPILED else 15_000
 
 
 class Cooling:
@@ -24,11 +24,18 @@ class Cooling:
         self._first_time = monotonic()
         self._deadline: float | None = None
         self._is_last = False
+        self._rate: float = _WORK_A_SECOND
         self._open: Sequence[str] = ()
 
     def end_at(self, deadline: float) -> None:
         self._deadline = deadline
-        self._is_last = self._length / _WORK_A_SECOND * 3 > deadline - monotonic()
+        self._is_last = self._length / self._rate * 8 > deadline - monotonic()
+
+    @property
+    def round_work(self) -> int:
+        if self._is_last and self._deadline is not None:
+            return int(self._rate * (self._deadline - self._first_time))
+        return int(self._length)
 
     def phase(self, work: int, unproved: Sequence[str]) -> tuple[str, float]:
         """The objective to work on, and how far its annealing has come, from 0 to 1."""
@@ -50,7 +57,7 @@ class Cooling:
         if is_longer:
             self._length *= 2 if self._deadline is None else 3
         if self._deadline is not None:
-            rate = (work - self._first_work + 1000) / (now - self._first_time + 1000 / _WORK_A_SECOND)
-            self._is_last = self._length / rate * 3 > self._deadline - now
+            self._rate = (work - self._first_work + 1000) / (now - self._first_time + 1000 / _WORK_A_SECOND)
+            self._is_last = self._length / self._rate * 3 > self._deadline - now
         self.round += 1
         self._first_work, self._first_time = work, now

@@ -21,7 +21,7 @@ class PriorityRule:
     """Cases go by a time between their release and their due date."""
     shortness: float = 0.0
     """How far a case with much work for its weight falls back, in spans of all those times."""
-    thrift: float = 0.5
+    thrift: float = 1.5
     case_by_case: bool = True
     leaning: str = "makespan"
     cheapest_only: bool = False
@@ -29,7 +29,9 @@ class PriorityRule:
 
 
 class Dispatching:
-    def __init__(self, lowered: Lowered, placer: Placer, best: Best, random: Random) -> None:
+    def __init__(
+        self, lowered: Lowered, placer: Placer, best: Best, random: Random, tries_first_rules: bool
+    ) -> None:
         self._tables, self._objectives = lowered.tables, lowered.objectives
         self._dispatcher, self._best, self._random = Dispatcher(placer), best, random
         self._record: tuple[int, ...] | None = None
@@ -37,7 +39,7 @@ class Dispatching:
             leaning=self._objectives[0] if self._objectives[0] in _LEANINGS else "makespan"
         )
         self._rule = replace(self._rule, cheapest_only=self._rule.leaning in _LEANINGS)
-        self._untried = self._first_rules()
+        self._untried = self._first_rules() if tries_first_rules else []
         self._cases = [self._describe(case) for case in range(len(self._tables["kind_of"]))]
         self.stuck: list[int] = []
         """The cases that the last attempt could not place."""
@@ -45,13 +47,17 @@ class Dispatching:
     def _first_rules(self) -> list[PriorityRule]:
         rules = [self._rule, replace(self._rule, case_by_case=False)]
         if {"tardiness", "completion"}.intersection(self._objectives):
-            rules.append(replace(self._rule, shortness=0.5))
+            rules += [replace(self._rule, shortness=shortness) for shortness in (0.5, 0.1, 5.0)]
         rules += [
             replace(self._rule, leaning=name, cheapest_only=True)
             for name in self._objectives[1:]
             if name in _LEANINGS
         ]
         return rules[::-1]
+
+    @property
+    def releases(self) -> list[int]:
+        return [release for release, *_ in self._cases]
 
     @property
     def has_first_rules_left(self) -> bool:
@@ -99,6 +105,10 @@ class Dispatching:
             is_complete = self._dispatcher.place_together(self._task_keys(keys))
         if is_complete:
             self._note(rule)
+
+    def close_gaps(self) -> bool:
+        """Tells whether the best solution has been replaced."""
+        return self._dispatcher.close_gaps(self._best)
 
     def partial_plan(self) -> Snapshot:
         return self._dispatcher.snapshot()

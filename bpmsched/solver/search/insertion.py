@@ -1,4 +1,4 @@
-"""Lets clingo add a few cases at a time to a plan, where the core cannot place them or breaks the user's rules."""
+"""Lets clingo add a few cases at a time to a plan, where the core is stuck or breaks the user's rules."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -24,11 +24,11 @@ _ACTIVITIES_AT_A_TIME = 12
 class Insertion:
     instance: Instance
     effort: int
-    """From 0. With more, the windows are larger, and the user's rules see all cases, not just the near ones."""
+    """From 0. With more, windows are larger, and the user's rules see all cases, not just near ones."""
     should_stop: Callable[[], bool]
 
     def roll(self, draft: Schedule) -> Iterator[Schedule | None]:
-        """Plans all cases in the order of a draft that need not be valid. Gives None until it has a whole plan."""
+        """Plans all cases in the order of a draft, valid or not. Gives None until it has a whole plan."""
         instance = self.instance
         schedule = Schedule.empty(len(instance.tasks))
         starts = [self._first_start(draft, number) for number in range(len(instance.cases))]

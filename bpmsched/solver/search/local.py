@@ -1,12 +1,12 @@
 """The search loop: it gives the next turn to the operator that is most behind its share of the work."""
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from bpmsched.solver.compile.lowering import Lowered
 from bpmsched.solver.core import IS_COMPILED
 from bpmsched.solver.instance.timetable import NEVER
+from bpmsched.solver.search.annealing import RuinAndRecreate
 from bpmsched.solver.search.cooling import Cooling
 from bpmsched.solver.search.dispatching import Dispatching
 from bpmsched.solver.search.incumbent import Found, Incumbent
@@ -16,20 +16,20 @@ from bpmsched.solver.search.operators import (
     CriticalBlocks,
     CriticalSwaps,
     Dispatch,
-    E,
     Operator,
-    RuinAndRecreate,
     TaskOrders,
     Turn,
 )
 
-WORK_PER_TURN = 20_000 if IS_COMPILED else 400
+WORK_PER_TURN = 30_000 if IS_COMPILED else 600
 _EPOCHS_PER_ROUND = 8
 
 
 @dataclass
 class _Account:
     operator: Operator
+    cost: int
+    """The work of its last turn."""
     credit: float = 0.5
     """How many of the latest gains were its own, from 0 to 1."""
     debt: float = 0.0
@@ -47,51 +47,57 @@ class LocalSearch:
         poll: Callable[[], None] = lambda: None,
         judge: Judge | None = None,
         further: Sequence[Operator] = (),
+        tries_first_rules: bool = True,
     ) -> None:
         """`poll` is called now and then, and may raise to end the search for good."""
         self._incumbent, self._judge = incumbent, judge
         self.core = core = Core(lowered, seed, poll)
-        self.dispatching = Dispatching(lowered, core.placer, core.best, core.random)
+        self.dispatching = Dispatching(lowered, core.placer, core.best, core.random, tries_first_rules)
         self.cooling = Cooling(core.activities)
-        self._orders = TaskOrders(core)
         operators: list[Operator] = [
-            RuinAndRecreate(core),
+            RuinAndRecreate(core, self.dispatching),
             Dispatch(core, self.dispatching),
-            self._orders,
+            TaskOrders(core),
             CriticalBlocks(core),
             CriticalSwaps(core),
         ]
-        if "OPS" in os.environ:
-            operators = [operators[int(n)] for n in os.environ["OPS"]]
-        self._accounts = [_Account(operator) for operator in (*operators, *further)]
+        # All but the first pass over the whole plan, and so must save up for a turn.
+        self._accounts = [
+            _Account(operator, cost=10 * core.activities) for operator in (*operators, *further)
+        ]
+        self._accounts[0].cost = 0
         self._known: Found | None = None
         self._offered = core.best.values()
         self._stage: tuple[object, ...] = ()
-        self._part = self._epoch = 0
+        self._round = self._part = self._epoch = 0
         self._has_adopted = False
         self._extra_work = 0
         self.rejections = 0
         """How many plans of the core the judge has refused."""
+
+    @property
+    def has_solution(self) -> bool:
+        """The core has placed every case, though perhaps past a deadline."""
+        return self.core.best.values()[0] < NEVER
 
     def step(self, work: int = WORK_PER_TURN) -> None:
         """Leaves what it finds in the incumbent."""
         core = self.core
         self._adopt_incumbent()
         before = core.best.values()
-        if before[0] >= NEVER or self.dispatching.has_first_rules_left:
+        if not self.has_solution or self.dispatching.has_first_rules_left:
             self.dispatching.step(core.objectives[-1])
             self.offer_best()
             return
-        objective, cooled = self.cooling.phase(core.work + self._extra_work, self._unproved(before))
-        shares = [each.operator.promise(objective) * (0.1 + each.credit) for each in self._accounts]
+        turn = self._next_turn(work, self._unproved(before))
+        shares = [each.operator.promise(turn) * (0.1 + each.credit) for each in self._accounts]
         able = [each for each, share in zip(self._accounts, shares, strict=True) if share]
-        account = min(able, key=lambda each: each.debt)
+        account = min(able, key=lambda each: each.debt + each.cost)
         incumbent_before, work_before = self._incumbent.best, core.work + self._extra_work
-        self._extra_work += (
-            account.operator.step(Turn(objective, work, cooled, self._epoch_of(objective, cooled))) or 0
-        )
+        self._extra_work += account.operator.step(turn) or 0
         self.offer_best()
         spent = max(1, core.work + self._extra_work - work_before)
+        account.cost = spent
         account.debt += spent
         account.work += spent
         for each, share in zip(self._accounts, shares, strict=True):
@@ -105,7 +111,7 @@ class LocalSearch:
     def close_gaps(self) -> None:
         """Starts everything in the incumbent as early as its order and teams allow."""
         self._adopt_incumbent()
-        if self._incumbent.best and self._orders.search.tighten_best():
+        if self._incumbent.best and self.dispatching.close_gaps():
             self._incumbent.best = Found(self.core.best.snapshot(), self.core.best.values()[1:])
 
     def offer_best(self) -> None:
@@ -134,17 +140,19 @@ class LocalSearch:
             self._known, self._offered, self._has_adopted = best, self.core.best.values(), True
 
     def _unproved(self, values: tuple[int, ...]) -> list[str]:
-        """Where all are proved, only the user's own objectives are left, and any other plan may help those."""
+        """Where all are proved, only the user's own objectives are left, which any other plan may help."""
         bounds, names = self._incumbent.bounds, self.core.objectives
         return [name for name, value in zip(names, values, strict=True) if value > bounds.get(name, 0)] or [
             names[-1]
         ]
 
-    def _epoch_of(self, objective: str, cooled: float) -> int:
-        """A new one begins with each annealing, and now and then if a better plan has come from elsewhere."""
-        stage, part = (self.cooling.round, objective), int(cooled * E("EP", _EPOCHS_PER_ROUND))
+    def _next_turn(self, work: int, unproved: list[str]) -> Turn:
+        """An epoch begins with each annealing, and now and then when a better plan has come in."""
+        objective, cooled = self.cooling.phase(self.core.work + self._extra_work, unproved)
+        stage, part = (self.cooling.round, objective), int(cooled * _EPOCHS_PER_ROUND)
+        self._round += stage != self._stage
         if stage != self._stage or (self._has_adopted and (part != self._part or self._judge)):
             self._epoch += 1
             self._has_adopted = False
         self._stage, self._part = stage, part
-        return self._epoch
+        return Turn(objective, work, cooled, self._round, self.cooling.round_work, self._epoch)

@@ -1,6 +1,5 @@
 """The ways to improve a plan that run on the core, behind one protocol."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,9 +10,7 @@ from bpmsched.solver.compile.lowering import Lowered
 from bpmsched.solver.compile.mirror import mirrored
 from bpmsched.solver.compile.tables import NONE
 from bpmsched.solver.core import (
-    MOVE_NAMES,
     OBJECTIVE_NAMES,
-    Annealer,
     Best,
     BlockTabuSearch,
     Calendars,
@@ -24,12 +21,7 @@ from bpmsched.solver.core import (
 )
 from bpmsched.solver.search.dispatching import Dispatching
 
-
-def E(n, d):
-    return float(os.environ.get(n, d))
-
-
-_TIME_OBJECTIVES = ("overrun", "makespan", "completion", "tardiness")
+TIME_OBJECTIVES = ("overrun", "makespan", "completion", "tardiness")
 
 
 @dataclass(frozen=True)
@@ -40,16 +32,20 @@ class Turn:
     """How much to do, in placements or what takes as long."""
     cooled: float
     """How far the annealing has come, from 0 to 1."""
+    round: int
+    """Counts the annealings."""
+    round_work: int
+    """About how much work this one will get."""
     epoch: int
     """When it changes, an operator with a solution of its own goes back to the best."""
 
 
 class Operator(Protocol):
-    def promise(self, objective: str) -> float:
+    def promise(self, turn: Turn) -> float:
         """Its share of the time before anything is known of its gains. It bears on speed alone."""
 
-    def step(self, turn: Turn) -> None:
-        """Leaves what it finds in the core's best."""
+    def step(self, turn: Turn) -> int | None:
+        """Leaves what it finds in the core's best or the incumbent. Returns work that no placer counted."""
 
 
 class Core:
@@ -63,6 +59,8 @@ class Core:
         self.best = Best(self.model, self.objectives[1:])
         self.random = Random(seed)
         self.activities = len(self.tables["work_of"]) - self.tables["work_of"].count(NONE)
+        self.cases = len(self.tables["kind_of"])
+        self._has_shifts = any(each.weeks or len(each.off) > 5 for each in lowered.timetables)
         self._poll = poll
         self._placers: list[Placer] = []
         self.placer = self.new_placer(self.model)
@@ -81,58 +79,33 @@ class Core:
         return sum(placer.counts()[1] for placer in self._placers)
 
     @cached_property
-    def graph_share(self) -> float:
-        """How many of the units that activities need a disjunctive graph has as machines."""
+    def shop_likeness(self) -> float:
+        """How much of the problem a disjunctive graph shows, from 0 to 1."""
         tables = self.tables
         machines = sum(demand != NONE for demand in tables["main_demand"])
-        return machines / max(1, sum(tables["count"]) + sum(tables["is_held"]) + len(tables["binds"][:3]))
+        share = machines / max(1, sum(tables["count"]) + sum(tables["is_held"]) + len(tables["binds"][:3]))
+        return float(share**6 * (0.2 if self._has_shifts else 1))
 
     @cached_property
     def case_size(self) -> float:
-        return self.activities / max(1, len(self.tables["kind_of"]))
+        return self.activities / max(1, self.cases)
 
 
 class Dispatch:
     def __init__(self, core: Core, dispatching: Dispatching) -> None:
         self._core, self._dispatching = core, dispatching
 
-    def promise(self, objective: str) -> float:
-        return 0.3 if objective == "resources" else 0.02
+    def promise(self, turn: Turn) -> float:
+        if turn.objective == "resources":
+            return 0.3
+        return 0.02
 
     def step(self, turn: Turn) -> None:
-        until = self._core.work + turn.work // 8
+        until = self._core.work + turn.work // 4
         for _ in range(50):
             self._dispatching.step(turn.objective)
             if self._core.work >= until:
                 break
-
-
-class RuinAndRecreate:
-    """Its kinds of move share one solution, and get their turns by how far they have lately led downhill."""
-
-    def __init__(self, core: Core) -> None:
-        self._core = core
-        self._epoch = NONE
-        moves = [name for name in MOVE_NAMES if name != "branches" or any(core.tables["has_choices"])]
-        self._gains = {MOVE_NAMES.index(name): 0.0 for name in moves}
-
-    @cached_property
-    def _annealer(self) -> Annealer:
-        return Annealer(self._core.new_placer(self._core.model), self._core.best)
-
-    def promise(self, objective: str) -> float:
-        has_one_case = len(self._core.tables["kind_of"]) == 1
-        return 0.1 if has_one_case and objective == "makespan" and self._core.activities < 1000 else 1.0
-
-    def step(self, turn: Turn) -> None:
-        if turn.epoch != self._epoch:
-            self._annealer.start_from_best(self._core.objectives.index(turn.objective))
-            self._epoch = turn.epoch
-        total = sum(self._gains.values()) or 1
-        uphill_share = _between(E("U0", 0.05), E("U1", 0.002), turn.cooled)
-        for move, gain in self._gains.items():
-            work = 1 + int(turn.work * (0.4 / len(self._gains) + 0.6 * gain / total))
-            self._gains[move] = 0.8 * gain + self._annealer.run(move, work, uphill_share) / work
 
 
 class TaskOrders:
@@ -144,11 +117,11 @@ class TaskOrders:
         core = self._core
         return OrderSearch(core.placer, core.new_placer(Model(mirrored(core.tables))), core.best)
 
-    def promise(self, objective: str) -> float:
+    def promise(self, turn: Turn) -> float:
         core = self._core
-        if objective not in _TIME_OBJECTIVES:
+        if turn.objective not in TIME_OBJECTIVES:
             return 0.02
-        return 0.01 + min(1.0, core.case_size / 20) ** 2 * (1.05 - core.graph_share**2) * min(
+        return 0.01 + min(1.0, core.case_size / 20) ** 2 * (1.05 - core.shop_likeness) * min(
             1.0, 500 / (1 + core.activities)
         )
 
@@ -164,39 +137,55 @@ class CriticalBlocks:
     def _search(self) -> BlockTabuSearch:
         return BlockTabuSearch(self._core.placer, self._core.best)
 
-    def promise(self, objective: str) -> float:
-        return 4 * self._core.graph_share**6 if objective == "makespan" else 0.0
+    def promise(self, turn: Turn) -> float:
+        return 4 * self._core.shop_likeness if turn.objective == "makespan" else 0.0
 
-    def step(self, turn: Turn) -> None:
-        self._search.run(turn.work)
+    def step(self, turn: Turn) -> int:
+        self._search.run(1 + turn.work // (1 + self._core.activities // 80))
+        return turn.work
 
 
 class CriticalSwaps:
     def __init__(self, core: Core) -> None:
         self._core = core
-        self._epoch = NONE
+        self._epoch = self._level = NONE
+        self._moves = 0
+        self._first_heat = 0.2
 
     @cached_property
     def _annealer(self) -> SwapAnnealer:
         return SwapAnnealer(self._core.placer, self._core.calendars, self._core.best)
 
-    def promise(self, objective: str) -> float:
+    def promise(self, turn: Turn) -> float:
         core = self._core
-        if objective not in _TIME_OBJECTIVES:
+        if turn.objective not in TIME_OBJECTIVES:
             return 0.0
-        return (
-            (0.3 if objective == "makespan" else 4)
-            * core.graph_share**6
-            * min(1.0, 400 / (1 + core.activities)) ** 2
-        )
+        weight = 0.3 if turn.objective == "makespan" else 4
+        return weight * core.shop_likeness * min(1.0, 600 / (1 + core.activities)) ** 2
 
-    def step(self, turn: Turn) -> None:
-        if turn.epoch != self._epoch:
-            self._annealer.start_from_best(self._core.objectives.index(turn.objective))
-            self._epoch = turn.epoch
-        self._annealer.run(turn.work, _between(E("V0", 0.2), E("V1", 0.01), turn.cooled))
+    def step(self, turn: Turn) -> int:
+        """A small shop is better served by many short annealings than by one long one."""
+        core = self._core
+        work_per_move = 1 + core.activities // 150
+        length = max(600, 4 * core.activities) * (1 + core.activities)
+        is_short = 2 * length * work_per_move < turn.round_work
+        is_over = is_short and self._moves >= length
+        level = core.objectives.index(turn.objective)
+        goes_back = (is_over and core.random.random() < 0.5) if is_short else turn.epoch != self._epoch
+        if goes_back or level != self._level:
+            self._annealer.start_from_best(level)
+        if is_over:
+            self._moves, self._first_heat = 0, between(0.15, 1.0, core.random.random())
+        self._level, self._epoch = level, turn.epoch
+        moves = 1 + min(turn.work // work_per_move, length // 10)
+        if is_short:
+            self._annealer.run(moves, between(self._first_heat, 0.04, self._moves / length))
+            self._moves += moves
+        else:
+            self._annealer.run(moves, between(0.2, 0.015, turn.cooled))
+        return moves * work_per_move
 
 
-def _between(first: float, last: float, share: float) -> float:
+def between(first: float, last: float, share: float) -> float:
     """On a logarithmic scale."""
     return float(first * (last / first) ** share)

@@ -25,8 +25,9 @@ _SMALL_CONFLICTS = 2000
 _SMALL_ROUNDS = 30
 _SMALL_TURNS = 8
 _MOST_TASKS_FOR_CLINGO = 20_000
+_SECONDS_TO_SEND_A_TASK = 15e-6
 _TICK_SECONDS = 0.1
-_SECONDS_TO_FINISH_A_TASK = 10e-6
+_SECONDS_TO_FINISH_AN_ACTIVITY = 40e-6
 
 
 class _OutOfTime(Exception):
@@ -83,12 +84,17 @@ class _Run:
 
     @property
     def _deadline(self) -> float:
-        best = self._incumbent.best
+        """Without a plan there is nothing to finish, and a late plan beats none."""
+        end, best = self._started + self._search.seconds, self._incumbent.best
+        if best is None:
+            return end
         # The checker judges the plan by the user's own rules once more.
-        finishing = _SECONDS_TO_FINISH_A_TASK * len(self._instance.tasks) + (
-            best.seconds_to_judge if best else 0
+        return (
+            end
+            - self._search.reserve
+            - _SECONDS_TO_FINISH_AN_ACTIVITY * self._instance.activities
+            - best.seconds_to_judge
         )
-        return self._started + self._search.seconds - finishing
 
     def _out_of_time(self) -> bool:
         return monotonic() >= self._deadline
@@ -150,7 +156,9 @@ class _Run:
         pool = WorkerPool(self._incumbent)
         self.mishaps = pool.mishaps
         try:
-            for number in range(searches_here, search.threads):
+            # A worker must first be sent the problem.
+            is_worth_it = self._deadline - monotonic() > _SECONDS_TO_SEND_A_TASK * len(instance.tasks)
+            for number in range(searches_here, search.threads if is_worth_it or not searches_here else 0):
                 assignment = Assignment(
                     self._incumbent,
                     instance if needs_clingo else None,

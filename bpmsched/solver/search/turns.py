@@ -72,7 +72,8 @@ class Turns:
             lowered,
             self._incumbent,
             assignment.seed,
-            judge=instance and judge_for(instance, lowered),
+            judge=judge_for(instance, lowered) if instance else None,
+            tries_first_rules=assignment.lowered is None,
             further=[_Windows(assignment, instance, self._has_news)] if instance else [],
         )
         if assignment.deadline is not None:
@@ -127,18 +128,18 @@ class Turns:
         return is_near and instance.activities <= _MOST_ACTIVITIES_PROVED_NEAR_THE_BOUND
 
     def _rescue(self, instance: Instance) -> Iterator[bool]:
-        """Builds a first plan with clingo's help. Gives False whenever the other searches should have a turn."""
+        """Builds a first plan with clingo's help. Gives False whenever the others should have a turn."""
         from bpmsched.solver.search.insertion import Insertion
 
         local = self._local
         for effort in count(self._assignment.number % 2 if instance.problem.own_rules else 0):
             insertion = Insertion(instance, min(effort, 10), lambda: False)
-            if local.rejections or (instance.problem.own_rules and local.dispatching.stuck):
-                draft = local.core.best.snapshot() if local.rejections else local.dispatching.partial_plan()
+            if local.rejections or (instance.problem.own_rules and not local.has_solution):
+                draft = local.core.best.snapshot() if local.has_solution else local.dispatching.partial_plan()
                 for schedule in insertion.roll(schedule_from(instance, draft)):
-                    self._incumbent.take(schedule and judged(instance, schedule))
+                    self._incumbent.take(judged(instance, schedule) if schedule else None)
                     yield True
-            elif local.dispatching.stuck:
+            elif not local.has_solution:
                 yield from self._place_stuck_cases(instance, insertion)
             for _ in range(_TURNS_BETWEEN_PROOFS << min(effort, 5)):
                 yield False
@@ -173,7 +174,7 @@ class _Windows:
             self._instance, assignment.incumbent, assignment.seed, assignment.time, self._should_stop
         )
 
-    def promise(self, objective: str) -> float:
+    def promise(self, turn: Turn) -> float:
         if self._assignment.incumbent.best is None:
             return 0.0
         return 3.0 if self._instance.problem.own_rules else min(0.05, 3 / (1 + self._instance.activities))

@@ -27,7 +27,7 @@ _MOST_IMPROVEMENTS = 8
 def entries_near(
     instance: Instance, schedule: Schedule, cases: Sequence[int], first: int, last: int
 ) -> tuple[Entry, ...]:
-    """Those of the other cases that run at some time in between, if there are rules that could ask about them."""
+    """Those of the other cases that run in between, if there are rules that could ask about them."""
     rules = instance.problem.own_rules
     if rules is None:
         return ()
@@ -44,7 +44,7 @@ def entries_near(
 
 
 class WindowSearch:
-    """The free tasks may move and change their teams and branches. The others of their cases may shift a little."""
+    """The free tasks may change their times, teams and branches. Others of their cases may shift a bit."""
 
     def __init__(
         self,

@@ -3,20 +3,18 @@
 Grounding cannot be interrupted, but a process can be ended.
 """
 
-import gc
 import os
 
 from bpmsched.children import Parent
+from bpmsched.model.collecting import rare_collections
 from bpmsched.solver.search.pool import Assignment, Outbox
 from bpmsched.solver.search.turns import Turns
 
 
+@rare_collections()
 def main() -> None:
     parent = Parent()
-    gc.disable()
     assignment: Assignment = parent.inbox.get()
-    gc.freeze()
-    gc.enable()
     incumbent = assignment.incumbent
     outbox = Outbox(incumbent, parent.send)
     for _ in Turns(assignment, lambda: not parent.inbox.empty()):
