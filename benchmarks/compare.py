@@ -4,11 +4,12 @@ import argparse
 import csv
 import re
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 from statistics import mean
 from tempfile import TemporaryDirectory
 
-from benchmarks.instances import READERS, Project, write_input
+from benchmarks.instances import READERS, Project, with_due_dates, write_input
 from benchmarks.running import Result, solve_with_ours
 
 
@@ -18,7 +19,8 @@ def solve(solver: str, project: Project, seconds: float) -> Result:
 
         return solve_with_cpsat(project, seconds)
     with TemporaryDirectory() as folder:
-        return solve_with_ours(*write_input(project, Path(folder)), seconds)
+        net, resources = write_input(project, Path(folder))
+        return solve_with_ours([net], resources, seconds)
 
 
 def main() -> None:
@@ -27,17 +29,34 @@ def main() -> None:
     parser.add_argument("--only", default="", help="a regular expression for the files to run")
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--solver", choices=["ours", "cpsat"], action="append")
+    parser.add_argument(
+        "--disturbed", action="store_true", help="add a deadline and a break that lie far out"
+    )
+    parser.add_argument(
+        "--tardiness", action="store_true", help="job shops by weighted tardiness, against CP-SAT"
+    )
     arguments = parser.parse_args()
     outcomes: dict[tuple[str, str], list[tuple[float, Result]]] = defaultdict(list)
     for row in csv.DictReader((arguments.folder / "BEST.tsv").read_text().splitlines(), delimiter="\t"):
         if not re.search(arguments.only, row["file"]):
             continue
         project, best = READERS[row["family"]]((arguments.folder / row["file"]).read_text()), int(row["best"])
+        project = replace(project, is_disturbed=arguments.disturbed)
+        if arguments.tardiness:
+            if row["family"] == "jobshop":
+                ours, peer = (
+                    solve(solver, with_due_dates(project), arguments.seconds) for solver in ("ours", "cpsat")
+                )
+                print(
+                    f"{row['file']:52} ours {ours} | cpsat {peer} | {ours.value / peer.value - 1:+.1%}",
+                    flush=True,
+                )
+            continue
         line = f"{row['file']:52} best {best:5}"
         for solver in arguments.solver or ["ours", "cpsat"]:
             result = solve(solver, project, arguments.seconds)
             assert (result.bound or 0) <= best, f"{solver} claims a bound above a known plan"
-            outcomes[row["family"], solver].append((100 * ((result.makespan or 2 * best) / best - 1), result))
+            outcomes[row["family"], solver].append((100 * ((result.value or 2 * best) / best - 1), result))
             line += f" | {solver} {result} bound {result.bound:5}"
         print(line, flush=True)
     for (family, solver), results in outcomes.items():

@@ -22,10 +22,10 @@ def best_of_workers(model: cp_model.CpModel, seconds: float) -> Result:
         solver.parameters.num_workers, solver.parameters.max_time_in_seconds = workers, seconds
         started = monotonic()
         status = solver.solve(model)
-        makespan = round(solver.objective_value) if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
+        value = round(solver.objective_value) if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
         results.append(
             Result(
-                makespan,
+                value,
                 status == cp_model.OPTIMAL,
                 round(solver.best_objective_bound),
                 monotonic() - started,
@@ -33,7 +33,7 @@ def best_of_workers(model: cp_model.CpModel, seconds: float) -> Result:
         )
         if results[-1].proved:
             break
-    return min(results, key=lambda result: (result.makespan is None, result.makespan, not result.proved))
+    return min(results, key=lambda result: (result.value is None, result.value, not result.proved))
 
 
 def _model(project: Project) -> cp_model.CpModel:

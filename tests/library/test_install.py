@@ -4,32 +4,55 @@ import os
 import pty
 import subprocess
 import sys
+import sysconfig
 import venv
 
 import pytest
 
 from tests.support.building import ROOT, SAMPLES, run
 
+RAILWAY = ["samples/railway/tests.pnml", "-r", "samples/railway/resources.xml", "--time-limit", "120"]
 
-def test_the_wheel_plans_the_railway(tmp_path):
+
+@pytest.fixture
+def call(tmp_path):
+    """Runs a command beside a new environment, and gives all that it printed."""
     if not os.environ.get("BPMSCHED_INSTALL"):
         pytest.skip("BPMSCHED_INSTALL is not set, and installing takes the network and a minute")
+    venv.create(tmp_path / "new", with_pip=True)
 
-    def call(*command):
-        return subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, text=True).stdout
+    def call(*command, **variables):
+        environment = os.environ | {"BPMSCHED_UNCOMPILED": ""} | variables
+        return subprocess.check_output(
+            command, cwd=tmp_path, env=environment, stderr=subprocess.STDOUT, text=True
+        )
 
+    return call
+
+
+def test_the_wheel_is_compiled_and_plans_the_railway(tmp_path, call):
     # This builds the wheel from the sdist, so it tries both.
     call(sys.executable, "-m", "build", "--outdir", "dist", ROOT)
-    venv.create(tmp_path / "new", with_pip=True)
     call("new/bin/pip", "install", "--no-compile", *tmp_path.glob("dist/*.whl"))
     call("new/bin/bpmsched", "samples")
-    railway = ["samples/railway/tests.pnml", "-r", "samples/railway/resources.xml", "--time-limit", "120"]
     outputs = [f"--output=plan.{suffix}" for suffix in ("html", "xlsx", "pdf")]
-    assert "makespan 61, proved optimal" in call("new/bin/bpmsched", "solve", *railway, *outputs)
+    printed = call("new/bin/bpmsched", "solve", *RAILWAY, *outputs)
+    assert "makespan 61, proved optimal" in printed
+    assert "C compiler" not in printed
     assert "1 model: 1 optimal" in call(
         "new/bin/python", "-m", "bpmsched", "batch", "samples/first", "--out", "plans", "--instances", "1"
     )
     assert list(tmp_path.glob("new/lib/*/site-packages/bpmsched/py.typed"))
+
+
+def test_without_a_compiler_it_installs_and_plans_with_one_warning(call):
+    call("new/bin/pip", "install", "--no-compile", "--no-deps", ROOT, CC="no-such-compiler")
+    # The libraries are borrowed, which spares a second download.
+    libraries = {"PYTHONPATH": sysconfig.get_path("purelib")}
+    call("new/bin/bpmsched", "samples", **libraries)
+    printed = call("new/bin/bpmsched", "solve", *RAILWAY, **libraries)
+    assert "makespan 61, proved optimal" in printed
+    assert printed.count("without a C compiler") == 1
 
 
 def test_samples_never_replace_your_work(tmp_path):

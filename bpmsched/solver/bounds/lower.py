@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from bpmsched.solver.bounds.held import held_time_bound
 from bpmsched.solver.bounds.prices import priced_work
 from bpmsched.solver.bounds.supply import Supply
 from bpmsched.solver.bounds.workload import Workloads, lateness_bound, makespan_bound
@@ -37,7 +38,7 @@ def lower_bounds(instance: Instance) -> dict[str, int]:
     makespans = [makespan_bound(supply, workloads.by_task(cut)) for cut, supply in busiest]
     if priced := priced_work(instance):
         makespans.append(-(-priced.least // priced.supply))
-    bounds["makespan"] = max([0, *ends, *makespans])
+    bounds["makespan"] = max([held_time_bound(instance, cuts), *ends, *makespans])
     dues: dict[str, list[tuple[tuple[int, int], ...]]] = {
         "completion": [((0, 1),)] * len(ends),
         "tardiness": [case.dues for case in instance.cases],

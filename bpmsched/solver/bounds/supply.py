@@ -14,7 +14,9 @@ _MOST_CHANGES = 60_000
 class Supply:
     """A piecewise linear function, extended as far as it is asked. The pools have at least one unit."""
 
-    def __init__(self, instance: Instance, pools: Iterable[int]) -> None:
+    def __init__(self, instance: Instance, pools: Iterable[int], most: int = NEVER) -> None:
+        """At most `most` units count at a time."""
+        self._most = most
         self._units = Counter(
             instance.pools[pool].timetable for pool in pools for _ in instance.pools[pool].units
         )
@@ -54,7 +56,7 @@ class Supply:
                 changes[min(last, end)] += self._units[timetable]
         rate = changes.pop(start)
         for time in sorted(changes):
-            self._totals.append(self._totals[-1] + rate * (time - self._times[-1]))
+            self._totals.append(self._totals[-1] + min(rate, self._most) * (time - self._times[-1]))
             self._times.append(time)
-            self._rates.append(rate)
+            self._rates.append(min(rate, self._most))
             rate += changes[time]

@@ -19,7 +19,6 @@ if IS_COMPILED and not TYPE_CHECKING:
         OrderSearch,
         Placer,
         SwapAnnealer,
-        Timelines,
     )
 else:
     from bpmsched.solver.core.annealer import MOVE_NAMES, Annealer
@@ -32,7 +31,6 @@ else:
     from bpmsched.solver.core.placer import Placer
     from bpmsched.solver.core.swaps import SwapAnnealer
     from bpmsched.solver.core.tabu import BlockTabuSearch
-    from bpmsched.solver.core.timelines import Timelines
 
 __all__ = [
     "IS_COMPILED",
@@ -47,5 +45,4 @@ __all__ = [
     "OrderSearch",
     "Placer",
     "SwapAnnealer",
-    "Timelines",
 ]

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from bpmsched.solver.core.basics import NEVER, NONE, Random
 from bpmsched.solver.core.best import Best
 from bpmsched.solver.core.branches import RunDrawer
+from bpmsched.solver.core.journal import Journal
 from bpmsched.solver.core.model import Model
 from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible, truncated
-from bpmsched.solver.core.objectives import OBJECTIVE_NAMES
+from bpmsched.solver.core.objectives import COMPLETION, OBJECTIVE_NAMES, OVERRUN, TARDINESS
 from bpmsched.solver.core.placer import Placer
 from bpmsched.solver.core.policy import FULL_PRICE, Policy
 from bpmsched.solver.core.solution import Solution
@@ -26,6 +27,8 @@ class Dispatcher:
     example: Ints  # By kind: a case that is placed.
     is_closed: Ints
     floor: Int
+    other_runs: Int
+    journal: Journal
     leaning: Int
     thrift: float
     cheapest_only: Flag
@@ -40,12 +43,20 @@ class Dispatcher:
         self.random = placer.random
         self.runs = RunDrawer(self.solution, self.random)
         self.example = self.memory.ints(self.model.cases, NONE)
+        self.journal = Journal(self.solution)
         self.floor = 0
         self.is_closed = self.memory.ints(self.model.pools, 0)
 
-    def begin(self, leaning: str, thrift: float, cheapest_only: bool, closed: Sequence[int]) -> None:
-        """Starts anew, with teams that suit the objective named, and without the closed pools if possible."""
+    def begin(
+        self, leaning: str, thrift: float, cheapest_only: bool, closed: Sequence[int], other_runs: int
+    ) -> None:
+        """Starts anew, with teams that suit the objective named, and without the closed pools if possible.
+
+        A case with open choices tries so many other runs, and keeps the best.
+        """
         self.placer.clear()
+        self.journal.commit()
+        self.other_runs = other_runs
         self.leaning = OBJECTIVE_NAMES.index(leaning)
         self.thrift = thrift
         self.cheapest_only = cheapest_only
@@ -156,7 +167,35 @@ class Dispatcher:
             if is_placed:
                 break
         self.placer.is_cautious = False
+        if is_placed and self.model.has_choices[case]:
+            for _ in range(self.other_runs):
+                self._try_other_run(case)
         return is_placed
+
+    @c_function
+    def _try_other_run(self, case: Int) -> None:
+        solution = self.solution
+        first = self.model.first_task[case]
+        stop = self.model.first_task[case + 1]
+        objective = COMPLETION if self.leaning <= TARDINESS else self.leaning
+        energy = solution.objectives.energy(objective)
+        overrun = solution.objectives.value(OVERRUN)
+        for task in range(first, stop):
+            if not solution.is_past(task):
+                self.journal.take_out(task)
+        if self.runs.redraw(case, 0.5):
+            self._set_policy()
+            self._list_with_noise(case, 0)
+            self.placer.sort()
+            is_valid = self.placer.place_list(10) and not self.journal.overdraws_a_stock()
+            if (
+                is_valid
+                and solution.objectives.energy(objective) < energy
+                and solution.objectives.value(OVERRUN) <= overrun
+            ):
+                self.journal.commit()
+                return
+        self.journal.undo()
 
     @c_infallible
     def _list_with_noise(self, case: Int, attempt: Int) -> None:

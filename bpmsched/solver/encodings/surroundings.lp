@@ -2,7 +2,7 @@
 %
 % Reads    reserved(X,P,From,Length,Amount): for that time the others have so much of pool or stock P.
 %          X is a number that no task and no span has.
-%          usedOutside(R,Side,P): one of them gets pool P under duty R
+%          outside(R): one of them is under duty R, usedOutside(R,Side,P): and gets pool P
 
 window(start(X),From,From) :- reserved(X,_,From,_,_).
 
@@ -19,3 +19,4 @@ change(X,1,Amount)      :- reserved(X,P,_,_,Amount), stock(P,_).
 side(R,Side,P) :- usedOutside(R,Side,P), separate(R).
 bound(R,P)     :- usedOutside(R,_,P), bind(R).
 :- usedOutside(R,_,P), separate(R), twice(R,X), gets(R,X,P).
+:- outside(R), bind(R), gets(R,_,P), not usedOutside(R,_,P).

@@ -61,7 +61,9 @@ def _surroundings(frame: Frame, surroundings: Surroundings) -> Iterator[str]:
         start, length = each.start // frame.step, (each.end - each.start) // frame.step
         yield f"reserved({number},{each.pool},{start},{length},{each.amount})."
     yield from (f"rivals({span},{first + other})." for span, other in frame.reservation_rivals())
-    yield from (f"usedOutside({duty},{side},{pool})." for duty, side, pool in surroundings.duty_uses)
+    for duty, uses in surroundings.duty_uses.items():
+        yield f"outside({duty})."
+        yield from (f"usedOutside({duty},{side},{pool})." for side, pool in sorted(uses))
     yield from entry_facts(surroundings.entries)
 
 

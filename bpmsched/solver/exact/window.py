@@ -1,7 +1,7 @@
 """A few cases as an instance of their own. Of all others it knows only what they book in its time."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -47,7 +47,7 @@ class Window:
             reservations += [
                 Reservation(pool, start, end, load - least) for start, end, load in steps if load > least
             ]
-        uses = tuple(dict.fromkeys(_duty_uses(whole, self._others, duty_numbers)))
+        uses = _duty_uses(whole, self._others, duty_numbers)
         self.instance = replace(
             whole,
             tasks=own,
@@ -105,9 +105,11 @@ def _steps(changes: Counter[int], first: int, last: int, lasts: bool) -> list[tu
 
 def _duty_uses(
     instance: Instance, schedule: Schedule, numbers: dict[int, int]
-) -> Iterator[tuple[int, int, int]]:
+) -> dict[int, set[tuple[int, int]]]:
+    uses: dict[int, set[tuple[int, int]]] = {}
     for task, allocation in zip(instance.tasks, schedule.allocations, strict=True):
         for duty, side, demands in task.duties if allocation else ():
             if duty in numbers:
                 pools = instance.duties[duty].pools.intersection(p for n in demands for p in allocation[n])
-                yield from ((numbers[duty], side, pool) for pool in sorted(pools))
+                uses.setdefault(numbers[duty], set()).update((side, pool) for pool in pools)
+    return uses

@@ -37,7 +37,7 @@ def cuts_of(instance: Instance) -> list[Cut]:
 
 
 def _with_unions(sets: list[frozenset[int]]) -> list[frozenset[int]]:
-    found = list(dict.fromkeys([*sets, *_components(sets)]))
+    found = list(dict.fromkeys([*sets, *joined_sets(sets)]))
     known = set(found)
     for union in found:
         for other in sets:
@@ -49,7 +49,8 @@ def _with_unions(sets: list[frozenset[int]]) -> list[frozenset[int]]:
     return found
 
 
-def _components(sets: list[frozenset[int]]) -> list[frozenset[int]]:
+def joined_sets(sets: list[frozenset[int]]) -> list[frozenset[int]]:
+    """Those that overlap become one."""
     component: dict[int, frozenset[int]] = {}
     for pools in sets:
         joined = pools.union(*(component.get(pool, ()) for pool in pools))

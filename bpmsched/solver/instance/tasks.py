@@ -196,8 +196,8 @@ class Surroundings:
     """What the cases of a window must know of all the others."""
 
     reservations: tuple[Reservation, ...]
-    duty_uses: tuple[tuple[int, int, int], ...]
-    """The duty, the side and the pool."""
+    duty_uses: dict[int, set[tuple[int, int]]]
+    """For each duty that they are under, the pools that each side gets."""
     entries: tuple[Entry, ...]
     """For the user's own rules."""
 

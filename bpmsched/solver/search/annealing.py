@@ -71,7 +71,7 @@ class RuinAndRecreate:
             self._has_rolled = self._pays_to_roll(turn, level)
             self._waiting = self._rolling_order() if self._has_rolled else []
             if self._has_rolled:
-                self._dispatcher.begin("makespan", 1.0, False, ())
+                self._dispatcher.begin("makespan", thrift=1.0, cheapest_only=False, closed=(), other_runs=2)
                 self._annealer.start_rolling(level)
         if self._waiting:
             self._roll(turn)

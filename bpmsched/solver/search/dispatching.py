@@ -26,6 +26,7 @@ class PriorityRule:
     leaning: str = "makespan"
     cheapest_only: bool = False
     closed: tuple[int, ...] = ()
+    other_runs: int = 2
 
 
 class Dispatching:
@@ -94,7 +95,7 @@ class Dispatching:
         self._build(replace(self._rule, case_by_case=True))
 
     def _build(self, rule: PriorityRule) -> None:
-        self._dispatcher.begin(rule.leaning, rule.thrift, rule.cheapest_only, rule.closed)
+        self._dispatcher.begin(rule.leaning, rule.thrift, rule.cheapest_only, rule.closed, rule.other_runs)
         keys = self._case_keys(rule)
         if rule.case_by_case or len(keys) == 1:
             # What was stuck goes first, before others take what it needs.
@@ -187,6 +188,7 @@ class Dispatching:
             due_share=min(1.0, max(0.0, rule.due_share + draw.gauss(0, 0.2))),
             shortness=(rule.shortness + 0.003) * exp(draw.gauss(0, 0.8)) * (draw.random() < 0.95),
             thrift=(rule.thrift + 0.02) * exp(draw.gauss(0, 0.6)),
+            other_runs=draw.choice((0, 2, 6, rule.other_runs, rule.other_runs)),
             case_by_case=rule.case_by_case != (draw.random() < 0.2),
         )
 

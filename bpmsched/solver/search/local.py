@@ -26,7 +26,7 @@ _EPOCHS_PER_ROUND = 8
 
 
 @dataclass
-class _Account:
+class Account:
     operator: Operator
     cost: int
     """The work of its last turn."""
@@ -62,10 +62,8 @@ class LocalSearch:
             CriticalSwaps(core),
         ]
         # All but the first pass over the whole plan, and so must save up for a turn.
-        self._accounts = [
-            _Account(operator, cost=10 * core.activities) for operator in (*operators, *further)
-        ]
-        self._accounts[0].cost = 0
+        self.accounts = [Account(operator, cost=10 * core.activities) for operator in (*operators, *further)]
+        self.accounts[0].cost = 0
         self._known: Found | None = None
         self._offered = core.best.values()
         self._stage: tuple[object, ...] = ()
@@ -90,8 +88,8 @@ class LocalSearch:
             self.offer_best()
             return
         turn = self._next_turn(work, self._unproved(before))
-        shares = [each.operator.promise(turn) * (0.1 + each.credit) for each in self._accounts]
-        able = [each for each, share in zip(self._accounts, shares, strict=True) if share]
+        shares = [each.operator.promise(turn) * (0.1 + each.credit) for each in self.accounts]
+        able = [each for each, share in zip(self.accounts, shares, strict=True) if share]
         account = min(able, key=lambda each: each.debt + each.cost)
         incumbent_before, work_before = self._incumbent.best, core.work + self._extra_work
         self._extra_work += account.operator.step(turn) or 0
@@ -100,10 +98,10 @@ class LocalSearch:
         account.cost = spent
         account.debt += spent
         account.work += spent
-        for each, share in zip(self._accounts, shares, strict=True):
+        for each, share in zip(self.accounts, shares, strict=True):
             each.debt -= spent * share / sum(shares)
         if self._incumbent.best is not incumbent_before or core.best.values()[0] < before[0]:
-            for each in self._accounts:
+            for each in self.accounts:
                 each.credit *= 0.9
             account.credit += 0.1
             account.wins += 1

@@ -1,7 +1,9 @@
 import pytest
 
 import bpmsched
+from bpmsched.solver.exact.steering import steered
 from tests.support.building import SAMPLES, bpmn, load, solve_on
+from tests.support.searching import instance_of
 
 STAFF = '<resource id="ann"/><resource id="bob"/><process><activity ref="A">'
 STAFF += '<needs set="all"/><duration resource="bob" value="4"/></activity></process>'
@@ -60,3 +62,20 @@ def test_the_sample():
         "makespan": 15 + 30 + 20 + 10 + 10,
         "rules": 0,
     }
+
+
+@pytest.mark.parametrize("name", ["n", "cost", "makespan", "origin"])
+def test_a_constant_may_have_any_name(tmp_path, name):
+    """Ann, who is faster, may do only the first of the three cases."""
+    rules = f"#const {name}=1. :- assigned(ann,_,_,I), I > {name}."
+    plan = solve_on(with_rules(tmp_path, rules, instances=3, minimize=["cost", "makespan"]), None)
+    assert (plan.status, plan.makespan) == ("optimal", 4 + 4 + 3)
+
+
+def test_plain_lags_and_bans_steer_the_core(tmp_path):
+    rules = 'require(end("A",B,I),10,start("B",B,I)) :- planned("A",B,I). :- assigned(ann,_,_,2).'
+    rules += 'require(origin,7,start("A",B,I)) :- assigned(bob,"A",B,I).'
+    instance = instance_of(with_rules(tmp_path, rules, instances=2))
+    steering = steered(instance)
+    assert [lag.length for lag in steering.lags] == [10, 10]
+    assert [(instance.tasks[index].case, pools) for index, pools in steering.barred.items()] == [(1, {0})]

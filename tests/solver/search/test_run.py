@@ -1,0 +1,58 @@
+import psutil
+import pytest
+
+import bpmsched
+from benchmarks.instances import READERS, write_input
+from bpmsched.solver.core import IS_COMPILED
+from bpmsched.solver.search.run import find_plan
+from bpmsched.solver.settings import Search
+from bpmsched.unfolding import unfolded
+from tests.support.building import SAMPLES, bpmn, load
+from tests.support.crowds import is_planned
+
+
+@pytest.mark.parametrize("first", range(0, 60 if IS_COMPILED else 15, 15))
+def test_cases_that_could_each_run_alone_always_get_a_plan(first):
+    assert sum(map(is_planned, range(first, first + 15))) > 7
+
+
+def test_where_only_clingo_can_place_a_case_the_others_get_a_plan_too(tmp_path):
+    """B needs what A holds until C, and C what D holds until B. So B and C must start together."""
+    uses = {"A": '"x" until="C"', "D": '"y" until="B"', "B": '"x"', "C": '"y"'}
+    needs = "".join(f'<activity ref="{key}"><needs set={need}/></activity>' for key, need in uses.items())
+    rules = f'<resource id="x"/><resource id="y"/><process instances="60">{needs}</process>'
+    problem = load(tmp_path, bpmn("A:1 > and1 > B:1; D:1 > and1 > C:1"), rules)
+    plan = find_plan(problem, unfolded(problem), Search(600, any_plan=True))
+    assert (len(plan.activities), bpmsched.check(plan, problem)) == (240, [])
+
+
+def test_one_thread_and_one_seed_give_one_plan(benchmark_instances, tmp_path):
+    net, resources = write_input(
+        READERS["psplib"]((benchmark_instances / "psplib/j309_1.sm").read_text()), tmp_path
+    )
+    problem = bpmsched.load(net, resources=resources)
+    first, second = (bpmsched.solve(problem, threads=1, time_limit=300) for _ in range(2))
+    assert (first.status, first.makespan, first) == ("optimal", 83, second)
+
+
+def test_a_worker_that_dies_is_reported_and_replaced():
+    seen = []
+
+    def kill_the_first_worker(_):
+        for child in psutil.Process().children():
+            if child.status() != psutil.STATUS_ZOMBIE and "bpmsched.solver.search.worker" in child.cmdline():
+                if not seen:
+                    seen.append(child.pid)
+                    child.kill()
+                elif child.pid != seen[0]:
+                    raise KeyboardInterrupt
+
+    problem = bpmsched.load(SAMPLES / "clinic/visit.bpmn", resources=SAMPLES / "clinic/resources.xml")
+    plan = bpmsched.solve(problem, time_limit=600, threads=2, progress=kill_the_first_worker)
+    assert plan.status == "feasible"
+    assert "A solver process was ended with code -9" in plan.assumptions[0]
+
+
+def test_no_time_is_kept_back_for_writing_until_there_is_a_plan(tmp_path):
+    problem = load(tmp_path, bpmn("A:1"))
+    assert find_plan(problem, unfolded(problem), Search(600, reserve=600)).makespan == 1
