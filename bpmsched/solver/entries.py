@@ -38,7 +38,9 @@ def entries_of(instance: Instance, schedule: Schedule, with_chain: bool = False)
         case, activity = instance.cases[task.case].case, task.work.activity
         occurrences[task.case, activity.id] += 1
         if task.work.entry:
-            entries.append(replace(task.work.entry, held=held, critical=index in critical))
+            entries.append(
+                replace(task.work.entry, held={**task.work.entry.held, **held}, critical=index in critical)
+            )
             continue
         timetable = (
             timetable_of(instance.pools, task.work, schedule.allocations[index])

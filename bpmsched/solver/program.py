@@ -23,7 +23,7 @@ def stock_program(problem: Problem, unfolding: Unfolding, time: Time | None = No
     incumbent = Incumbent(instance.objectives, trivial_bounds(instance))
     lowered = lower(instance)
     search = LocalSearch(lowered, incumbent, seed=0, judge=judge_for(instance, lowered))
-    while search.dispatching.has_first_rules_left:
+    while search.dispatching.first_rules:
         search.step()
     frame = Frame(instance, case_deadlines(instance, incumbent.limits(improve=False)))
     if not frame.can_be_encoded(instance.objectives):

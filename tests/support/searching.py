@@ -25,7 +25,7 @@ class Bench:
         self.instance = instance_of(problem)
         self.incumbent = Incumbent(self.instance.objectives, lower_bounds(self.instance))
         self.search = LocalSearch(lower(self.instance, steered(self.instance)), self.incumbent, seed)
-        while self.search.dispatching.has_first_rules_left:
+        while self.search.dispatching.first_rules:
             self.search.step()
 
     def only(self, kind):

@@ -80,7 +80,7 @@ class Annealer:
         self.ruin.open_count = 0
         self._begin(level)
 
-    def open_case(self, case: Int, window: Int, is_last: Flag) -> None:
+    def open_case(self, case: Int, window: Int) -> None:
         """Notes a case that has been added. Of those before it, moves keep to the ones that end last."""
         ruin = self.ruin
         if ruin.open_count >= window:
@@ -96,9 +96,13 @@ class Annealer:
         ruin.open_count += 1
         self._note_values()
         self.indexed_at = -NEVER
-        if is_last:
-            self.is_complete = True
-            self.best.offer(self.solution, False)
+
+    def finish_rolling(self) -> None:
+        self.is_complete = True
+        self.best.offer(self.solution, False)
+
+    def present_energy(self) -> float:
+        return self.energy
 
     @c_function
     def _begin(self, level: Int) -> None:

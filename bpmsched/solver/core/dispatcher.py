@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from bpmsched.solver.compile.priority_rule import PriorityRule
 from bpmsched.solver.core.basics import NEVER, NONE, Random
 from bpmsched.solver.core.best import Best
 from bpmsched.solver.core.branches import RunDrawer
@@ -32,7 +33,9 @@ class Dispatcher:
     leaning: Int
     thrift: float
     cheapest_only: Flag
+    skip_share: float
     keeps_earlier: Flag
+    saves_stock: Flag
 
     def __init__(self, placer: Placer) -> None:
         self.model = placer.model
@@ -47,32 +50,35 @@ class Dispatcher:
         self.floor = 0
         self.is_closed = self.memory.ints(self.model.pools, 0)
 
-    def begin(
-        self, leaning: str, thrift: float, cheapest_only: bool, closed: Sequence[int], other_runs: int
-    ) -> None:
-        """Starts anew, with teams that suit the objective named, and without the closed pools if possible.
-
-        A case with open choices tries so many other runs, and keeps the best.
-        """
+    def begin(self, rule: PriorityRule) -> None:
         self.placer.clear()
         self.journal.commit()
-        self.other_runs = other_runs
-        self.leaning = OBJECTIVE_NAMES.index(leaning)
-        self.thrift = thrift
-        self.cheapest_only = cheapest_only
-        self.keeps_earlier = leaning == "changes"
+        self.leaning = OBJECTIVE_NAMES.index(rule.leaning)
+        self.thrift = rule.thrift
+        self.cheapest_only = rule.cheapest_only
+        self.skip_share = rule.skip_share
+        self.keeps_earlier = rule.leaning == "changes"
+        self.other_runs = rule.other_runs
+        self.saves_stock = rule.saves_stock
         for kind in range(self.model.cases):
             self.example[kind] = NONE
         for pool in range(self.model.pools):
             self.is_closed[pool] = 0
-        for each in closed:
+        for each in rule.closed:
             self.is_closed[each] = 1
 
-    def resume(self, snapshot: Snapshot, example: int) -> None:
-        """Goes on from a solution in which clingo has placed a case."""
+    def resume(self, snapshot: Snapshot, examples: Sequence[int]) -> None:
+        """Goes on from a part of a solution that was made elsewhere, and has these cases among others."""
         self.policy.guide.load(snapshot)
         self.solution.restore(self.policy.guide)
-        self.example[self.model.kind_of[example]] = example
+        for kind in range(self.model.cases):
+            if self.example[kind] != NONE and self.solution.missing[self.example[kind]] > 0:
+                self.example[kind] = NONE
+        for example in examples:
+            self.example[self.model.kind_of[example]] = example
+
+    def is_placed(self, case: Int) -> bool:
+        return self.solution.missing[case] == 0
 
     def place_cases(self, cases: Sequence[int], attempts: Int) -> list[int]:
         """Returns those that could not be placed."""
@@ -96,7 +102,8 @@ class Dispatcher:
         self.floor = floor
         is_placed = self._place_case(case, 8)
         self.floor = 0
-        self.example[self.model.kind_of[case]] = case
+        if is_placed:
+            self.example[self.model.kind_of[case]] = case
         return is_placed
 
     def place_together(self, keys: Sequence[int]) -> bool:
@@ -145,6 +152,7 @@ class Dispatcher:
         policy.price_for(self.leaning, self.solution.objectives)
         policy.thrift = self.thrift
         policy.cheapest_only = self.cheapest_only
+        policy.skip_share = self.skip_share
         policy.keeps_earlier = self.keeps_earlier
         for pool in range(self.model.pools):
             policy.is_closed[pool] = self.is_closed[pool]
@@ -175,12 +183,9 @@ class Dispatcher:
     @c_function
     def _try_other_run(self, case: Int) -> None:
         solution = self.solution
-        first = self.model.first_task[case]
-        stop = self.model.first_task[case + 1]
-        objective = COMPLETION if self.leaning <= TARDINESS else self.leaning
-        energy = solution.objectives.energy(objective)
+        burden = self._burden()
         overrun = solution.objectives.value(OVERRUN)
-        for task in range(first, stop):
+        for task in range(self.model.first_task[case], self.model.first_task[case + 1]):
             if not solution.is_past(task):
                 self.journal.take_out(task)
         if self.runs.redraw(case, 0.5):
@@ -188,14 +193,20 @@ class Dispatcher:
             self._list_with_noise(case, 0)
             self.placer.sort()
             is_valid = self.placer.place_list(10) and not self.journal.overdraws_a_stock()
-            if (
-                is_valid
-                and solution.objectives.energy(objective) < energy
-                and solution.objectives.value(OVERRUN) <= overrun
-            ):
+            later = solution.objectives.value(OVERRUN) - overrun
+            if is_valid and (later < 0 or (later == 0 and self._burden() < burden)):
                 self.journal.commit()
                 return
         self.journal.undo()
+
+    @c_infallible
+    def _burden(self) -> float:
+        if not self.saves_stock:
+            return self.solution.objectives.energy(COMPLETION if self.leaning <= TARDINESS else self.leaning)
+        used: Int = 0
+        for pool in range(self.model.pools):
+            used += self.solution.timelines.final_load(pool)
+        return used
 
     @c_infallible
     def _list_with_noise(self, case: Int, attempt: Int) -> None:

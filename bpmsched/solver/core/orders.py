@@ -60,6 +60,7 @@ class OrderSearch:
         self.best = best
         self.random = placer.random
         self.level = NONE
+        self.child_signature = 0
         self.room = max(4, min(50, 30_000 // max(1, model.tasks)))
         self.orders = memory.rows(self.room)
         self.prices = memory.rows(self.room)

@@ -44,6 +44,8 @@ def add_earlier_plan(
                 task.start_from = max(task.start_from, problem.now)
                 if entry and all(name in pool_of for name in entry.resources):
                     task.was = entry.start, frozenset(pool_of[name] for name in entry.resources)
+        for index in case.tasks:
+            _drop_ended_holds(tasks[index], tasks)
         if all(tasks[index].is_past for index in case.tasks if tasks[index].work):
             case.end_from = 0
             for index in case.tasks:
@@ -63,6 +65,25 @@ def _freeze(task: Task, work: Work, entry: Entry, now: int, pool_of: Mapping[str
     task.shortest = task.longest = entry.end - start
     task.start_from, task.start_by, task.end_from, task.end_by = start, start, 0, entry.end
     task.shape = replace(task.shape, inputs=(), predecessors=(), merges=False, certain=True)
+
+
+def _drop_ended_holds(task: Task, tasks: list[Task]) -> None:
+    """What ended one has been moved up to `now`, and would else draw it out into the time of others."""
+    releases = task.shape.releases
+    ended = [
+        number
+        for number, steps in releases.items()
+        if any(tasks[task.offset + step].is_past for step in steps)
+    ]
+    if task.work and task.is_past and ended:
+        demands = [
+            replace(each, until=None) if number in ended else each
+            for number, each in enumerate(task.work.demands)
+        ]
+        task.work = replace(task.work, demands=tuple(demands))
+        task.shape = replace(
+            task.shape, releases={number: releases[number] for number in releases if number not in ended}
+        )
 
 
 def _as_it_was(work: Work, entry: Entry, pool_of: Mapping[str, int]) -> Iterator[Demand]:

@@ -23,24 +23,24 @@ class Cooling:
         self._first_work = 0
         self._first_time = monotonic()
         self._deadline: float | None = None
-        self._is_last = False
+        self.is_last = False
         self._rate: float = _WORK_A_SECOND
         self._open: Sequence[str] = ()
 
     def end_at(self, deadline: float) -> None:
         self._deadline = deadline
-        self._is_last = self._length / self._rate * 8 > deadline - monotonic()
+        self.is_last = self._length / self._rate * 8 > deadline - monotonic()
 
     @property
     def round_work(self) -> int:
-        if self._is_last and self._deadline is not None:
+        if self.is_last and self._deadline is not None:
             return int(self._rate * (self._deadline - self._first_time))
         return int(self._length)
 
     def phase(self, work: int, unproved: Sequence[str]) -> tuple[str, float]:
         """The objective to work on, and how far its annealing has come, from 0 to 1."""
         done = (work - self._first_work) / self._length
-        if self._is_last and self._deadline is not None:
+        if self.is_last and self._deadline is not None:
             done = min(0.999, (monotonic() - self._first_time) / max(1e-3, self._deadline - self._first_time))
         if done >= 1 or (self._open and unproved != self._open):
             self._next_round(work, is_longer=done >= 1)
@@ -58,6 +58,6 @@ class Cooling:
             self._length *= 2 if self._deadline is None else 3
         if self._deadline is not None:
             self._rate = (work - self._first_work + 1000) / (now - self._first_time + 1000 / _WORK_A_SECOND)
-            self._is_last = self._length / self._rate * 3 > self._deadline - now
+            self.is_last = self._length / self._rate * 3 > self._deadline - now
         self.round += 1
         self._first_work, self._first_time = work, now

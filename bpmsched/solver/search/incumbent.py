@@ -22,7 +22,19 @@ class Refuted:
     bound: int
 
 
-Finding = Found | Refuted
+@dataclass(frozen=True)
+class Checkpoint:
+    """The part of a plan that a rolling horizon has built so far."""
+
+    number: int
+    energy: float
+    snapshot: Snapshot
+
+    def beats(self, other: "Checkpoint | None") -> bool:
+        return other is None or (-self.number, self.energy) < (-other.number, other.energy)
+
+
+Finding = Found | Refuted | Checkpoint
 
 
 @dataclass
@@ -30,14 +42,18 @@ class Incumbent:
     objectives: tuple[str, ...]
     bounds: dict[str, int]
     best: Found | None = field(default=None, repr=False)
+    checkpoint: Checkpoint | None = field(default=None, repr=False)
 
     def take(self, finding: Finding | None) -> bool:
-        """Keeps a better plan or a higher bound, and tells whether it was one."""
+        """Keeps a better plan, a higher bound or a better checkpoint, and tells whether it was one."""
         if isinstance(finding, Refuted) and finding.bound > self.bounds[finding.objective]:
             self.bounds[finding.objective] = finding.bound
             return True
         if isinstance(finding, Found) and (self.best is None or finding.values < self.best.values):
             self.best = finding
+            return True
+        if isinstance(finding, Checkpoint) and finding.beats(self.checkpoint):
+            self.checkpoint = finding
             return True
         return False
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from bpmsched.solver.compile.lowering import Lowered
 from bpmsched.solver.core import IS_COMPILED
+from bpmsched.solver.instance.snapshot import Snapshot
 from bpmsched.solver.instance.timetable import NEVER
 from bpmsched.solver.search.annealing import RuinAndRecreate
 from bpmsched.solver.search.cooling import Cooling
@@ -47,15 +48,14 @@ class LocalSearch:
         poll: Callable[[], None] = lambda: None,
         judge: Judge | None = None,
         further: Sequence[Operator] = (),
-        tries_first_rules: bool = True,
     ) -> None:
         """`poll` is called now and then, and may raise to end the search for good."""
         self._incumbent, self._judge = incumbent, judge
         self.core = core = Core(lowered, seed, poll)
-        self.dispatching = Dispatching(lowered, core.placer, core.best, core.random, tries_first_rules)
+        self.dispatching = Dispatching(lowered, core.placer, core.best, core.random)
         self.cooling = Cooling(core.activities)
         operators: list[Operator] = [
-            RuinAndRecreate(core, self.dispatching),
+            RuinAndRecreate(core, self.dispatching, incumbent),
             Dispatch(core, self.dispatching),
             TaskOrders(core),
             CriticalBlocks(core),
@@ -70,8 +70,8 @@ class LocalSearch:
         self._round = self._part = self._epoch = 0
         self._has_adopted = False
         self._extra_work = 0
-        self.rejections = 0
-        """How many plans of the core the judge has refused."""
+        self.refused: Snapshot | None = None
+        """The last plan of the core that the judge did not accept."""
 
     @property
     def has_solution(self) -> bool:
@@ -83,7 +83,7 @@ class LocalSearch:
         core = self.core
         self._adopt_incumbent()
         before = core.best.values()
-        if not self.has_solution or self.dispatching.has_first_rules_left:
+        if not self.has_solution or self.dispatching.first_rules:
             self.dispatching.step(core.objectives[-1])
             self.offer_best()
             return
@@ -123,12 +123,13 @@ class LocalSearch:
             found: Found | None = Found(snapshot, values[1:])
         else:
             found = self._judge(snapshot)
-            self.rejections += found is None
+            self.refused = self.refused if found else snapshot
             self._extra_work += (WORK_PER_TURN // 200) * (20 + self.core.activities)
-        if self._incumbent.take(found):
-            self._known = found
-        else:
-            self._known = None
+        self._known = found if self._incumbent.take(found) else None
+        if self._incumbent.best is None:
+            # A worse plan may be one that the judge accepts.
+            self.core.best.replace(snapshot, [NEVER] * len(values))
+            self._offered = ()
 
     def _adopt_incumbent(self) -> None:
         best = self._incumbent.best
@@ -153,4 +154,12 @@ class LocalSearch:
             self._epoch += 1
             self._has_adopted = False
         self._stage, self._part = stage, part
-        return Turn(objective, work, cooled, self._round, self.cooling.round_work, self._epoch)
+        return Turn(
+            objective,
+            work,
+            cooled,
+            round=self._round,
+            round_work=self.cooling.round_work,
+            is_last_round=self.cooling.is_last,
+            epoch=self._epoch,
+        )

@@ -36,6 +36,8 @@ class Turn:
     """Counts the annealings."""
     round_work: int
     """About how much work this one will get."""
+    is_last_round: bool
+    """It ends at the time limit, and so runs in step with those of the other searchers."""
     epoch: int
     """When it changes, an operator with a solution of its own goes back to the best."""
 

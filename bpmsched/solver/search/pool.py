@@ -53,9 +53,10 @@ class Outbox:
         if best and (self._incumbent.settled or monotonic() >= self._next_plan_at) and self._told.take(best):
             self._send(best)
             self._next_plan_at = monotonic() + _SECONDS_BETWEEN_PLANS * len(best.snapshot.starts)
-        for refuted in map(Refuted, self._incumbent.bounds, self._incumbent.bounds.values()):
-            if self._told.take(refuted):
-                self._send(refuted)
+        bounds = self._incumbent.bounds
+        for finding in (*map(Refuted, bounds, bounds.values()), self._incumbent.checkpoint):
+            if finding and self._told.take(finding):
+                self._send(finding)
 
 
 class WorkerPool:

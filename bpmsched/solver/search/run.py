@@ -119,7 +119,7 @@ class _Run:
             if self._goes_on():
                 self._local.step()
             return
-        while self._goes_on() and self._local.dispatching.has_first_rules_left:
+        while self._goes_on() and self._local.dispatching.first_rules:
             self._local.step()
         for _ in range(_SMALL_TURNS):
             if self._goes_on():

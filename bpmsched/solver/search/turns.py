@@ -6,7 +6,8 @@ from itertools import count
 from time import monotonic
 from typing import TYPE_CHECKING
 
-from bpmsched.solver.compile.lowering import lower
+from bpmsched.solver.compile.lowering import Lowered, lower
+from bpmsched.solver.instance.schedule import Schedule
 from bpmsched.solver.instance.snapshot import schedule_from, snapshot_of
 from bpmsched.solver.instance.tasks import Instance
 from bpmsched.solver.search.judging import judge_for, judged
@@ -48,7 +49,9 @@ class Turns:
                 yield
         rescue = self._rescue(instance) if instance else iter(())
         for turn in count(1):
-            if self._incumbent.best is None and not self._local.dispatching.has_first_rules_left:
+            if self._incumbent.best is None and (
+                self._local.refused or not self._local.dispatching.first_rules
+            ):
                 yield from self._until_pause(rescue)
             if not (instance and assignment.proves and self._try_to_prove(instance, turn)):
                 self._local.step()
@@ -62,18 +65,24 @@ class Turns:
 
     @cached_property
     def _local(self) -> LocalSearch:
-        assignment, instance, lowered = self._assignment, self._assignment.instance, self._assignment.lowered
+        lowered, instance = self._assignment.lowered, self._assignment.instance
         if lowered is None:
             from bpmsched.solver.exact.steering import steered
 
             assert instance is not None
-            lowered = lower(instance, steered(instance))
+            return self._new_search(lower(instance, steered(instance)))
+        search = self._new_search(lowered)
+        # The first process has tried them.
+        search.dispatching.first_rules.clear()
+        return search
+
+    def _new_search(self, lowered: Lowered) -> LocalSearch:
+        assignment, instance = self._assignment, self._assignment.instance
         search = LocalSearch(
             lowered,
             self._incumbent,
             assignment.seed,
             judge=judge_for(instance, lowered) if instance else None,
-            tries_first_rules=assignment.lowered is None,
             further=[_Windows(assignment, instance, self._has_news)] if instance else [],
         )
         if assignment.deadline is not None:
@@ -132,10 +141,12 @@ class Turns:
         from bpmsched.solver.search.insertion import Insertion
 
         local = self._local
+        if local.refused:
+            yield from self._change_teams(instance, schedule_from(instance, local.refused))
         for effort in count(self._assignment.number % 2 if instance.problem.own_rules else 0):
             insertion = Insertion(instance, min(effort, 10), lambda: False)
-            if local.rejections or (instance.problem.own_rules and not local.has_solution):
-                draft = local.core.best.snapshot() if local.has_solution else local.dispatching.partial_plan()
+            if local.refused or (instance.problem.own_rules and not local.has_solution):
+                draft = local.refused or local.dispatching.partial_plan()
                 for schedule in insertion.roll(schedule_from(instance, draft)):
                     self._incumbent.take(judged(instance, schedule) if schedule else None)
                     yield True
@@ -143,6 +154,17 @@ class Turns:
                 yield from self._place_stuck_cases(instance, insertion)
             for _ in range(_TURNS_BETWEEN_PROOFS << min(effort, 5)):
                 yield False
+
+    def _change_teams(self, instance: Instance, draft: Schedule) -> Iterator[bool]:
+        """If it is the teams that break the user's rules, the search goes on within teams that keep them."""
+        from bpmsched.solver.exact.steering import steered_by_teams
+
+        for steering in steered_by_teams(instance, draft):
+            search = self._new_search(lower(instance, steering))
+            search.step()
+            if self._incumbent.best:
+                self._local = search
+            yield True
 
     def _place_stuck_cases(self, instance: Instance, insertion: "Insertion") -> Iterator[bool]:
         """Once clingo has placed one, the core can follow its example with others of the kind."""

@@ -26,7 +26,7 @@ print(IS_COMPILED)
 
 
 def test_the_compiled_core_is_built_from_the_present_source():
-    """If this fails, run `python hatch_build.py`."""
+    """If this fails, install the checkout again."""
     from bpmsched.solver.core._compiled import SOURCE_DIGEST
 
     from hatch_build import source_digest

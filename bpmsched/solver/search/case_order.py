@@ -1,0 +1,106 @@
+"""The order in which a priority rule takes the cases."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from bpmsched.solver.compile.lowering import Lowered
+from bpmsched.solver.compile.priority_rule import PriorityRule
+from bpmsched.solver.compile.tables import NONE, Tables
+from bpmsched.solver.instance.timetable import NEVER
+
+
+class _Traits(NamedTuple):
+    release: int
+    due: int
+    deadline: int
+    work: float
+    """For its weight."""
+
+
+class CaseOrder:
+    def __init__(self, lowered: Lowered) -> None:
+        self._tables = tables = lowered.tables
+        self._cases = [
+            _traits(tables, case, "tardiness" in lowered.objectives) for case in range(len(tables["kind_of"]))
+        ]
+        self._shares = list(_shares(tables))
+        self._begun = {tables["case_of"][task] for task in tables["past_task"]}
+        self._leaders = _leaders(tables)
+        self.releases = [case.release for case in self._cases]
+
+    def keys(self, rule: PriorityRule) -> list[float]:
+        """A time for each case. The earliest goes first."""
+        latest = max((case.due for case in self._cases if case.due < NEVER), default=0)
+        times = [
+            case.release + rule.due_share * (min(case.due, max(latest, case.release)) - case.release)
+            for case in self._cases
+        ]
+        mean_work = sum(case.work for case in self._cases) / max(1, len(times)) or 1
+        span = max(times, default=0) - min(times, default=0) + self._tables["typical_duration"][0]
+        keys = [
+            time + span * rule.shortness * case.work / mean_work + share
+            for time, case, share in zip(times, self._cases, self._shares, strict=True)
+        ]
+        if deadlines := [case.deadline for case in self._cases if case.deadline < NEVER]:
+            # Those with a deadline go first, and the more by it, the more the rule minds due dates.
+            behind = 4 * max(deadlines) + max(keys) + 1
+            keys = [
+                key + (behind if case.deadline == NEVER else 4 * rule.due_share * case.deadline)
+                for key, case in zip(keys, self._cases, strict=True)
+            ]
+        for case in self._begun if rule.leaning != "changes" else ():
+            keys[case] -= span
+        return keys
+
+    def after_their_leaders(self, order: list[int]) -> list[int]:
+        """A case that the user's own lags put after another is placed after it, as far as they agree."""
+        if not self._leaders:
+            return order
+        seen: set[int] = set()
+        found = []
+        stack = [(case, False) for case in reversed(order)]
+        while stack:
+            case, is_ready = stack.pop()
+            if is_ready:
+                found.append(case)
+            elif case not in seen:
+                seen.add(case)
+                stack += [(case, True), *((leader, False) for leader in self._leaders.get(case, ()))]
+        return found
+
+
+def _traits(tables: Tables, case: int, minds_dues: bool) -> _Traits:
+    tasks = slice(tables["first_task"][case], tables["first_task"][case + 1])
+    dues = slice(tables["first_due"][case], tables["first_due"][case + 1])
+    pairs = zip(tables["start_from"][tasks], tables["work_of"][tasks], strict=True)
+    release = min([start for start, work in pairs if work != NONE], default=0)
+    deadline = min(NEVER, tables["case_start_by"][case], *tables["start_by"][tasks], *tables["end_by"][tasks])
+    work = sum(tables["shortest"][tasks])
+    if not minds_dues:
+        return _Traits(release, release, deadline, work)
+    weight = sum(tables["due_weight"][dues]) or 0.1
+    return _Traits(release, min(tables["due"][dues], default=NEVER), deadline, work / weight)
+
+
+def _shares(tables: Tables) -> Iterator[float]:
+    """How far along its kind each case is, so that cases that tie are mixed evenly."""
+    kinds = tables["kind_of"]
+    sizes = [0] * len(kinds)
+    ranks = []
+    for kind in kinds:
+        ranks.append(sizes[kind] + 0.5)
+        sizes[kind] += 1
+    return (rank / sizes[kind] for rank, kind in zip(ranks, kinds, strict=True))
+
+
+def _leaders(tables: Tables) -> dict[int, list[int]]:
+    leaders = defaultdict(list)
+    case_of = tables["case_of"]
+    if 0 in tables["lag_is_flow"]:
+        for source, target, length in zip(
+            tables["lag_source"], tables["lag_target"], tables["lag"], strict=True
+        ):
+            if case_of[source] != case_of[target] and length >= 0:
+                leaders[case_of[target]].append(case_of[source])
+    return leaders
