@@ -72,3 +72,15 @@ def test_added_cases_start_no_earlier_than_now_and_check_agrees(tmp_path):
 def test_now_needs_a_plan(tmp_path):
     with pytest.raises(bpmsched.InputError, match="--from"):
         load(tmp_path, MODEL, now=3)
+
+
+@pytest.mark.parametrize("now", [38, 45, 60])
+def test_a_hold_that_has_ended_is_in_nobodys_way(tmp_path, now):
+    """Each case has the bed for 35, so a third can have it from 70, and ends 55 later."""
+    model = bpmn("A:5 > B:30 > C:20")
+    rules = (
+        '<resource id="bed"/><process><activity ref="A"><blocks set="bed" until="C"/></activity></process>'
+    )
+    earlier = plan_for(tmp_path, model, rules, instances=2)
+    plan = plan_for(tmp_path, model, rules, instances=3, earlier=earlier, now=now)
+    assert (plan.status, plan.makespan) == ("optimal", 125)

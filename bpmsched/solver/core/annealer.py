@@ -101,6 +101,10 @@ class Annealer:
         self.is_complete = True
         self.best.offer(self.solution, False)
 
+    def hurry_late_cases(self) -> None:
+        self.objectives.hurry_late_cases()
+        self._note_values()
+
     def present_energy(self) -> float:
         return self.energy
 

@@ -77,6 +77,10 @@ class Dispatcher:
         for example in examples:
             self.example[self.model.kind_of[example]] = example
 
+    def late_cases(self) -> list[int]:
+        """Those that miss a deadline."""
+        return [case for case in range(self.model.cases) if self.solution.objectives.overrun[case] > 0]
+
     def is_placed(self, case: Int) -> bool:
         return self.solution.missing[case] == 0
 

@@ -1,7 +1,7 @@
 """The value of a solution in each objective, kept up by differences."""
 
 from bpmsched.solver.core.model import Model
-from bpmsched.solver.core.native import Int, Ints, Memory, c_class, c_infallible, sqrt
+from bpmsched.solver.core.native import Floats, Int, Ints, Memory, c_class, c_infallible, sqrt
 
 OBJECTIVE_NAMES = (
     "overrun",
@@ -39,6 +39,9 @@ class Objectives:
     ends: Int  # The sum over all tasks.
     mean_weight: float
     to_keep: Int
+    overrun: Ints  # By case.
+    urgency: Floats  # By case: what its overrun counts in the energy.
+    weighted_overrun: float
     slope: float  # What ending early counts beside tardiness.
 
     def __init__(self, model: Model) -> None:
@@ -52,6 +55,8 @@ class Objectives:
         for row in range(model.first_due[model.cases]):
             self.mean_weight += 1.0 * model.due_weight[row] / model.cases
         self.slope = 0.0
+        self.overrun = memory.ints(model.cases, 0)
+        self.urgency = memory.floats(model.cases)
         self.to_keep = 0
         for task in range(model.tasks):
             self.to_keep += model.was_start[task] >= 0
@@ -62,12 +67,15 @@ class Objectives:
         for objective in range(CHANGES):
             self.totals[objective] = 0
         self.totals[CHANGES] = self.to_keep
+        self.weighted_overrun = 0.0
         self.effort = 0
         self.ends = 0
         for pool in range(self.model.pools):
             self.load[pool] = 0
             self.jobs[pool] = 0
         for case in range(self.model.cases):
+            self.overrun[case] = 0
+            self.urgency[case] = 10.0
             self.latest[self.model.cases + case] = self.model.soonest_end[case]
             self.totals[COMPLETION] += self.model.soonest_end[case]
             self.totals[TARDINESS] += self.tardiness(case, self.model.soonest_end[case])
@@ -106,6 +114,23 @@ class Objectives:
         return total
 
     @c_infallible
+    def add_overrun(self, case: Int, amount: Int) -> None:
+        self.totals[OVERRUN] += amount
+        self.overrun[case] += amount
+        self.weighted_overrun += amount * self.urgency[case]
+
+    @c_infallible
+    def hurry_late_cases(self) -> None:
+        """A case that stays late counts ever more, until it is worth delaying others for."""
+        self.weighted_overrun = 0.0
+        for case in range(self.model.cases):
+            if self.overrun[case] > 0:
+                self.urgency[case] += 3.0
+            else:
+                self.urgency[case] = max(10.0, 0.99 * self.urgency[case])
+            self.weighted_overrun += self.overrun[case] * self.urgency[case]
+
+    @c_infallible
     def add_work(self, pool: Int, units: Int, worked: Int) -> None:
         """Negative units take work back."""
         self.load[pool] += units * worked
@@ -138,7 +163,7 @@ class Objectives:
         if objective == TARDINESS:
             return value + self.mean_weight * (self.slope * self.totals[COMPLETION] + effort)
         if objective == OVERRUN:
-            return value + 0.02 * self.totals[COMPLETION]
+            return self.weighted_overrun + self.slope * self.totals[COMPLETION] + effort
         if objective == COMPLETION:
             return value + 0.3 * self.slope * cases * mean_end + effort
         squares = 0.0

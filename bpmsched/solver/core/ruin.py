@@ -107,7 +107,11 @@ class Ruin:
                 return task
         self.sweep = self.sweep + 2.0 if self.sweep < self.activities else 0.0
         task = NONE
-        for _ in range(20 if objective in (OVERRUN, CHANGES) else 2):
+        # Few tasks may be to blame for these two, and then the sweep hurries on to them.
+        is_rare = objective in (OVERRUN, CHANGES) and self.random.chance(0.7)
+        for attempt in range(300 if is_rare else 2):
+            if attempt % 30 == 29:
+                self.sweep = (self.sweep + 100) % self.activities
             rank = truncated(self.sweep) + self.random.below(min(self.activities, 100))
             other = self.by_time[rank % self.activities]
             if self._can_move(other):
@@ -125,8 +129,7 @@ class Ruin:
         if objective == CHANGES:
             return model.was_start[task] not in (NONE, self.at.start[task])
         if objective == OVERRUN:
-            is_late = self.at.start[task] > model.start_by[task] or self.at.end[task] > model.end_by[task]
-            return is_late or self.solution.case_overrun[case] > 0
+            return self.solution.objectives.overrun[case] > 0
         return True
 
     @c_infallible

@@ -4,7 +4,7 @@ from bpmsched.solver.core.basics import NEVER, NONE
 from bpmsched.solver.core.duties import DutyLedger
 from bpmsched.solver.core.model import GIVES, TAKES, WORKS, Model
 from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible, copy_ints
-from bpmsched.solver.core.objectives import CHANGES, COST, OVERRUN, Objectives
+from bpmsched.solver.core.objectives import CHANGES, COST, Objectives
 from bpmsched.solver.core.placements import Placements
 from bpmsched.solver.core.timelines import Timelines
 
@@ -24,7 +24,7 @@ class Solution:
     objectives: Objectives
     in_run: Ints  # By task: it lies on the branches that its case takes.
     missing: Ints  # By case: how many tasks of its run are not placed.
-    case_overrun: Ints
+    case_overrun: Ints  # Of the bounds on the case as a whole.
     held_until: Ints
 
     def __init__(self, model: Model) -> None:
@@ -111,7 +111,7 @@ class Solution:
         self.missing[case] += 1
         if self.missing[case] == 1:
             self.objectives.set_case_end(case, model.soonest_end[case])
-            self.objectives.totals[OVERRUN] -= self.case_overrun[case]
+            self.objectives.add_overrun(case, -self.case_overrun[case])
             self.case_overrun[case] = 0
             self._refit_holds_of(case)
         elif model.is_entangled[case]:
@@ -172,7 +172,7 @@ class Solution:
         self.case_overrun[case] = max(0, model.case_end_from[case] - end)
         if first_start != NEVER:
             self.case_overrun[case] += max(0, first_start - model.case_start_by[case])
-        self.objectives.totals[OVERRUN] += self.case_overrun[case]
+        self.objectives.add_overrun(case, self.case_overrun[case])
         self._refit_holds_of(case)
 
     @c_function
@@ -182,9 +182,9 @@ class Solution:
         start = self.at.start[task]
         end = self.at.end[task]
         objectives.ends += sign * end
-        objectives.totals[OVERRUN] += sign * (
-            max(0, start - model.start_by[task]) + max(0, end - model.end_by[task])
-        )
+        overrun = max(0, start - model.start_by[task]) + max(0, end - model.end_by[task])
+        if overrun > 0:
+            objectives.add_overrun(model.case_of[task], sign * overrun)
         work = model.work_of[task]
         if work == NONE:
             return

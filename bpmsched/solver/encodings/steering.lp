@@ -10,7 +10,7 @@ own_planned(A,B,I) :- task(_,_,A,B,I).
 { gets(X,P) } :- task(X,W,_,_,_), able(W,_,P).
 own_assigned(R,A,B,I) :- gets(X,P), unit(P,R), task(X,_,A,B,I).
 
-{ own_holds(A,D,B) } :- own_ask(A,D,B).
+{ own_holds(A,D,B) } :- own_ask(A,D,B), point(A,_), point(B,_).
 
 point(origin,origin).
 point(start(A,B,I),start(X)) :- task(X,_,A,B,I).

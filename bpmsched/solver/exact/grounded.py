@@ -88,7 +88,7 @@ class Grounded:
         else:
             self._ground("limit", parse_term(objective_term(self.frame.instance, objective)), Number(most))
 
-    def solve(self, conflicts: int | None, should_stop: Callable[[], bool]) -> Outcome:
+    def solve(self, conflicts: int | None, should_stop: Callable[[], bool] = lambda: False) -> Outcome:
         """A plan, or "none" if it is proved that there is none."""
         found: list[Schedule] = []
         cast(Configuration, self._control.configuration.solve).solve_limit = str(conflicts or "umax")

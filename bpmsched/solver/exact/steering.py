@@ -3,9 +3,10 @@
 This only steers: each plan is still judged by the whole of the rules.
 """
 
+import re
 from collections.abc import Iterable, Iterator
 
-from clingo import Control, PropagateInit, Propagator, Symbol, SymbolType
+from clingo import Control, PropagateInit, Propagator, Symbol
 
 from bpmsched.model.terms import term
 from bpmsched.own_rules import given_facts
@@ -16,6 +17,7 @@ from bpmsched.solver.instance.schedule import ABSENT, Schedule
 from bpmsched.solver.instance.tasks import Instance, Work
 
 _CONFLICTS = 20_000
+_LAG = re.compile(r"steers\(([a-z]+)\(?(\d*)\)?,(-?\d+),([a-z]+)\(?(\d*)\)?\)")
 
 
 class _Consequences(Propagator):
@@ -47,13 +49,11 @@ def steered(instance: Instance) -> Steering:
     return Steering(_lags(consequences.required), _pools_by_task(consequences.barred))
 
 
-def steered_by_teams(instance: Instance, draft: Schedule) -> list[Steering]:
-    """clingo changes the draft's teams until the rules on who does what hold.
+def steered_from(instance: Instance, draft: Schedule) -> list[Steering]:
+    """clingo changes the draft's teams, and its answers to what the rules ask, until the rules hold.
 
-    The first steering only bars those who had to give work up. The second fixes all teams.
+    The first steering only bars those who had to give work up. A second fixes all teams, if they may matter.
     """
-    if not _mentions(instance, "assigned"):
-        return []
     works = {
         index: task.work
         for index, task in enumerate(instance.tasks)
@@ -65,12 +65,14 @@ def steered_by_teams(instance: Instance, draft: Schedule) -> list[Steering]:
         for number, pools in enumerate(draft.allocations[index])
         for pool in pools
     ]
+    for edge, times in (("start", draft.starts), ("end", draft.ends)):
+        facts += [f"draftedAt({edge}({index}),{times[index]})." for index in works]
     arguments = ["--heuristic=Domain", "--sign-def=rnd", f"--solve-limit={_CONFLICTS}"]
-    control = _grounded(instance, works, [*facts, encoding_file("steering_teams")], arguments)
+    control = _grounded(instance, works, [*facts, encoding_file("steering_draft")], arguments)
     atoms: list[Symbol] = []
     if not control.solve(on_model=lambda model: atoms.extend(model.symbols(shown=True))).satisfiable:
         return []
-    teams = _pools_by_task(atom for atom in atoms if atom.name == "gets")
+    teams = _pools_by_task(atom for atom in atoms if str(atom).startswith("gets"))
     drafted = {index: set(work.working_pools(draft.allocations[index])) for index, work in works.items()}
     relieved = {
         (work, pool) for index, work in works.items() for pool in drafted[index] - teams.get(index, set())
@@ -79,8 +81,8 @@ def steered_by_teams(instance: Instance, draft: Schedule) -> list[Steering]:
     loose = {
         index: {pool for pool in pools if (works[index], pool) in relieved} for index, pools in strict.items()
     }
-    lags = _lags(atom for atom in atoms if atom.name == "steers")
-    return [Steering(lags, loose), Steering(lags, strict)]
+    lags = _lags(atoms)
+    return [Steering(lags, barred) for barred in (loose, strict)[: 1 + _mentions(instance, "assigned")]]
 
 
 def _mentions(instance: Instance, predicate: str) -> bool:
@@ -126,12 +128,10 @@ def _pools_by_task(atoms: Iterable[Symbol]) -> dict[int, set[int]]:
 
 
 def _lags(atoms: Iterable[Symbol]) -> list[Lag]:
-    return [
-        Lag(_task(target), _task(source), source.name == "end", target.name == "end", length.number)
-        for source, length, target in (atom.arguments for atom in atoms)
-        if length.type == SymbolType.Number
-    ]
-
-
-def _task(point: Symbol) -> int:
-    return point.arguments[0].number if point.arguments else ORIGIN
+    """Parsing the text is several times faster than walking the symbols, and there may be very many."""
+    lags = []
+    for found in filter(None, (_LAG.fullmatch(str(atom)) for atom in atoms)):
+        from_edge, source, length, to_edge, target = found.groups()
+        tasks = int(target or ORIGIN), int(source or ORIGIN)
+        lags.append(Lag(*tasks, from_end=from_edge == "end", to_end=to_edge == "end", length=int(length)))
+    return lags

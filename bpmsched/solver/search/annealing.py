@@ -13,8 +13,10 @@ from bpmsched.solver.search.rolling import RollingHorizon, open_cases_of
 _HEAT = (0.045, 0.007)
 _HEAT_WHILE_ROLLING = 0.05
 _HEAT_AFTER_ROLLING = (0.03, 0.005)
+_HEAT_WITHOUT_A_PLAN = (0.005, 0.0003)
 
 _ROLLING_ENDS = 0.75
+_ROLLING_ENDS_WITHOUT_A_PLAN = 0.5
 _WORK_PER_ACTIVITY_TO_ROLL = range(60, 15_000)
 # Among other cases, and with its undoing, a placement takes longer than in a new plan.
 _WORK_PER_PLACEMENT = 3
@@ -52,21 +54,25 @@ class RuinAndRecreate:
             self._round, self._epoch = turn.round, NONE
             self._rolling = self._rolling_horizon(turn, level)
         if self._rolling and not self._rolling.is_over:
-            self._rolling.advance(
-                turn.cooled / _ROLLING_ENDS,
-                placements // 4,
-                partial(self._make_moves, heat=_HEAT_WHILE_ROLLING),
-            )
+            share = turn.cooled / (_ROLLING_ENDS if level else _ROLLING_ENDS_WITHOUT_A_PLAN)
+            self._rolling.advance(share, placements // 4, partial(self._make_moves, heat=self._heat(turn)))
         else:
             if turn.epoch != self._epoch:
                 self._annealer.start_from_best(level)
                 self._epoch = turn.epoch
             self._make_moves(placements, self._heat(turn))
+        if level == 0:
+            self._annealer.hurry_late_cases()
         return (self._core.work - before) * (_WORK_PER_PLACEMENT - 1)
 
     def _heat(self, turn: Turn) -> float:
+        if turn.objective == "overrun":
+            # Any plan will do, so no time is spent on one long cooling.
+            return between(*_HEAT_WITHOUT_A_PLAN, turn.cooled * 8 % 1)
         if self._rolling is None:
             return between(*_HEAT, turn.cooled)
+        if not self._rolling.is_over:
+            return _HEAT_WHILE_ROLLING
         return between(*_HEAT_AFTER_ROLLING, max(0.0, turn.cooled - _ROLLING_ENDS) / (1 - _ROLLING_ENDS))
 
     def _make_moves(self, placements: int, heat: float) -> None:
@@ -78,7 +84,9 @@ class RuinAndRecreate:
     def _rolling_horizon(self, turn: Turn, level: int) -> RollingHorizon | None:
         """With too little time it cannot finish, and with very much the best plan is the better start."""
         core = self._core
-        suits = level <= 1 and turn.objective in TIME_OBJECTIVES and not core.tables["past_task"]
+        # Whether it helps to meet deadlines varies, so the searchers and the rounds take turns at it.
+        is_due = level == 1 or (level == 0 and (turn.round + core.searcher) % 2 == 1)
+        suits = is_due and turn.objective in TIME_OBJECTIVES and not core.tables["past_task"]
         has_time = turn.round_work // (1 + core.activities) in _WORK_PER_ACTIVITY_TO_ROLL
         if not (suits and has_time and core.cases >= 3 * open_cases_of(core)):
             return None

@@ -26,6 +26,8 @@ class Dispatching:
             self._rule = PriorityRule(leaning=self._objectives[0], cheapest_only=True)
         self.first_rules = self._first_rules()
         """Those that are still to be tried before any is varied."""
+        self._hurry: dict[int, float] = {}
+        """A case that misses a deadline goes earlier each time."""
         self.stuck: list[int] = []
         """The cases that the last attempt could not place."""
 
@@ -41,6 +43,15 @@ class Dispatching:
 
     def step_case_by_case(self) -> None:
         self._build(replace(self._rule, case_by_case=True))
+
+    def step_like(self, draft: Snapshot) -> None:
+        """With the draft's branches, and its tasks in the order of their middles."""
+        self._dispatcher.resume(draft, ())
+        self._dispatcher.begin(self._rule)
+        if self._dispatcher.place_together(
+            [start + end for start, end in zip(draft.starts, draft.ends, strict=True)]
+        ):
+            self._note(self._rule)
 
     def close_gaps(self) -> bool:
         """Tells whether the best solution has been replaced."""
@@ -58,6 +69,8 @@ class Dispatching:
     def _build(self, rule: PriorityRule) -> None:
         self._dispatcher.begin(rule)
         keys = self.case_order.keys(rule)
+        for case, share in self._hurry.items():
+            keys[case] *= share
         if rule.case_by_case or len(keys) == 1:
             # What was stuck goes first, before others take what it needs.
             stuck = set(self.stuck if self._record is None else ())
@@ -77,13 +90,16 @@ class Dispatching:
 
     def _note(self, rule: PriorityRule) -> None:
         values = self._dispatcher.offer_to(self._best)
+        for case in self._dispatcher.late_cases() if values[0] and not self.first_rules else ():
+            self._hurry[case] = self._hurry.get(case, 1.0) * self._random.uniform(0.9, 1.0)
         if self._record is None or values <= self._record:
             self._rule, self._record = rule, values
 
     def _task_keys(self, case_keys: list[float]) -> list[int]:
         tables = self._tables
         if self._objectives[0] == "makespan" or (self._record and self._record[0] > 0):
-            return tables["priority"].tolist()
+            pairs = zip(tables["case_of"], tables["priority"], strict=True)
+            return [round(priority * self._hurry.get(case, 1)) for case, priority in pairs]
         return [
             round(case_keys[case]) - tail
             for case, tail in zip(tables["case_of"], tables["tail"], strict=True)

@@ -1,6 +1,6 @@
 """Lets clingo add a few cases at a time to a plan, where the core is stuck or breaks the user's rules."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from bpmsched.solver.exact.deadlines import case_deadlines
@@ -25,7 +25,6 @@ class Insertion:
     instance: Instance
     effort: int
     """From 0. With more, windows are larger, and the user's rules see all cases, not just near ones."""
-    should_stop: Callable[[], bool]
 
     def roll(self, draft: Schedule) -> Iterator[Schedule | None]:
         """Plans all cases in the order of a draft, valid or not. Gives None until it has a whole plan."""
@@ -90,14 +89,14 @@ class Insertion:
         grounded = ground_if_small(instance, case_deadlines(instance, {}), (), _MOST_RULES, "difference", ())
         if grounded is None:
             return "undecided"
-        outcome = grounded.solve(_CONFLICTS << self.effort, self.should_stop)
+        outcome = grounded.solve(_CONFLICTS << self.effort)
         if not isinstance(outcome, Schedule):
             return outcome
         least = max(grounded.frame.soonest_case_ends, default=0)
         for _ in range(_IMPROVEMENTS):
             end = max(outcome.ends, default=0)
             grounded.limit("makespan", end - 1 - (end - least) // 4)
-            if not isinstance(better := grounded.solve(_CONFLICTS_TO_IMPROVE, self.should_stop), Schedule):
+            if not isinstance(better := grounded.solve(_CONFLICTS_TO_IMPROVE), Schedule):
                 break
             outcome = better
         return window.whole_with(shift_left(instance, outcome, only_timers=True))

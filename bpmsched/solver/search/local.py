@@ -48,10 +48,11 @@ class LocalSearch:
         poll: Callable[[], None] = lambda: None,
         judge: Judge | None = None,
         further: Sequence[Operator] = (),
+        searcher: int = 0,
     ) -> None:
         """`poll` is called now and then, and may raise to end the search for good."""
         self._incumbent, self._judge = incumbent, judge
-        self.core = core = Core(lowered, seed, poll)
+        self.core = core = Core(lowered, seed, poll, searcher)
         self.dispatching = Dispatching(lowered, core.placer, core.best, core.random)
         self.cooling = Cooling(core.activities)
         operators: list[Operator] = [
@@ -124,7 +125,7 @@ class LocalSearch:
         else:
             found = self._judge(snapshot)
             self.refused = self.refused if found else snapshot
-            self._extra_work += (WORK_PER_TURN // 200) * (20 + self.core.activities)
+            self._extra_work += (WORK_PER_TURN // 100) * (20 + self.core.activities)
         self._known = found if self._incumbent.take(found) else None
         if self._incumbent.best is None:
             # A worse plan may be one that the judge accepts.

@@ -53,7 +53,9 @@ class Operator(Protocol):
 class Core:
     """The problem inside the core, and what all operators share."""
 
-    def __init__(self, lowered: Lowered, seed: int, poll: Callable[[], None]) -> None:
+    def __init__(self, lowered: Lowered, seed: int, poll: Callable[[], None], searcher: int) -> None:
+        self.searcher = searcher
+        """Its number among those that run at once."""
         self.tables = lowered.tables
         self.objectives = ("overrun", *(name for name in lowered.objectives if name in OBJECTIVE_NAMES))
         self.model = Model(lowered.tables)
@@ -98,7 +100,7 @@ class Dispatch:
         self._core, self._dispatching = core, dispatching
 
     def promise(self, turn: Turn) -> float:
-        if turn.objective == "resources":
+        if turn.objective in ("resources", "overrun"):
             return 0.3
         return 0.02
 

@@ -10,6 +10,7 @@ from bpmsched.model.messages import InternalError
 from bpmsched.solver.compile.lowering import Lowered
 from bpmsched.solver.instance.tasks import Instance
 from bpmsched.solver.search.incumbent import Finding, Incumbent, Refuted
+from bpmsched.solver.search.local import LocalSearch
 from bpmsched.solver.settings import Time
 
 # Sending a plan takes a twentieth of this, for each task.
@@ -33,6 +34,13 @@ class Assignment:
     proves: bool
     time: Time | None
     shortcuts: bool
+
+    def prepare(self, search: LocalSearch) -> None:
+        if self.lowered:
+            # The first process has tried them.
+            search.dispatching.first_rules.clear()
+        if self.deadline is not None:
+            search.cooling.end_at(self.deadline)
 
 
 class Outbox:

@@ -16,9 +16,11 @@ from bpmsched.solver.instance.snapshot import schedule_from
 from bpmsched.solver.instance.tasks import Instance, Task
 from bpmsched.solver.search.incumbent import Found, Incumbent
 from bpmsched.solver.search.judging import tidied, values_of
+from bpmsched.solver.search.operators import Turn
 from bpmsched.solver.settings import Time
 
 _CONFLICTS = 1500
+_WORK_PER_WINDOW = 100_000
 _FEWEST_FREE = 4
 _MOST_RULES = 150_000
 _MOST_IMPROVEMENTS = 8
@@ -65,7 +67,20 @@ class WindowSearch:
         self._sizes = [12.0] * len(self._kinds)
         self._current: Found | None = None
 
-    def step(self) -> Found | None:
+    def promise(self, turn: Turn) -> float:
+        if self._incumbent.best is None:
+            return 0.0
+        rules = self._instance.problem.own_rules
+        if rules:
+            return 3.0 if rules.priorities else 1.0
+        return min(0.05, 3 / (1 + self._instance.activities))
+
+    def step(self, turn: Turn) -> int:
+        self._incumbent.take(self.improved())
+        return _WORK_PER_WINDOW + 100 * len(self._instance.tasks)
+
+    def improved(self) -> Found | None:
+        """The plan with one window solved again, if that part has become better."""
         instance, best = self._instance, self._incumbent.best
         if best is None or self._incumbent.settled:
             return None

@@ -4,27 +4,41 @@ Grounding cannot be interrupted, but a process can be ended.
 """
 
 import os
+from collections.abc import Callable, Iterator
 
 from bpmsched.children import Parent
 from bpmsched.model.collecting import rare_collections
+from bpmsched.solver.search.local import LocalSearch
 from bpmsched.solver.search.pool import Assignment, Outbox
-from bpmsched.solver.search.turns import Turns
 
 
-@rare_collections()
 def main() -> None:
     parent = Parent()
-    assignment: Assignment = parent.inbox.get()
-    incumbent = assignment.incumbent
-    outbox = Outbox(incumbent, parent.send)
-    for _ in Turns(assignment, lambda: not parent.inbox.empty()):
-        outbox.send_news()
+    with rare_collections():
+        assignment: Assignment = parent.inbox.get()
+    outbox = Outbox(assignment.incumbent, parent.send)
+    for _ in _steps(assignment, lambda: not parent.inbox.empty()):
         while not parent.inbox.empty():
             outbox.take(parent.inbox.get())
-        if incumbent.settled:
+        outbox.send_news()
+        if assignment.incumbent.settled:
             break
-    outbox.send_news()
     os._exit(0)
+
+
+def _steps(assignment: Assignment, has_news: Callable[[], bool]) -> Iterator[None]:
+    if assignment.instance:
+        from bpmsched.solver.search.turns import turns
+
+        yield from turns(assignment, assignment.instance, has_news)
+    elif assignment.lowered:
+        search = LocalSearch(
+            assignment.lowered, assignment.incumbent, assignment.seed, searcher=assignment.number
+        )
+        assignment.prepare(search)
+        while True:
+            search.step()
+            yield
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from bpmsched.solver.core import IS_COMPILED
 from bpmsched.solver.search.run import find_plan
 from bpmsched.solver.settings import Search
 from bpmsched.unfolding import unfolded
-from tests.support.building import SAMPLES, bpmn, load
+from tests.support.building import SAMPLES, bpmn, first_plan, load
 from tests.support.crowds import is_planned
 
 
@@ -56,3 +56,11 @@ def test_a_worker_that_dies_is_reported_and_replaced():
 def test_no_time_is_kept_back_for_writing_until_there_is_a_plan(tmp_path):
     problem = load(tmp_path, bpmn("A:1"))
     assert find_plan(problem, unfolded(problem), Search(600, reserve=600)).makespan == 1
+
+
+def test_a_branch_that_uses_up_what_later_cases_need_is_avoided(tmp_path):
+    """C takes one of 100 in each case, so nothing is left for the quick branch."""
+    takes = "".join(f'<activity ref="{key}"><takes set="s"/></activity>' for key in "AC")
+    rules = f'<stock id="s" amount="100"/><process instances="100">{takes}</process>'
+    problem = load(tmp_path, bpmn("xor1 > A:1 > xor2; xor1 > B:9 > xor2 > C:1"), rules)
+    assert first_plan(problem).makespan == 10
