@@ -22,10 +22,8 @@ _CONFLICTS_PER_TURN = 5000
 _TURNS_BETWEEN_PROOFS = 12
 _SECONDS_PER_TURN = 0.3
 
-# Beyond these, a proof is rare enough that the core is better spent on plans.
-_MOST_ACTIVITIES_PROVED = 110
-_MOST_ACTIVITIES_PROVED_NEAR_THE_BOUND = 330
-_NEAR_THE_BOUND = 0.93
+# The share of its time that a worker gives to a proof.
+_LIKELY, _POSSIBLE, _UNLIKELY = 1.0, 0.3, 0.08
 
 
 def turns(assignment: Assignment, instance: Instance, has_news: Callable[[], bool]) -> Iterator[None]:
@@ -71,29 +69,28 @@ class _Proofs:
 
     def take_turn(self, turn: int) -> bool:
         """Tells whether it has."""
-        is_promising = self._is_promising()
+        share = self._share()
         most_rules = min(_MOST_RULES, int(self._assignment.seconds * _RULES_PER_SECOND))
-        if not is_promising:
+        if share == _UNLIKELY:
             most_rules //= 8
         if self._assignment.deadline is None:
-            return self._turn_by_work(turn, is_promising, most_rules)
-        return self._turn_by_the_clock(turn, is_promising, most_rules)
+            return self._turn_by_work(turn, share, most_rules)
+        return self._turn_by_the_clock(turn, share, most_rules)
 
-    def _turn_by_work(self, turn: int, is_promising: bool, most_rules: int) -> bool:
-        if turn % (_TURNS_BETWEEN_PROOFS * (1 if is_promising else 8)):
+    def _turn_by_work(self, turn: int, share: float, most_rules: int) -> bool:
+        if turn % round(_TURNS_BETWEEN_PROOFS / share):
             return False
         conflicts = _CONFLICTS_PER_TURN * (2 + turn // 50)
         while self.prover.attempt(conflicts, self._has_news, most_rules) == "news":
-            if self._incumbent.settled or not is_promising:
+            if self._incumbent.settled or share == _UNLIKELY:
                 break
         return True
 
-    def _turn_by_the_clock(self, turn: int, is_promising: bool, most_rules: int) -> bool:
+    def _turn_by_the_clock(self, turn: int, share: float, most_rules: int) -> bool:
         """With the user's own rules no other process searches, so this one goes on searching too."""
         is_alone = self._incumbent.best is None or self._instance.problem.own_rules
-        share = 0.08
-        if is_promising:
-            share = 0.6 if is_alone else 1.0
+        if is_alone:
+            share = min(share, 0.6)
         began = monotonic()
         if (is_alone and turn < 8) or self._seconds_spent > share * (began - self._started):
             return False
@@ -102,12 +99,14 @@ class _Proofs:
         self._seconds_spent += monotonic() - began
         return outcome != "too large"
 
-    def _is_promising(self) -> bool:
+    def _share(self) -> float:
+        """The sizes are those at which our benchmarks get proved. Sums over the ends of cases rarely are."""
         incumbent, activities = self._incumbent, self._instance.activities
-        if incumbent.best is None or activities <= _MOST_ACTIVITIES_PROVED:
-            return True
-        bound, value = (
-            incumbent.bounds[incumbent.objectives[incumbent.level]],
-            incumbent.values[incumbent.level],
-        )
-        return bound >= _NEAR_THE_BOUND * value and activities <= _MOST_ACTIVITIES_PROVED_NEAR_THE_BOUND
+        if incumbent.best is None or activities <= 40:
+            return _LIKELY
+        objective = incumbent.objectives[incumbent.level]
+        closeness = incumbent.bounds[objective] / max(1, incumbent.values[incumbent.level])
+        most = 330 if closeness > 0.85 else 160 if closeness > 0.75 else 110
+        if activities <= most and objective not in ("completion", "tardiness"):
+            return _LIKELY
+        return _POSSIBLE if activities <= 110 else _UNLIKELY
