@@ -18,7 +18,7 @@ _LONGEST_LABEL = 24
 
 
 def chart_lines(plan: Plan, problem: Problem, width: int, marks: str) -> list[str]:
-    rows = [row for row in usual_rows(plan, problem) if row.bars]
+    rows = [row for row in usual_rows(plan, problem, shown=_MOST_ROWS) if row.bars]
     if not rows or not plan.makespan:
         return []
     labels = [clipped(row.label, _LONGEST_LABEL) for row in rows[:_MOST_ROWS]]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
+from functools import cache
 from hashlib import sha256
 
 from bpmsched.model.problem import Problem
@@ -19,6 +20,7 @@ _INCIDENTAL = {
     "started",
     "reviewing",
 }
+_PLAIN = {str, int, bool, type(None)}
 
 
 def digest_of(problem: Problem) -> str:
@@ -27,12 +29,20 @@ def digest_of(problem: Problem) -> str:
 
 
 def _meaning(value: object) -> object:
-    if isinstance(value, str | int | None):
+    kind: type = type(value)
+    if kind in _PLAIN:
         return value
     if isinstance(value, tuple):
-        return [_meaning(item) for item in value]
+        return [item if type(item) in _PLAIN else _meaning(item) for item in value]
+    if (names := _meant_fields(kind)) is not None:
+        return [_meaning(getattr(value, name)) for name in names]
     if isinstance(value, Mapping):
         return [(key, _meaning(item)) for key, item in value.items()]
-    if is_dataclass(value):
-        return [_meaning(getattr(value, each.name)) for each in fields(value) if each.name not in _INCIDENTAL]
     return sorted(value) if isinstance(value, frozenset | set) else value
+
+
+@cache
+def _meant_fields(kind: type) -> list[str] | None:
+    return (
+        [each.name for each in fields(kind) if each.name not in _INCIDENTAL] if is_dataclass(kind) else None
+    )

@@ -1,6 +1,6 @@
 """The rows and bars that every Gantt chart shows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from heapq import heappop, heappush
 from itertools import pairwise
 from typing import Literal, NamedTuple
@@ -36,12 +36,13 @@ class Row:
     off: tuple[Interval, ...] = ()
 
 
-def usual_rows(plan: Plan, problem: Problem) -> list[Row]:
+def usual_rows(plan: Plan, problem: Problem, shown: int | None = None) -> list[Row]:
     staffed = any(entry.resources for entry in plan.activities)
-    return (rows_by_resource if staffed else rows_by_case)(plan, problem)
+    return rows_by_resource(plan, problem, shown) if staffed else rows_by_case(plan, problem)
 
 
-def rows_by_resource(plan: Plan, problem: Problem) -> list[Row]:
+def rows_by_resource(plan: Plan, problem: Problem, shown: int | None = None) -> list[Row]:
+    """With `shown`, only so many of the rows with work get their time off."""
     bars: dict[str, list[Bar]] = {resource.id: [] for resource in problem.resources}
     for index, entry in enumerate(plan.activities):
         own = _bars(entry, index)
@@ -52,7 +53,9 @@ def rows_by_resource(plan: Plan, problem: Problem) -> list[Row]:
                 bars.setdefault(name, []).append(Bar(since, until, "hold", index))
     if sum(not own for own in bars.values()) > _MOST_IDLE_ROWS:
         bars = {name: own for name, own in bars.items() if own}
-    names, off = resource_names(problem), time_off(problem, plan.makespan or 0)
+    wanted = set(bars) if shown is None else set([name for name in bars if bars[name]][:shown])
+    resources = tuple(resource for resource in problem.resources if resource.id in wanted)
+    names, off = resource_names(problem), time_off(replace(problem, resources=resources), plan.makespan or 0)
     unstaffed = [index for index, entry in enumerate(plan.activities) if not entry.resources]
     return [
         *(Row(names.get(name, name), own, off.get(name, ())) for name, own in bars.items()),

@@ -159,7 +159,7 @@ class Objectives:
         mean_end: float = 1.0 * self.ends / max(1, self.model.tasks)
         effort = (0.25 + 0.7 * self.slope) * self.effort * 0.001
         if objective == MAKESPAN:
-            return value + (self.totals[COMPLETION] + effort) / cases + 0.5 * mean_end
+            return value + (self.totals[COMPLETION] + effort + cases * mean_end) / min(cases, 5.0)
         if objective == TARDINESS:
             return value + self.mean_weight * (self.slope * self.totals[COMPLETION] + effort)
         if objective == OVERRUN:

@@ -17,6 +17,8 @@ class Edges:
     ends: list[int]
 
 
+_MOST_LOOKUPS = 1_000_000
+
 _earliest: WeakKeyDictionary[Instance, Edges] = WeakKeyDictionary()
 _tails: WeakKeyDictionary[Instance, list[int]] = WeakKeyDictionary()
 
@@ -80,7 +82,9 @@ def _timetable_choices(instance: Instance, work: Work) -> list[list[Timetable]]:
         for demand in work.demands
         if demand.works and demand.count and work.past is None
     )
-    return [list(dict.fromkeys(filter(None, found))) for found in needs if found and all(found)]
+    choices = [list(dict.fromkeys(filter(None, found))) for found in needs if found and all(found)]
+    # Among very many, some are nearly always at work. Leaving them out only makes the times earlier.
+    return [each for each in choices if len(each) == 1 or len(each) * len(instance.tasks) <= _MOST_LOOKUPS]
 
 
 def latest_times(instance: Instance, case_ends: Sequence[int]) -> Edges:

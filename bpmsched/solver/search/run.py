@@ -27,7 +27,7 @@ _SMALL_TURNS = 8
 _MOST_TASKS_FOR_CLINGO = 20_000
 _SECONDS_TO_SEND_A_TASK = 15e-6
 _TICK_SECONDS = 0.1
-_SECONDS_TO_FINISH_AN_ACTIVITY = 40e-6
+_SECONDS_TO_FINISH_AN_ACTIVITY = 50e-6
 
 
 class _OutOfTime(Exception):
@@ -38,9 +38,10 @@ def find_plan(problem: Problem, unfolding: Unfolding, search: Search) -> Plan:
     """The best plan found, not yet checked. Ctrl-C ends the search early."""
     started = monotonic()
     instance = compile_problem(problem, unfolding)
-    incumbent = Incumbent(
-        instance.objectives, (lower_bounds if search.shortcuts else trivial_bounds)(instance)
-    )
+    # The bounds take about as long as the compiling did, and a plan matters more.
+    has_time = not instance.is_large or 8 * (monotonic() - started) < search.seconds
+    bounds = lower_bounds(instance) if search.shortcuts and has_time else trivial_bounds(instance)
+    incumbent = Incumbent(instance.objectives, bounds)
     if search.valid_plan is not None:
         incumbent.take(judged(instance, schedule_of(instance, search.valid_plan)))
     run = _Run(instance, incumbent, search, started)
