@@ -2,6 +2,7 @@
 
 import sys
 
+from bpmsched.solver.core import IS_COMPILED
 from bpmsched.unfolding import unfolded
 from tests.support.building import solve_on
 from tests.support.cpsat import optimum
@@ -13,7 +14,8 @@ def compare(seed):
     problem = random_problem(seed)
     expected = optimum(problem, unfolded(problem))
     ways = [("difference", False), (None, True)] + [("grid", False)] * (not has_long_horizon(seed))
-    for way in ways:
+    # The ways without shortcuts do not use the core, so one run of them is enough.
+    for way in ways if IS_COMPILED else [(None, True)]:
         plan = solve_on(problem, *way)
         assert (plan.status, plan.objectives) == (
             ("optimal", expected) if expected else ("infeasible", {})
