@@ -15,11 +15,13 @@ def solve_with_cpsat(project: Project, seconds: float) -> Result:
     return best_of_workers(_model(project), seconds)
 
 
-def best_of_workers(model: cp_model.CpModel, seconds: float) -> Result:
+def best_of_workers(model: cp_model.CpModel, seconds: float, probes: bool = True) -> Result:
     results = []
     for workers in (8, 2):
         solver = cp_model.CpSolver()
         solver.parameters.num_workers, solver.parameters.max_time_in_seconds = workers, seconds
+        if not probes:
+            solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
         started = monotonic()
         status = solver.solve(model)
         value = round(solver.objective_value) if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None

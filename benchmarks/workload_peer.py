@@ -15,7 +15,8 @@ from bpmsched.unfolding import unfolded
 
 
 def solve_workload(problem: Problem, first: Plan, seconds: float) -> Result:
-    return best_of_workers(_Model(problem, first).model, seconds)
+    """With probing, its presolve would use up the time."""
+    return best_of_workers(_Model(problem, first).model, seconds, probes=False)
 
 
 class _Model:
@@ -83,7 +84,8 @@ class _Model:
         model, activity = self.model, case.process.activities[key]
         hint = self._hints[case.process.id, case.instance, key]
         model.add_hint(starts[key], hint.start)
-        size, picks, paces = self._time() if activity.paces else activity.duration, {}, []
+        lengths = cp_model.Domain.from_values([activity.duration, *activity.paces.values()])
+        size, picks, paces = model.new_int_var_from_domain(lengths, ""), {}, []
         model.add(starts[key] + size == ends[key])
         listed = iter(hint.resources)
         for need in activity.needs:
@@ -95,14 +97,21 @@ class _Model:
             )
             own = {name: model.new_bool_var("") for name in need.set.members}
             model.add(sum(own.values()) == need.count)
+            is_paced = not activity.paces.keys().isdisjoint(own)
             self._loads[need.set.members].append((model.new_interval_var(*span, ""), need.count))
             for name, pick in own.items():
                 model.add_hint(pick, name in team)
-                self._uses[name].append(model.new_optional_interval_var(*span, pick, ""))
-                if activity.paces.keys() & own.keys():
-                    paces.append(activity.paces.get(name, activity.duration) * pick)
+                pace = activity.paces.get(name, activity.duration)
+                if is_paced:
+                    paces.append(pace * pick)
+                if is_paced and need.count == 1:
+                    model.add(size == pace).only_enforce_if(pick)
+                    interval = model.new_optional_fixed_size_interval_var(starts[key], pace, pick, "")
+                else:
+                    interval = model.new_optional_interval_var(*span, pick, "")
+                self._uses[name].append(interval)
             picks |= own
-        if paces:
+        if any(need.count > 1 for need in activity.needs) and paces:
             model.add_max_equality(size, paces)
         return picks
 
