@@ -8,9 +8,8 @@ from collections.abc import Mapping, Sequence
 
 from bpmsched.solver.core.native import Int, Ints, Memory, c_class
 
-# The kinds of demand.
+# The kinds of demand. Kind 1 blocks: it keeps its resources, but does not work with them.
 WORKS: Int = 0
-BLOCKS: Int = 1
 TAKES: Int = 2
 GIVES: Int = 3
 
