@@ -53,6 +53,7 @@ class Wishes:
 
     semicolons: bool = False
     calendar_of: str | None = None
+    colour_by: str | None = None
 
 
 def format_of(path: Path) -> Format:

@@ -4,13 +4,16 @@ A model gives nets, and may give settings too. A resource file gives settings al
 id or a name, as the user wrote it.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
 from typing import Literal
 
+from bpmsched.importers.tables import Sheet
 from bpmsched.model.calendars import Shift
 from bpmsched.model.messages import NOWHERE, Assumption, Source
+from bpmsched.model.named_cases import CaseColumn, NamedCase
 from bpmsched.model.net import Net
 from bpmsched.model.problem import Aggregate
 from bpmsched.model.rules import BoundKind, Take
@@ -160,6 +163,25 @@ class DutyDraft:
 
 
 @dataclass
+class CaseDraft:
+    name: str
+    release: Moment | None = None
+    due: Moment | None = None
+    deadline: Moment | None = None
+    weight: Fraction | None = None
+    cancelled: bool = False
+    attributes: dict[str, str] = field(default_factory=dict)
+    durations: list[tuple[str, Span, Source]] = field(default_factory=list)
+    """Each with a reference to its activity."""
+    branches: list[tuple[str, Source]] = field(default_factory=list)
+    """References to those that it takes."""
+    cells: dict[str, str] = field(default_factory=dict)
+    """Its row as it was written, by title."""
+    source: Source = NOWHERE
+    """Its parts are `release`, `due`, `deadline` and the name of each attribute."""
+
+
+@dataclass
 class ProcessSettings:
     ref: str | None
     instances: int | None = None
@@ -173,6 +195,7 @@ class ProcessSettings:
     repeats: list[tuple[str, int, Source]] = field(default_factory=list)
     probabilities: list[tuple[str, Fraction, Source]] = field(default_factory=list)
     source: Source = NOWHERE
+    cases: list[CaseDraft] = field(default_factory=list)
 
 
 @dataclass
@@ -199,6 +222,10 @@ class Settings:
     start: date | None = None
     zone: tuple[str, Source] | None = None
     calendars: list[CalendarDraft] = field(default_factory=list)
+    columns: list[CaseColumn] = field(default_factory=list)
+    """Those of a table of cases. With any, its rows are all the cases there are."""
+    case_sheet: Sheet | None = None
+    """A workbook's sheet Cases, which can only be read beside the models."""
     assumptions: list[Assumption] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     """About what had to be left out. They are raised together with those of the assembly."""
@@ -236,6 +263,11 @@ class ProcessDraft:
     """The ids and names of all the pools that it joins."""
     calls: frozenset[str] = frozenset()
     """The folded ids and names of the processes that it calls."""
+    variables: dict[str, list[str]] = field(default_factory=dict)
+    """What its conditions and loop cardinalities read, each with phrases such as `the choice "Large?"`."""
+    net_for: Callable[[NamedCase, list[Assumption]], Net | None] | None = None
+    """Gives a case the net with as many copies as its attributes say, or None for the usual one. Cases with
+    equal numbers get one object."""
 
 
 @dataclass

@@ -6,8 +6,8 @@ from fractions import Fraction
 from bpmsched.importers.draft import Span
 from bpmsched.model.clock import SECONDS
 from bpmsched.model.names import tidy
+from bpmsched.model.values import NUMBER, parse_number
 
-_NUMBER = r"\d{1,100}(?:[.,]\d{1,18})?|\.\d{1,18}"
 _SPELLINGS = {
     ("second", Fraction(1, 1000)): "ms millisecond milliseconds",
     ("second", Fraction(1)): "s sec secs second seconds sek sekunde sekunden",
@@ -19,7 +19,7 @@ _SPELLINGS = {
     ("day", Fraction(365)): "y yr year years jahr jahre",
 }
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
-_PART = re.compile(rf"({_NUMBER})\s*({'|'.join(sorted(_UNITS, key=len, reverse=True))})(?![^\W\d])\.?", re.I)
+_PART = re.compile(rf"({NUMBER})\s*({'|'.join(sorted(_UNITS, key=len, reverse=True))})(?![^\W\d])\.?", re.I)
 _SMALL_NUMBERS = """one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen
     sixteen seventeen eighteen nineteen"""
 _NUMBER_WORDS = {
@@ -39,22 +39,12 @@ THOUSANDS = "A comma before three digits is read as a decimal comma, not as thou
 _ISO_UNITS = ("year", "month", "week", "day", "hour", "minute", "second")
 _ISO = re.compile(
     "P"
-    + "".join(f"(?:({_NUMBER}){mark})?" for mark in "YMWD")
+    + "".join(f"(?:({NUMBER}){mark})?" for mark in "YMWD")
     + "(?:T"
-    + "".join(f"(?:({_NUMBER}){mark})?" for mark in "HMS")
+    + "".join(f"(?:({NUMBER}){mark})?" for mark in "HMS")
     + ")?",
     re.I,
 )
-
-
-def parse_number(text: str) -> Fraction | None:
-    """With a decimal point or a decimal comma."""
-    text = text.strip()
-    return (
-        Fraction(text.replace(",", "."))
-        if re.fullmatch(rf"[+-]?(?:{_NUMBER})(?:[eE][+-]?\d\d?)?", text)
-        else None
-    )
 
 
 def may_be_thousands(text: str) -> bool:

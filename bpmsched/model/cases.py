@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 
 from bpmsched.model.messages import Assumption
 from bpmsched.model.net import Branch
-from bpmsched.model.problem import Process
+from bpmsched.model.problem import Activity, Process
 
 
 @dataclass(frozen=True)
@@ -111,11 +112,29 @@ class Case:
     """Cases with the same choices left share one object."""
     release: int = 0
     """When the initial tokens arrive."""
+    tailored: Mapping[str, Activity] | None = None
+    """All activities of the process, where its own durations or needs change any. Cases that are alike in
+    these share one mapping, and those that are alike in one activity share that object."""
+
+    @property
+    def activities(self) -> Mapping[str, Activity]:
+        return self.tailored or self.process.activities
+
+    @property
+    def name(self) -> str:
+        return self.process.case_name(self.instance)
+
+    @property
+    def weight(self) -> Fraction:
+        """What it counts in `flowtime` and `wip`. A due date has a weight of its own."""
+        named = self.process.named_case(self.instance)
+        return named.weight if named else Fraction(1)
 
 
 @dataclass(frozen=True, eq=False)
 class Unfolding:
     cases: tuple[Case, ...]
+    """Without those that are cancelled."""
     assumptions: tuple[Assumption, ...] = ()
 
 

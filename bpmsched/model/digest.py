@@ -1,7 +1,7 @@
 """A short name for what a problem means, so that a stored proof is not taken for that of another."""
 
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import MISSING, fields, is_dataclass
 from functools import cache
 from hashlib import sha256
 
@@ -19,6 +19,34 @@ _INCIDENTAL = {
     "earlier",
     "started",
     "reviewing",
+    "cells",
+    "columns",
+}
+# How many fields each type had when digests were first stored. A later field counts only where it is used,
+# so that those digests stay right.
+_FIRST_FIELDS = {
+    "Activity": 11,
+    "Binding": 4,
+    "Bound": 6,
+    "Branch": 8,
+    "Break": 4,
+    "Calendar": 4,
+    "Clock": 3,
+    "Due": 3,
+    "DurationOverride": 4,
+    "Need": 5,
+    "Net": 9,
+    "OwnRules": 4,
+    "Place": 3,
+    "Problem": 15,
+    "Process": 14,
+    "Resource": 7,
+    "ResourceSet": 2,
+    "Separation": 4,
+    "Stock": 5,
+    "StockChange": 3,
+    "Take": 3,
+    "Transition": 15,
 }
 _PLAIN = {str, int, bool, type(None)}
 
@@ -34,15 +62,30 @@ def _meaning(value: object) -> object:
         return value
     if isinstance(value, tuple):
         return [item if type(item) in _PLAIN else _meaning(item) for item in value]
-    if (names := _meant_fields(kind)) is not None:
-        return [_meaning(getattr(value, name)) for name in names]
+    if is_dataclass(kind):
+        first, later = _meant_fields(kind)
+        meant = [_meaning(getattr(value, name)) for name in first]
+        for name, default in later:
+            if (item := getattr(value, name)) != default:
+                meant.append((name, _meaning(item)))
+        return meant
     if isinstance(value, Mapping):
         return [(key, _meaning(item)) for key, item in value.items()]
     return sorted(value) if isinstance(value, frozenset | set) else value
 
 
 @cache
-def _meant_fields(kind: type) -> list[str] | None:
-    return (
-        [each.name for each in fields(kind) if each.name not in _INCIDENTAL] if is_dataclass(kind) else None
-    )
+def _meant_fields(kind: type) -> tuple[list[str], list[tuple[str, object]]]:
+    """The names of the first fields, and those of the later ones with their defaults."""
+    first: list[str] = []
+    later: list[tuple[str, object]] = []
+    for number, each in enumerate(fields(kind)):
+        if each.name in _INCIDENTAL:
+            continue
+        if number < _FIRST_FIELDS.get(kind.__name__, 0):
+            first.append(each.name)
+        else:
+            later.append(
+                (each.name, each.default if each.default_factory is MISSING else each.default_factory())
+            )
+    return first, later

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import Generic, TypeVar
 
 from bpmsched.model.messages import InputError, Source, listing
@@ -20,6 +21,12 @@ def tidy(text: str | None) -> str:
 
 def fold(text: str) -> str:
     return tidy(unicodedata.normalize("NFKC", text).casefold())
+
+
+@lru_cache(maxsize=4096)
+def attribute_key(name: str) -> str:
+    """The title `Order value` is the variable `order_value` or `orderValue` of a condition."""
+    return re.sub(r"[\s_-]", "", fold(name))
 
 
 def did_you_mean(word: str, candidates: Iterable[str]) -> str:

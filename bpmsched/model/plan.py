@@ -33,6 +33,8 @@ class Entry:
     """When it is worked on, if it pauses."""
     critical: bool = False
     """It is part of the critical chain."""
+    case: str = ""
+    """The name of its case, or its number as text."""
 
     @property
     def working(self) -> tuple[tuple[int, int], ...]:
@@ -44,6 +46,23 @@ class Entry:
         if not self.stretches:
             return max(0, self.end - self.start)
         return sum(end - start for start, end in self.stretches)
+
+
+@dataclass(frozen=True)
+class PlannedCase:
+    process: str
+    instance: int
+    case: str
+    """Its name, or its number as text."""
+    release: int
+    due: int | None
+    """The earliest, if it has several."""
+    start: int | None
+    """Of its first activity, if it has any."""
+    end: int
+    """Of its last activity or timer."""
+    late: int
+    """How long after its due date it ends, else 0."""
 
 
 @dataclass(frozen=True)
@@ -90,6 +109,8 @@ class Plan:
     """The search was stopped by Ctrl-C."""
     digest: str | None = None
     """Of the problem that its bound and proofs are about."""
+    cases: tuple[PlannedCase, ...] = ()
+    """Process by process, in the order of their rows. Cancelled ones are left out."""
 
 
 @dataclass(frozen=True)

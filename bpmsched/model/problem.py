@@ -7,6 +7,7 @@ from typing import Literal
 
 from bpmsched.model.clock import SECONDS, Clock
 from bpmsched.model.messages import NOWHERE, Assumption, Source
+from bpmsched.model.named_cases import CaseColumn, NamedCase
 from bpmsched.model.net import Net
 from bpmsched.model.options import Options
 from bpmsched.model.plan import Entry
@@ -18,6 +19,7 @@ from bpmsched.model.rules import (
     DurationOverride,
     Need,
     OwnRules,
+    Per,
     Separation,
     StockChange,
     Take,
@@ -83,6 +85,17 @@ class Process:
     dues: tuple[Due, ...] = ()
     started: Mapping[int, Mapping[str, int]] = field(default_factory=dict)
     """For each case, how often each activity has started already."""
+    named_cases: tuple[NamedCase, ...] = ()
+    """One for each instance, or none if the cases are only numbered."""
+    rules: tuple[Per, ...] = ()
+
+    def named_case(self, instance: int) -> NamedCase | None:
+        return self.named_cases[instance - 1] if 1 <= instance <= len(self.named_cases) else None
+
+    def case_name(self, instance: int) -> str:
+        """Its name, or its number as text."""
+        named = self.named_case(instance)
+        return named.name if named else str(instance)
 
 
 @dataclass(frozen=True)
@@ -90,7 +103,7 @@ class Document:
     """A file as it was read, so that an export can edit it and no output overwrites it."""
 
     path: str
-    kind: Literal["bpmn", "pnml", "facts", "resources"]
+    kind: Literal["bpmn", "pnml", "facts", "resources", "cases"]
     data: bytes = field(repr=False)
     processes: tuple[str, ...] = ()
 
@@ -117,6 +130,13 @@ class Problem:
     """What started before this time in the earlier plan stays, and nothing else starts before it."""
     reviewing: bool = False
     """The earlier plan is the very one that is checked or exported, so it tells nothing of what moved."""
+    columns: tuple[CaseColumn, ...] = ()
+    """Those of the table of cases, in its order."""
+
+    def case_phrase(self, process: Process, instance: int) -> str:
+        """How a message names a case: `case A-17`, and among several processes `case 3 of "Order"`."""
+        phrase = f"case {process.case_name(instance)}"
+        return f'{phrase} of "{process.name}"' if len(self.processes) > 1 else phrase
 
     @property
     def duties(self) -> list[Separation | Binding]:

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from bpmsched.model.calendars import Calendar
 from bpmsched.model.messages import NOWHERE, Source
+from bpmsched.model.names import attribute_key
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,10 @@ class Resource:
     """Per hour worked, or per unit if time is abstract."""
     calendars: tuple[Calendar, ...] = ()
     """It works only when all of these allow."""
+
+    def attribute(self, name: str) -> str | None:
+        key = attribute_key(name)
+        return next((value for own, value in self.attributes.items() if attribute_key(own) == key), None)
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,8 @@ class Need:
     works: bool = True
     """False for `blocks`: held but not used, so breaks, durations and duties do not concern them."""
     source: Source = NOWHERE
+    match: str | None = None
+    """An attribute. In a case that has it, only the members with the case's value will do."""
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,8 @@ class Take:
     branch: str
     instance: int | None = None
     source: Source = NOWHERE
+    attribute: str | None = None
+    """With one, it was stated for all cases with some value of it, and holds only if the case gets there."""
 
 
 @dataclass(frozen=True)
@@ -109,6 +113,16 @@ class Due:
     time: int
     weight: Fraction = Fraction(1)
     instance: int | None = None
+
+
+@dataclass(frozen=True)
+class Per:
+    """An activity takes this much longer for each unit of an attribute of its case."""
+
+    activity: str
+    attribute: str
+    time: Fraction
+    source: Source = NOWHERE
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from bpmsched.model.limits import MOST_STEPS
 from bpmsched.model.messages import Assumption
 from bpmsched.model.problem import Problem, Process
 from bpmsched.model.rules import Take
+from bpmsched.model.tailoring import Tailor
 from bpmsched.unfolding.attempts import Attempts, too_large
 from bpmsched.unfolding.choosing import Chooser
 from bpmsched.unfolding.runs import Runs
@@ -30,11 +31,14 @@ def unfolded(problem: Problem) -> Unfolding:
 def _unfold(problem: Problem) -> Unfolding:
     assumptions: list[Assumption] = []
     cases: list[Case] = []
-    steps = 0
+    steps, resources = 0, {resource.id: resource for resource in problem.resources}
     with _deep_recursion():
         for process in problem.processes:
-            for instance, net in enumerate(_nets_of(process, problem.options.branches, assumptions), 1):
-                cases.append(Case(process, instance, net, process.releases.get(instance, 0)))
+            tailor = Tailor(process, resources)
+            for instance, net in _nets_of(process, problem.options.branches, assumptions):
+                named = process.named_case(instance)
+                tailored = tailor.activities(named) if named else None
+                cases.append(Case(process, instance, net, process.releases.get(instance, 0), tailored))
                 steps += len(net.steps)
                 if steps > MOST_STEPS:
                     raise too_large(process)
@@ -43,12 +47,16 @@ def _unfold(problem: Problem) -> Unfolding:
     return Unfolding(tuple(cases), tuple(dict.fromkeys(assumptions)))
 
 
-def _nets_of(process: Process, mode: str | None, assumptions: list[Assumption]) -> Iterator[CaseNet]:
+def _nets_of(
+    process: Process, mode: str | None, assumptions: list[Assumption]
+) -> Iterator[tuple[int, CaseNet]]:
     pins: dict[int | None, list[Take]] = defaultdict(list)
     for take in process.takes:
         pins[take.instance].append(take)
     known: dict[object, tuple[Runs, Chooser] | CaseNet] = {}
     for instance in range(1, process.instances + 1):
+        if (named := process.named_case(instance)) and named.cancelled:
+            continue
         initial = process.net.initial_by_instance.get(instance, process.net.initial)
         takes = [*pins[None], *pins[instance]]
         taken = frozenset(take.branch for take in takes)
@@ -57,9 +65,12 @@ def _nets_of(process: Process, mode: str | None, assumptions: list[Assumption]) 
             known[key] = result if isinstance(result, CaseNet) else (result, Chooser(result, mode))
         found = known[key]
         yield (
-            found
-            if isinstance(found, CaseNet)
-            else found[0].net(found[1].allowed(takes, process.started.get(instance, {})))
+            instance,
+            (
+                found
+                if isinstance(found, CaseNet)
+                else found[0].net(found[1].allowed(takes, process.started.get(instance, {})))
+            ),
         )
 
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from bpmsched.importers.assembly.report import Report
 from bpmsched.importers.draft import Condition, ResourceDraft, SetDraft, Settings, StockDraft
-from bpmsched.importers.times import parse_number
 from bpmsched.model.calendars import Calendar
 from bpmsched.model.limits import MOST_UNITS
 from bpmsched.model.messages import InputError, Source
 from bpmsched.model.names import Directory, did_you_mean, fold
 from bpmsched.model.resources import Resource, ResourceSet, Stock
+from bpmsched.model.values import parse_number
 
 _COMPARISONS = {"above": operator.gt, "below": operator.lt, "at-least": operator.ge, "at-most": operator.le}
 

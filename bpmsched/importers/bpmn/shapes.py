@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from bpmsched.importers.times import parse_number
 from bpmsched.importers.xml import Element, attribute, child
+from bpmsched.model.values import parse_number
 
 
 class Box(NamedTuple):

@@ -12,10 +12,10 @@ from bpmsched.importers.bpmn.roles import Roles
 from bpmsched.importers.bpmn.starts import alternatives, entry_nodes
 from bpmsched.importers.bpmn.wiring import Wiring, flows_after, input_places, limit_copies
 from bpmsched.importers.draft import ActivityDraft, Span
-from bpmsched.importers.times import parse_number
 from bpmsched.importers.xml import attribute, child, text_of
 from bpmsched.model.messages import Assumption, InputError
 from bpmsched.model.net import END, Branch, Net, Place
+from bpmsched.model.values import parse_number
 
 _DEEPEST = 100
 

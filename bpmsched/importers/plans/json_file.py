@@ -6,11 +6,11 @@ from dataclasses import fields
 from datetime import datetime
 from typing import Any, TypeVar, cast, get_args
 
-from bpmsched.importers.times import parse_number
 from bpmsched.model.clock import Clock
 from bpmsched.model.messages import InputError, Source
 from bpmsched.model.options import Options
 from bpmsched.model.plan import FORMAT, Entry, LeftOut, Plan, Status, TakenBranch
+from bpmsched.model.values import parse_number
 
 T = TypeVar("T")
 

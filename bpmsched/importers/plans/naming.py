@@ -3,11 +3,11 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from bpmsched.importers.times import parse_number
 from bpmsched.model.messages import Source
 from bpmsched.model.names import Directory
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Problem
+from bpmsched.model.values import parse_number
 
 
 class Names(Directory[str]):

@@ -9,7 +9,6 @@ from bpmsched.importers.plans.naming import ProblemNames
 from bpmsched.importers.plans.table_times import EDGES, TableTimes, whole_number
 from bpmsched.importers.tables import Record, Sheet, Table, csv_table, heading, read_workbook
 from bpmsched.importers.text import decode_text, is_workbook
-from bpmsched.importers.times import parse_number
 from bpmsched.model.calendars import outside
 from bpmsched.model.cells import items_of, pairs_of, unguarded
 from bpmsched.model.clock import Clock
@@ -19,6 +18,7 @@ from bpmsched.model.options import Options
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Problem
 from bpmsched.model.time_off import time_off
+from bpmsched.model.values import parse_number
 
 _KEYS = "process instance activity name occurrence start end start_at end_at resources stock held stretches"
 _COLUMNS = {heading(key): key for key in _KEYS.split()}

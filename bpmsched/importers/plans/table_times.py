@@ -7,9 +7,9 @@ from datetime import date, datetime
 
 from bpmsched.importers.dates import DAY_OR_MONTH, cell_dates, date_readings, midnight
 from bpmsched.importers.tables import Record
-from bpmsched.importers.times import parse_number
 from bpmsched.model.clock import SECONDS, Clock
 from bpmsched.model.limits import MOST_TIME
+from bpmsched.model.values import parse_number
 
 EDGES = ("start", "end")
 

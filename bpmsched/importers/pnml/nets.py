@@ -10,10 +10,10 @@ from bpmsched.importers.draft import ActivityDraft, ModelDraft, ProcessDraft
 from bpmsched.importers.pnml import woped
 from bpmsched.importers.pnml.labels import label
 from bpmsched.importers.pnml.timing import Timing, is_silent, weight_of
-from bpmsched.importers.times import parse_number
 from bpmsched.importers.xml import Element, attribute, child, children, local_name, source_of, text_of
 from bpmsched.model.messages import Assumption, InputError
 from bpmsched.model.net import Marking, Net, Place, Transition
+from bpmsched.model.values import parse_number
 
 _ARCS = ("arc", "inputArc", "outputArc", "inhibitorArc", "transportArc")
 _COLOURED = (

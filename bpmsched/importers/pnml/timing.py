@@ -7,9 +7,10 @@ from math import exp
 from bpmsched.importers.draft import Span
 from bpmsched.importers.pnml.labels import label, tool_data
 from bpmsched.importers.simulation import MEAN, UNREADABLE
-from bpmsched.importers.times import parse_number, parse_span, span_in
+from bpmsched.importers.times import parse_span, span_in
 from bpmsched.importers.xml import Element, attribute, child, children, source_of, text_of
 from bpmsched.model.messages import Assumption, InputError
+from bpmsched.model.values import parse_number
 
 _WOPED_UNITS = ("second", "minute", "hour", "day", "week", "month", "year")
 _EARLIEST = "A firing interval counts as its lower end"

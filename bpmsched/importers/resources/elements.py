@@ -16,11 +16,12 @@ from bpmsched.importers.dates import (
 )
 from bpmsched.importers.resources.grammar import Locate, mend
 from bpmsched.importers.resources.sheets import TESTS
-from bpmsched.importers.times import THOUSANDS, may_be_thousands, parse_number, parse_span
+from bpmsched.importers.times import THOUSANDS, may_be_thousands, parse_span
 from bpmsched.importers.xml import Element, attribute, children, local_name, text_of
 from bpmsched.model.limits import MOST_TIME
 from bpmsched.model.messages import Assumption, Source
 from bpmsched.model.rules import BoundKind, Take
+from bpmsched.model.values import parse_number
 
 _MOMENTS = ("from", "to", "earliest", "latest", "strictly", "at")
 _NUMBERS = (*_MOMENTS, "duration", "value", "every", "cost", "weight")

@@ -5,9 +5,9 @@ from fractions import Fraction
 from bpmsched.importers import draft
 from bpmsched.importers.dates import parse_date, simulated_shifts
 from bpmsched.importers.simulation import ANY_HOUR, MEAN, ONE_CASE
-from bpmsched.importers.times import parse_number
 from bpmsched.importers.xml import Element, attribute, child, children, source_of, text_of
 from bpmsched.model.messages import Assumption
+from bpmsched.model.values import parse_number
 
 
 def read(root: Element, file: str, settings: draft.Settings) -> None:

@@ -7,10 +7,11 @@ from fractions import Fraction
 from bpmsched.importers import draft
 from bpmsched.importers.dates import parse_date, parse_weekdays, shifts_of
 from bpmsched.importers.simulation import MEAN, ONE_CASE, UNREADABLE
-from bpmsched.importers.times import parse_number, parse_span, span_in
+from bpmsched.importers.times import parse_span, span_in
 from bpmsched.importers.xml import Element, attribute, child, children, local_name, source_of
 from bpmsched.model.clock import SECONDS
 from bpmsched.model.messages import Assumption
+from bpmsched.model.values import parse_number
 
 _AVERAGED = {"UniformDistribution": ("min", "max"), "TriangularDistribution": ("min", "mode", "max")}
 _DATA = ("{*}Probability", "{*}ProcessingTime", "{*}Selection", "{*}Quantity", "{*}UnitCost", "{*}Calendar")

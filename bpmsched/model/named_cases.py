@@ -1,0 +1,59 @@
+"""The user's own cases: the rows of their table, or the elements `<case>`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import Literal
+
+from bpmsched.model.messages import NOWHERE, Source
+from bpmsched.model.names import attribute_key
+from bpmsched.model.net import Net
+from bpmsched.model.rules import Take
+
+ColumnKind = Literal[
+    "case", "process", "release", "due", "weight", "deadline", "status", "activity", "gateway", "attribute"
+]
+
+
+@dataclass(frozen=True)
+class NamedCase:
+    """Its release, due date and deadline are among the rules of its process, under its number."""
+
+    name: str
+    weight: Fraction = Fraction(1)
+    attributes: Mapping[str, str] = field(default_factory=dict)
+    """Under their names as written. None is empty."""
+    durations: Mapping[str, int] = field(default_factory=dict)
+    """By the id of an activity. Each replaces the activity's own and those of its resources."""
+    branches: tuple[Take, ...] = ()
+    """What its columns for gateways say. They beat every other way to settle those choices."""
+    pausing: frozenset[str] = frozenset()
+    """The activities that pause in this case alone, since they fit no stretch of working time."""
+    cancelled: bool = False
+    net: Net | None = None
+    """Its own, where its attributes give the number of copies of an activity."""
+    cells: Mapping[str, str] = field(default_factory=dict)
+    """Its row as the user wrote it, by the titles of `Problem.columns`."""
+    source: Source = NOWHERE
+
+    def attribute(self, name: str) -> str | None:
+        return self._attributes_by_key.get(attribute_key(name))
+
+    @cached_property
+    def _attributes_by_key(self) -> dict[str, str]:
+        return {attribute_key(name): value for name, value in self.attributes.items()}
+
+
+@dataclass(frozen=True)
+class CaseColumn:
+    """How a column of the table of cases was read."""
+
+    title: str
+    kind: ColumnKind
+    uses: tuple[str, ...] = ()
+    """Phrases such as `the duration of "Turn"`, for each thing that an activity's, gateway's or attribute's
+    column decides."""
+    source: Source = NOWHERE
+    attribute: str = ""
+    """The name of its attribute, which is `Amount` for the title `Amount (EUR)`."""

@@ -1,0 +1,90 @@
+"""The activities of a named case, with its own durations and the resources that match it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from math import ceil
+
+from bpmsched.model.named_cases import NamedCase
+from bpmsched.model.problem import Activity, Process
+from bpmsched.model.resources import Resource, ResourceSet
+from bpmsched.model.rules import Need, Per
+from bpmsched.model.values import is_among, parse_number
+
+
+class Tailor:
+    """Cases that are alike get the same objects, which is how the solver knows that they are."""
+
+    def __init__(self, process: Process, resources: Mapping[str, Resource]) -> None:
+        self._process, self._resources = process, resources
+        self._rates: dict[str, list[Per]] = {}
+        for rule in process.rules:
+            if isinstance(rule, Per):
+                self._rates.setdefault(rule.activity, []).append(rule)
+        self._matched = {
+            key: [need.match for need in activity.needs if need.match]
+            for key, activity in process.activities.items()
+            if any(need.match for need in activity.needs)
+        }
+        self._variants: dict[object, Activity] = {}
+        self._equals: dict[Activity, Activity] = {}
+        self._mappings: dict[object, Mapping[str, Activity]] = {}
+        self._sets: dict[tuple[ResourceSet, str, str], ResourceSet] = {}
+
+    def activities(self, case: NamedCase) -> Mapping[str, Activity] | None:
+        """None if they are those of its process."""
+        usual = self._process.activities
+        changed = self.changed(case)
+        if not changed:
+            return None
+        key = frozenset(map(id, changed.values()))
+        if key not in self._mappings:
+            self._mappings[key] = {**usual, **changed}
+        return self._mappings[key]
+
+    def changed(self, case: NamedCase) -> dict[str, Activity]:
+        """Those that differ from the usual ones."""
+        usual, found = self._process.activities, {}
+        for key in dict.fromkeys((*self._rates, *self._matched, *case.durations, *case.pausing)):
+            if key not in usual:
+                continue
+            values = tuple(map(case.attribute, self._matched.get(key, ())))
+            traits = (key, case.durations.get(key), self._extra(key, case), key in case.pausing, values)
+            if traits not in self._variants:
+                self._equals.setdefault(usual[key], usual[key])
+                variant = self._variant(usual[key], case)
+                self._variants[traits] = self._equals.setdefault(variant, variant)
+            if self._variants[traits] is not usual[key]:
+                found[key] = self._variants[traits]
+        return found
+
+    def _extra(self, activity: str, case: NamedCase) -> int:
+        total = Fraction(0)
+        for rule in self._rates.get(activity, ()):
+            total += rule.time * (parse_number(case.attribute(rule.attribute) or "") or 0)
+        return ceil(total)
+
+    def _variant(self, activity: Activity, case: NamedCase) -> Activity:
+        duration, overrides, extra = activity.duration, activity.overrides, self._extra(activity.id, case)
+        if activity.id in case.durations:
+            duration, overrides = case.durations[activity.id], ()
+        return replace(
+            activity,
+            duration=duration + extra,
+            overrides=tuple(replace(each, duration=each.duration + extra) for each in overrides),
+            needs=tuple(self._need(need, case) for need in activity.needs),
+            pausable=activity.pausable or activity.id in case.pausing,
+        )
+
+    def _need(self, need: Need, case: NamedCase) -> Need:
+        if need.match is None or (value := case.attribute(need.match)) is None:
+            return need
+        key = (need.set, need.match, value)
+        if key not in self._sets:
+            members = tuple(
+                member
+                for member in need.set.members
+                if is_among(value, self._resources[member].attribute(need.match))
+            )
+            self._sets[key] = ResourceSet(f"{need.set.id} with {need.match} {value}", members)
+        return need if self._sets[key].members == need.set.members else replace(need, set=self._sets[key])
