@@ -7,7 +7,7 @@ from bpmsched.checker.flow import replay
 from bpmsched.checker.needs import staffing
 from bpmsched.checker.records import CaseRecord, Record, match_entries
 from bpmsched.model.cases import Firing, Unfolding
-from bpmsched.model.outcome import describe
+from bpmsched.model.outcome import describe, planned_cases
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 
@@ -43,10 +43,13 @@ def firings_if_valid(plan: Plan, problem: Problem, unfolding: Unfolding) -> list
 
 
 def measured(plan: Plan, problem: Problem, unfolding: Unfolding) -> Plan:
-    """A valid plan with the holds, branches and figures that follow from its entries."""
+    """A valid plan with the holds, branches, cases and figures that follow from its entries."""
     cases, entries = _examine(plan, problem, unfolding)[0], list(plan.activities)
-    for record, held in (each for case in cases for each in occupation.holds(case)):
-        entries[record.index] = replace(record.entry, held=held)
+    for case in cases:
+        name = case.case.name
+        for record, held in occupation.holds(case):
+            if (record.entry.held, record.entry.case) != (held, name):
+                entries[record.index] = replace(record.entry, held=held, case=name)
     runs = [
         {*(firing.step for firing in case.silent), *(r.step or 0 for r in case.records)} for case in cases
     ]
@@ -59,6 +62,7 @@ def measured(plan: Plan, problem: Problem, unfolding: Unfolding) -> Plan:
         activities=tuple(entries),
         branches=branches,
         left_out=left_out,
+        cases=planned_cases(unfolding, entries, [case.end for case in cases]),
     )
 
 

@@ -1,10 +1,10 @@
-"""Names the branches that a plan takes, and the activities that it leaves out."""
+"""What a plan comes to: the branches that it takes, the activities that it leaves out, and its cases."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from bpmsched.model.cases import Unfolding
-from bpmsched.model.plan import LeftOut, TakenBranch
+from bpmsched.model.plan import Entry, LeftOut, PlannedCase, TakenBranch
 
 
 def describe(
@@ -29,3 +29,27 @@ def describe(
     return tuple(branches), tuple(
         LeftOut(*key[:3], tuple(instances), key[3]) for key, instances in missing.items()
     )
+
+
+def planned_cases(
+    unfolding: Unfolding, entries: Iterable[Entry], ends: Sequence[int]
+) -> tuple[PlannedCase, ...]:
+    """`ends` has the end of each case, which a timer can put after its last entry."""
+    starts: dict[tuple[str, int], int] = {}
+    for entry in entries:
+        key = (entry.process, entry.instance)
+        if key not in starts or entry.start < starts[key]:
+            starts[key] = entry.start
+    dues: dict[tuple[str, int | None], list[int]] = defaultdict(list)
+    for process in {case.process.id: case.process for case in unfolding.cases}.values():
+        for rule in process.dues:
+            dues[process.id, rule.instance].append(rule.time)
+    planned = []
+    for case, end in zip(unfolding.cases, ends, strict=True):
+        key = (case.process.id, case.instance)
+        due = min([*dues[case.process.id, None], *dues[key]], default=None)
+        late = 0 if due is None else max(0, end - due)
+        planned.append(
+            PlannedCase(*key, case.name, case.release, due=due, start=starts.get(key), end=end, late=late)
+        )
+    return tuple(planned)

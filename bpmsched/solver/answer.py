@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from bpmsched.model.cases import Firing, Unfolding
-from bpmsched.model.outcome import describe
+from bpmsched.model.outcome import describe, planned_cases
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 from bpmsched.solver.entries import entries_of, schedule_of
@@ -41,14 +41,16 @@ def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding) -> P
         for case in instance.cases
     ]
     branches, left_out = describe(unfolding, runs)
+    entries = entries_of(instance, schedule, with_chain=True)
     plan = Plan(
         "feasible",
         makespan=objective_value(instance, schedule, "makespan"),
         lower_bound=0,
         objectives={name: instance.as_shown(name, value) for name, value in zip(asked, values, strict=False)},
-        activities=entries_of(instance, schedule, with_chain=True),
+        activities=entries,
         branches=branches,
         left_out=left_out,
+        cases=planned_cases(unfolding, entries, [schedule.case_end(case) for case in instance.cases]),
     )
     if not exact:
         return plan

@@ -19,6 +19,7 @@ def entries_of(instance: Instance, schedule: Schedule, with_chain: bool = False)
     critical = critical_chain(instance, schedule, occupied) if with_chain else set()
     named = {(use.task, use.demand): (units, use.end) for use, units in occupied}
     occurrences: dict[tuple[int, str], int] = defaultdict(int)
+    names = [case.case.name for case in instance.cases]
     entries = []
     for index, task in enumerate(instance.tasks):
         if task.work is None or schedule.starts[index] == ABSENT:
@@ -38,9 +39,8 @@ def entries_of(instance: Instance, schedule: Schedule, with_chain: bool = False)
         case, activity = instance.cases[task.case].case, task.work.activity
         occurrences[task.case, activity.id] += 1
         if task.work.entry:
-            entries.append(
-                replace(task.work.entry, held={**task.work.entry.held, **held}, critical=index in critical)
-            )
+            held = {**task.work.entry.held, **held}
+            entries.append(replace(task.work.entry, held=held, critical=index in critical, case=names[task.case]))
             continue
         timetable = (
             timetable_of(instance.pools, task.work, schedule.allocations[index])
@@ -61,7 +61,8 @@ def entries_of(instance: Instance, schedule: Schedule, with_chain: bool = False)
                 stock,
                 held,
                 stretches if len(stretches) > 1 else (),
-                index in critical,
+                critical=index in critical,
+                case=names[task.case],
             )
         )
     return tuple(sorted(entries, key=lambda entry: entry.start))
