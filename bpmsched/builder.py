@@ -8,8 +8,10 @@ from typing import Self
 
 from lxml import etree
 
+from bpmsched.importers.resources.declarations import ROOT, elements_along
 from bpmsched.importers.text import File
 from bpmsched.importers.xml import Element, parse_xml
+from bpmsched.model import declaring
 from bpmsched.model.messages import InputError
 from bpmsched.model.names import did_you_mean, xml_text
 
@@ -100,6 +102,27 @@ class Builder:
     def bind(self, *activities: str) -> Self:
         return self._duty("bind", activities)
 
+    def add(self, element: str, /, **fields: object) -> Self:
+        """Any element of the resource file: `add("per", activity="Turn", attribute="quantity", time=2)`.
+
+        Write `at_least` for `at-least`, and `from_` for `from`. `activity` puts it into that activity. What
+        stands inside it goes by its tag: `add("case", id="A-17", attribute={"product": "gear"})`.
+        """
+        process, activity = elements_along("process/activity")
+        if "activity" in fields and (declared := activity.child(element)):
+            parent = _add(self._process, "activity", ref=fields.pop("activity"))
+        elif declared := process.child(element):
+            parent = self._process
+        elif declared := ROOT.child(element):
+            parent = self._root
+        elif activity.child(element):
+            raise InputError(f'"{element}" is about an activity. Name it with activity="...".')
+        else:
+            known = (each.tag for owner in (ROOT, process, activity) for each in owner.children)
+            raise InputError(f'the resource file has no element "{element}". {did_you_mean(element, known)}')
+        _add_declared(parent, declared, fields)
+        return self
+
     def rules(self, xml: str) -> Self:
         """Any other elements of the resource file, such as `<process><ends latest="40"/></process>`."""
         self._root.extend(list(parse_xml(f"<resources>{xml}</resources>".encode(), "rules", [])))
@@ -159,6 +182,30 @@ def _add(parent: Element, tag: str, /, **attributes: object) -> Element:
         if value is not None
     }
     return etree.SubElement(parent, tag, texts)
+
+
+def _add_declared(parent: Element, declared: declaring.Element, fields: Mapping[str, object]) -> None:
+    keys = {key.rstrip("_").replace("_", "-"): value for key, value in fields.items()}
+    content = keys.pop("text", None) or keys.pop(declaring.CONTENT, None)
+    own = {field.key for field in declared.fields}
+    inner = {child: keys.pop(child.tag) for child in declared.children if child.tag in keys.keys() - own}
+    for key in keys.keys() - own:
+        known = (*own, *(child.tag for child in declared.children))
+        raise InputError(f'"{declared.tag}" has no field "{key}". {did_you_mean(key, known)}')
+    element = _add(parent, declared.tag, **keys)
+    element.text = None if content is None else xml_text(content)
+    for child, value in inner.items():
+        for each in _children(child, value):
+            _add_declared(element, child, each)
+
+
+def _children(child: declaring.Element, value: object) -> list[Mapping[str, object]]:
+    """A mapping pairs the first two fields. A list holds values of the first, or mappings of all fields."""
+    keys = [field.key for field in child.fields]
+    if isinstance(value, Mapping):
+        return [dict(zip(keys, pair, strict=False)) for pair in value.items()]
+    items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    return [each if isinstance(each, Mapping) else {keys[0]: each} for each in items]
 
 
 def _amounts(amounts: Amounts) -> Mapping[str, int]:

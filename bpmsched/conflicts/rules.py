@@ -1,122 +1,97 @@
-"""The user's rules as sentences, and the problem with only some of them."""
+"""The user's rules as sentences, and the problem with only some of them.
+
+Any `Rule` in a tuple of the problem, or of one of its parts, is found here by itself.
+"""
 
 from collections.abc import Collection, Hashable, Iterator
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import fields, replace
+from typing import Any, NamedTuple, TypeVar
 
-from bpmsched.model.messages import NOWHERE, Source, listing
+from bpmsched.conflicts.words import Place
+from bpmsched.model.declaring import Rule, Sentence
+from bpmsched.model.messages import NOWHERE, Source
 from bpmsched.model.problem import Activity, Problem, Process
-from bpmsched.model.rules import BOUND_WORDS, Binding
+from bpmsched.model.rules import Binding, StockChange
+
+Part = TypeVar("Part")
 
 
-class Rule(NamedTuple):
+class Suspect(NamedTuple):
+    """A rule that may be part of a conflict."""
+
     key: Hashable
     source: Source
-    statement: str
-    hint: str
+    sentence: Sentence
 
     def __str__(self) -> str:
-        return self.source.says(f"{self.statement}. To relax it, {self.hint}.")
+        return self.source.says(f"{self.sentence.statement}. To relax it, {self.sentence.hint}.")
 
 
-def rules_of(problem: Problem) -> Iterator[Rule]:
-    def when(time: int) -> str:
-        return f"{time} ({problem.clock.at(time):%Y-%m-%d %H:%M})" if problem.clock else str(time)
-
-    processes = {process.id: process for process in problem.processes}
+def suspects_of(problem: Problem) -> Iterator[Suspect]:
+    whole = Place(problem)
     for process in problem.processes:
-        for bound in process.bounds:
-            case = f'{f"case {bound.instance}" if bound.instance else "each case"} of "{process.name}"'
-            subject = f'"{process.activities[bound.activity].name}" in {case}' if bound.activity else case
-            statement = f"{subject} must {bound.edge} {BOUND_WORDS[bound.kind]} {when(bound.time)}"
-            yield Rule((process.id, bound), bound.source, statement, "move or remove this bound")
-        for take in process.takes:
-            yield Rule(
-                (process.id, take),
-                take.source,
-                f'the branch "{take.branch}" is pinned',
-                "leave the choice open",
-            )
-        for flow, times in process.repeats.items():
-            yield Rule(
-                (process.id, "repeat", flow),
-                process.source,
-                f'"{flow}" is repeated {times} times',
-                "repeat it less",
-            )
-        if any(process.releases.values()):
-            statement = (
-                f'the last case of "{process.name}" is released at {when(max(process.releases.values()))}'
-            )
-            yield Rule((process.id, "releases"), process.source, statement, "shorten the interval")
+        place = Place(problem, process)
+        for part in (process, *process.named_cases):
+            yield from _suspects_in(part, place)
+        yield from _repeats_and_releases(process, place)
         for activity in process.activities.values():
-            yield from _rules_of_activity(problem, process, activity)
-    for duty in problem.duties:
-        names = listing(f'"{processes[process].activities[key].name}"' for process, key in duty.activities)
-        statement = (
-            f'bind gives {names} the same "{duty.set.id}"'
-            if isinstance(duty, Binding)
-            else f"separate keeps {names} from sharing a resource"
-        )
-        yield Rule(duty, duty.source, statement, "remove the rule, or add a resource")
-    for pause in problem.breaks:
-        yield Rule(
-            pause,
-            pause.source,
-            f'"{pause.set.id}" has a break from {when(pause.start)} to {when(pause.end)}',
-            "shorten it",
-        )
-    for calendar in dict.fromkeys(
-        calendar for resource in problem.resources for calendar in resource.calendars
-    ):
-        users = listing(resource.id for resource in problem.resources if calendar in resource.calendars)
-        yield Rule(
-            calendar,
-            calendar.source,
-            f'the calendar "{calendar.id}" limits when {users} can work',
-            "add hours, or let work pause",
-        )
+            yield from _suspects_in(activity, Place(problem, process, activity))
+    yield from _suspects_in(problem, whole)
+    for calendar in dict.fromkeys(each for resource in problem.resources for each in resource.calendars):
+        yield Suspect(calendar, calendar.source, calendar.sentence(whole))
     if problem.own_rules:
-        yield Rule(
-            "own rules", problem.own_rules.source, "the rules of this file must hold", "weaken one of them"
-        )
+        sentence = Sentence("the rules of this file must hold", "weaken one of them")
+        yield Suspect("own rules", problem.own_rules.source, sentence)
     if problem.now:
-        yield Rule(
-            "now",
-            NOWHERE,
-            f"what started before {when(problem.now)} stays, and nothing else starts before",
-            "give an earlier --now",
-        )
+        statement = f"what started before {whole.moment(problem.now)} stays, and nothing else starts before"
+        yield Suspect("now", NOWHERE, Sentence(statement, "give an earlier --now"))
 
 
-def _rules_of_activity(problem: Problem, process: Process, activity: Activity) -> Iterator[Rule]:
-    for number, need in enumerate(activity.needs):
-        until = process.activities.get(need.until or "")
-        held = f""", held until {f'"{until.name}" starts' if until else "its case ends"}""" * (
-            need.until is not None
-        )
-        members = f"only {listing(need.set.members)}" if need.set.members else "nobody"
-        statement = f'"{activity.name}" needs {need.count} of "{need.set.id}", which has {members}{held}'
-        yield Rule(
-            (process.id, activity.id, "need", number), need.source, statement, "add a resource to the set"
-        )
-    for number, change in enumerate(activity.stock_changes):
-        levels = listing(
-            f"{stock.id} has {stock.amount}" for stock in problem.stocks if stock.id in change.set.members
-        )
-        if change.amount < 0:
-            statement = f'"{activity.name}" takes {-change.amount} of "{change.set.id}", where {levels}'
-            yield Rule(
-                (process.id, activity.id, "take", number), change.source, statement, "raise the amount"
+def _rules_in(part: Any) -> dict[str, tuple[Rule, ...]]:
+    """By the name of the field that holds them."""
+    values = {field.name: getattr(part, field.name) for field in fields(part)}
+    return {
+        name: own
+        for name, own in values.items()
+        if isinstance(own, tuple) and own and isinstance(own[0], Rule)
+    }
+
+
+def _key(rule: Rule, place: Place) -> Hashable:
+    """Two needs of an activity may be equal, and still be dropped one by one."""
+    return place.process and place.process.id, place.owner and place.owner.id, id(rule)
+
+
+def _suspects_in(part: object, place: Place) -> Iterator[Suspect]:
+    for rules in _rules_in(part).values():
+        for rule in rules:
+            if sentence := rule.sentence(place):
+                yield Suspect(_key(rule, place), rule.source, sentence)
+
+
+def _repeats_and_releases(process: Process, place: Place) -> Iterator[Suspect]:
+    for flow, times in process.repeats.items():
+        sentence = Sentence(f'"{flow}" is repeated {times} times', "repeat it less")
+        yield Suspect((process.id, "repeat", flow), process.source, sentence)
+    for instance, named in enumerate(process.named_cases, 1):
+        if release := process.releases.get(instance):
+            sentence = Sentence(
+                f"{place.case(instance)} is released at {place.moment(release)}", "release it earlier"
             )
+            yield Suspect((process.id, "release", instance), named.source.of("release"), sentence)
+    if any(process.releases.values()) and not process.named_cases:
+        last = place.moment(max(process.releases.values()))
+        sentence = Sentence(
+            f'the last case of "{process.name}" is released at {last}', "shorten the interval"
+        )
+        yield Suspect((process.id, "releases"), process.source, sentence)
 
 
 def keeping(problem: Problem, keys: Collection[Hashable]) -> Problem:
-    processes = {process.id: _process_keeping(process, keys) for process in problem.processes}
+    processes = {process.id: _process_keeping(problem, process, keys) for process in problem.processes}
 
     def still_bound(binding: Binding) -> Binding:
         """An activity whose need is dropped has nothing left to bind."""
-
         kept = (
             each
             for each in binding.activities
@@ -124,16 +99,15 @@ def keeping(problem: Problem, keys: Collection[Hashable]) -> Problem:
         )
         return replace(binding, activities=tuple(kept))
 
+    relaxed = _part_keeping(problem, Place(problem), keys)
     return replace(
-        problem,
+        relaxed,
         processes=tuple(processes.values()),
         resources=tuple(
-            replace(r, calendars=tuple(each for each in r.calendars if each in keys))
-            for r in problem.resources
+            replace(resource, calendars=tuple(each for each in resource.calendars if each in keys))
+            for resource in problem.resources
         ),
-        breaks=tuple(pause for pause in problem.breaks if pause in keys),
-        separations=tuple(rule for rule in problem.separations if rule in keys),
-        bindings=tuple(still_bound(rule) for rule in problem.bindings if rule in keys),
+        bindings=tuple(map(still_bound, relaxed.bindings)),
         objectives=("makespan",),
         own_rules=problem.own_rules if "own rules" in keys else None,
         earlier=problem.earlier if "now" in keys else (),
@@ -141,32 +115,40 @@ def keeping(problem: Problem, keys: Collection[Hashable]) -> Problem:
     )
 
 
-def _process_keeping(process: Process, keys: Collection[Hashable]) -> Process:
-    def activity_keeping(activity: Activity) -> Activity:
-        owner = (process.id, activity.id)
-        needs = tuple(need for n, need in enumerate(activity.needs) if (*owner, "need", n) in keys)
-        changes = tuple(
-            each
-            for n, each in enumerate(activity.stock_changes)
-            if each.amount > 0 or (*owner, "take", n) in keys
-        )
-        if len(needs) < len(activity.needs):
-            # Dropping a need must not make the activity slower than its fastest resource did.
-            activity = replace(
-                activity,
-                duration=min([activity.duration, *(o.duration for o in activity.overrides)]),
-                overrides=(),
-            )
-        return replace(activity, needs=needs, stock_changes=changes)
+def _part_keeping(part: Part, place: Place, keys: Collection[Hashable]) -> Part:
+    def stays(rule: Rule) -> bool:
+        return _key(rule, place) in keys or (isinstance(rule, StockChange) and rule.amount > 0)
 
+    kept = {name: tuple(filter(stays, rules)) for name, rules in _rules_in(part).items()}
+    whole: Any = part
+    return replace(whole, **kept) if kept else part
+
+
+def _activity_keeping(activity: Activity, place: Place, keys: Collection[Hashable]) -> Activity:
+    relaxed = _part_keeping(activity, place, keys)
+    if len(relaxed.needs) == len(activity.needs):
+        return relaxed
+    # Dropping a need must not make the activity slower than its fastest resource did.
+    fastest = min([activity.duration, *(override.duration for override in activity.overrides)])
+    return replace(relaxed, duration=fastest, overrides=())
+
+
+def _process_keeping(problem: Problem, process: Process, keys: Collection[Hashable]) -> Process:
+    place = Place(problem, process)
     return replace(
-        process,
-        activities={key: activity_keeping(activity) for key, activity in process.activities.items()},
-        bounds=tuple(bound for bound in process.bounds if (process.id, bound) in keys),
-        takes=tuple(take for take in process.takes if (process.id, take) in keys),
+        _part_keeping(process, place, keys),
+        activities={
+            key: _activity_keeping(activity, Place(problem, process, activity), keys)
+            for key, activity in process.activities.items()
+        },
+        named_cases=tuple(_part_keeping(case, place, keys) for case in process.named_cases),
         repeats={
             flow: times for flow, times in process.repeats.items() if (process.id, "repeat", flow) in keys
         },
-        releases=process.releases if (process.id, "releases") in keys else {},
+        releases={
+            instance: time
+            for instance, time in process.releases.items()
+            if (process.id, "releases") in keys or (process.id, "release", instance) in keys
+        },
         started=process.started if "now" in keys else {},
     )

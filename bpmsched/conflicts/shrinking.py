@@ -3,7 +3,7 @@
 from contextlib import suppress
 from time import monotonic
 
-from bpmsched.conflicts.rules import Rule, keeping, rules_of
+from bpmsched.conflicts.rules import Suspect, keeping, suspects_of
 from bpmsched.model.messages import InputError
 from bpmsched.model.plan import Status
 from bpmsched.model.problem import Problem
@@ -19,10 +19,10 @@ def explain(problem: Problem, seconds: float) -> tuple[str, ...]:
     return (*dict.fromkeys(map(str, rules)), *[_NOT_MINIMAL] * (not minimal))
 
 
-def minimal_conflict(problem: Problem, seconds: float) -> tuple[list[Rule], bool]:
+def minimal_conflict(problem: Problem, seconds: float) -> tuple[list[Suspect], bool]:
     """The rules, and whether it is proved that each of them is needed."""
     deadline = monotonic() + seconds
-    kept = list({rule.key: rule for rule in rules_of(problem)}.values())
+    kept = list({rule.key: rule for rule in suspects_of(problem)}.values())
     with suppress(KeyboardInterrupt):
         size = len(kept)
         while size and monotonic() < deadline:

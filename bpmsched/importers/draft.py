@@ -8,15 +8,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
 from bpmsched.importers.tables import Sheet
 from bpmsched.model.calendars import Shift
+from bpmsched.model.declaring import Rule
 from bpmsched.model.messages import NOWHERE, Assumption, Source
 from bpmsched.model.named_cases import CaseColumn, NamedCase
 from bpmsched.model.net import Net
 from bpmsched.model.problem import Aggregate
-from bpmsched.model.rules import BoundKind, Take
+from bpmsched.model.rules import BoundKind
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,30 @@ Moment = Span | date
 
 
 @dataclass
+class Statement:
+    """An element that has been checked against its declaration. Its values are read, and go by their keys."""
+
+    tag: str
+    values: dict[str, Any]
+    source: Source = NOWHERE
+    children: list["Statement"] = field(default_factory=list)
+    rule: type[Rule] | None = None
+    """The declared rule that it states, if it is one."""
+
+    def __getitem__(self, key: str) -> Any:
+        return self.values[key]
+
+    def get(self, key: str, default: object = None) -> Any:
+        return self.values.get(key, default)
+
+    def all(self, *tags: str) -> list["Statement"]:
+        return [child for child in self.children if child.tag in tags]
+
+    def rules(self) -> list["Statement"]:
+        return [child for child in self.children if child.rule]
+
+
+@dataclass
 class CalendarDraft:
     id: str
     shifts: list[Shift] = field(default_factory=list)
@@ -48,6 +73,8 @@ class DueDraft:
     weight: Fraction = Fraction(1)
     instance: int | None = None
     source: Source = NOWHERE
+    relative: bool = False
+    """The time counts from the release of each case."""
 
 
 @dataclass
@@ -76,8 +103,18 @@ class StockDraft:
 class Condition:
     attribute: str
     test: Literal["is", "above", "below", "at-least", "at-most"]
-    value: str
+    value: str | Fraction
+    """Text for `is`, and else a number."""
     source: Source = NOWHERE
+
+
+@dataclass
+class TakeDraft:
+    branch: str
+    instance: int | None = None
+    source: Source = NOWHERE
+    conditions: list[Condition] = field(default_factory=list)
+    """It holds only in the cases that meet them all."""
 
 
 @dataclass
@@ -91,14 +128,6 @@ class SetDraft:
 
 
 @dataclass
-class BreakDraft:
-    set: str
-    start: Moment
-    end: Moment
-    source: Source = NOWHERE
-
-
-@dataclass
 class NeedDraft:
     set: str
     count: int = 1
@@ -107,6 +136,7 @@ class NeedDraft:
     source: Source = NOWHERE
     others: tuple[str, ...] = ()
     """Further sets whose members will do as well."""
+    match: str | None = None
 
 
 @dataclass
@@ -131,6 +161,8 @@ class BoundDraft:
     time: Moment
     instance: int | None = None
     source: Source = NOWHERE
+    relative: bool = False
+    """The time counts from the release of each case."""
 
 
 @dataclass
@@ -175,6 +207,8 @@ class CaseDraft:
     """Each with a reference to its activity."""
     branches: list[tuple[str, Source]] = field(default_factory=list)
     """References to those that it takes."""
+    pausing: list[str] = field(default_factory=list)
+    """References to the activities that may pause in this case."""
     cells: dict[str, str] = field(default_factory=dict)
     """Its row as it was written, by title."""
     source: Source = NOWHERE
@@ -191,11 +225,12 @@ class ProcessSettings:
     releases: dict[int, Span] = field(default_factory=dict)
     every: Span | None = None
     dues: list[DueDraft] = field(default_factory=list)
-    takes: list[Take] = field(default_factory=list)
+    takes: list[TakeDraft] = field(default_factory=list)
     repeats: list[tuple[str, int, Source]] = field(default_factory=list)
     probabilities: list[tuple[str, Fraction, Source]] = field(default_factory=list)
     source: Source = NOWHERE
     cases: list[CaseDraft] = field(default_factory=list)
+    rules: list[Statement] = field(default_factory=list)
 
 
 @dataclass
@@ -205,7 +240,7 @@ class Settings:
     resources: list[ResourceDraft] = field(default_factory=list)
     stocks: list[StockDraft] = field(default_factory=list)
     sets: list[SetDraft] = field(default_factory=list)
-    breaks: list[BreakDraft] = field(default_factory=list)
+    rules: list[Statement] = field(default_factory=list)
     processes: list[ProcessSettings] = field(default_factory=list)
     duties: list[DutyDraft] = field(default_factory=list)
     """Those that hold across cases."""

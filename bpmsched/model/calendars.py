@@ -7,6 +7,7 @@ from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from bpmsched.model.clock import SECONDS, Clock
+from bpmsched.model.declaring import Rule, Sentence, Words
 from bpmsched.model.messages import NOWHERE, Source
 
 _DAY = SECONDS["day"]
@@ -17,12 +18,16 @@ Shift = tuple[int, int, int]
 
 
 @dataclass(frozen=True)
-class Calendar:
+class Calendar(Rule):
     id: str
     shifts: tuple[Shift, ...] = ()
     """Without any, all hours are working hours."""
     off: tuple[Interval, ...] = ()
     source: Source = NOWHERE
+
+    def sentence(self, words: Words) -> Sentence:
+        statement = f'the calendar "{self.id}" limits when {words.keepers(self)} can work'
+        return Sentence(statement, "add hours, or let work pause")
 
     def time_off(self, clock: Clock | None, until: int) -> list[Interval]:
         """All that starts before `until`, unordered."""

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86400, "week": 604800}
 
+_FIRST_SECOND = -2_208_988_800
 _LAST_SECOND = 253_370_000_000
 
 
@@ -29,7 +30,7 @@ class Clock:
 
     def at(self, time: int) -> datetime:
         return datetime.fromtimestamp(
-            min(self.origin + max(0, time) * SECONDS[self.unit], _LAST_SECOND), self.tzinfo
+            min(max(self.origin + time * SECONDS[self.unit], _FIRST_SECOND), _LAST_SECOND), self.tzinfo
         )
 
     def units_until(self, moment: datetime) -> Fraction:

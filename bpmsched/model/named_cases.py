@@ -7,13 +7,20 @@ from functools import cached_property
 from typing import Literal
 
 from bpmsched.model.messages import NOWHERE, Source
-from bpmsched.model.names import attribute_key
+from bpmsched.model.names import attribute_key, fold
 from bpmsched.model.net import Net
 from bpmsched.model.rules import Take
 
 ColumnKind = Literal[
     "case", "process", "release", "due", "weight", "deadline", "status", "activity", "gateway", "attribute"
 ]
+
+
+_CANCELLED = ("cancelled", "canceled", "storniert", "annule", "annulé", "annulée", "cancelado", "annullato")
+
+
+def means_cancelled(status: str) -> bool:
+    return fold(status) in _CANCELLED
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Literal
 
 from bpmsched.model.clock import SECONDS, Clock
+from bpmsched.model.declaring import Rule
 from bpmsched.model.messages import NOWHERE, Assumption, Source
 from bpmsched.model.named_cases import CaseColumn, NamedCase
 from bpmsched.model.net import Net
@@ -19,7 +20,6 @@ from bpmsched.model.rules import (
     DurationOverride,
     Need,
     OwnRules,
-    Per,
     Separation,
     StockChange,
     Take,
@@ -87,7 +87,8 @@ class Process:
     """For each case, how often each activity has started already."""
     named_cases: tuple[NamedCase, ...] = ()
     """One for each instance, or none if the cases are only numbered."""
-    rules: tuple[Per, ...] = ()
+    rules: tuple[Rule, ...] = ()
+    """The declared ones that have no field of their own."""
 
     def named_case(self, instance: int) -> NamedCase | None:
         return self.named_cases[instance - 1] if 1 <= instance <= len(self.named_cases) else None

@@ -3,10 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Annotated
 
 from bpmsched.model.calendars import Calendar
+from bpmsched.model.declaring import Declaration, Field, Kind, Rule, Sentence, Words
 from bpmsched.model.messages import NOWHERE, Source
 from bpmsched.model.names import attribute_key
+
+PERIOD = (
+    Field("from", Kind.OPENING, "A date such as 2027-01-06, a date and time, or a number of units."),
+    Field("to", Kind.CLOSING, "A plain date includes that day. Empty means the day in From alone."),
+)
+SWAPPED_PERIOD = "this time off ends before it starts. Swap from and to."
 
 
 @dataclass(frozen=True)
@@ -48,10 +56,21 @@ class ResourceSet:
 
 
 @dataclass(frozen=True)
-class Break:
+class Break(Rule):
     """No member of the set works from `start` up to, but not including, `end`."""
 
-    set: ResourceSet
-    start: int
-    end: int
+    DECLARATION = Declaration("break", inside="resources", predicate="break", kept_in="breaks")
+
+    set: Annotated[
+        ResourceSet, Field("set", Kind.SET, "A resource, role or set, or all.", "Who", default="all")
+    ]
+    start: Annotated[int, PERIOD[0]]
+    end: Annotated[int, PERIOD[1]]
     source: Source = NOWHERE
+
+    def sentence(self, words: Words) -> Sentence:
+        period = f"from {words.moment(self.start)} to {words.moment(self.end)}"
+        return Sentence(f'"{self.set.id}" has a break {period}', "shorten it")
+
+    def fault(self) -> str | None:
+        return SWAPPED_PERIOD if self.end < self.start else None

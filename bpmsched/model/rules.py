@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
+from typing import Annotated, Literal
 
-from bpmsched.model.messages import NOWHERE, Source
+from bpmsched.model.declaring import Declaration, Field, Kind, Rule, Sentence, Words
+from bpmsched.model.messages import NOWHERE, Source, listing
 from bpmsched.model.resources import ResourceSet
 
 CASE_END = "caseEnd"
@@ -15,7 +16,7 @@ BOUND_WORDS = {"strictly": "exactly at", "earliest": "no earlier than", "latest"
 
 
 @dataclass(frozen=True)
-class Need:
+class Need(Rule):
     """Exactly `count` resources of the set. No resource fills two needs of one activity."""
 
     set: ResourceSet
@@ -29,14 +30,34 @@ class Need:
     match: str | None = None
     """An attribute. In a case that has it, only the members with the case's value will do."""
 
+    def sentence(self, words: Words) -> Sentence:
+        members = f"only {listing(self.set.members)}" if self.set.members else "nobody"
+        statement = f'{words.activity()} needs {self.count} of "{self.set.id}", which has {members}'
+        if self.match:
+            unmatched = words.unmatched(self)
+            statement += f", with the case's {self.match}" + (
+                f" (too few for {unmatched})" if unmatched else ""
+            )
+        if self.until == CASE_END:
+            statement += ", held until its case ends"
+        elif self.until:
+            statement += f", held until {words.activity(self.until)} starts"
+        return Sentence(statement, "add a resource to the set")
+
 
 @dataclass(frozen=True)
-class StockChange:
+class StockChange(Rule):
     """Changes one stock of the set: a negative amount at the start, a positive one at the end."""
 
     set: ResourceSet
     amount: int
     source: Source = NOWHERE
+
+    def sentence(self, words: Words) -> Sentence | None:
+        if self.amount > 0:
+            return None
+        statement = f'{words.activity()} takes {-self.amount} of "{self.set.id}"'
+        return Sentence(f"{statement}, where {words.levels(self.set.members)}", "raise the amount")
 
 
 @dataclass(frozen=True)
@@ -50,7 +71,7 @@ class DurationOverride:
 
 
 @dataclass(frozen=True)
-class Bound:
+class Bound(Rule):
     """Bounds every planned occurrence of an activity or, without one, the case.
 
     A case starts with its first activity, and ends with its last activity or timer. One without any
@@ -64,9 +85,15 @@ class Bound:
     instance: int | None = None
     source: Source = NOWHERE
 
+    def sentence(self, words: Words) -> Sentence:
+        case = words.case(self.instance)
+        subject = f"{words.activity(self.activity)} in {case}" if self.activity else case
+        statement = f"{subject} must {self.edge} {BOUND_WORDS[self.kind]} {words.moment(self.time)}"
+        return Sentence(statement, "move or remove this bound")
+
 
 @dataclass(frozen=True)
-class Separation:
+class Separation(Rule):
     """Occurrences of two different entries of `activities` share no working resource.
 
     With a set, only its members count, stocks too. An activity that is listed twice is kept apart from
@@ -79,9 +106,15 @@ class Separation:
     across_cases: bool = False
     source: Source = NOWHERE
 
+    def sentence(self, words: Words) -> Sentence:
+        names = listing(words.activity(key, process) for process, key in self.activities)
+        return Sentence(
+            f"separate keeps {names} from sharing a resource", "remove the rule, or add a resource"
+        )
+
 
 @dataclass(frozen=True)
-class Binding:
+class Binding(Rule):
     """Every planned occurrence of the activities gets the same resources, or stocks, from the set.
 
     What an occurrence gets from the set is what fills its working needs and stock changes on exactly
@@ -94,9 +127,13 @@ class Binding:
     across_cases: bool = False
     source: Source = NOWHERE
 
+    def sentence(self, words: Words) -> Sentence:
+        names = listing(words.activity(key, process) for process, key in self.activities)
+        return Sentence(f'bind gives {names} the same "{self.set.id}"', "remove the rule, or add a resource")
+
 
 @dataclass(frozen=True)
-class Take:
+class Take(Rule):
     """Pins a branch, for one case or for all."""
 
     branch: str
@@ -104,6 +141,10 @@ class Take:
     source: Source = NOWHERE
     attribute: str | None = None
     """With one, it was stated for all cases with some value of it, and holds only if the case gets there."""
+
+    def sentence(self, words: Words) -> Sentence:
+        where = f" in {words.case(self.instance)}" if self.instance else ""
+        return Sentence(f"the branch {words.branch(self.branch)} is pinned{where}", "leave the choice open")
 
 
 @dataclass(frozen=True)
@@ -116,13 +157,29 @@ class Due:
 
 
 @dataclass(frozen=True)
-class Per:
+class Per(Rule):
     """An activity takes this much longer for each unit of an attribute of its case."""
 
-    activity: str
-    attribute: str
-    time: Fraction
+    DECLARATION = Declaration(
+        "per",
+        inside="activity",
+        predicate="durationPer",
+        sheet="Per quantity",
+        about="Time that is added to an activity's duration for each piece, page or kilogram of its case.",
+    )
+
+    activity: Annotated[str, Field("activity", Kind.ACTIVITY)]
+    attribute: Annotated[
+        str, Field("attribute", Kind.CASE_ATTRIBUTE, "A column of the cases, such as quantity.")
+    ]
+    time: Annotated[Fraction, Field("time", Kind.RATE, "For each unit of it, such as 2 min or 45 s.")]
     source: Source = NOWHERE
+
+    def sentence(self, words: Words) -> Sentence:
+        statement = (
+            f"{words.activity(self.activity)} takes {float(self.time):g} more for each {self.attribute}"
+        )
+        return Sentence(statement, "shorten that time, or split the case")
 
 
 @dataclass(frozen=True)
@@ -141,3 +198,7 @@ class OwnRules:
     def objectives(self) -> dict[str, int]:
         """The priority of each, the most important first."""
         return {self.objective(priority): priority for priority in self.priorities}
+
+
+def declared_rules() -> list[tuple[type[Rule], Declaration]]:
+    return [(rule, rule.DECLARATION) for rule in Rule.__subclasses__() if rule.DECLARATION]

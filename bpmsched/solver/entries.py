@@ -40,7 +40,9 @@ def entries_of(instance: Instance, schedule: Schedule, with_chain: bool = False)
         occurrences[task.case, activity.id] += 1
         if task.work.entry:
             held = {**task.work.entry.held, **held}
-            entries.append(replace(task.work.entry, held=held, critical=index in critical, case=names[task.case]))
+            entries.append(
+                replace(task.work.entry, held=held, critical=index in critical, case=names[task.case])
+            )
             continue
         timetable = (
             timetable_of(instance.pools, task.work, schedule.allocations[index])

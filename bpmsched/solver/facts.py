@@ -1,25 +1,30 @@
 """The whole problem as the paper's facts. Wider predicates appear only where the paper's fall short."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations
+from typing import TypeVar
 
 from bpmsched.model.calendars import Calendar
-from bpmsched.model.cases import Unfolding
-from bpmsched.model.problem import Activity, Problem
+from bpmsched.model.cases import Case, Unfolding
+from bpmsched.model.declaring import Kind, Rule, declared_fields
+from bpmsched.model.problem import Activity, Problem, Process
 from bpmsched.model.resources import ResourceSet
-from bpmsched.model.rules import CASE_END, Binding, Separation
+from bpmsched.model.rules import CASE_END, Binding, Bound, Due, Separation, declared_rules
 from bpmsched.model.terms import term
 from bpmsched.solver.instance.horizon import horizons
 from bpmsched.solver.net_facts import net_facts
+
+Timed = TypeVar("Timed", Bound, Due)
 
 
 def paper_facts(problem: Problem, unfolding: Unfolding) -> str:
     writer = _Writer(problem, unfolding)
     rules = {
         "What the activities need, and how long they take": list(writer.activities()),
-        "Breaks": [f"break({writer.name(pause.set)},{pause.start},{pause.end})." for pause in problem.breaks],
+        "Named cases": list(writer.named_cases()),
+        "Breaks and further rules": list(writer.declared()),
         "Calendars, as breaks for as long as a best plan can last": list(writer.calendars(unfolding)),
         "Costs and due dates": list(writer.prices()),
         "Duties": list(writer.duties()),
@@ -56,6 +61,7 @@ class _Writer:
             }.values()
             for key in net.steps_of
         }
+        self._cases = unfolding.cases
         self._owners = Counter(key for _, key in self._planned)
 
     def name(self, members: ResourceSet) -> str:
@@ -105,6 +111,10 @@ class _Writer:
         asks = [(need.set, need.count, need.until, need.works) for need in activity.needs]
         asks += [(change.set, change.amount, None, True) for change in activity.stock_changes]
         plain = self._owners[activity.id] == 1 and len({ask[0] for ask in asks}) == len(asks)
+        for nth, need in enumerate(activity.needs, 1):
+            if need.match:
+                plain = False
+                yield f"requirementMatch({key},{owner},{nth},{term(need.match)})."
         for nth, (members, count, until, works) in enumerate(asks, 1):
             name = self.name(members)
             if works:
@@ -119,6 +129,52 @@ class _Writer:
                     yield f"block({key},{ender},{name},{count})."
                 else:
                     yield f"block({key},{ender},{owner},{name},{count},{nth})."
+
+    def declared(self) -> Iterator[str]:
+        """Those about an activity that no case can carry out are left out, as that activity is."""
+        for rule, declaration in declared_rules():
+            fields = declared_fields(rule)
+            processes = [None] if declaration.inside == "resources" else self._problem.processes
+            for process in processes:
+                for stated in getattr(process or self._problem, declaration.kept_in):
+                    if isinstance(stated, rule) and (process is None or self._is_planned(process, stated)):
+                        values = [process.id] if process else []
+                        values += (getattr(stated, field.name) for field in fields)
+                        yield f"{declaration.predicate}({','.join(map(self._argument, values))})."
+
+    def _is_planned(self, process: Process, rule: Rule) -> bool:
+        keys = (
+            getattr(rule, each.name) for each in declared_fields(type(rule)) if each.kind == Kind.ACTIVITY
+        )
+        return all((process.id, key) in self._planned for key in keys)
+
+    def _argument(self, value: object) -> str:
+        if isinstance(value, ResourceSet):
+            return self.name(value)
+        if isinstance(value, int | Fraction) and value.denominator == 1:
+            return str(value)
+        return term("" if value is None else str(value))
+
+    def named_cases(self) -> Iterator[str]:
+        for case in self._cases:
+            if (named := case.process.named_case(case.instance)) is None:
+                continue
+            both = f"{term(case.process.id)},{case.instance}"
+            yield f"caseName({both},{term(named.name)})."
+            if named.weight != 1:
+                yield f'caseWeight({both},"{named.weight}").'
+            for name, value in named.attributes.items():
+                yield f"caseAttribute({both},{term(name)},{term(value)})."
+            for key in case.net.steps_of:
+                if key in named.durations:
+                    yield f"caseDuration({both},{term(key)},{named.durations[key]})."
+                if key in named.pausing:
+                    yield f"casePausable({both},{term(key)})."
+        matched = {need.match for activity in self._planned.values() for need in activity.needs if need.match}
+        for resource in self._problem.resources:
+            for name in sorted(matched):
+                if (own := resource.attribute(name)) is not None:
+                    yield f"resourceAttribute({term(resource.id)},{term(name)},{term(own)})."
 
     def duties(self) -> Iterator[str]:
         rules = self._problem.duties
@@ -150,15 +206,21 @@ class _Writer:
         return {frozenset(each.members) for each in self._planned[member].sets}
 
     def bounds(self) -> Iterator[str]:
+        for case, bounds in self._by_case(lambda process: process.bounds):
+            for bound in bounds:
+                edge, rest = f"{bound.edge.title()}s", f"{term(case.process.id)},{case.instance},{bound.time}"
+                if bound.activity is None:
+                    yield f"bpi{edge}({bound.kind},{rest})."
+                elif (case.process.id, bound.activity) in self._planned:
+                    yield f"act{edge}({bound.kind},{term(bound.activity)},{rest})."
+
+    def _by_case(self, rules_of: Callable[[Process], Sequence[Timed]]) -> Iterator[tuple[Case, list[Timed]]]:
+        grouped: dict[tuple[str, int | None], list[Timed]] = defaultdict(list)
         for process in self._problem.processes:
-            for bound in process.bounds:
-                edge = f"{bound.edge.title()}s"
-                for instance in [bound.instance] if bound.instance else range(1, process.instances + 1):
-                    case = f"{term(process.id)},{instance},{bound.time}"
-                    if bound.activity is None:
-                        yield f"bpi{edge}({bound.kind},{case})."
-                    elif (process.id, bound.activity) in self._planned:
-                        yield f"act{edge}({bound.kind},{term(bound.activity)},{case})."
+            for rule in rules_of(process):
+                grouped[process.id, rule.instance].append(rule)
+        for case in self._cases:
+            yield case, grouped[case.process.id, None] + grouped[case.process.id, case.instance]
 
     def calendars(self, unfolding: Unfolding) -> Iterator[str]:
         users: dict[Calendar, list[str]] = {}
@@ -174,12 +236,10 @@ class _Writer:
         yield from (
             f'resourceCost({term(each.id)},"{each.cost}").' for each in self._problem.resources if each.cost
         )
-        for process in self._problem.processes:
-            for instance in range(1, process.instances + 1):
-                weights: dict[int, Fraction] = {}
-                for due in (due for due in process.dues if due.instance in (None, instance)):
-                    weights[due.time] = weights.get(due.time, 0) + due.weight
-                yield from (
-                    f'due({term(process.id)},{instance},{time},"{weight}").'
-                    for time, weight in weights.items()
-                )
+        for case, dues in self._by_case(lambda process: process.dues):
+            weights: dict[int, Fraction] = {}
+            for due in dues:
+                # A reader multiplies it by the weight of the case.
+                weights[due.time] = weights.get(due.time, 0) + due.weight / (case.weight or 1)
+            for time, weight in weights.items():
+                yield f'due({term(case.process.id)},{case.instance},{time},"{weight}").'

@@ -9,7 +9,7 @@ import pytest
 
 import bpmsched
 from bpmsched.exporters.workbooks.resources import render
-from bpmsched.importers.resources.grammar import element_types
+from bpmsched.importers.resources.declarations import CASE, ROOT
 from bpmsched.importers.xml import local_name, parse_xml
 from tests.support.building import CASES, SAMPLES, bpmn, first_plan, load, run
 
@@ -29,12 +29,15 @@ EVERYTHING = """
 <break set="all" from="PT10H" to="PT12H"/>
 <process ref="main" instances="2" every="2h">
   <activity ref="A" duration="90" pausable="true" aggregate="mean" cost="3">
-    <needs set="senior"/><needs set="rig" count="2" until="B"/><blocks set="rig" until="caseEnd"/>
+    <needs set="senior" match="years"/><per attribute="pages" time="45 s"/>
+    <needs set="rig" count="2" until="B"/><blocks set="rig" until="caseEnd"/>
     <takes set="room" amount="2"/><duration resource="amy" value="60"/><duration set="senior" value="75"/>
     <starts earliest="30" instance="2"/></activity>
   <activity ref="B"><needs set="pair"/><gives set="lab"/><ends strictly="900"/></activity>
   <separate><activity ref="A"/><activity ref="B"/></separate>
-  <ends latest="2027-01-08T17:00"/><due at="2027-01-07" weight="2"/>
+  <ends latest="2027-01-08T17:00"/><ends within="3 days"/>
+  <due at="2027-01-07" weight="2"/><due after="2 days"/>
+  <take flow="xor1_end" attribute="pages" at-least="3" below="9"/>
   <take flow="xor1_end" instance="1"/><repeat flow="xor1_B" times="2"/>
   <branch flow="xor1_end" probability="0.3"/>
 </process>
@@ -55,6 +58,14 @@ def meaning(value):
     return [meaning(item) for item in value] if isinstance(value, tuple) else value
 
 
+def declared_names(element):
+    """The sheet of cases is a table of its own, with its own tests."""
+    if element is not CASE:
+        yield from (element.tag, *(field.key for field in element.fields))
+        for child in element.children:
+            yield from declared_names(child)
+
+
 @pytest.fixture
 def template(tmp_path):
     assert run("init", SAMPLES / "first/order.bpmn", "-o", tmp_path / "r.xlsx").returncode == 0
@@ -70,7 +81,7 @@ def test_it_says_everything_that_the_xml_can(tmp_path):
     problem = load(tmp_path, bpmn("start > A:1h > B:1h > xor1 > end; xor1 > B"), EVERYTHING)
     root = parse_xml((tmp_path / "resources.xml").read_bytes(), "", [])
     used = {name for element in root.iter() for name in (local_name(element), *element.attrib)}
-    assert {name for kind in element_types().values() for name in (*kind.elements, *kind.attributes)} <= used
+    assert set(declared_names(ROOT)) - used == {"#text"}
     (tmp_path / "r.xlsx").write_bytes(render(root, problem))
     again, expected = (
         meaning(bpmsched.load(tmp_path / "model.xml", resources=tmp_path / "r.xlsx")),

@@ -3,96 +3,91 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 
 from xlsxwriter.utility import xl_col_to_name
 
 from bpmsched.exporters.workbooks.book import Book, Worksheet
-from bpmsched.importers.resources.sheets import GUIDE, LISTS, NOTES, ROLE_COLUMNS, SHEETS, TESTS, Column
-from bpmsched.importers.xml import Element, attribute, children, local_name, text_of
+from bpmsched.importers.resources.declarations import CASE, elements_along
+from bpmsched.importers.resources.sheets import CASES, GUIDE, LAYOUTS, LISTS, NOTES, Form, Layout
+from bpmsched.importers.resources.values import YES_NO, keyword
+from bpmsched.importers.resources.written import Written, written_in_xml
+from bpmsched.importers.xml import Element
 from bpmsched.model.cells import to_cell
+from bpmsched.model.declaring import NUMBERS, TIMES, Field, Kind
 from bpmsched.model.names import Directory
 from bpmsched.model.problem import Problem
 
 _SPARE_ROWS = 1000
-_NUMBER_COLUMNS = (
-    "Count",
-    "Cost",
-    "Duration",
-    "Cases",
-    "Every",
-    "Time",
-    "Case",
-    "Weight",
-    "Times",
-    "Probability",
-    "Amount",
-    "From",
-    "To",
-)
 # These lists grow as the planner types.
-_OWN_LISTS = {"calendars": "Calendars", "resources": "Resources"}
+_OWN_LISTS = {Kind.CALENDAR: "Calendars", Kind.MEMBER: "Resources"}
 _ORIGINS = {"assumed": "The duration is only assumed.", "label": "The duration is from the label."}
+_ABOUT_CASES = "Your own cases, one to a row. While it is empty, numbered cases are planned."
+
+Row = dict[str, str]
 
 
 def render(root: Element, problem: Problem) -> bytes:
     """`root` is a valid resource file for the problem."""
-    book, rows = Book(), _Rows(root, problem)
-    _add_guide(book)
-    lists = {name: list(dict.fromkeys(items)) for name, items in rows.suggestions().items()}
-    for name, (_, columns) in SHEETS.items():
-        titles = [*(column.title for column in columns), NOTES]
-        table = [[_cell(title, row.get(title, "")) for title in titles] for row in rows.by_sheet[name]]
-        sheet = book.table(name, titles, table, least_width=16)
-        for number, column in enumerate(columns):
-            _add_help(sheet, number, column, len(table) + _SPARE_ROWS, lists)
+    book, rows = Book(), _Rows(written_in_xml(root, ""), problem)
+    sheets = [(layout.name, layout.about, layout.columns) for layout in LAYOUTS]
+    about_cases = {
+        each.title: each for each in (CASE.fields[0], elements_along("process")[0].fields[0], *CASE.fields)
+    }
+    sheets.insert(3, (CASES, _ABOUT_CASES, about_cases))
+    _add_guide(book, sheets)
+    lists = {kind: list(dict.fromkeys(items)) for kind, items in rows.suggestions().items()}
+    for name, _, columns in sheets:
+        table = [
+            [*(_cell(column, row.get(title, "")) for title, column in columns.items()), row.get(NOTES, "")]
+            for row in rows.by_sheet[name]
+        ]
+        # Names such as 0017 must stay text as they are typed.
+        styles = {"Case": {"num_format": "@"}} if name == CASES else None
+        sheet = book.table(name, [*columns, NOTES], table, styles, least_width=16)
+        for number, (title, column) in enumerate(columns.items()):
+            last_row = len(table) + _SPARE_ROWS
+            _add_help(sheet, number, title, column, last_row, _offer(column, name, last_row, lists))
     hidden = book.sheet(LISTS)
     hidden.hide()
-    for number, (name, items) in enumerate(lists.items()):
-        for line, item in enumerate([name, *items]):
+    for number, (kind, items) in enumerate(lists.items()):
+        for line, item in enumerate([kind.name.lower(), *items]):
             book.write(hidden, line, number, item)
     return book.saved()
 
 
-def _cell(title: str, text: str) -> object:
-    return float(text) if title in _NUMBER_COLUMNS and re.fullmatch(r"\d{1,10}(\.\d{1,4})?", text) else text
+def _cell(column: Field, text: str) -> object:
+    is_number = column.kind in (*NUMBERS, *TIMES) and re.fullmatch(r"\d{1,10}(\.\d{1,4})?", text)
+    return float(text) if is_number else text
 
 
-def _add_guide(book: Book) -> None:
-    rows = [
-        [
-            "",
-            "",
-            "Start with Resources and Activities. Any other sheet may stay empty, and Notes are never read.",
-        ]
-    ]
-    for name, (about, columns) in SHEETS.items():
-        rows += [[name, "", about], *(["", column.title, column.help] for column in columns)]
-    book.table(
-        GUIDE,
-        ["Sheet", "Column", "What to write"],
-        rows,
-        {"Sheet": {"bold": True}, "What to write": {"text_wrap": True}},
-    )
+def _add_guide(book: Book, sheets: list[tuple[str, str, dict[str, Field]]]) -> None:
+    advice = "Start with Resources and Activities. Any other sheet may stay empty, and Notes are never read."
+    rows = [["", "", advice]]
+    for name, about, columns in sheets:
+        rows += [[name, "", about], *(["", title, column.help] for title, column in columns.items())]
+    styles = {"Sheet": {"bold": True}, "What to write": {"text_wrap": True}}
+    book.table(GUIDE, ["Sheet", "Column", "What to write"], rows, styles)
+
+
+def _offer(column: Field, sheet: str, last_row: int, lists: Mapping[Kind, list[str]]) -> str | list[str]:
+    """The words that a column takes, or a formula for the cells that its drop-down suggests."""
+    if column.kind in lists:
+        letter = xl_col_to_name(list(lists).index(column.kind))
+        return f"={LISTS}!${letter}$2:${letter}${max(2, len(lists[column.kind]) + 1)}"
+    if (home := _OWN_LISTS.get(column.kind, sheet)) != sheet:
+        return f"={home}!$A$2:$A${last_row}"
+    return list(YES_NO if column.kind == Kind.FLAG else column.choices)
 
 
 def _add_help(
-    sheet: Worksheet, number: int, column: Column, last_row: int, lists: Mapping[str, list[str]]
+    sheet: Worksheet, number: int, title: str, column: Field, last_row: int, offer: str | list[str]
 ) -> None:
-    source: str | list[str] = list(column.choices)
-    if column.choices in _OWN_LISTS:
-        source = f"={_OWN_LISTS[str(column.choices)]}!$A$2:$A${last_row}"
-    elif isinstance(column.choices, str):
-        letter = xl_col_to_name(list(lists).index(column.choices))
-        source = f"={LISTS}!${letter}$2:${letter}${max(2, len(lists[column.choices]) + 1)}"
-    # A list only suggests, since the planner may add roles, sets and resources.
-    rule = (
-        {"validate": "list", "source": source, "show_error": isinstance(source, list)}
-        if source
-        else {"validate": "any"}
-    )
-    sheet.data_validation(
-        1, number, last_row, number, {**rule, "input_title": column.title, "input_message": column.help}
-    )
+    rule: dict[str, object] = {"validate": "any", "input_title": title, "input_message": column.help}
+    if offer:
+        # A list only suggests, since the planner may add roles, sets and resources.
+        rule.update(validate="list", source=offer, show_error=isinstance(offer, list))
+    sheet.data_validation(1, number, last_row, number, rule)
 
 
 def _readable(names: Mapping[str, str]) -> dict[str, str]:
@@ -105,13 +100,9 @@ def _readable(names: Mapping[str, str]) -> dict[str, str]:
     }
 
 
-def _attributes(element: Element, **titles: str) -> dict[str, str]:
-    return {title: attribute(element, key.rstrip("_")) for key, title in titles.items()}
-
-
 class _Rows:
-    def __init__(self, root: Element, problem: Problem) -> None:
-        self.by_sheet: dict[str, list[dict[str, str]]] = defaultdict(list)
+    def __init__(self, root: Written, problem: Problem) -> None:
+        self.by_sheet: dict[str, list[Row]] = defaultdict(list)
         self._problem = problem
         self._processes = _readable({process.id: process.name for process in problem.processes})
         self._activities = {
@@ -123,16 +114,15 @@ class _Rows:
             for process in problem.processes
             for key, activity in process.activities.items()
         }
-        self._duties = 0
-        clock = [
-            _attributes(time, start="Start", zone="Zone") | {"Unit": time.get("unit", "minute")}
-            for time in children(root, "time")
-        ]
-        self._add("Settings", *clock[-1:], Minimize=" ".join(map(text_of, children(root, "minimize"))))
-        for element in children(root):
-            self._top_level(element)
+        self._forms: dict[str, list[tuple[Layout, Form]]] = defaultdict(list)
+        for layout in LAYOUTS:
+            for form in layout.forms:
+                self._forms["/".join(element.tag for element in form.elements)].append((layout, form))
+        self._groups: dict[Written, str] = {}
+        for written in root.children:
+            self._visit([written])
 
-    def suggestions(self) -> dict[str, list[str]]:
+    def suggestions(self) -> dict[Kind, list[str]]:
         problem = self._problem
         roles = [role for resource in problem.resources for role in resource.roles]
         own = [
@@ -142,136 +132,66 @@ class _Rows:
         ]
         flows = {b.id: b.name for process in problem.processes for b in process.net.branches}
         return {
-            "processes": list(self._processes.values()),
-            "activities": [name for names in self._activities.values() for name in names.values()],
-            "roles": roles,
-            "sets": [*roles, *own, "all"],
-            "flows": list(_readable(flows).values()),
+            Kind.PROCESS: list(self._processes.values()),
+            Kind.ACTIVITY: [name for names in self._activities.values() for name in names.values()],
+            Kind.ROLE: roles,
+            Kind.SET: [*roles, *own, "all"],
+            Kind.BRANCH: list(_readable(flows).values()),
         }
 
-    def _add(self, sheet: str, *parts: Mapping[str, str], **cells: str) -> None:
-        self.by_sheet[sheet].append({title: text for part in (*parts, cells) for title, text in part.items()})
-
-    def _top_level(self, element: Element) -> None:
-        kind, key = local_name(element), attribute(element, "id")
-        if kind == "resource":
-            self._add(
-                "Resources",
-                _traits(element),
-                _attributes(element, count="Count", cost="Cost", calendar="Calendar"),
+    def _visit(self, chain: list[Written]) -> None:
+        """The last of the chain stands in the others."""
+        path = "/".join(each.tag for each in chain)
+        if path == "resource/off":
+            self._visit(
+                [replace(chain[1], tag="break", texts={"set": chain[0].texts["id"], **chain[1].texts})]
             )
-        elif kind == "stock":
-            self._add("Stocks", _traits(element), _attributes(element, amount="Amount"))
-        elif kind == "calendar":
-            for work in [
-                _attributes(work, days="Days", from_="From", to="To") for work in children(element, "work")
-            ] or [{}]:
-                self._add("Calendars", work, Calendar=key)
-        elif kind == "break":
-            self._add(
-                "Time off",
-                _attributes(element, from_="From", to="To"),
-                Who=attribute(element, "set") or "all",
-            )
-        elif kind == "set":
-            self._set(element, key)
-        elif kind == "process":
-            self._process(element)
-        elif kind in ("separate", "bind"):
-            self._duty(element, None)
-        for off in children(element, "off"):
-            self._add(
-                "Time off",
-                _attributes(off, from_="From", to="To"),
-                {"Who" if kind == "resource" else "Calendar": key},
-            )
+        for layout, form in self._forms[path]:
+            if not form.listed_in and (not form.only or form.only in chain[-1].texts):
+                self._add(layout, self._row(chain, layout, form) | self._lists(path, chain[-1]))
+        for child in chain[-1].children:
+            self._visit([*chain, child])
 
-    def _set(self, element: Element, key: str) -> None:
-        lines = [{"Role": str(to_cell([text_of(role)]))} for role in children(element, "role")]
-        lines += [
-            {"Member": str(to_cell([attribute(member, "ref")]))} for member in children(element, "member")
-        ]
-        lines += [
-            {"Attribute": attribute(where, "attribute"), "Test": test, "Value": attribute(where, test)}
-            for where in children(element, "where")
-            for test in TESTS
-            if where.get(test) is not None
-        ]
-        for line in lines or [{}]:
-            self._add("Sets", line, Set=key, Calendar=attribute(element, "calendar"))
+    def _add(self, layout: Layout, row: Row) -> None:
+        rows = self.by_sheet[layout.name]
+        # A calendar's first shift goes into the row that has only its name.
+        if rows and (layout.has_one_row or rows[-1].items() < row.items()):
+            rows[-1].update(row)
+        else:
+            rows.append(row)
 
-    def _where(self, process: str, activity: str = "") -> dict[str, str]:
-        name = self._activities.get(process, {}).get(activity, activity)
-        return {"Process": self._processes.get(process, process), "Activity": name}
+    def _row(self, chain: list[Written], layout: Layout, form: Form) -> Row:
+        texts: dict[str, tuple[Field, str]] = {}
+        for written, fields in zip(chain, form.fields, strict=True):
+            for title, field in fields.items():
+                if text := written.texts.get(field.key, field.default if title in form.required else ""):
+                    texts[title] = field, text
+        process = next((text for field, text in texts.values() if field.kind == Kind.PROCESS), "")
+        row = {**form.when, **{title: self._shown(*each, process) for title, each in texts.items()}}
+        if layout.grouped_by:
+            row[layout.grouped_by.title] = self._groups.setdefault(chain[-2], f"Rule {len(self._groups) + 1}")
+        if form.path == "process/activity":
+            row[NOTES] = self._notes.get((process, chain[-1].texts["ref"]), "")
+        return row
 
-    def _process(self, element: Element) -> None:
-        process = attribute(element, "ref")
-        where = self._where(process)
-        self._add("Processes", where, _attributes(element, instances="Cases", every="Every"))
-        self._deadlines(element, where)
-        for inner in children(element):
-            if (kind := local_name(inner)) == "activity":
-                self._activity(inner, process)
-            elif kind in ("separate", "bind"):
-                self._duty(inner, process)
-            elif kind in ("take", "repeat", "branch"):
-                self._add(
-                    "Choices",
-                    where,
-                    _attributes(
-                        inner, flow="Flow", instance="Case", times="Times", probability="Probability"
-                    ),
-                    Kind=kind,
-                )
+    def _shown(self, field: Field, text: str, process: str) -> str:
+        if field.kind == Kind.PROCESS:
+            return self._processes.get(text, text)
+        if field.kind == Kind.ACTIVITY:
+            return self._activities.get(process, {}).get(text, text)
+        return keyword(text, YES_NO) if field.kind == Kind.FLAG else text
 
-    def _activity(self, element: Element, process: str) -> None:
-        where = self._where(process, attribute(element, "ref"))
-        self._add(
-            "Activities",
-            where,
-            _attributes(element, duration="Duration", cost="Cost", aggregate="Aggregate"),
-            {NOTES: self._notes.get((process, attribute(element, "ref")), "")},
-            Pausable={"": "", "true": "yes", "1": "yes"}.get(attribute(element, "pausable"), "no"),
-        )
-        self._deadlines(element, where)
-        for need in children(element, "needs", "blocks", "takes", "gives"):
-            count = attribute(need, "count") or attribute(need, "amount")
-            self._add(
-                "Needs",
-                where,
-                _attributes(need, set="Set", until="Until"),
-                Kind=local_name(need),
-                Count=count,
-            )
-        for own in children(element, "duration"):
-            self._add("Durations", where, _attributes(own, resource="Resource", set="Set", value="Duration"))
-
-    def _deadlines(self, parent: Element, where: Mapping[str, str]) -> None:
-        for rule in children(parent, "starts", "ends", "due"):
-            for kind in filter(rule.get, ("strictly", "earliest", "latest", "at")):
-                cells = _attributes(rule, instance="Case", weight="Weight", **{kind: "Time"})
-                self._add("Deadlines", where, cells, Rule=f"{local_name(rule)} {kind}")
-
-    def _duty(self, element: Element, process: str | None) -> None:
-        self._duties += 1
-        rule = {
-            "Rule": f"Rule {self._duties}",
-            "Kind": local_name(element),
-            "Across cases": "yes" * (process is None),
-        }
-        for member in children(element):
-            where = self._where(attribute(member, "process") or process or "", attribute(member, "ref"))
-            self._add("Duties", rule, where, Set=attribute(element, "set"))
-
-
-def _traits(element: Element) -> dict[str, str]:
-    roles = [text_of(role) for role in children(element, "role")]
-    spread = [*([role] for role in roles[: len(ROLE_COLUMNS) - 1]), roles[len(ROLE_COLUMNS) - 1 :]]
-    attributes = {
-        attribute(each, "name"): attribute(each, "value") for each in children(element, "attribute")
-    }
-    return {
-        **_attributes(element, id="Id", name="Name"),
-        **{title: str(to_cell(some)) for title, some in zip(ROLE_COLUMNS, spread, strict=False)},
-        "Attributes": str(to_cell(attributes)),
-    }
+    def _lists(self, path: str, owner: Written) -> Row:
+        """Each column for a kind of child gets one, and the last gets all that are left."""
+        cells = {}
+        for tag in dict.fromkeys(child.tag for child in owner.children):
+            forms = [form for _, form in self._forms[f"{path}/{tag}"] if form.listed_in]
+            children = [child for child in owner.children if child.tag == tag]
+            for number, form in enumerate(forms):
+                keys = [field.key for field in form.elements[-1].fields]
+                items = []
+                for child in children[number : None if form is forms[-1] else number + 1]:
+                    first, *rest = (child.texts[key] for key in keys)
+                    items.append(str(to_cell({first: rest[0]} if rest else [first])))
+                cells[form.listed_in] = "; ".join(items)
+        return cells

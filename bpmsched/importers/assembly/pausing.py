@@ -10,6 +10,8 @@ from bpmsched.model.clock import SECONDS, Clock
 from bpmsched.model.problem import Activity
 from bpmsched.model.resources import Resource
 
+PAUSES = "An activity fits into no stretch of working time, so it pauses"
+
 _MOST_TEAMS = 500
 _WEEKS = 3
 

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from bpmsched.importers import draft
+from bpmsched.importers.assembly.attributes import CaseAttributes
 from bpmsched.importers.assembly.choices import check_goal, with_goal
 from bpmsched.importers.assembly.duties import resolve_duty
 from bpmsched.importers.assembly.processes import ProcessBuilder
 from bpmsched.importers.assembly.report import Report
+from bpmsched.importers.assembly.rules import by_field, resolve_rule
 from bpmsched.importers.assembly.staff import Staff
 from bpmsched.importers.assembly.units import Units
 from bpmsched.model.calendars import Calendar
@@ -15,7 +17,6 @@ from bpmsched.model.messages import NOWHERE, Assumption, InputError, Source, lis
 from bpmsched.model.names import Directory, did_you_mean, fold
 from bpmsched.model.options import Options
 from bpmsched.model.problem import BRANCH_MODES, OBJECTIVES, Problem, Process
-from bpmsched.model.resources import Break
 from bpmsched.model.rules import Binding, OwnRules, Separation
 
 
@@ -25,12 +26,15 @@ def assemble(
     options: Options,
     own_rules: OwnRules | None,
     lenient: bool,
+    table: draft.Settings | None = None,
 ) -> Problem:
-    """If `lenient`, the options may name branches and places of other models."""
-    layers, report = [*(model.settings for model in models), *filter(None, [settings])], Report()
+    """If `lenient`, the options may name branches and places of other models. A `table` lists all cases."""
+    layers, report = [*(model.settings for model in models), *filter(None, [settings, table])], Report()
+    if table and options.instances is not None and not lenient:
+        raise InputError("--instances: the table says which cases there are. Leave one of them out.")
     report.errors.update(dict.fromkeys(error for layer in layers for error in layer.errors))
     try:
-        return _Assembly(models, layers, options.start, report).problem(options, own_rules, lenient)
+        return _Assembly(models, layers, table, options.start, report).problem(options, own_rules, lenient)
     except InputError as error:
         raise InputError(*dict.fromkeys([*report.errors, *error.messages])) from None
 
@@ -40,10 +44,11 @@ class _Assembly:
         self,
         models: Sequence[draft.ModelDraft],
         layers: list[draft.Settings],
+        table: draft.Settings | None,
         start: str | None,
         report: Report,
     ) -> None:
-        self._layers = layers
+        self._layers, self._table = layers, table
         self._report = report
         self._report.assumptions += [each for model in models for each in model.assumptions]
         self._report.assumptions += [each for layer in layers for each in layer.assumptions]
@@ -75,24 +80,55 @@ class _Assembly:
         ):
             calendars.add(calendar, calendar.id)
         self._staff.assign_calendars(calendars)
-        processes = each(self._builders, lambda builder: builder.build(options))
-        breaks = each((pause for layer in self._layers for pause in layer.breaks), self._break)
-        objectives = self._objectives(options, list(own_rules.objectives) if own_rules else [])
+        cases = {builder: self._cases_of(builder) for builder in self._builders}
+        all_cases = [case for own in cases.values() for case in own or ()]
+        for own in [all_cases] if self._table else cases.values():
+            self._refuse_namesakes(own or [])
+        attributes = CaseAttributes(all_cases, self._table.columns if self._table else (), self._report)
+        processes = each(self._builders, lambda builder: builder.build(options, cases[builder], attributes))
+        rules = each(
+            (rule for layer in self._layers for rule in layer.rules),
+            lambda rule: resolve_rule(rule, self._staff, self._units),
+        )
+        objectives = self._objectives(options, processes, list(own_rules.objectives) if own_rules else [])
         duties = self._duties(processes)
+        columns = attributes.columns(_usual_titles(processes), all_cases)
         self._report.raise_errors()
         return Problem(
             processes,
             tuple(self._staff.resources.values()),
             tuple(self._staff.stocks.values()),
-            breaks,
-            tuple(duty for duty in duties if isinstance(duty, Separation)),
-            tuple(duty for duty in duties if isinstance(duty, Binding)),
-            objectives,
-            tuple(self._report.assumptions),
-            replace(options, start=self._units.assumed_start),
+            separations=tuple(duty for duty in duties if isinstance(duty, Separation)),
+            bindings=tuple(duty for duty in duties if isinstance(duty, Binding)),
+            objectives=objectives,
+            assumptions=tuple(self._report.assumptions),
+            options=replace(options, start=self._units.assumed_start),
             clock=self._units.clock,
             own_rules=own_rules,
+            columns=columns,
+            **by_field(rules),
         )
+
+    def _cases_of(self, builder: ProcessBuilder) -> list[draft.CaseDraft] | None:
+        """None if they are only numbered. A table replaces the cases in the resource file."""
+        listed = {id(entry) for entry in self._table.processes} if self._table else set()
+        stated = [case for entry in builder.settings if id(entry) not in listed for case in entry.cases]
+        if self._table is None:
+            return stated or None
+        if stated:
+            text = "The table lists the cases, so those in the resource file are not planned"
+            self._report.assume(text, builder.name, stated[0].source)
+        return [case for entry in builder.settings if id(entry) in listed for case in entry.cases]
+
+    def _refuse_namesakes(self, cases: list[draft.CaseDraft]) -> None:
+        first: dict[str, draft.CaseDraft] = {}
+
+        def note(case: draft.CaseDraft) -> None:
+            if (other := first.setdefault(fold(case.name), case)) is not case:
+                place = f", first at {other.source}" if other.source.file else ""
+                raise InputError(case.source.says(f'the case "{case.name}" stands twice{place}. Rename one.'))
+
+        self._report.each(sorted(cases, key=lambda case: case.source.line or 0), note)
 
     def _own_options(self, options: Options) -> Options:
         take = tuple(
@@ -154,15 +190,18 @@ class _Assembly:
             )
         return working[0]
 
-    def _break(self, pause: draft.BreakDraft) -> Break:
-        start, end = self._units.period(pause.start, pause.end, f"the break at {pause.source}", pause.source)
-        return Break(self._staff.find(pause.set, pause.source), start, end, pause.source)
-
-    def _objectives(self, options: Options, own: list[str]) -> tuple[str, ...]:
+    def _objectives(self, options: Options, processes: Sequence[Process], own: list[str]) -> tuple[str, ...]:
+        has_dues = any(process.dues for process in processes)
+        usual = ["makespan"]
+        if self._table or any(process.named_cases for process in processes):
+            usual = ["tardiness", "flowtime"] if has_dues else ["flowtime"]
         stated = [(layer.objectives, layer.objectives_source) for layer in self._layers if layer.objectives]
-        names, source = (
-            (options.minimize, NOWHERE) if options.minimize else (stated or [(["makespan"], NOWHERE)])[-1]
-        )
+        if options.minimize:
+            stated.append((list(options.minimize), NOWHERE))
+        names, source = stated[-1] if stated else (usual, NOWHERE)
+        if has_dues and {"tardiness", "late"}.isdisjoint(map(fold, names)):
+            text = "Due dates have no effect on the plan, since neither tardiness nor late is minimised"
+            self._report.assume(text, source=source)
 
         def known(name: str) -> list[str]:
             if fold(name) == "rules" and own:
@@ -206,3 +245,12 @@ class _Assembly:
             *((duty, None) for layer in self._layers for duty in layer.duties),
         ]
         return [rule for rules in self._report.each(entries, resolve) for rule in rules]
+
+
+def _usual_titles(processes: Sequence[Process]) -> list[str]:
+    """What a column of the cases can be titled, beside attributes."""
+    titles = ["release", "due", "weight", "deadline", "status", "process"]
+    for process in processes:
+        titles += [activity.name for activity in process.activities.values()]
+        titles += [branch.choice_name for branch in process.net.branches]
+    return titles

@@ -1,22 +1,27 @@
 """Builds one process from its draft and the settings that name it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 from bpmsched.importers import draft
+from bpmsched.importers.assembly.activities import ActivityMaker
+from bpmsched.importers.assembly.attributes import CaseAttributes, passes, place_of
+from bpmsched.importers.assembly.cases import CaseList
 from bpmsched.importers.assembly.choices import BranchNames, with_branches, with_goal
-from bpmsched.importers.assembly.pausing import fits_a_stretch
 from bpmsched.importers.assembly.report import Report
+from bpmsched.importers.assembly.rules import Finder, by_field, resolve_rule
+from bpmsched.importers.assembly.sizes import fitted_to_cases
 from bpmsched.importers.assembly.staff import Staff
 from bpmsched.importers.assembly.units import Units
-from bpmsched.importers.times import THOUSANDS, may_be_thousands, split_label
-from bpmsched.model.limits import MOST_CASES
-from bpmsched.model.messages import InputError, Source
-from bpmsched.model.names import Directory, fold
+from bpmsched.importers.times import split_label
+from bpmsched.model.declaring import Kind
+from bpmsched.model.messages import Source
+from bpmsched.model.named_cases import NamedCase
+from bpmsched.model.names import Directory
 from bpmsched.model.options import Options
-from bpmsched.model.problem import Activity, Process
-from bpmsched.model.resources import ResourceSet
-from bpmsched.model.rules import CASE_END, Bound, Due, DurationOverride, Need, StockChange, Take
+from bpmsched.model.problem import Process
+from bpmsched.model.rules import Take
 
 
 class ProcessBuilder:
@@ -107,44 +112,58 @@ class ProcessBuilder:
                 for role in activity.roles:
                     self._staff.provide(role, self._head_counts.get(activity.id), activity.source)
 
-    def build(self, options: Options) -> Process:
-        model = self.model
-        silent = self._silent()
-        activities = self._report.each(
-            (each for each in model.activities if each.id not in silent), self._activity
+    def build(
+        self, options: Options, drafts: list[draft.CaseDraft] | None, attributes: CaseAttributes
+    ) -> Process:
+        """`drafts` are its named cases, or None if its cases are only numbered."""
+        model, each = self.model, self._report.each
+        cases = CaseList(model, self.settings, drafts, options.instances, self._units, self._report)
+        named = cases.named(self.directory.find, self.branches)
+        finders: dict[Kind, Finder] = {Kind.ACTIVITY: self.directory.find, Kind.BRANCH: self.branches.find}
+        rules = each(
+            (rule for entry in self.settings for rule in entry.rules),
+            lambda rule: resolve_rule(rule, self._staff, self._units, finders),
         )
-        transitions = tuple(
-            replace(t, activity=None) if t.activity in silent else t for t in self.net.transitions
+        activities = ActivityMaker(
+            model, self._activities, self.directory, self._staff, self._units, self._report
         )
-        instances = self._instances(options)
-        bounds: list[tuple[draft.BoundDraft, str | None]] = [
+        built = activities.build(named, rules)
+        releases = cases.releases(self._interval)
+        stated: list[tuple[draft.BoundDraft, str | None]] = [
             *((bound, None) for entry in self.settings for bound in entry.bounds),
             *((bound, key) for key, activity in self._activities.items() for bound in activity.bounds),
         ]
-        return Process(
+        bounds = [bound for own in each(stated, lambda bound: cases.bounds(*bound)) for bound in own]
+        transitions = tuple(
+            replace(t, activity=None) if t.activity in activities.silent else t for t in self.net.transitions
+        )
+        process = Process(
             model.id,
             self.name,
             with_goal(replace(self.net, transitions=transitions), options.goal),
-            {activity.id: activity for activity in activities},
-            instances,
-            tuple(
-                filter(None, self._report.each(bounds, lambda bound: self._bound(*bound, instances, options)))
-            ),
+            built,
+            cases.count,
+            (*bounds, *cases.deadlines()),
             model.source,
-            timers=dict(self._report.each(model.timers, self._timer)),
-            releases=self._releases(instances),
-            takes=self._takes(instances, options),
+            timers=dict(each(model.timers, self._timer)),
+            releases=releases,
+            takes=self._takes(cases, named, attributes, options),
             repeats=dict(
-                self._report.each(
+                each(
                     (repeat for entry in self.settings for repeat in entry.repeats),
                     lambda repeat: (self.branches.find(repeat[0], repeat[2]), repeat[1]),
                 )
             ),
             probabilities=self._shares(),
-            dues=self._report.each(
-                (due for entry in self.settings for due in entry.dues),
-                lambda due: self._due(due, instances, options),
-            ),
+            dues=cases.dues(),
+            named_cases=named,
+            **by_field(rules),
+        )
+        for name, purposes in model.variables.items():
+            for purpose in purposes:
+                attributes.note_use(name, purpose)
+        return fitted_to_cases(
+            process, activities.may_pause, attributes, self._staff, self._units, self._report
         )
 
     def _shares(self) -> dict[str, Fraction]:
@@ -160,17 +179,6 @@ class ProcessBuilder:
             key: share for key, share in self._probabilities.items() if self._choices.get(key) not in restated
         } | stated
 
-    def _due(self, due: draft.DueDraft, instances: int, options: Options) -> Due:
-        self._has_case(due.instance, due.source, instances, options)
-        time = self._units.moment(
-            due.time, f"the due date at {due.source}", due.source, closes=True, up=False
-        )
-        if time < 0:
-            raise InputError(
-                due.source.says("this due date lies before the start. Move it, or the start in <time>.")
-            )
-        return Due(time, due.weight, due.instance)
-
     def _timer(self, key: str) -> tuple[str, int]:
         if (span := self.model.timers[key]) is None:
             self._report.assume(
@@ -178,177 +186,40 @@ class ProcessBuilder:
             )
         return key, self._units.length(span, key, self.model.source) if span else 0
 
-    def _releases(self, instances: int) -> dict[int, int]:
-        spans = {instance: span for entry in self.settings for instance, span in entry.releases.items()}
-        every = next((entry.every for entry in reversed(self.settings) if entry.every), None)
-        if gap := every or (self._interval if self._units.unit else None):
-            spans = {
-                number + 1: replace(gap, amount=gap.amount * number) for number in range(1, instances)
-            } | spans
-        return {
-            case: self._units.length(span, f"the arrivals of {self.name}", self.model.source)
-            for case, span in spans.items()
-        }
+    def _takes(
+        self, cases: CaseList, named: Sequence[NamedCase], attributes: CaseAttributes, options: Options
+    ) -> tuple[Take, ...]:
+        def flagged(name: str) -> Take:
+            return Take(self.branches.find(name, Source("--take")), source=Source("--take"))
 
-    def _takes(self, instances: int, options: Options) -> tuple[Take, ...]:
-        def resolved(takes: list[Take]) -> tuple[Take, ...]:
-            return self._report.each(
-                takes, lambda take: replace(take, branch=self.branches.find(take.branch, take.source))
+        def resolved(take: draft.TakeDraft) -> Sequence[Take]:
+            branch = self.branches.find(take.branch, take.source)
+            if not cases.has(take.instance, take.source):
+                return []
+            if not take.conditions:
+                return [Take(branch, take.instance, take.source)]
+            name = take.conditions[0].attribute
+            attributes.require(
+                name, f'whether "{take.branch}" is taken', take.source.of("attribute"), bool(named)
             )
+            instances = cases.concerned(take.instance) if named else ()
+            meeting = self._report.each(
+                instances, lambda each: each * _meets(named[each - 1], take.conditions)
+            )
+            return [Take(branch, instance, take.source, name) for instance in meeting if instance]
 
-        flags = resolved(
-            [Take(name, source=Source("--take")) for name in options.take if self.branches.knows(name)]
-        )
-        stated = resolved([take for entry in self.settings for take in entry.takes])
+        flags = self._report.each(filter(self.branches.knows, options.take), flagged)
+        stated = self._report.each((take for entry in self.settings for take in entry.takes), resolved)
         overridden = {self._choices[take.branch] for take in flags}
-        kept = self._report.each(
-            stated, lambda take: self._has_case(take.instance, take.source, instances, options) and take
-        )
-        return (
-            *flags,
-            *(
-                take
-                for take in kept
-                if isinstance(take, Take) and self._choices[take.branch] not in overridden
-            ),
+        return *flags, *(
+            take for own in stated for take in own if self._choices[take.branch] not in overridden
         )
 
-    def _instances(self, options: Options) -> int:
-        stated = [(entry.instances, entry.source) for entry in self.settings if entry.instances is not None]
-        count, source = (
-            (options.instances, Source())
-            if options.instances is not None
-            else (stated or [(1, Source())])[-1]
+
+def _meets(case: NamedCase, conditions: list[draft.Condition]) -> bool:
+    return not case.cancelled and all(
+        passes(
+            each, case.attribute(each.attribute), f"case {case.name}", place_of(each.attribute, case.source)
         )
-        if not 0 <= count <= MOST_CASES:
-            raise InputError(
-                source.says(
-                    f"{count:,} cases are outside the limit of 0 to {MOST_CASES:,}. Plan fewer at a time."
-                )
-            )
-        return count
-
-    def _silent(self) -> set[str]:
-        awaited = {need.until for activity in self._activities.values() for need in activity.needs}
-        silent = {
-            activity.id
-            for activity in self.model.activities
-            if activity.silent_unless_used
-            and not (activity.duration or activity.roles or activity.id in awaited)
-            and self._activities[activity.id] == draft.ActivitySettings(activity.id)
-        }
-        return silent if len(silent) < len(self.model.activities) else set()
-
-    def _activity(self, model: draft.ActivityDraft) -> Activity:
-        settings, each = self._activities[model.id], self._report.each
-        name, labelled = split_label(model.label)
-        if labelled and may_be_thousands(model.label.removeprefix(name)):
-            self._report.assume(THOUSANDS, model.label, model.source)
-        name = name or model.id
-        needs = each((need for need in settings.needs if need.count), self._need)
-        overrides = each(settings.overrides, lambda override: self._override(override, name, needs))
-        origin = (
-            str(settings.source)
-            if settings.duration
-            else "model"
-            if model.duration
-            else "label"
-            if labelled
-            else "assumed"
-        )
-        if span := settings.duration or model.duration or labelled:
-            convert = self._units.length if settings.duration or model.duration else self._units.labelled
-            duration = convert(span, name, settings.source if settings.duration else model.source)
-        elif _always_overridden(needs, overrides):
-            duration, origin = max(override.duration for override in overrides), "its resources"
-        else:
-            duration = self._units.default_duration(name, model.source)
-        changes = each((change for change in settings.stock_changes if change.amount), self._stock_change)
-        activity = Activity(
-            model.id,
-            name,
-            duration,
-            needs,
-            changes,
-            overrides,
-            settings.aggregate or "max",
-            model.source,
-            origin,
-            bool(settings.pausable),
-            settings.cost or Fraction(0),
-        )
-        clock = self._units.clock
-        if settings.pausable is None and clock and not fits_a_stretch(activity, self._staff.resources, clock):
-            self._report.assume(
-                "An activity fits into no stretch of working time, so it pauses", name, model.source
-            )
-            return replace(activity, pausable=True)
-        return activity
-
-    def _only(self, reference: str, source: Source, stocks: bool) -> ResourceSet:
-        found = self._staff.find(reference, source)
-        members = tuple(member for member in found.members if (member in self._staff.stocks) == stocks)
-        if not members and (stocks or found.members):
-            fix = "<needs> for resources" if stocks else "<takes> and <gives> for stocks"
-            raise InputError(
-                source.says(f'"{reference}" holds no {"stock" if stocks else "resource"}. Use {fix}.')
-            )
-        return found if len(members) == len(found.members) else ResourceSet(found.id, members)
-
-    def _need(self, need: draft.NeedDraft) -> Need:
-        until = need.until
-        if until and fold(until).replace(" ", "") == fold(CASE_END) and not self.directory.matches(until):
-            until = CASE_END
-        elif until is not None:
-            until = self.directory.find(until, need.source.of("until"))
-        sets = [self._only(name, need.source, stocks=False) for name in (need.set, *need.others)]
-        members = tuple(dict.fromkeys(member for each in sets for member in each.members))
-        either = ResourceSet(" or ".join(each.id for each in sets), members) if need.others else sets[0]
-        return Need(either, need.count, until, need.works, need.source)
-
-    def _stock_change(self, change: draft.StockChangeDraft) -> StockChange:
-        return StockChange(self._only(change.set, change.source, stocks=True), change.amount, change.source)
-
-    def _override(
-        self, override: draft.OverrideDraft, name: str, needs: tuple[Need, ...]
-    ) -> DurationOverride:
-        members = (self._staff.member if override.personal else self._staff.find)(
-            override.set, override.source
-        )
-        if not any(need.works and set(need.set.members).intersection(members.members) for need in needs):
-            text = "A duration names somebody whom the activity does not need, so it has no effect"
-            self._report.assume(text, f"{members.id} for {name}", override.source)
-        duration = self._units.length(override.duration, name, override.source)
-        return DurationOverride(members, duration, override.personal, override.source)
-
-    def _bound(
-        self, bound: draft.BoundDraft, activity: str | None, instances: int, options: Options
-    ) -> Bound | None:
-        if not self._has_case(bound.instance, bound.source, instances, options):
-            return None
-        time = self._units.moment(
-            bound.time,
-            f"the bound at {bound.source}",
-            bound.source,
-            bound.kind == "latest",
-            bound.kind != "latest",
-        )
-        return Bound(bound.edge, bound.kind, time, activity, bound.instance, bound.source)
-
-    def _has_case(self, instance: int | None, source: Source, instances: int, options: Options) -> bool:
-        if instance is None or instance <= instances:
-            return True
-        if options.instances is None:
-            raise InputError(
-                source.says(f'"{self.name}" has no case {instance}, only {instances}. Raise its instances.')
-            )
-        self._report.assume(
-            "A rule is about a case that is not planned, so it has no effect", str(source), source
-        )
-        return False
-
-
-def _always_overridden(needs: tuple[Need, ...], overrides: tuple[DurationOverride, ...]) -> bool:
-    covered = {member for override in overrides for member in override.set.members}
-    counted = [need for need in needs if need.works and covered.intersection(need.set.members)]
-    return bool(counted) and all(covered.issuperset(need.set.members) for need in counted)
+        for each in conditions
+    )

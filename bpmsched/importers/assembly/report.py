@@ -8,7 +8,7 @@ from bpmsched.model.messages import NOWHERE, Assumption, InputError, Source
 T = TypeVar("T")
 R = TypeVar("R")
 
-_MOST_ERRORS = 50
+_MOST_ERRORS = 200
 
 
 class Report:
@@ -16,8 +16,8 @@ class Report:
         self.errors: dict[str, None] = {}
         self.assumptions: list[Assumption] = []
 
-    def assume(self, text: str, subject: str = "", source: Source = NOWHERE) -> None:
-        self.assumptions.append(Assumption(text, subject, source))
+    def assume(self, text: str, subject: str = "", source: Source = NOWHERE, harmless: bool = False) -> None:
+        self.assumptions.append(Assumption(text, subject, source, harmless))
 
     def each(self, items: Iterable[T], convert: Callable[[T], R]) -> tuple[R, ...]:
         """Converts those that can be converted, and notes what is wrong with the others."""

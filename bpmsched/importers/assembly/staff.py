@@ -1,9 +1,9 @@
 """The resources and stocks, and the sets that name them."""
 
-import operator
 from collections.abc import Sequence
 from dataclasses import replace
 
+from bpmsched.importers.assembly.attributes import passes
 from bpmsched.importers.assembly.report import Report
 from bpmsched.importers.draft import Condition, ResourceDraft, SetDraft, Settings, StockDraft
 from bpmsched.model.calendars import Calendar
@@ -11,9 +11,6 @@ from bpmsched.model.limits import MOST_UNITS
 from bpmsched.model.messages import InputError, Source
 from bpmsched.model.names import Directory, did_you_mean, fold
 from bpmsched.model.resources import Resource, ResourceSet, Stock
-from bpmsched.model.values import parse_number
-
-_COMPARISONS = {"above": operator.gt, "below": operator.lt, "at-least": operator.ge, "at-most": operator.le}
 
 
 class Staff:
@@ -179,14 +176,4 @@ class Staff:
 
 def _holds(condition: Condition, member: ResourceDraft | StockDraft) -> bool:
     value = {fold(name): value for name, value in member.attributes.items()}.get(fold(condition.attribute))
-    if value is None:
-        return False
-    number, wanted = parse_number(value), parse_number(condition.value)
-    if condition.test == "is":
-        return fold(value) == fold(condition.value) or (number is not None and number == wanted)
-    if number is None or wanted is None:
-        message = (
-            f'{condition.attribute} of "{member.id}" is "{value}", which cannot be compared. Write a number.'
-        )
-        raise InputError(member.source.says(message))
-    return bool(_COMPARISONS[condition.test](number, wanted))
+    return passes(condition, value, f'"{member.id}"', member.source)

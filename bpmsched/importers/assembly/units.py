@@ -15,6 +15,7 @@ from bpmsched.model.clock import SECONDS, Clock
 from bpmsched.model.limits import MOST_TIME
 from bpmsched.model.messages import Assumption, InputError, Source
 from bpmsched.model.names import Directory
+from bpmsched.model.resources import SWAPPED_PERIOD
 
 _WORKING_HOURS = {"day": 8, "week": 40}
 
@@ -44,8 +45,7 @@ class Units:
         zone = (*self._report.each(zones[-1:], lambda stated: _zone(*stated)), "UTC")[0]
         start = next((layer.start for layer in reversed(layers) if layer.start), None)
         if start is None:
-            today = datetime.now(UTC).date()
-            start = parse_date(recorded or "") or today + timedelta(days=7 - today.weekday())
+            start = parse_date(recorded or "") or _first_day(layers)
             self.assumed_start = start.isoformat()
             text = "No start is given in <time>, so time 0 is midnight on"
             self._report.assumptions.append(
@@ -54,7 +54,7 @@ class Units:
         return Clock(unit, int(Clock("second", 0, zone).units_until(midnight(start))), zone)
 
     def length(self, span: Span, subject: str, source: Source) -> int:
-        return self._whole(self._exact(span, subject, source), subject, source, up=True)
+        return self._whole(self.exact(span, subject, source), subject, source, up=True)
 
     def labelled(self, span: Span, subject: str, source: Source) -> int:
         if self._has_shifts and span.unit in _WORKING_HOURS:
@@ -67,13 +67,22 @@ class Units:
     def moment(
         self, moment: Moment, subject: str, source: Source, closes: bool = False, up: bool = True
     ) -> int:
-        """Where a plain date `closes` a period, its whole day is included."""
-        if isinstance(moment, Span) or self.clock is None:
-            exact = self._exact(moment, subject, source) if isinstance(moment, Span) else Fraction(0)
-        else:
-            whole_day = closes and not isinstance(moment, datetime)
-            exact = self.clock.units_until(midnight(moment + timedelta(days=whole_day)))
-        return self._whole(max(exact, Fraction(-1)), subject, source, up)
+        """Any time before the start is -1. A plain date that `closes` a period includes its whole day."""
+        return self._whole(
+            max(self._since_start(moment, subject, source, closes), Fraction(-1)), subject, source, up
+        )
+
+    def signed_moment(self, moment: Moment, subject: str, source: Source, closes: bool, up: bool) -> int:
+        """As `moment`, but it tells how long before the start a time lies."""
+        return self._whole(self._since_start(moment, subject, source, closes), subject, source, up)
+
+    def _since_start(self, moment: Moment, subject: str, source: Source, closes: bool) -> Fraction:
+        if isinstance(moment, Span):
+            return self.exact(moment, subject, source)
+        if self.clock is None:
+            return Fraction(0)
+        whole_day = closes and not isinstance(moment, datetime)
+        return self.clock.units_until(midnight(moment + timedelta(days=whole_day)))
 
     def calendar(self, draft: CalendarDraft) -> Calendar:
         subject = f'the calendar "{draft.id}"'
@@ -95,10 +104,10 @@ class Units:
             self.moment(end, subject, source, closes=True),
         )
         if last < first:
-            raise InputError(source.says("this time off ends before it starts. Swap from and to."))
+            raise InputError(source.says(SWAPPED_PERIOD))
         return max(0, first), max(0, last)
 
-    def _exact(self, span: Span, subject: str, source: Source) -> Fraction:
+    def exact(self, span: Span, subject: str, source: Source) -> Fraction:
         if span.unit and self.unit:
             return span.amount * Fraction(SECONDS[span.unit], SECONDS[self.unit])
         if self._implied and span.amount:
@@ -106,7 +115,7 @@ class Units:
         return span.amount
 
     def _whole(self, exact: Fraction, subject: str, source: Source, up: bool) -> int:
-        if exact > MOST_TIME:
+        if abs(exact) > MOST_TIME:
             raise InputError(
                 source.says(
                     f"the time of {subject} is above the limit of {MOST_TIME:,} units. Use a larger unit."
@@ -127,6 +136,14 @@ class Units:
         return length
 
 
+def _first_day(layers: Sequence[Settings]) -> date:
+    """That of the first release, or else next Monday."""
+    cases = (case for layer in layers for entry in layer.processes for case in entry.cases)
+    days = [midnight(case.release).date() for case in cases if isinstance(case.release, date)]
+    today = datetime.now(UTC).date()
+    return min(days, default=today + timedelta(days=7 - today.weekday()))
+
+
 def _zone(name: str, source: Source) -> str:
     zones: Directory[str] = Directory("time zone")
     for zone in sorted(available_timezones()):
@@ -140,7 +157,7 @@ def _times(models: Sequence[ModelDraft], layers: Sequence[Settings]) -> Iterator
         yield from (activity.duration or split_label(activity.label)[1] for activity in process.activities)
     for layer in layers:
         yield from (element.duration for element in layer.elements)
-        yield from (each for pause in layer.breaks for each in (pause.start, pause.end))
+        yield from (value for rule in layer.rules for value in rule.values.values())
         yield from (each for calendar in layer.calendars for off in calendar.off for each in off)
         for settings in layer.processes:
             yield from (
@@ -148,6 +165,9 @@ def _times(models: Sequence[ModelDraft], layers: Sequence[Settings]) -> Iterator
                 *(bound.time for bound in settings.bounds),
                 *(due.time for due in settings.dues),
             )
+            yield from (value for rule in settings.rules for value in rule.values.values())
+            for case in settings.cases:
+                yield from (case.release, case.due, case.deadline, *(span for _, span, _ in case.durations))
             for activity in settings.activities:
                 yield activity.duration
                 yield from (override.duration for override in activity.overrides)

@@ -1,60 +1,23 @@
 """Reads the paper's facts, and those that we add for what they cannot say."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import suppress
-from difflib import get_close_matches
 from fractions import Fraction
+from functools import partial
 from typing import Any, get_args
 
 from bpmsched.importers import draft
-from bpmsched.importers.asp import Atoms, Term, answer_of
+from bpmsched.importers.asp import answer_of
+from bpmsched.importers.facts.cases import named_cases
+from bpmsched.importers.facts.declared import declared_statements
+from bpmsched.importers.facts.rows import Rows
 from bpmsched.importers.facts.spellings import join_spellings, unknown_processes
 from bpmsched.importers.times import unit_named
 from bpmsched.model.clock import SECONDS
-from bpmsched.model.messages import Assumption, InputError, Source
+from bpmsched.model.messages import InputError, Source
 from bpmsched.model.names import fold
 from bpmsched.model.net import Net, Place, Transition
 from bpmsched.model.problem import Aggregate
 from bpmsched.model.rules import BoundKind
-
-# One letter per argument: a name, an integer, or an integer that is not negative.
-_PREDICATES = {
-    "inPlace": ["nnn"],
-    "outPlace": ["nnn"],
-    "earlyPlace": ["nnn"],
-    "merges": ["nn"],
-    "restPlace": ["nn"],
-    "goalPlace": ["nn"],
-    "activity": ["nn"],
-    "activityDuration": ["nn+"],
-    "occurrenceOf": ["nnn"],
-    "activityName": ["nnn"],
-    "bpInstance": ["nn"],
-    "tokenAt": ["nnn+"],
-    "resourceSet": ["nn", "n+n"],
-    "requirement": ["nni", "nnni", "nnnin"],
-    "block": ["nnn+", "nnnn+n"],
-    "emptySet": ["n"],
-    "resActDuration": ["nnn+"],
-    "rSetActDuration": ["nnn+"],
-    "durationAggregate": ["nnn"],
-    "break": ["n++"],
-    "separateDuties": ["nnnn"],
-    "bindDuties": ["nnnn"],
-    "duty": ["nnn", "nnnn"],
-    "dutyOf": ["nnnn"],
-    "actStarts": ["nnnn+"],
-    "actEnds": ["nnnn+"],
-    "bpiStarts": ["nnn+"],
-    "bpiEnds": ["nnn+"],
-    "objective": ["ni"],
-    "pausable": ["nn"],
-    "activityCost": ["nnn"],
-    "resourceCost": ["nn"],
-    "due": ["nn+n"],
-    "timeUnit": ["n"],
-}
 
 
 def read_facts(text: str, file: str) -> draft.ModelDraft:
@@ -64,22 +27,10 @@ def read_facts(text: str, file: str) -> draft.ModelDraft:
             f"{file}: no inPlace or outPlace facts. A model is BPMN, PNML or the facts of a net."
         )
     assumptions = join_spellings(atoms)
-    reader = _Reader(atoms, Source(file))
+    rows = Rows(atoms, Source(file))
+    reader = _Reader(rows)
     assumptions += unknown_processes(atoms, {process.id for process in reader.processes})
-    return draft.ModelDraft(
-        reader.processes, reader.settings, [*assumptions, *_ignored(atoms, read_by_rules, file)]
-    )
-
-
-def _ignored(atoms: Atoms, read_by_rules: set[str], file: str) -> Iterator[Assumption]:
-    for name, arity in atoms:
-        if name in read_by_rules or arity in map(len, _PREDICATES.get(name, ())):
-            continue
-        if near := get_close_matches(name, _PREDICATES, n=1, cutoff=0.85):
-            raise InputError(
-                f"{file}: {name}/{arity} is not read. Did you mean {near[0]}/{len(_PREDICATES[near[0]][0])}?"
-            )
-        yield Assumption("A predicate has no meaning here, so it is ignored", f"{name}/{arity}")
+    return draft.ModelDraft(reader.processes, reader.settings, [*assumptions, *rows.ignored(read_by_rules)])
 
 
 def _span(amount: int) -> draft.Span:
@@ -87,8 +38,8 @@ def _span(amount: int) -> draft.Span:
 
 
 class _Reader:
-    def __init__(self, atoms: Atoms, source: Source) -> None:
-        self._atoms, self._source = atoms, source
+    def __init__(self, rows: Rows) -> None:
+        self._rows, self._source = rows, rows.source
         self._entries: dict[str, draft.ProcessSettings] = {}
         self._activities: dict[tuple[str, str], draft.ActivitySettings] = {}
         self._instances: dict[str, dict[str, int]] = defaultdict(dict)
@@ -106,34 +57,20 @@ class _Reader:
         self._duties()
         self._bounds()
         self._pauses_and_prices()
+        for process, statement in declared_statements(rows):
+            (self.settings if process is None else self._entry(process)).rules.append(statement)
+        for process, entry in self._entries.items():
+            entry.cases = named_cases(
+                rows, process, self._instances[process], partial(self._instance, process)
+            )
         self.settings.objectives = [
             name for name, _ in sorted(self._rows("objective", 2), key=lambda row: row[1])
         ]
-        self.settings.objectives_source = source
+        self.settings.objectives_source = self._source
         self.settings.unit = next(
-            (self._keyword(unit_named(unit), tuple(SECONDS)) for (unit,) in self._rows("timeUnit", 1)), None
+            (self._rows.keyword(unit_named(unit), tuple(SECONDS)) for (unit,) in self._rows("timeUnit", 1)),
+            None,
         )
-
-    def _rows(self, name: str, arity: int) -> list[tuple[Any, ...]]:
-        kinds = next(kinds for kinds in _PREDICATES[name] if len(kinds) == arity)
-
-        def convert(kind: str, value: Term) -> Term:
-            if kind != "n" and (not isinstance(value, int) or (kind == "+" and value < 0)):
-                raise InputError(
-                    self._source.says(
-                        f"{name}/{arity} has {value} where a whole number belongs. Mend that fact."
-                    )
-                )
-            return str(value) if kind == "n" else value
-
-        return [tuple(map(convert, kinds, row)) for row in self._atoms.get((name, arity), ())]
-
-    def _of(self, process: str, name: str, arity: int, position: int) -> list[tuple[Any, ...]]:
-        return [
-            row[:position] + row[position + 1 :]
-            for row in self._rows(name, arity)
-            if row[position] == process
-        ]
 
     def _process(self, name: str) -> draft.ProcessDraft:
         entry = self._entries[name] = draft.ProcessSettings(
@@ -141,19 +78,19 @@ class _Reader:
         )
         arcs: dict[str, dict[str, dict[str, int]]] = defaultdict(lambda: defaultdict(dict))
         for kind in ("inPlace", "outPlace", "earlyPlace"):
-            for place, transition in self._of(name, kind, 3, 2):
+            for place, transition in self._rows.of_process(name, kind, 3, 2):
                 arcs[transition][kind][place] = 1
-        durations = {key: _span(length) for key, length in self._of(name, "activityDuration", 3, 1)}
-        declared = [key for (key,) in self._of(name, "activity", 2, 1)] or list(durations)
+        durations = {
+            key: _span(length) for key, length in self._rows.of_process(name, "activityDuration", 3, 1)
+        }
+        declared = [key for (key,) in self._rows.of_process(name, "activity", 2, 1)] or list(durations)
         if stray := [key for key in (*declared, *durations) if key not in arcs]:
-            raise InputError(
-                self._source.says(
-                    f'"{stray[0]}" has no inPlace or outPlace in "{name}". Connect or remove it.'
-                )
+            raise self._rows.error(
+                f'"{stray[0]}" has no inPlace or outPlace in "{name}". Connect or remove it.'
             )
-        carries = {key: key for key in declared} | dict(self._of(name, "occurrenceOf", 3, 2))
-        labels = dict(self._of(name, "activityName", 3, 1))
-        merging = {key for (key,) in self._of(name, "merges", 2, 1)}
+        carries = {key: key for key in declared} | dict(self._rows.of_process(name, "occurrenceOf", 3, 2))
+        labels = dict(self._rows.of_process(name, "activityName", 3, 1))
+        merging = {key for (key,) in self._rows.of_process(name, "merges", 2, 1)}
         timers: dict[str, draft.Span | None] = {
             key: span for key, span in durations.items() if key not in carries
         }
@@ -183,11 +120,11 @@ class _Reader:
 
     def _net(self, name: str, transitions: list[Transition], entry: draft.ProcessSettings) -> Net:
         tokens: dict[int, dict[str, int]] = defaultdict(dict)
-        for place, instance, time in self._of(name, "tokenAt", 4, 1):
+        for place, instance, time in self._rows.of_process(name, "tokenAt", 4, 1):
             number = self._instance(name, instance)
             tokens[number][place] = 1
             entry.releases[number] = _span(time)
-        goal = {place: 1 for (place,) in self._of(name, "goalPlace", 2, 1)}
+        goal = {place: 1 for (place,) in self._rows.of_process(name, "goalPlace", 2, 1)}
         places = [*(place for t in transitions for place in (*t.inputs, *t.outputs)), *goal]
         places += (place for marking in tokens.values() for place in marking)
         return Net(
@@ -195,25 +132,23 @@ class _Reader:
             tuple(transitions),
             next(iter(tokens.values()), {}),
             (goal,) if goal else (),
-            frozenset(place for (place,) in self._of(name, "restPlace", 2, 1)),
+            frozenset(place for (place,) in self._rows.of_process(name, "restPlace", 2, 1)),
             initial_by_instance=dict(tokens),
         )
 
     def _instance(self, process: str, instance: str) -> int:
         process = self._entry(process).ref or process
         if instance not in self._instances[process]:
-            raise InputError(
-                self._source.says(f'case {instance} of "{process}" is not declared. Add its bpInstance fact.')
+            raise self._rows.error(
+                f'case {instance} of "{process}" is not declared. Add its bpInstance fact.'
             )
         return self._instances[process][instance]
 
     def _entry(self, process: str) -> draft.ProcessSettings:
         alike = (name for name in self._entries if fold(name) == fold(process))
         if (process := process if process in self._entries else next(alike, process)) not in self._entries:
-            raise InputError(
-                self._source.says(
-                    f'a rule names the process "{process}", which has no net. Check its spelling.'
-                )
+            raise self._rows.error(
+                f'a rule names the process "{process}", which has no net. Check its spelling.'
             )
         return self._entries[process]
 
@@ -238,10 +173,11 @@ class _Reader:
             draft.StockDraft(key, amount, source=self._source)
             for key, amount in dict.fromkeys(row[:2] for row in stocks)
         ]
-        self.settings.breaks = [
-            draft.BreakDraft(name, _span(start), _span(end), self._source)
-            for name, start, end in self._rows("break", 3)
-        ]
+        attributes = defaultdict[str, dict[str, str]](dict)
+        for key, name, value in self._rows("resourceAttribute", 3):
+            attributes[key][name] = value
+        for resource in self.settings.resources:
+            resource.attributes = attributes[resource.id]
 
     def _needs(self) -> None:
         owners = defaultdict(list)
@@ -253,6 +189,7 @@ class _Reader:
             return owners.get(key) or [process.id for process in self.processes[:1]]
 
         stock_sets = {row[2] for row in self._rows("resourceSet", 3)}
+        matches = {row[:3]: row[3] for row in self._rows("requirementMatch", 4)}
         needs: dict[tuple[str, ...], draft.NeedDraft] = {}
         for key, process, name, count, nth in (
             *(
@@ -267,7 +204,8 @@ class _Reader:
             if name in stock_sets or count < 0:
                 activity.stock_changes.append(draft.StockChangeDraft(name, count, self._source))
             else:
-                activity.needs.append(draft.NeedDraft(name, count, source=self._source))
+                match = matches.get((key, process, nth))
+                activity.needs.append(draft.NeedDraft(name, count, source=self._source, match=match))
                 needs[key, process, name, nth] = activity.needs[-1]
         for key, until, process, name, count, nth in (
             *((*row[:2], each, *row[2:], "") for row in self._rows("block", 4) for each in owners_of(row[0])),
@@ -278,9 +216,10 @@ class _Reader:
             used = min(count, need.count) if need else 0
             if need:
                 need.count -= used
+            match = matches.get((key, process, nth))
             self._activity(key, process).needs += [
-                draft.NeedDraft(name, used, until, True, self._source),
-                draft.NeedDraft(name, count - used, until, False, self._source),
+                draft.NeedDraft(name, used, until, True, self._source, match=match),
+                draft.NeedDraft(name, count - used, until, False, self._source, match=match),
             ]
 
     def _durations(self) -> None:
@@ -291,17 +230,12 @@ class _Reader:
                 )
                 self._activity(key, process).overrides.append(override)
         for key, process, aggregate in self._rows("durationAggregate", 3):
-            self._activity(key, process).aggregate = self._keyword(aggregate, get_args(Aggregate))
-
-    def _keyword(self, word: str, allowed: tuple[str, ...]) -> Any:
-        if fold(word) not in allowed:
-            raise InputError(self._source.says(f'"{word}" is not known. Use one of {", ".join(allowed)}.'))
-        return fold(word)
+            self._activity(key, process).aggregate = self._rows.keyword(aggregate, get_args(Aggregate))
 
     def _duties(self) -> None:
         def add(kind: str, members: list[tuple[str, str]], within: bool, name: str | None = None) -> None:
             refs = [draft.ActivityRef(key, process, self._source) for key, process in members]
-            duty = draft.DutyDraft(self._keyword(kind, ("separate", "bind")), refs, name, self._source)
+            duty = draft.DutyDraft(self._rows.keyword(kind, ("separate", "bind")), refs, name, self._source)
             (self._entry(members[0][1]) if within else self.settings).duties.append(duty)
 
         for kind in ("separate", "bind"):
@@ -312,11 +246,11 @@ class _Reader:
             members[rule].append((key, process))
         for rule, kind, scope, *name in (*self._rows("duty", 3), *self._rows("duty", 4)):
             if members[rule]:
-                add(kind, members[rule], self._keyword(scope, ("within", "across")) == "within", *name)
+                add(kind, members[rule], self._rows.keyword(scope, ("within", "across")) == "within", *name)
 
     def _bounds(self) -> None:
         def bound(edge: Any, kind: str, process: str, instance: str, time: int) -> draft.BoundDraft:
-            known = self._keyword(kind, get_args(BoundKind))
+            known = self._rows.keyword(kind, get_args(BoundKind))
             return draft.BoundDraft(edge, known, _span(time), self._instance(process, instance), self._source)
 
         for edge, word in (("start", "Starts"), ("end", "Ends")):
@@ -329,17 +263,11 @@ class _Reader:
         for key, process in self._rows("pausable", 2):
             self._activity(key, process).pausable = True
         for key, process, cost in self._rows("activityCost", 3):
-            self._activity(key, process).cost = self._fraction(cost)
+            self._activity(key, process).cost = self._rows.fraction(cost)
         costs = dict(self._rows("resourceCost", 2))
         for resource in self.settings.resources:
-            resource.cost = self._fraction(costs.get(resource.id, "0"))
+            resource.cost = self._rows.fraction(costs.get(resource.id, "0"))
         for process, instance, time, weight in self._rows("due", 4):
             self._entry(process).dues.append(
-                draft.DueDraft(_span(time), self._fraction(weight), self._instance(process, instance))
+                draft.DueDraft(_span(time), self._rows.fraction(weight), self._instance(process, instance))
             )
-
-    def _fraction(self, text: str) -> Fraction:
-        with suppress(ValueError, ZeroDivisionError):
-            if "e" not in text.lower() and (amount := Fraction(text.replace(",", "."))) >= 0:
-                return amount
-        raise InputError(self._source.says(f'"{text}" is no amount. Write 40, "37.5" or "75/2".'))

@@ -1,190 +1,197 @@
-"""The sheets of the resource workbook. Its reader and its writer both go by this."""
+"""Which elements share each sheet of the workbook. The columns follow from their fields."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 
-from bpmsched.model.clock import SECONDS
+from bpmsched.importers.resources.declarations import BOUNDS, PARENTS, TESTS, elements_along
+from bpmsched.model.declaring import Element, Field, Kind
+from bpmsched.model.rules import declared_rules
 
-TESTS = ("is", "above", "below", "at-least", "at-most")
-NEED_KINDS = ("needs", "blocks", "takes", "gives")
-DEADLINES = (
-    *(f"{edge} {kind}" for edge in ("ends", "starts") for kind in ("latest", "earliest", "strictly")),
-    "due at",
-)
-ROLE_COLUMNS = ("Role", "Role 2", "Role 3")
 NOTES = "Notes"
 """The column, on any sheet, that is never read."""
-GUIDE, LISTS = "Guide", "Lists"
+GUIDE, LISTS, CASES = "Guide", "Lists", "Cases"
 
 
 @dataclass(frozen=True)
-class Column:
-    title: str
-    help: str
-    choices: tuple[str, ...] | str = ()
-    """The keywords that it takes, or the name of the list that its drop-down suggests."""
+class Form:
+    """One thing that a row can say: an element, and the first field of each that it stands in."""
+
+    path: str
+    when: Mapping[str, str] = field(default_factory=dict)
+    """The words in the sheet's keyword columns that pick it."""
+    only: str = ""
+    """Which of the element's `one_of` it says, where those share a column."""
+    listed_in: str = ""
+    """The column whose cell lists any number of these elements."""
+    required: tuple[str, ...] = ()
+    """Columns that may not be empty, although the attribute may be missing."""
+    refers: bool = False
+    """What it stands in must be on an earlier sheet."""
+
+    @cached_property
+    def elements(self) -> tuple[Element, ...]:
+        return elements_along(self.path)
+
+    @cached_property
+    def fields(self) -> list[dict[str, Field]]:
+        """For each element, by the title of their columns."""
+        *outer, own = self.elements
+        said = [
+            each
+            for each in own.fields
+            if not self.only or each.key == self.only or each.key not in own.one_of
+        ]
+        return [
+            *({each.fields[0].title: each.fields[0]} for each in outer),
+            {self.listed_in: said[0]} if self.listed_in else {each.title: each for each in said},
+        ]
+
+    @cached_property
+    def titles(self) -> set[str]:
+        return {title for fields in self.fields for title in fields}.union(self.when)
 
 
-_YES_NO = ("yes", "no")
-_PROCESS = Column("Process", "May stay empty if there is only one.", "processes")
-_ACTIVITY = Column("Activity", "Its name or id in the model.", "activities")
-_CASE = Column("Case", "Its number, from 1. Empty means every case.")
-_NAME = Column("Name", "Shown in plans instead of the id.")
-_CALENDAR = Column("Calendar", "One from the sheet Calendars. Empty means always there.", "calendars")
-_ROLES = (
-    Column("Role", "What it can do. A task in a lane needs the role with the lane's name.", "roles"),
-    *(
-        Column(title, "Further roles. Separate several with a semicolon.", "roles")
-        for title in ROLE_COLUMNS[1:]
-    ),
-)
-_ATTRIBUTES = Column("Attributes", "For the sheet Sets, such as: experience: 8; site: Graz")
+@dataclass(frozen=True)
+class Layout:
+    name: str
+    about: str
+    forms: tuple[Form, ...]
+    """A row takes the first of those that read most of its cells, and more of them if cells are left."""
+    order: tuple[str, ...] = ()
+    """The titles that come first."""
+    keywords: Mapping[str, str] = field(default_factory=dict)
+    """The help for each column that picks a form."""
+    required: tuple[str, ...] = ()
+    grouped_by: Field | None = None
+    """Rows with the same name in this column fill one element, which the first of them describes."""
+    stand_ins: Mapping[str, str] = field(default_factory=dict)
+    """For a column, the one that is read where it is empty."""
+    has_one_row: bool = False
 
-SHEETS: dict[str, tuple[str, tuple[Column, ...]]] = {
-    "Resources": (
+    @cached_property
+    def columns(self) -> dict[str, Field]:
+        found = {self.grouped_by.title: self.grouped_by} if self.grouped_by else {}
+        for form in self.forms:
+            for title, each in (item for fields in form.fields for item in fields.items()):
+                found.setdefault(title, each)
+        for title, text in self.keywords.items():
+            words = dict.fromkeys(form.when[title] for form in self.forms if title in form.when)
+            found[title] = Field(title, Kind.WORD, text, choices=tuple(words))
+        return {title: found[title] for title in (*self.order, *found)}
+
+
+def _with_traits(tag: str) -> tuple[Form, ...]:
+    roles = (Form(f"{tag}/role", listed_in=title) for title in _ROLES)
+    return Form(tag), *roles, Form(f"{tag}/attribute", listed_in="Attributes")
+
+
+_ROLES = ("Role", "Role 2", "Role 3")
+
+LAYOUTS = (
+    Layout(
+        "Resources",
         "Who and what is there. Each does one thing at a time.",
-        (
-            Column("Id", "A short name that no other row has."),
-            _NAME,
-            *_ROLES,
-            Column("Count", "How many there are alike. Empty means 1."),
-            Column("Cost", "Per hour worked, or per unit if Settings has no unit."),
-            _CALENDAR,
-            _ATTRIBUTES,
-        ),
+        _with_traits("resource"),
+        order=("Id", "Name", *_ROLES),
+        stand_ins={"Id": "Name"},
     ),
-    "Activities": (
-        "How long each activity takes.",
-        (
-            _PROCESS,
-            _ACTIVITY,
-            Column("Duration", "A number of units, or 30 min, 1.5h, 2 days."),
-            Column("Pausable", "May it stop for a break or overnight?", _YES_NO),
-            Column("Cost", "A fixed cost each time that it is done."),
-            Column(
-                "Aggregate", "How a team's own durations combine. Empty means max.", ("max", "min", "mean")
-            ),
-        ),
-    ),
-    "Needs": (
+    Layout("Activities", "How long each activity takes.", (Form("process/activity"),)),
+    Layout(
+        "Needs",
         "Who does each activity, and which stock it uses. One row for each need.",
-        (
-            _PROCESS,
-            _ACTIVITY,
-            Column("Set", "A role, resource, stock or set.", "sets"),
-            Column("Count", "How many, or how much of a stock. Empty means 1."),
-            Column(
-                "Kind",
-                "Empty means needs. blocks holds without using; takes and gives are for stocks.",
-                NEED_KINDS,
-            ),
-            Column("Until", "They stay held until this activity starts, or until caseEnd.", "activities"),
+        tuple(
+            Form(f"process/activity/{tag}", {"Kind": tag}) for tag in ("needs", "blocks", "takes", "gives")
         ),
+        order=("Process", "Activity", "Set", "Count", "Kind"),
+        keywords={"Kind": "Empty means needs. blocks holds without using; takes and gives are for stocks."},
     ),
-    "Processes": (
-        "How many cases to plan.",
-        (
-            _PROCESS,
-            Column("Cases", "How often the process is carried out."),
-            Column("Every", "The time between the arrivals of two cases, such as 2h."),
-        ),
-    ),
-    "Settings": (
+    Layout("Processes", "How many cases to plan, unless the sheet Cases lists them.", (Form("process"),)),
+    Layout(
+        "Settings",
         "Real time, and what makes a plan the best. One row.",
+        (Form("time"), Form("minimize")),
+        has_one_row=True,
+    ),
+    Layout(
+        "Calendars",
+        "Weekly working hours. One row for each shift; rows with the same name add up.",
+        (Form("calendar"), Form("calendar/work")),
+    ),
+    Layout(
+        "Time off",
+        "Holidays, leave and breaks. Fill in Who, or else a Calendar, for all who have it.",
+        (Form("break", required=("Who",)), Form("calendar/off", refers=True)),
+        order=("Who", "Calendar"),
+    ),
+    Layout(
+        "Deadlines",
+        "When cases and activities must start or end. Without an activity, a row is about the whole case.",
         (
-            Column("Unit", "Times are planned in whole units. Empty means abstract time.", tuple(SECONDS)),
-            Column("Start", "When the plan starts, such as 2027-01-04 08:00."),
-            Column("Zone", "Such as Europe/Vienna. Empty means UTC."),
-            Column(
-                "Minimize", "Most important first: makespan, completion, cost, tardiness, balance, resources."
+            *(
+                Form(f"{parent}/{tag}", {"Rule": f"{tag} {key}"}, only=key)
+                for parent in ("process", "process/activity")
+                for tag in ("ends", "starts")
+                for key in BOUNDS
             ),
+            *(Form("process/due", {"Rule": f"due {key}"}, only=key) for key in ("at", "after")),
         ),
+        order=("Process", "Activity", "Rule"),
+        keywords={"Rule": "due is soft: it only counts toward tardiness and late."},
+        required=("Rule",),
     ),
-    "Calendars": (
-        "Weekly working hours. One row for each shift.",
-        (
-            Column("Calendar", "A name such as office. Rows with the same name add up."),
-            Column("Days", "Such as Mon-Fri, or Sat, Sun."),
-            Column("From", "Such as 09:00."),
-            Column("To", "Such as 17:00. A time before From is on the next day."),
-        ),
-    ),
-    "Time off": (
-        "Holidays, leave and breaks.",
-        (
-            Column("Who", "A resource, role or set, or all. Or fill in Calendar instead.", "sets"),
-            Column("Calendar", "It holds for all who have this calendar.", "calendars"),
-            Column("From", "A date such as 2027-01-06, a date and time, or a number of units."),
-            Column("To", "A plain date includes that day. Empty means the day in From alone."),
-        ),
-    ),
-    "Deadlines": (
-        "When cases and activities must start or end.",
-        (
-            _PROCESS,
-            Column("Activity", "Empty means the whole case.", "activities"),
-            Column("Rule", "due at is soft: it only counts toward tardiness.", DEADLINES),
-            Column("Time", "A date, a date and time, or a number of units."),
-            _CASE,
-            Column("Weight", "For due at: what each unit of lateness counts. Empty means 1."),
-        ),
-    ),
-    "Durations": (
+    Layout(
+        "Durations",
         "Who is faster or slower than the activity's own duration.",
-        (
-            _PROCESS,
-            _ACTIVITY,
-            Column("Resource", "One resource. Or fill in Set instead.", "resources"),
-            Column("Set", "A role or set.", "sets"),
-            Column("Duration", "How long they take."),
-        ),
+        (Form("process/activity/duration"),),
     ),
-    "Duties": (
+    Layout(
+        "Duties",
         "Activities that different people must do, or the same ones. One row for each activity.",
-        (
-            Column("Rule", "Any name. The rows with the same name form one rule."),
-            Column("Kind", "separate: they share nobody. bind: they get the same.", ("separate", "bind")),
-            _PROCESS,
-            _ACTIVITY,
-            Column("Set", "The rule concerns only this role or set.", "sets"),
-            Column("Across cases", "Empty means that it holds within each case.", _YES_NO),
+        tuple(
+            Form(f"{parent}{tag}/activity", {"Kind": tag, "Across cases": across})
+            for parent, across in (("process/", "no"), ("", "yes"))
+            for tag in ("separate", "bind")
         ),
+        order=("Rule", "Kind", "Process", "Activity"),
+        keywords={
+            "Kind": "separate: they share nobody. bind: they get the same.",
+            "Across cases": "Empty means that it holds within each case.",
+        },
+        required=("Rule", "Kind"),
+        grouped_by=Field("rule", Kind.NAME, "Any name. The rows with the same name form one rule."),
     ),
-    "Choices": (
+    Layout(
+        "Choices",
         "Branches to take or to share the cases out over, and loops to repeat.",
         (
-            _PROCESS,
-            Column("Flow", "The name or id of the branch.", "flows"),
-            Column(
-                "Kind",
-                "take pins it, repeat loops, and branch gives it a probability.",
-                ("take", "repeat", "branch"),
-            ),
-            _CASE,
-            Column("Times", "For repeat: how often."),
-            Column("Probability", "For branch: the share of the cases that take it, from 0 to 1."),
+            Form("process/take", {"Kind": "take"}),
+            Form("process/repeat", {"Kind": "repeat"}, required=("Times",)),
+            Form("process/branch", {"Kind": "branch"}),
         ),
+        order=("Process", "Flow", "Kind", "Case", "Times", "Probability"),
+        keywords={"Kind": "take pins it, repeat loops, and branch gives it a probability."},
     ),
-    "Stocks": (
-        "Material or space that activities take and give.",
+    Layout("Stocks", "Material or space that activities take and give.", _with_traits("stock")),
+    Layout(
+        "Sets",
+        "Groups of your own. Rows with the same name add up: all roles and tests must hold, and members are "
+        "added.",
         (
-            Column("Id", "A short name that no other row has."),
-            _NAME,
-            Column("Amount", "How much there is at the start."),
-            *_ROLES,
-            _ATTRIBUTES,
+            Form("set"),
+            Form("set/role", listed_in="Role"),
+            *(Form("set/where", {"Test": test}, only=test) for test in TESTS),
+            Form("set/member", listed_in="Member"),
         ),
+        order=("Set", "Role", "Attribute", "Test", "Value", "Member"),
+        keywords={"Test": "Empty means is."},
     ),
-    "Sets": (
-        "Groups of your own. Rows with the same name add up: all roles and tests "
-        "must hold, and members are added.",
-        (
-            Column("Set", "Its name."),
-            Column("Role", "Only those with this role.", "roles"),
-            Column("Attribute", "Only those whose attribute passes the test."),
-            Column("Test", "Empty means is.", TESTS),
-            Column("Value", "What the attribute is compared with."),
-            Column("Member", "A resource or stock that belongs to it in any case.", "resources"),
-            _CALENDAR,
-        ),
+    *(
+        Layout(each.sheet, each.about, (Form(f"{PARENTS[each.inside]}/{each.tag}"),))
+        for _, each in declared_rules()
+        if each.sheet
     ),
-}
+)
+
+MERGED = ("calendar", "set")
+"""The elements that all rows with the same name add to."""

@@ -1,305 +1,229 @@
 """Turns the rows of a resource workbook into the elements of a resource file, which remember their cells."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date
 
-from lxml import etree
-
-from bpmsched.importers.dates import parse_date
-from bpmsched.importers.resources.sheets import GUIDE, LISTS, NOTES, ROLE_COLUMNS, SHEETS
-from bpmsched.importers.tables import Record, Sheet, heading, read_workbook
-from bpmsched.importers.xml import Element
+from bpmsched.importers.resources.sheets import CASES, GUIDE, LAYOUTS, LISTS, MERGED, NOTES, Form, Layout
+from bpmsched.importers.resources.values import BadValue, keyword
+from bpmsched.importers.resources.written import Written
+from bpmsched.importers.tables import Record, Sheet, Table, heading, read_workbook
 from bpmsched.model.cells import items_of, pairs_of
+from bpmsched.model.declaring import CONTENT, Field, Kind
 from bpmsched.model.messages import Assumption, InputError, Source
 from bpmsched.model.names import did_you_mean, fold, tidy, xml_text
 
-_SPELLINGS = {"true": "yes", "x": "yes", "1": "yes", "false": "no", "0": "no", "due": "due at"}
 
-
-class WorkbookTree:
+class WrittenWorkbook:
     def __init__(self, data: bytes, file: str, assumptions: list[Assumption]) -> None:
-        self.root = etree.Element("resources")
-        self.sources: dict[Element, Source] = {self.root: Source(file)}
+        self.root = Written("resources", Source(file))
         self.errors: list[str] = []
         self._assumptions = assumptions
-        self._named: dict[tuple[str, str], Element] = {}
-        self._duties: dict[str, list[Record]] = {}
-        self._keywords: dict[str, tuple[str, ...] | str] = {}
-        readers: dict[str, Callable[[Record], object]] = {
-            "Resources": self._resource,
-            "Activities": self._activity_row,
-            "Needs": self._need,
-            "Processes": self._process_row,
-            "Settings": self._settings,
-            "Calendars": self._shift,
-            "Time off": self._time_off,
-            "Deadlines": self._deadline,
-            "Durations": self._duration,
-            "Duties": self._duty,
-            "Choices": self._choice,
-            "Stocks": self._stock,
-            "Sets": self._set,
-        }
+        self._named: dict[tuple[str, str], Written] = {}
+        self._groups: dict[tuple[str, str], tuple[_Row, dict[str, Written]]] = {}
         sheets = {fold(sheet.name or ""): sheet for sheet in read_workbook(data, file)}
-        if sheets.keys().isdisjoint(map(fold, SHEETS)):
+        if sheets.keys().isdisjoint(fold(layout.name) for layout in LAYOUTS):
             raise InputError(
-                f'{file}: this workbook has no sheet "Resources". Start from `bpmsched '
-                "init MODEL -o resources.xlsx`."
+                f'{file}: this workbook has no sheet "Resources". Start from `bpmsched init MODEL -o '
+                "resources.xlsx`, or pass a table of cases with --cases."
             )
-        for name in SHEETS:
-            if sheet := sheets.pop(fold(name), None):
-                self._read_sheet(sheet, name, readers[name])
-        self._split_role_lists()
-        for sheet in sheets.values():
-            if sheet.rows and fold(sheet.name or "") not in map(fold, (GUIDE, LISTS, NOTES)):
-                assumptions.append(
-                    Assumption(
-                        "A sheet has an unknown name, so it is not read", sheet.name or "", Source(file)
-                    )
-                )
+        for layout in LAYOUTS:
+            if sheet := sheets.pop(fold(layout.name), None):
+                self._read_sheet(sheet, layout)
+        _split_role_lists(self.root)
+        self.case_sheet = sheets.pop(fold(CASES), None)
+        for name, sheet in sheets.items():
+            if sheet.rows and name not in map(fold, (GUIDE, LISTS, NOTES)):
+                text = "A sheet has an unknown name, so it is not read"
+                assumptions.append(Assumption(text, sheet.name or "", Source(file)))
 
-    def _split_role_lists(self) -> None:
-        """A role with a comma is a list if the workbook needs one of its parts, and not the whole."""
-        needed = {fold(element.get("set", "")) for element in self.root.iter()} - {""}
-        for role in self.root.findall("resource/role"):
-            parts = [part.strip() for part in (role.text or "").split(",") if part.strip()]
-            if (
-                len(parts) > 1
-                and fold(role.text or "") not in needed
-                and not needed.isdisjoint(map(fold, parts))
-            ):
-                role.text = parts[0]
-                for part in parts[1:]:
-                    role.addnext(another := etree.Element("role"))
-                    another.text, self.sources[another] = part, self.sources[role]
-
-    def _read_sheet(self, sheet: Sheet, name: str, read: Callable[[Record], object]) -> None:
-        self._keywords = {column.title: column.choices for column in SHEETS[name][1]}
-        wanted = {heading(title): title for title in self._keywords}
+    def _read_sheet(self, sheet: Sheet, layout: Layout) -> None:
+        wanted = {heading(title): title for title in layout.columns}
         table = sheet.below(lambda titles: len(wanted.keys() & titles) > 1) or sheet.below(
             lambda titles: not wanted.keys().isdisjoint(titles)
         )
         if table is None:
             if sheet.rows:
-                self.errors.append(
-                    sheet.at(1).says(f"this sheet has no header. Restore: {', '.join(self._keywords)}.")
-                )
+                fault = f"this sheet has no header. Restore: {', '.join(layout.columns)}."
+                self.errors.append(sheet.at(1).says(fault))
             return
-        for column in sorted(
-            {column for _, cells in table.rows for column, cell in enumerate(cells) if cell.strip()}
-        ):
-            title = table.titles[column] if column < len(table.titles) else ""
-            if title not in (*wanted, heading(NOTES)):
-                place = sheet.at(table.header_number, column)
-                hint = did_you_mean(title, self._keywords)
-                if hint.startswith("Did"):
-                    self.errors.append(
-                        place.says(f'no column is called "{title}". {hint} Your own may be called {NOTES}.')
-                    )
-                else:
-                    self._assumptions.append(
-                        Assumption(
-                            "A column has an unknown title, so it is not read",
-                            f"{place.cell} {title}".strip(),
-                            place,
-                        )
-                    )
+        self._note_unknown_columns(table, wanted)
         for record in table.records(wanted):
             try:
-                read(record)
+                self._read_row(_Row(record, layout))
             except InputError as error:
                 self.errors += error.messages
 
-    def _add(self, parent: Element, tag: str, row: Record, /, *required: str, **columns: str) -> Element:
-        """`columns` gives the column of each attribute. The element stands in the first."""
-        for title in required:
-            if not row[title]:
-                raise row.fault(title, f"{title} is empty. Fill it in, or delete the row.")
-        element = etree.SubElement(
-            parent, tag, {key: xml_text(row[title]) for key, title in columns.items() if row[title]}
-        )
-        parts = tuple((key, row.at(title)) for key, title in columns.items())
-        self.sources[element] = replace(row.at(next(iter([*required, *columns.values()]), "")), parts=parts)
-        return element
+    def _note_unknown_columns(self, table: Table, wanted: dict[str, str]) -> None:
+        filled = {column for _, cells in table.rows for column, cell in enumerate(cells) if cell.strip()}
+        for column in sorted(filled):
+            title = table.titles[column] if column < len(table.titles) else ""
+            if title in (*wanted, heading(NOTES)):
+                continue
+            place, hint = table.sheet.at(table.header_number, column), did_you_mean(title, wanted.values())
+            if hint.startswith("Did"):
+                fault = f'no column is called "{title}". {hint} Your own may be called {NOTES}.'
+                self.errors.append(place.says(fault))
+            else:
+                text = "A column has an unknown title, so it is not read"
+                self._assumptions.append(Assumption(text, f"{place.cell} {title}".strip(), place))
 
-    def _keyword(self, row: Record, title: str, default: str | None = None) -> str:
-        word = _SPELLINGS.get(fold(row[title]), fold(row[title]))
-        known = {re.sub(r"\W|s\b", "", choice): choice for choice in self._keywords[title]}
-        if (found := known.get(re.sub(r"\W|s\b", "", word)) if word else default) is None:
-            raise row.fault(title, f'{title} cannot be "{row[title]}". {did_you_mean(word, known.values())}')
-        return found
+    def _read_row(self, row: "_Row") -> None:
+        # The elements that the row has made so far, by their paths.
+        made: dict[str, Written] = {}
+        if column := row.layout.grouped_by:
+            row.require(column.title)
+            first, made = self._groups.setdefault(
+                (row.layout.name, fold(row.texts[column.title])), (row, made)
+            )
+            row.agree_with(first)
+        row.require(*row.layout.required)
+        for form in row.forms():
+            row.require(*form.required)
+            parent, path = self.root, ""
+            for element, fields in zip(form.elements[:-1], form.fields, strict=False):
+                path += f"/{element.tag}"
+                if path not in made:
+                    made[path] = self._add(parent, row.written(element.tag, fields), row, form.refers)
+                parent = made[path]
+            own = form.elements[-1]
+            if form.listed_in:
+                parent.children += row.listed(form)
+            elif not path and f"/{own.tag}" in made:
+                _merge(made[f"/{own.tag}"], row.written(own.tag, form.fields[-1]))
+            else:
+                made[f"{path}/{own.tag}"] = self._add(
+                    parent, row.written(own.tag, form.fields[-1]), row, False
+                )
 
-    def _unused(self, row: Record, reason: str, *titles: str) -> None:
+    def _add(self, parent: Written, written: Written, row: "_Row", must_exist: bool) -> Written:
+        """Gives the element that later cells add to."""
+        if parent is self.root and written.tag in MERGED and "id" in written.texts:
+            name = written.texts["id"]
+            if known := self._named.get((written.tag, fold(name))):
+                _merge(known, written)
+                return known
+            if must_exist:
+                others = (each.texts["id"] for each in self._named.values() if each.tag == written.tag)
+                fault = f'no sheet defines the {written.tag} "{name}". {did_you_mean(name, others)}'
+                raise row.record.fault(written.titles["id"], fault)
+            self._named[written.tag, fold(name)] = written
+        parent.children.append(written)
+        return written
+
+
+class _Row:
+    def __init__(self, record: Record, layout: Layout) -> None:
+        self.record, self.layout = record, layout
+        self.texts = {title: text for title in layout.columns if (text := tidy(xml_text(record[title])))}
+        self._places = {title: title for title in layout.columns}
+        for title, other in layout.stand_ins.items():
+            if title not in self.texts and other in self.texts:
+                self.texts[title], self._places[title] = self.texts[other], other
+        for title, text in self.texts.items():
+            self.texts[title] = self._spelt(title, text)
+
+    def _spelt(self, title: str, text: str) -> str:
+        column = self.layout.columns[title]
+        # A spreadsheet saves 8.30 as the number 8.3.
+        if column.kind == Kind.TIME_OF_DAY and re.fullmatch(r"\d+[.,](?!00)\d+", text):
+            raise self.record.fault(
+                title, f"{text} is ambiguous: minutes, or parts of an hour? Write it as 08:30."
+            )
+        try:
+            return keyword(text, column.choices) if title in self.layout.keywords else text
+        except BadValue as error:
+            raise self.record.fault(title, f'{title} "{text}" {error}') from None
+
+    def require(self, *titles: str) -> None:
         for title in titles:
-            if row[title]:
-                raise row.fault(title, f"{title} means nothing {reason}. Empty the cell.")
+            if title not in self.texts:
+                raise self.record.fault(title, f"{title} is empty. Fill it in, or delete the row.")
 
-    def _group(self, tag: str, row: Record, title: str) -> Element:
-        """Rows with the same name fill one element."""
-        if (key := (tag, fold(row[title]))) not in self._named:
-            self._named[key] = self._add(self.root, tag, row, title, id=title)
-        return self._named[key]
+    def agree_with(self, first: "_Row") -> None:
+        """What describes a group as a whole may be left empty after its first row."""
+        own = {title for form in self.layout.forms for title in form.fields[-1]}
+        for title in (title for title in self.layout.columns if title not in own):
+            if fold(self.texts.get(title, "")) not in ("", fold(first.texts.get(title, ""))):
+                fault = f"{title} differs from the rule's first row, {first.record.number}. Make them agree."
+                raise self.record.fault(title, fault)
+            if title in first.texts:
+                self.texts[title] = first.texts[title]
 
-    def _process(self, row: Record) -> Element:
-        return self._add(self.root, "process", row, ref="Process")
-
-    def _activity(self, row: Record, **columns: str) -> Element:
-        return self._add(self._process(row), "activity", row, "Activity", ref="Activity", **columns)
-
-    def _roles(self, owner: Element, row: Record) -> None:
-        for title in ROLE_COLUMNS:
-            for role in items_of(row[title]):
-                self._add(owner, "role", row, title).text = xml_text(role)
-
-    def _traits(self, owner: Element, row: Record) -> None:
-        self._roles(owner, row)
-        for name, value in pairs_of(row["Attributes"]):
-            if not name:
-                raise row.fault("Attributes", f'"{value}" has no name. Write it as experience: 8.')
-            self._add(owner, "attribute", row, "Attributes").attrib.update(
-                {"name": xml_text(name), "value": xml_text(value)}
+    def forms(self) -> list[Form]:
+        """Those that read all its cells between them."""
+        words = {title: text for title, text in self.texts.items() if title in self.layout.keywords}
+        group = self.layout.grouped_by
+        left = [title for title in self.texts if not group or title != group.title]
+        chosen: list[Form] = []
+        while left:
+            fitting = (
+                form
+                for form in self.layout.forms
+                if all(words.get(title, word) == word for title, word in form.when.items())
             )
+            form = max(fitting, key=lambda form: len(form.titles.intersection(left)))
+            if form.titles.isdisjoint(left):
+                fault = f"{left[0]} means nothing for {' and '.join(words.values())}. Empty the cell."
+                raise self.record.fault(left[0], fault)
+            chosen.append(form)
+            words.update(form.when)
+            left = [title for title in left if title not in form.titles]
+        return sorted(chosen, key=self.layout.forms.index)
 
-    def _resource(self, row: Record) -> None:
-        key = "Id" if row["Id"] or not row["Name"] else "Name"
-        self._traits(
-            self._add(
-                self.root,
-                "resource",
-                row,
-                key,
-                id=key,
-                name="Name",
-                count="Count",
-                cost="Cost",
-                calendar="Calendar",
-            ),
-            row,
+    def written(self, tag: str, fields: dict[str, Field]) -> Written:
+        """It stands in its first cell that is filled."""
+        places = {title: self.record.at(self._places[title]) for title in fields}
+        first = next((title for title in fields if title in self.texts), next(iter(fields)))
+        return Written(
+            tag,
+            replace(places[first], parts=tuple((each.key, places[title]) for title, each in fields.items())),
+            {each.key: self.texts[title] for title, each in fields.items() if title in self.texts},
+            titles={each.key: title for title, each in fields.items()},
         )
 
-    def _stock(self, row: Record) -> None:
-        self._traits(
-            self._add(self.root, "stock", row, "Id", "Amount", id="Id", name="Name", amount="Amount"), row
-        )
+    def listed(self, form: Form) -> Iterator[Written]:
+        element, title = form.elements[-1], form.listed_in
+        keys = [each.key for each in element.fields]
+        items = self._pairs(title) if len(keys) > 1 else [(item,) for item in items_of(self.texts[title])]
+        for item in items:
+            texts = dict(zip(keys, item, strict=True))
+            yield Written(element.tag, self.record.at(title), texts, titles=dict.fromkeys(keys, title))
 
-    def _activity_row(self, row: Record) -> None:
-        activity = self._activity(row, duration="Duration", cost="Cost", aggregate="Aggregate")
-        if pausable := self._keyword(row, "Pausable", ""):
-            activity.set("pausable", pausable)
+    def _pairs(self, title: str) -> list[tuple[str, ...]]:
+        """In `language: de; en`, both are languages."""
+        pairs: list[tuple[str, ...]] = []
+        for name, value in pairs_of(self.texts[title]):
+            if not name and not pairs:
+                raise self.record.fault(title, f'"{value}" has no name. Write it as experience: 8.')
+            pairs.append((name or pairs[-1][0], value))
+        return pairs
 
-    def _need(self, row: Record) -> None:
-        kind = self._keyword(row, "Kind", "needs")
-        if kind in ("takes", "gives"):
-            self._unused(row, "for a stock", "Until")
-            self._add(self._activity(row), kind, row, "Set", set="Set", amount="Count")
-        else:
-            required = ("Set", "Until") if kind == "blocks" else ("Set",)
-            self._add(self._activity(row), kind, row, *required, set="Set", count="Count", until="Until")
 
-    def _process_row(self, row: Record) -> None:
-        self._add(self.root, "process", row, ref="Process", instances="Cases", every="Every")
+def _merge(known: Written, more: Written) -> None:
+    for key, text in more.texts.items():
+        if fold(known.texts.get(key, text)) != fold(text):
+            fault = f"this {known.tag} has another {key} in an earlier row. Keep one."
+            raise InputError(more.source.of(key).says(fault))
+        if key not in known.texts:
+            known.texts[key], known.titles[key] = text, more.titles[key]
+            known.source = replace(known.source, parts=(*known.source.parts, (key, more.source.of(key))))
 
-    def _settings(self, row: Record) -> None:
-        if row["Unit"] or row["Start"] or row["Zone"]:
-            if self.root.find("time") is not None:
-                raise row.fault("Unit", "the time is set twice. Keep Unit, Start and Zone in one row.")
-            self._add(self.root, "time", row, unit="Unit", start="Start", zone="Zone")
-        if row["Minimize"]:
-            self._add(self.root, "minimize", row, "Minimize").text = xml_text(row["Minimize"])
 
-    def _shift(self, row: Record) -> None:
-        calendar = self._group("calendar", row, "Calendar")
-        for title in ("From", "To"):
-            if re.fullmatch(r"\d+[.,](?!00)\d+", row[title]):
-                raise row.fault(
-                    title, f"{row[title]} is ambiguous: minutes, or parts of an hour? Write it as 08:30."
-                )
-        if row["Days"] or row["From"] or row["To"]:
-            self._add(calendar, "work", row, "From", "To", **{"days": "Days", "from": "From", "to": "To"})
+def _split_role_lists(root: Written) -> None:
+    """A role with a comma is a list if the workbook needs one of its parts, and not the whole."""
+    everything = [root]
+    for each in everything:
+        everything += each.children
+    needed = {fold(each.texts["set"]) for each in everything if "set" in each.texts}
 
-    def _time_off(self, row: Record) -> None:
-        period = {"from": "From", "to": "To" if row["To"] else "From"}
-        if row["From"] and not row["To"] and type(parse_date(row["From"])) is not date:
-            raise row.fault("To", "To is empty, but From is no plain day. Say when the time off ends.")
-        if row["Calendar"]:
-            if ("calendar", fold(row["Calendar"])) not in self._named:
-                hint = did_you_mean(row["Calendar"], (name for tag, name in self._named if tag == "calendar"))
-                raise row.fault("Calendar", f'the sheet Calendars has no "{row["Calendar"]}". {hint}')
-            self._add(self._group("calendar", row, "Calendar"), "off", row, "From", **period)
-        if row["Who"] or not row["Calendar"]:
-            self._add(self.root, "break", row, "Who", "From", set="Who", **period)
+    def parts(written: Written) -> list[Written]:
+        text = written.texts.get(CONTENT, "")
+        roles = [part.strip() for part in text.split(",") if part.strip()]
+        if len(roles) < 2 or fold(text) in needed or needed.isdisjoint(map(fold, roles)):
+            return [written]
+        return [replace(written, texts={CONTENT: role}) for role in roles]
 
-    def _deadline(self, row: Record) -> None:
-        tag, kind = self._keyword(row, "Rule").split()
-        if tag == "due":
-            self._unused(row, "for a due date, which is about the whole case", "Activity")
-        else:
-            self._unused(row, "for a hard rule", "Weight")
-        parent = self._activity(row) if row["Activity"] else self._process(row)
-        self._add(parent, tag, row, "Time", instance="Case", weight="Weight", **{kind: "Time"})
-
-    def _duration(self, row: Record) -> None:
-        who = "Set" if row["Set"] else "Resource"
-        self._add(
-            self._activity(row),
-            "duration",
-            row,
-            who,
-            "Duration",
-            resource="Resource",
-            set="Set",
-            value="Duration",
-        )
-
-    def _duty(self, row: Record) -> None:
-        if not row["Rule"]:
-            raise row.fault("Rule", "Rule is empty. Give the rows of one rule the same name.")
-        rows = self._duties.setdefault(key := fold(row["Rule"]), [])
-        if not rows:
-            across = self._keyword(row, "Across cases", "no") == "yes"
-            parent = self.root if across else self._process(row)
-            self._named["duty", key] = self._add(parent, self._keyword(row, "Kind"), row, "Kind", set="Set")
-        rows.append(row)
-        for title in ("Kind", "Set", "Across cases"):
-            if row[title] and fold(row[title]) != fold(rows[0][title]):
-                raise row.fault(
-                    title, f"{title} differs from the rule's first row, {rows[0].number}. Make them agree."
-                )
-        self._add(self._named["duty", key], "activity", row, "Activity", ref="Activity", process="Process")
-
-    def _choice(self, row: Record) -> None:
-        kind = self._keyword(
-            row, "Kind", "repeat" if row["Times"] else "branch" if row["Probability"] else "take"
-        )
-        columns = {
-            "take": ("instance", "Case"),
-            "repeat": ("times", "Times"),
-            "branch": ("probability", "Probability"),
-        }
-        key, title = columns.pop(kind)
-        self._unused(row, f"for {kind}", *(other for _, other in columns.values()))
-        required = ("Flow",) if kind == "take" else ("Flow", title)
-        self._add(self._process(row), kind, row, *required, flow="Flow", **{key: title})
-
-    def _set(self, row: Record) -> None:
-        members = self._group("set", row, "Set")
-        self._roles(members, row)
-        if row["Attribute"] or row["Test"] or row["Value"]:
-            self._add(
-                members,
-                "where",
-                row,
-                "Attribute",
-                "Value",
-                attribute="Attribute",
-                **{self._keyword(row, "Test", "is"): "Value"},
-            )
-        for member in items_of(row["Member"]):
-            self._add(members, "member", row, "Member").set("ref", xml_text(member))
-        if calendar := tidy(xml_text(row["Calendar"])):
-            if fold(members.get("calendar", calendar)) != fold(calendar):
-                raise row.fault("Calendar", "this set has another calendar in an earlier row. Keep one.")
-            members.set("calendar", calendar)
-            self.sources[members] = replace(self.sources[members], parts=(("calendar", row.at("Calendar")),))
+    for resource in root.children:
+        if resource.tag == "resource":
+            resource.children = [part for each in resource.children for part in parts(each)]

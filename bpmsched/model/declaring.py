@@ -1,0 +1,159 @@
+"""The terms in which a rule or an element of the resource file is declared.
+
+Its XML and workbook forms, its part of the schema, `Builder.add` and its facts all follow from that.
+"""
+
+from collections.abc import Iterable
+from dataclasses import MISSING, dataclass, fields, replace
+from enum import Enum, auto
+from functools import cache
+from typing import Any, ClassVar, Literal, NamedTuple, Protocol, get_type_hints
+
+from bpmsched.model.messages import Source
+
+
+class Kind(Enum):
+    """What a field holds, and so how it is read, checked, resolved and written."""
+
+    TEXT = auto()  # The only kind that may be empty.
+    NAME = auto()
+    WORD = auto()  # One of the field's `choices`.
+    FLAG = auto()
+    COUNT = auto()
+    CASE_NUMBER = auto()
+    NUMBER = auto()
+    AMOUNT = auto()  # A number that is not negative.
+    SHARE = auto()  # From 0 to 1.
+    LENGTH = auto()  # Of time, rounded up.
+    RATE = auto()  # A length of time that is not rounded, since it will be multiplied.
+    MOMENT = auto()
+    OPENING = auto()  # The moment at which a period starts, rounded down.
+    CLOSING = auto()  # That at which it ends, rounded up. A plain date includes its whole day.
+    DATE = auto()
+    TIME_OF_DAY = auto()
+    WEEKDAYS = auto()
+    PROCESS = auto()
+    ACTIVITY = auto()
+    BRANCH = auto()
+    SET = auto()
+    MEMBER = auto()
+    ROLE = auto()
+    CALENDAR = auto()
+    CASE_ATTRIBUTE = auto()
+
+
+MOMENTS = (Kind.MOMENT, Kind.OPENING, Kind.CLOSING)
+TIMES = (Kind.LENGTH, Kind.RATE, *MOMENTS)
+NUMBERS = (Kind.COUNT, Kind.CASE_NUMBER, Kind.NUMBER, Kind.AMOUNT, Kind.SHARE)
+
+CONTENT = "#text"
+"""The key of the field that is an element's text, and none of its attributes."""
+
+
+@dataclass(frozen=True)
+class Field:
+    key: str
+    """Its attribute in XML."""
+    kind: Kind
+    help: str = ""
+    column: str = ""
+    """Its title in the workbook, where that is not its key."""
+    required: bool = False
+    default: str | None = None
+    choices: tuple[str, ...] = ()
+    name: str = ""
+    """That of a rule's own field, which is filled in from the class."""
+
+    @property
+    def title(self) -> str:
+        return self.column or self.key.replace("-", " ").capitalize()
+
+
+@dataclass(frozen=True, eq=False)
+class Element:
+    tag: str
+    fields: tuple[Field, ...] = ()
+    """The first says what its children are about."""
+    children: tuple["Element", ...] = ()
+    one_of: tuple[str, ...] = ()
+    """At least one of these keys is needed."""
+    needs_children: bool = False
+    rule: "type[Rule] | None" = None
+    """What it is resolved into by the kinds of its fields alone."""
+
+    def child(self, tag: str) -> "Element | None":
+        return next((each for each in self.children if each.tag == tag), None)
+
+
+@dataclass(frozen=True)
+class Declaration:
+    tag: str
+    inside: Literal["resources", "process", "activity"]
+    """Inside `activity`, the rule has a field of that name, and belongs to the process."""
+    predicate: str
+    """Its arguments are the process, unless the rule is about all, and then the fields in order."""
+    sheet: str = ""
+    """A sheet of its own in the workbook, unless it shares one."""
+    about: str = ""
+    """What the workbook's guide says of that sheet."""
+    kept_in: str = "rules"
+    """The field of the problem or the process that holds it."""
+
+
+class Words(Protocol):
+    """Names things as the user knows them, in the place where a rule stands."""
+
+    def moment(self, time: int) -> str: ...
+
+    def activity(self, key: str | None = None, process: str | None = None) -> str:
+        """By default the one that the rule is part of."""
+
+    def case(self, instance: int | None) -> str: ...
+
+    def branch(self, key: str) -> str: ...
+
+    def levels(self, stocks: Iterable[str]) -> str: ...
+
+    def keepers(self, calendar: object) -> str: ...
+
+    def unmatched(self, need: object) -> str:
+        """The cases for which too few resources match. Empty if there are none."""
+
+
+class Sentence(NamedTuple):
+    statement: str
+    hint: str
+    """How to relax the rule."""
+
+
+class Rule:
+    """Something that the user asks of a plan. A conflict names the rules that cannot hold together."""
+
+    DECLARATION: ClassVar[Declaration | None] = None
+    """With one, the `Field` in each annotation is all that it takes to read and write the rule."""
+
+    source: Source
+
+    def sentence(self, words: Words) -> Sentence | None:
+        """None if it cannot stand in the way of a plan."""
+        raise NotImplementedError
+
+    def fault(self) -> str | None:
+        """What is wrong with its values taken together, and the fix."""
+        return None
+
+
+def declared_fields(rule: type[Rule] | None) -> tuple[Field, ...]:
+    hashable: Any = rule
+    return _declared_fields(hashable)
+
+
+@cache
+def _declared_fields(rule: Any) -> tuple[Field, ...]:
+    hints = get_type_hints(rule, include_extras=True)
+    found = []
+    for each in fields(rule):
+        for declared in getattr(hints[each.name], "__metadata__", ()):
+            required = each.default is MISSING and declared.default is None
+            found.append(replace(declared, name=each.name, required=required))
+    return tuple(found)
