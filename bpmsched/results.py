@@ -3,8 +3,8 @@
 from html import escape
 from typing import TYPE_CHECKING
 
-from bpmsched.exporters.json_file import entry_fields, field_names
-from bpmsched.exporters.words import verdict
+from bpmsched.exporters.json_file import CASE_TIMES, case_field_names, case_fields, entry_fields, field_names
+from bpmsched.exporters.verdict import verdict
 from bpmsched.model import plan as model
 from bpmsched.model.problem import Problem
 
@@ -20,13 +20,21 @@ class Plan(model.Plan):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """One row per activity, with the fields of the plan file. Dates have the plan's zone."""
+        rows = [entry_fields(entry, self) for entry in self.activities]
+        return self._frame(rows, field_names(self))
+
+    def cases_dataframe(self) -> "pandas.DataFrame":
+        """One row per case, with the fields of the plan file's `cases`. Dates have the plan's zone."""
+        frame = self._frame([case_fields(case, self) for case in self.cases], case_field_names(self))
+        # A missing due date would else turn the whole column into floats.
+        return frame.astype({"due": "Int64", "start": "Int64"})
+
+    def _frame(self, rows: list[dict[str, object]], columns: list[str]) -> "pandas.DataFrame":
         import pandas
 
-        frame = pandas.DataFrame(
-            [entry_fields(entry, self) for entry in self.activities], columns=field_names(self)
-        )
-        for column in ("start_at", "end_at"):
-            if self.clock:
+        frame = pandas.DataFrame(rows, columns=columns)
+        for column in (f"{key}_at" for key in CASE_TIMES):
+            if self.clock and column in columns:
                 frame[column] = pandas.to_datetime(frame[column], utc=True).dt.tz_convert(self.clock.tzinfo)
         return frame
 

@@ -10,8 +10,8 @@ from time import monotonic
 from bpmsched.batch.jobs import Job, Outcome, Row, mishap
 from bpmsched.children import Parent
 from bpmsched.exporters.formats import Wishes, format_of, rendered, seconds_to_write
-from bpmsched.exporters.insight import total_cost
-from bpmsched.exporters.words import verdict
+from bpmsched.exporters.usage import total_cost
+from bpmsched.exporters.verdict import verdict
 from bpmsched.importers.reading import Repository, read_problem
 from bpmsched.importers.text import File
 from bpmsched.model.limits import reading_limit

@@ -5,6 +5,7 @@ from math import ceil
 from rich.cells import cell_len, set_cell_size
 
 from bpmsched.exporters.gantt.axis import ticks
+from bpmsched.exporters.gantt.folding import Timeline
 from bpmsched.exporters.gantt.rows import Bar, Row, cells, usual_rows
 from bpmsched.exporters.words import clipped
 from bpmsched.model.plan import Plan
@@ -28,7 +29,9 @@ def chart_lines(plan: Plan, problem: Problem, width: int, marks: str) -> list[st
     step = 1 / min(4, room // plan.makespan) if plan.makespan <= room else plan.makespan / room
     count = min(room, ceil(plan.makespan / step))
     axis = ""
-    for time, text in ticks(plan.clock, plan.makespan, max(1, count // (14 if plan.clock else 8))):
+    for time, text in ticks(
+        plan.clock, Timeline(0, plan.makespan), max(1, count // (14 if plan.clock else 8))
+    ):
         if len(axis) <= (column := round(time / step)) <= room - len(text):
             axis = f"{axis:{column}}{text} "
     lines = [

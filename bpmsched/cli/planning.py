@@ -8,13 +8,13 @@ from bpmsched.cli import STARTED
 from bpmsched.cli.arguments import Arguments, wishes_of
 from bpmsched.cli.deadline import OutOfTime, deadline
 from bpmsched.cli.loading import problem_of, stored_plan_of
-from bpmsched.cli.table import plan_text
+from bpmsched.cli.table import opening, plan_text
 from bpmsched.cli.terminal import complain, live_progress, print_bytes, say_assumptions, show
 from bpmsched.exporters import json_file
 from bpmsched.exporters.files import check_target
 from bpmsched.exporters.formats import check_output, format_of, seconds_to_write, write_plan
 from bpmsched.exporters.insight import moves
-from bpmsched.exporters.words import verdict
+from bpmsched.exporters.verdict import verdict
 from bpmsched.model.collecting import rare_collections
 from bpmsched.model.messages import InputError
 from bpmsched.model.plan import Plan
@@ -48,7 +48,7 @@ def solve_and_show(arguments: Arguments) -> int:
     _write(plan, problem, outputs, arguments)
     if arguments["as_json"]:
         print_bytes(json_file.render(plan, problem))
-        complain("\n".join([*moves(plan, problem), verdict(plan), *plan.conflict]), "bold")
+        complain("\n".join([*opening(plan), *moves(plan, problem), verdict(plan), *plan.conflict]), "bold")
     else:
         show(plan_text(plan, problem))
     # Python would else walk all that is left once more as it ends.

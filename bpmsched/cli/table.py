@@ -8,13 +8,17 @@ from rich.cells import cell_len
 
 from bpmsched.cli.chart import ASCII, BLOCKS, chart_lines
 from bpmsched.exporters.insight import moves, restraints
-from bpmsched.exporters.words import choices, moment, period, verdict
+from bpmsched.exporters.lateness import LATE_TITLES, late_cells, late_results, punctuality
+from bpmsched.exporters.usage import hosts
+from bpmsched.exporters.verdict import minimised, verdict
+from bpmsched.exporters.words import choices, moment, period
 from bpmsched.model.cells import to_cell
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 
 _MOST_ROWS = 100
 _FIRST_ROWS, _LAST_ROWS = 30, 10
+_MOST_LATE_CASES = 20
 
 
 def aligned(header: Sequence[str], rows: Sequence[Sequence[object]]) -> list[str]:
@@ -32,36 +36,57 @@ def aligned(header: Sequence[str], rows: Sequence[Sequence[object]]) -> list[str
 
 
 def plan_text(plan: Plan, problem: Problem) -> str:
-    processes = {process.id: process.name for process in problem.processes}
-    entries, hidden = plan.activities, len(plan.activities) - _FIRST_ROWS - _LAST_ROWS
-    if long := len(entries) > _MOST_ROWS:
-        entries = (*entries[:_FIRST_ROWS], *entries[-_LAST_ROWS:])
-    rows = [
-        (
-            moment(plan, entry.start),
-            moment(plan, entry.end),
-            processes[entry.process] * (len(processes) > 1),
-            entry.instance,
-            entry.name + f" ({entry.occurrence})" * (entry.occurrence > 1),
-            ", ".join(entry.resources),
-            to_cell(dict(entry.stock)),
-            "; ".join(period(plan, *stretch) for stretch in entry.stretches),
-        )
-        for entry in entries
-    ]
-    table = aligned(("Start", "End", "Process", "Case", "Activity", "Resources", "Stock", "Stretches"), rows)
-    if long:
-        table.insert(-_LAST_ROWS, f"... and {hidden:,} more. For them all, add -o plan.xlsx or -o plan.csv.")
     marks = BLOCKS if "utf" in (sys.stdout.encoding or "").lower() else ASCII
     blocks = (
-        table,
+        opening(plan),
+        _late_table(plan, problem),
+        _activity_table(plan, problem),
         chart_lines(plan, problem, min(140, shutil.get_terminal_size((100, 24)).columns), marks),
-        _shortened(choices(plan)),
+        _shortened(choices(plan, problem)),
         _shortened(moves(plan, problem)),
-        restraints(plan),
+        restraints(plan, problem),
         [verdict(plan), *(f"- {sentence}" for sentence in plan.conflict)],
     )
     return "\n\n".join("\n".join(block) for block in blocks if block)
+
+
+def opening(plan: Plan) -> list[str]:
+    return [line for line in (punctuality(plan), minimised(plan)) if line]
+
+
+def _late_table(plan: Plan, problem: Problem) -> list[str]:
+    late = late_results(plan, problem)
+    table = aligned(LATE_TITLES, [late_cells(plan, result) for result in late[:_MOST_LATE_CASES]])
+    if len(late) > _MOST_LATE_CASES:
+        rest = len(late) - _MOST_LATE_CASES
+        table.append(f"... and {rest:,} more. For them all, add -o plan.xlsx or -o plan.html.")
+    return table
+
+
+def _activity_table(plan: Plan, problem: Problem) -> list[str]:
+    processes = {process.id: process.name for process in problem.processes}
+    shown, held = list(range(len(plan.activities))), hosts(plan)
+    if len(shown) > _MOST_ROWS:
+        del shown[_FIRST_ROWS:-_LAST_ROWS]
+    rows = []
+    for index in shown:
+        entry = plan.activities[index]
+        rows.append(
+            (
+                moment(plan, entry.start),
+                moment(plan, entry.end),
+                processes[entry.process] if len(processes) > 1 else "",
+                entry.case or entry.instance,
+                f"{entry.name} ({entry.occurrence})" if entry.occurrence > 1 else entry.name,
+                f"(on {', '.join(held[index])})" if index in held else ", ".join(entry.resources),
+                to_cell(dict(entry.stock)),
+                "; ".join(period(plan, *stretch) for stretch in entry.stretches),
+            )
+        )
+    table = aligned(("Start", "End", "Process", "Case", "Activity", "Resources", "Stock", "Stretches"), rows)
+    if hidden := len(plan.activities) - len(shown):
+        table.insert(-_LAST_ROWS, f"... and {hidden:,} more. For them all, add -o plan.xlsx or -o plan.csv.")
+    return table
 
 
 def _shortened(lines: list[str]) -> list[str]:

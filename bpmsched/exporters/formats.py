@@ -9,6 +9,8 @@ from importlib import import_module
 from pathlib import Path
 
 from bpmsched.exporters.files import check_target, write_atomically
+from bpmsched.exporters.gantt.colours import colour_title
+from bpmsched.exporters.lateness import with_cases
 from bpmsched.exporters.words import NO_DATES
 from bpmsched.importers.text import decode_text, read_bytes
 from bpmsched.importers.xml import root_tag
@@ -35,12 +37,12 @@ class Format:
 FORMATS = {
     ".json": Format("json_file", explains=True, takes_drafts=True, seconds=(0, 15e-6, 0)),
     ".csv": Format("csv_file", ("semicolons",), takes_drafts=True, seconds=(0, 25e-6, 0)),
-    ".xlsx": Format("workbooks.plan", seconds=(0.1, 250e-6, 0)),
+    ".xlsx": Format("workbooks.plan", ("colour_by",), seconds=(0.1, 250e-6, 0)),
     ".bpmn": Format("bpmn", ("document",), takes_drafts=True, seconds=(0, 90e-6, 400e-6)),
-    ".html": Format("report", explains=True, seconds=(0.1, 90e-6, 100e-6)),
-    ".svg": Format("svg_file"),
-    ".png": Format("png_file", seconds=(0.8, 90e-6, 0)),
-    ".pdf": Format("pdf_file", seconds=(0.8, 150e-6, 0)),
+    ".html": Format("report", ("colour_by",), explains=True, seconds=(0.1, 90e-6, 100e-6)),
+    ".svg": Format("svg_file", ("colour_by",)),
+    ".png": Format("png_file", ("colour_by",), seconds=(0.8, 90e-6, 0)),
+    ".pdf": Format("pdf_file", ("colour_by",), seconds=(0.8, 150e-6, 0)),
     ".ics": Format("ics_file", ("calendar_of",), needs_dates=True),
     ".xml": Format("project", needs_dates=True, seconds=(0, 200e-6, 0)),
     ".xes": Format("xes_file", needs_dates=True, seconds=(0, 90e-6, 0)),
@@ -72,6 +74,8 @@ def _check_fit(path: Path, problem: Problem, wishes: Wishes) -> None:
         from bpmsched.exporters.ics_file import owners
 
         owners(problem, wishes.calendar_of)
+    if wishes.colour_by and "colour_by" in format_of(path).keywords:
+        colour_title(problem, wishes.colour_by)
 
 
 def check_output(path: Path, problem: Problem, wishes: Wishes) -> None:
@@ -104,7 +108,7 @@ def seconds_to_write(paths: list[Path], problem: Problem) -> float:
 
 
 def rendered(plan: Plan, problem: Problem, path: Path, wishes: Wishes) -> Iterator[tuple[Path, bytes]]:
-    kind = format_of(path)
+    kind, plan = format_of(path), with_cases(plan, problem)
     exporter = import_module(f"bpmsched.exporters.{kind.module}")
     for target, document in _targets(path, problem).items():
         offered = {"document": document, **vars(wishes)}

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from hashlib import sha256
 
-from bpmsched.exporters.words import case_names, dated, has_several_cases, label, resource_names, title
+from bpmsched.exporters.words import case_names, dated, labels, resource_names, title
 from bpmsched.model.messages import Source
 from bpmsched.model.names import Directory
 from bpmsched.model.plan import Plan
@@ -44,22 +44,24 @@ def render(plan: Plan, problem: Problem, calendar_of: str | None = None) -> byte
 
 def _events(plan: Plan, problem: Problem, wanted: set[str] | None) -> Iterator[str]:
     clock, names, cases = dated(plan), resource_names(problem), case_names(problem)
-    numbered, now = has_several_cases(plan), datetime.now(UTC)
+    processes, now = {process.id: process for process in problem.processes}, datetime.now(UTC)
     version = f"DTSTAMP:{_utc(now)}", f"SEQUENCE:{(now - _FIRST_REVISION) // timedelta(seconds=1)}"
-    for entry in plan.activities:
+    for entry, label in zip(plan.activities, labels(plan, problem), strict=True):
         if wanted is not None and wanted.isdisjoint(entry.resources):
             continue
         who = [names.get(resource, resource) for resource in entry.resources]
         about = "\n".join(filter(None, [cases[entry.process, entry.instance], ", ".join(who)]))
+        named = processes[entry.process].named_case(entry.instance)
+        case = named.name if named else entry.instance
         for number, (start, end) in enumerate(entry.working, 1):
             # Nothing that replanning changes goes into the id, so a calendar moves the event.
-            key = json.dumps([entry.process, entry.instance, entry.activity, entry.occurrence, number])
+            key = json.dumps([entry.process, case, entry.activity, entry.occurrence, number])
             yield "BEGIN:VEVENT"
             yield f"UID:{sha256(key.encode()).hexdigest()[:32]}@bpmsched"
             yield from version
             yield f"DTSTART:{_utc(clock.at(start))}"
             yield f"DTEND:{_utc(clock.at(end))}"
-            yield f"SUMMARY:{_text(label(entry, numbered))}"
+            yield f"SUMMARY:{_text(label)}"
             yield f"DESCRIPTION:{_text(about)}"
             yield from (f"RESOURCES:{_text(name)}" for name in who)
             yield "END:VEVENT"

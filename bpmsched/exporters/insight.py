@@ -1,108 +1,76 @@
-"""What a plan asks of its resources, what holds it back, and what has moved since an earlier one."""
+"""What holds a plan back, and what has moved since an earlier one."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections import Counter
+from itertools import groupby
 from typing import NamedTuple
 
-from bpmsched.exporters.words import has_several_cases, period, resource_names
+from bpmsched.exporters.usage import loads, working_times
+from bpmsched.exporters.waiting import Cause, waiting_times
+from bpmsched.exporters.words import case_phrases, has_several_cases, period, total_time
 from bpmsched.model.messages import listing
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Problem
-from bpmsched.model.time_off import time_off
+
+_MOST_LINKS = 12
+_MOST_LOADS = 40
 
 
-def loads(plan: Plan) -> dict[str, int]:
-    """The time that each resource works, the busiest first."""
-    return _worked(plan.activities)
-
-
-def _worked(entries: Iterable[Entry]) -> dict[str, int]:
-    worked: dict[str, int] = defaultdict(int)
-    for entry in entries:
-        for name in entry.resources:
-            worked[name] += entry.worked
-    return dict(sorted(worked.items(), key=lambda item: -item[1]))
-
-
-class Workload(NamedTuple):
-    id: str
+class Bottleneck(NamedTuple):
     name: str
-    activities: int
-    worked: int
-    available: int
-    """The makespan without its time off."""
-    rate: float
-    cost: float
-
-    @property
-    def share(self) -> float:
-        return self.worked / (self.available or 1)
+    """That of a set, or the id of a resource or stock."""
+    delay: int
+    """How long all cases together wait for it."""
 
 
-def workloads(plan: Plan, problem: Problem) -> list[Workload]:
-    worked, names, span = loads(plan), resource_names(problem), plan.makespan or 0
-    counts = Counter(resource for entry in plan.activities for resource in entry.resources)
-    off, wages = time_off(problem, span), _wages(worked, problem)
-    return [
-        Workload(
-            resource.id,
-            names[resource.id],
-            counts[resource.id],
-            worked.get(resource.id, 0),
-            span - sum(end - start for start, end in off[resource.id]),
-            float(resource.cost),
-            wages[resource.id],
-        )
-        for resource in problem.resources
-    ]
+def bottleneck(plan: Plan, problem: Problem) -> Bottleneck | None:
+    """The set whose shortage delays the cases most. If none does, who works longest on the critical chain."""
+    delays: Counter[Cause] = Counter()
+    for causes in waiting_times(plan, problem).values():
+        for cause, time in causes.items():
+            if cause.name:
+                delays[cause] += time
+    if delays:
+        [(cause, delay)] = delays.most_common(1)
+        return Bottleneck(cause.name, delay)
+    on_chain = +working_times(entry for entry in plan.activities if entry.critical)
+    if not on_chain:
+        return None
+    return Bottleneck(max(loads(plan), key=on_chain.__getitem__), 0)
 
 
-def _wages(worked: dict[str, int], problem: Problem) -> dict[str, float]:
-    return {
-        each.id: float(each.cost * problem.paid_per_unit * worked.get(each.id, 0))
-        for each in problem.resources
-    }
+def bottleneck_reason(plan: Plan, found: Bottleneck) -> str:
+    if found.delay:
+        return f"cases wait {total_time(plan, found.delay)} for it in all"
+    return "it works longest on the critical chain, though no case waits for it"
 
 
-def fixed_cost(plan: Plan, problem: Problem) -> float:
-    done = Counter((entry.process, entry.activity) for entry in plan.activities)
-    return float(
-        sum(
-            activity.cost * done[process.id, activity.id]
-            for process in problem.processes
-            for activity in process.activities.values()
-        )
-    )
-
-
-def total_cost(plan: Plan, problem: Problem) -> float:
-    return round(fixed_cost(plan, problem) + sum(_wages(loads(plan), problem).values()), 2)
-
-
-def bottleneck(plan: Plan) -> str | None:
-    """The resource that works longest on the critical chain."""
-    on_chain = _worked(entry for entry in plan.activities if entry.critical)
-    longest = [name for name, time in on_chain.items() if time == max(on_chain.values()) > 0]
-    if len(longest) > 1:
-        return next(name for name in loads(plan) if name in longest)
-    return longest[0] if longest else None
-
-
-def restraints(plan: Plan) -> list[str]:
-    several = has_several_cases(plan)
-    chain = [
-        entry.name + f" (case {entry.instance})" * several for entry in plan.activities if entry.critical
-    ]
-    if len(chain) > 12:
-        chain[5:-5] = [f"{len(chain) - 10} more"]
+def restraints(plan: Plan, problem: Problem) -> list[str]:
+    found = bottleneck(plan, problem)
     lines = {
-        "Critical chain": " > ".join(chain),
+        "Critical chain": _critical_chain(plan, problem),
         f"Load in {plan.clock.unit if plan.clock else 'unit'}s": listing(
-            (f"{name} {worked}" for name, worked in loads(plan).items()), 40
+            (f"{name} {time}" for name, time in loads(plan).items()), _MOST_LOADS
         ),
-        "Bottleneck": bottleneck(plan),
+        "Bottleneck": found and f"{found.name} ({bottleneck_reason(plan, found)})",
     }
     return [f"{title}: {text}" for title, text in lines.items() if text]
+
+
+def _critical_chain(plan: Plan, problem: Problem) -> str:
+    """Activities of one case that follow each other name it once, after the last of them."""
+    phrase, several = case_phrases(problem), has_several_cases(problem)
+
+    def text(entries: list[Entry]) -> str:
+        parts = []
+        for case, links in groupby(entries, key=lambda entry: (entry.process, entry.instance)):
+            names = " > ".join(entry.name for entry in links)
+            parts.append(f"{names} ({phrase(*case)})" if several else names)
+        return " > ".join(parts)
+
+    chain = [entry for entry in plan.activities if entry.critical]
+    if len(chain) > _MOST_LINKS:
+        return f"{text(chain[:5])} > {len(chain) - 10:,} more > {text(chain[-5:])}"
+    return text(chain)
 
 
 def moves(plan: Plan, problem: Problem) -> list[str]:
@@ -119,7 +87,7 @@ def moves(plan: Plan, problem: Problem) -> list[str]:
         {(e.process, e.instance, e.activity, e.occurrence): e for e in each}
         for each in (problem.earlier, plan.activities)
     )
-    found = []
+    found, phrase = [], case_phrases(problem)
     for key, entry in (before | after).items():
         old, new = before.get(key), after.get(key)
         if not (
@@ -127,8 +95,6 @@ def moves(plan: Plan, problem: Problem) -> list[str]:
             and new
             and (old.start, old.end, set(old.resources)) == (new.start, new.end, set(new.resources))
         ):
-            found.append(
-                f'{"Moved" if old else "Added"} "{entry.name}" of case '
-                f"{entry.instance}: {where(old)} -> {where(new)}"
-            )
+            what = f'"{entry.name}" of {phrase(entry.process, entry.instance)}'
+            found.append(f"{'Moved' if old else 'Added'} {what}: {where(old)} -> {where(new)}")
     return found or ["Nothing moved."]

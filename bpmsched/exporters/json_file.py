@@ -3,9 +3,12 @@
 import json
 from dataclasses import asdict
 
-from bpmsched.exporters.insight import bottleneck, loads, moves
-from bpmsched.model.plan import FORMAT, Entry, Plan
+from bpmsched.exporters.insight import bottleneck, moves
+from bpmsched.exporters.usage import loads
+from bpmsched.model.plan import FORMAT, Entry, Plan, PlannedCase
 from bpmsched.model.problem import Problem
+
+CASE_TIMES = ("release", "due", "start", "end")
 
 _ENCODER = json.JSONEncoder(ensure_ascii=False, check_circular=False)
 
@@ -32,6 +35,7 @@ def entry_fields(entry: Entry, plan: Plan) -> dict[str, object]:
         "held": dict(entry.held),
         "stretches": [list(stretch) for stretch in entry.stretches],
         "critical": entry.critical,
+        "case": entry.case or str(entry.instance),
     }
 
 
@@ -39,7 +43,20 @@ def field_names(plan: Plan) -> list[str]:
     return list(entry_fields(Entry("", 0, "", "", 0, 0, 0), plan))
 
 
+def case_fields(case: PlannedCase, plan: Plan) -> dict[str, object]:
+    fields = dict(vars(case))
+    if plan.clock:
+        for key in CASE_TIMES:
+            fields[f"{key}_at"] = None if fields[key] is None else plan.clock.at(fields[key]).isoformat()
+    return fields
+
+
+def case_field_names(plan: Plan) -> list[str]:
+    return list(case_fields(PlannedCase("", 0, "", 0, None, None, 0, 0), plan))
+
+
 def render(plan: Plan, problem: Problem) -> bytes:
+    found = bottleneck(plan, problem)
     fields = {
         "format": FORMAT,
         "status": plan.status,
@@ -51,10 +68,11 @@ def render(plan: Plan, problem: Problem) -> bytes:
         "start_at": plan.clock and plan.clock.at(0).isoformat(),
         "zone": plan.clock and plan.clock.zone,
         "activities": [_stored_fields(entry, plan) for entry in plan.activities],
+        "cases": [case_fields(case, plan) for case in plan.cases],
         "branches": [vars(branch) for branch in plan.branches],
         "left_out": [vars(activity) for activity in plan.left_out],
         "load": loads(plan),
-        "bottleneck": bottleneck(plan),
+        "bottleneck": found and found.name,
         "moved": moves(plan, problem),
         "assumptions": plan.assumptions,
         "conflict": plan.conflict,

@@ -1,6 +1,7 @@
 """The phrases in which every output speaks of a plan."""
 
 from collections import Counter
+from collections.abc import Callable, Sequence
 
 from bpmsched.model.clock import SECONDS, Clock
 from bpmsched.model.messages import InputError, listing
@@ -31,12 +32,41 @@ def resource_names(problem: Problem) -> dict[str, str]:
 
 
 def case_names(problem: Problem) -> dict[tuple[str, int], str]:
-    names = _distinct({process.id: process.name for process in problem.processes})
-    return {
-        (process.id, instance): names[process.id] + f" #{instance}" * (process.instances > 1)
-        for process in problem.processes
-        for instance in range(1, process.instances + 1)
-    }
+    """A distinct name for each case, by process and instance: its own, or one such as `Order #3`."""
+    processes = _distinct({process.id: process.name for process in problem.processes})
+    uses = Counter(case.name for process in problem.processes for case in process.named_cases)
+    names = {}
+    for process in problem.processes:
+        for instance in range(1, process.instances + 1):
+            name = processes[process.id]
+            if named := process.named_case(instance):
+                name = named.name if uses[named.name] == 1 else f"{named.name} ({name})"
+            elif process.instances > 1:
+                name = f"{name} #{instance}"
+            names[process.id, instance] = name
+    return names
+
+
+def case_tags(problem: Problem) -> dict[tuple[str, int], str]:
+    """The shortest names that tell the cases apart, for labels. A lone case without a name needs none."""
+    if len(problem.processes) != 1 or problem.processes[0].named_cases:
+        return case_names(problem)
+    [process] = problem.processes
+    if process.instances == 1:
+        return {(process.id, 1): ""}
+    return {(process.id, instance): f"#{instance}" for instance in range(1, process.instances + 1)}
+
+
+def case_phrases(problem: Problem) -> Callable[[str, int], str]:
+    """`Problem.case_phrase` by the id of a process, which a draft may have got wrong."""
+    processes = {process.id: process for process in problem.processes}
+
+    def phrase(process: str, instance: int) -> str:
+        if process not in processes:
+            return f'case {instance} of "{process}"'
+        return problem.case_phrase(processes[process], instance)
+
+    return phrase
 
 
 def entries_by_case(plan: Plan, problem: Problem) -> list[tuple[str, list[int]]]:
@@ -53,12 +83,21 @@ def _distinct(names: dict[str, str]) -> dict[str, str]:
     return {key: name if uses[name] == 1 else f"{name} ({key})" for key, name in names.items()}
 
 
-def has_several_cases(plan: Plan) -> bool:
-    return any(entry.instance > 1 for entry in plan.activities)
+def has_several_cases(problem: Problem) -> bool:
+    return sum(process.instances for process in problem.processes) > 1
 
 
-def label(entry: Entry, numbered: bool) -> str:
-    return entry.name + f" #{entry.instance}" * numbered
+def labels(plan: Plan, problem: Problem) -> list[str]:
+    """One line for each entry: `A-17: Turn` in a named case, and `Turn #3` among numbered ones."""
+    named = {process.id for process in problem.processes if process.named_cases}
+    names, numbered = case_names(problem), any(entry.instance > 1 for entry in plan.activities)
+
+    def label(entry: Entry) -> str:
+        if entry.process in named:
+            return f"{names[entry.process, entry.instance]}: {entry.name}"
+        return f"{entry.name} #{entry.instance}" if numbered else entry.name
+
+    return list(map(label, plan.activities))
 
 
 def clipped(text: str, width: int) -> str:
@@ -80,6 +119,30 @@ def length(plan: Plan, units: int) -> str:
     return " ".join(f"{amount:,} {unit}" for unit, amount in parts.items() if amount) or "0"
 
 
+def total_time(plan: Plan, units: float) -> str:
+    """A sum of times, which may be weighted. From 100 hours on, it is rounded to whole ones."""
+    if plan.clock and plan.clock.unit not in ("day", "week"):
+        hours = units * SECONDS[plan.clock.unit] / SECONDS["hour"]
+        if hours >= 100:
+            return f"{hours:,.0f} h"
+        if units % 1 and plan.clock.unit == "hour":
+            return f"{round(hours, 2):g} h"
+    elif units % 1:
+        return f"{round(units, 2):,} {plan.clock.unit + 's' if plan.clock else ''}".strip()
+    return length(plan, round(units))
+
+
+def elapsed(plan: Plan, units: int) -> str:
+    """A time that passes on the clock, so that from two days on it can read `3 days 4 h`."""
+    if plan.clock is None or plan.clock.unit in ("day", "week"):
+        return length(plan, units)
+    seconds = units * SECONDS[plan.clock.unit]
+    if seconds < 2 * SECONDS["day"]:
+        return length(plan, units)
+    days, hours = divmod(round(seconds / SECONDS["hour"]), 24)
+    return f"{days:,} days {hours} h" if hours else f"{days:,} days"
+
+
 def moment(plan: Plan, time: int) -> str:
     if plan.clock is None:
         return str(time)
@@ -94,48 +157,31 @@ def period(plan: Plan, start: int, end: int) -> str:
     return f"{first}–{last.rpartition(' ')[2]}"
 
 
-def verdict(plan: Plan) -> str:
-    if plan.status == "infeasible":
-        return "No plan exists: proved infeasible" + ". These rules cannot hold together:" * bool(
-            plan.conflict
-        )
-    if plan.makespan is None:
-        return "No plan was found in the time given. Raise --time-limit, or relax a rule"
-    figures = {"makespan": plan.makespan, **plan.objectives}
-    text = ", ".join(
-        f"{name} {round(value, 2)}" + (f" {plan.clock.unit}s" if plan.clock and name == "makespan" else "")
-        for name, value in figures.items()
-    )
-    if plan.status == "optimal":
-        return f"{text}, proved optimal"
-    proved = f"; proved best in {listing(plan.proved)}" if plan.proved else ""
-    bound = "" if plan.lower_bound is None else f"; lower bound on the makespan {plan.lower_bound}"
-    return f"{text}, feasible but not proved best{proved}{bound}"
-
-
-def choices(plan: Plan) -> list[str]:
+def choices(plan: Plan, problem: Problem) -> list[str]:
     """The branches taken and the activities left out."""
-    several = any(branch.instance > 1 for branch in plan.branches) or any(
-        max(left.instances, default=1) > 1 for left in plan.left_out
-    )
+    processes = {process.id: process for process in problem.processes}
     taken: dict[tuple[str, str, str, str], list[int]] = {}
     for branch in plan.branches:
         key = (branch.process, branch.choice_name or branch.choice, branch.name, branch.flow)
         taken.setdefault(key, []).append(branch.instance)
-    left_out: dict[tuple[str, tuple[int, ...]], list[str]] = {}
+    left_out: dict[tuple[str, str, tuple[int, ...]], list[str]] = {}
     for activity in plan.left_out:
-        left_out.setdefault((activity.reason, activity.instances), []).append(activity.name)
+        left_out.setdefault((activity.process, activity.reason, activity.instances), []).append(activity.name)
 
-    def cases(instances: list[int] | tuple[int, ...]) -> str:
-        return f" in case{'s' * (len(instances) > 1)} {listing(map(str, instances))}" * several
+    def cases(key: str, instances: Sequence[int]) -> str:
+        process = processes.get(key)
+        if process is None or not (process.named_cases or has_several_cases(problem)):
+            return ""
+        owner = f' of "{process.name}"' if len(processes) > 1 else ""
+        return f" in case{'s' * (len(instances) > 1)} {listing(map(process.case_name, instances))}{owner}"
 
     return [
         *(
-            f"Taken at {choice}{cases(numbers)}: {f'{name} ({flow})' if name else flow}"
-            for (_, choice, name, flow), numbers in taken.items()
+            f"Taken at {choice}{cases(process, numbers)}: {f'{name} ({flow})' if name else flow}"
+            for (process, choice, name, flow), numbers in taken.items()
         ),
         *(
-            f"Left out{cases(numbers)}, as {reason}: {listing(names, 40)}"
-            for (reason, numbers), names in left_out.items()
+            f"Left out{cases(process, numbers)}, as {reason}: {listing(names, 40)}"
+            for (process, reason, numbers), names in left_out.items()
         ),
     ]

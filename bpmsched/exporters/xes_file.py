@@ -19,9 +19,15 @@ def render(plan: Plan, problem: Problem) -> bytes:
     for prefix, name in _EXTENSIONS.items():
         etree.SubElement(log, "extension", name=name, prefix=prefix, uri=f"{_SITE}{prefix}.xesext")
     etree.SubElement(log, "classifier", name="Activity", keys="concept:name")
+    processes = {process.id: process for process in problem.processes}
     for name, indices in entries_by_case(plan, problem):
         trace = etree.SubElement(log, "trace")
         _add(trace, "concept:name", name)
+        first = plan.activities[indices[0]]
+        if named := processes[first.process].named_case(first.instance):
+            for key, value in named.attributes.items():
+                if key != "concept:name":
+                    _add(trace, xml_text(key), value)
         events = [(plan.activities[index].start, index, "start") for index in indices]
         events += [(plan.activities[index].end, index, "complete") for index in indices]
         # The sort is stable, so an activity without duration still starts before it completes.

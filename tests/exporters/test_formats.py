@@ -45,14 +45,14 @@ def test_csv_loads_in_pandas(tmp_path, railway_plan, separator):
 def test_the_workbook_has_real_dates_and_numbers(tmp_path, clinic_plan):
     plan, problem = clinic_plan
     book = openpyxl.load_workbook(written(clinic_plan, tmp_path / "p.xlsx"))
-    assert book.sheetnames == ["Plan", "Work lists", "Load and cost", "Gantt", "Assumptions", "Summary"]
+    assert {"Plan", "Work lists", "Load and cost", "Gantt", "Assumptions", "Summary"} < set(book.sheetnames)
     header, *rows = book["Plan"].values
     last = dict(zip(header, rows[-1], strict=True))
     assert (last["end"], last["end_at"]) == (
         plan.activities[-1].end,
         problem.clock.at(last["end"]).replace(tzinfo=None),
     )
-    assert (book["Plan"].freeze_panes, book["Plan"].auto_filter.ref) == ("A2", f"A1:N{len(rows) + 1}")
+    assert (book["Plan"].freeze_panes, book["Plan"].auto_filter.ref) == ("A2", f"A1:O{len(rows) + 1}")
     assert sum(row[-1] for row in list(book["Load and cost"].values)[1:]) == pytest.approx(
         plan.objectives["cost"]
     )

@@ -1,5 +1,6 @@
 """What a release wrote keeps opening. The files in `tests/stored` are never changed."""
 
+import json
 import shutil
 
 import pytest
@@ -23,10 +24,18 @@ def test_plans_stay_valid_beside_their_resource_files(plan, resources):
 
 
 def test_the_plan_file_is_read_whole(tmp_path):
+    """A format may gain fields. Load and bottleneck are worked out, not read."""
     problem = bpmsched.load(FIRST / "visit.bpmn", resources=FIRST / "resources.xml", instances=2)
-    for name in ("plan.json", "plan.csv"):
-        [written] = bpmsched.export(FIRST / "plan.json", problem, tmp_path / name)
-        assert written.read_bytes().splitlines() == (FIRST / name).read_bytes().splitlines()
+    [written] = bpmsched.export(FIRST / "plan.json", problem, tmp_path / "plan.json")
+    old, new = (json.loads(path.read_bytes()) for path in (FIRST / "plan.json", written))
+    assert [entry.pop("case") for entry in new["activities"]] == [
+        str(e["instance"]) for e in old["activities"]
+    ]
+    kept = old.keys() - {"load", "bottleneck"}
+    assert {key: new[key] for key in kept} == {key: old[key] for key in kept}
+    [written] = bpmsched.export(FIRST / "plan.json", problem, tmp_path / "plan.csv")
+    old_columns = [line.rpartition(b",")[0] for line in written.read_bytes().splitlines()]
+    assert old_columns == (FIRST / "plan.csv").read_bytes().splitlines()
 
 
 def test_annotated_bpmn_is_a_model_and_its_old_plan_is_replaced(tmp_path):

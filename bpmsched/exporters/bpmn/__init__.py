@@ -5,7 +5,6 @@ from lxml import etree
 from bpmsched.exporters.bpmn.annotation import annotate
 from bpmsched.exporters.bpmn.from_net import new_definitions
 from bpmsched.exporters.bpmn.layout import lay_out
-from bpmsched.exporters.words import resource_names
 from bpmsched.importers.spelling import parse_model
 from bpmsched.importers.xml import Element
 from bpmsched.model.plan import Plan
@@ -29,7 +28,7 @@ def annotated_tree(
             [p for p in problem.processes if document is None or p.id in document.processes], problem.unit
         )
     lay_out(root)
-    annotate(root, plan, elements, resource_names(problem))
+    annotate(root, plan, problem, elements)
     return root, elements
 
 

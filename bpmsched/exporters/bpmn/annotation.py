@@ -16,13 +16,14 @@ from bpmsched.exporters.bpmn.elements import (
     qualified,
 )
 from bpmsched.exporters.bpmn.placement import Canvas
-from bpmsched.exporters.words import has_several_cases, period
+from bpmsched.exporters.words import case_names, period, resource_names
 from bpmsched.importers.bpmn.kinds import ACTIVITIES
 from bpmsched.importers.bpmn.shapes import Box, box_of, reference
 from bpmsched.importers.xml import Element, attribute, child, children, local_name
 from bpmsched.model.messages import listing
 from bpmsched.model.names import xml_text
 from bpmsched.model.plan import Entry, Plan
+from bpmsched.model.problem import Problem
 
 _MARK = "bpmsched_note"
 _COLOURS = ("bioc:fill", "bioc:stroke", "color:background-color", "color:border-color")
@@ -41,8 +42,8 @@ _AFTER_ARTIFACTS = (
 )
 
 
-def annotate(root: Element, plan: Plan, ids: Mapping[tuple[str, str], str], names: Mapping[str, str]) -> None:
-    """`ids` gives the element of each process's activities, and `names` those of the resources."""
+def annotate(root: Element, plan: Plan, problem: Problem, ids: Mapping[tuple[str, str], str]) -> None:
+    """`ids` gives the element of each process's activities."""
     _remove_annotations(root)
     _declare_prefixes(root)
     entries: dict[str | None, list[Entry]] = defaultdict(list)
@@ -50,16 +51,27 @@ def annotate(root: Element, plan: Plan, ids: Mapping[tuple[str, str], str], name
         entries[ids.get((entry.process, entry.activity))].append(entry)
     reasons = {ids.get((left.process, left.activity)): left.reason for left in plan.left_out}
     notes = _Notes(root)
-    several = has_several_cases(plan)
+    names, own_names = resource_names(problem), _own_names(problem)
+    headings = {key: name for key, name in case_names(problem).items() if key in own_names}
+    if any(entry.instance > 1 for entry in plan.activities):
+        headings = {(e.process, e.instance): f"Case {e.instance}" for e in plan.activities} | headings
     for element in list(root.iter(*(f"{{*}}{kind}" for kind in ACTIVITIES))):
         key = attribute(element, "id")
         if key in entries:
-            _add_entries(_extensions(element), entries[key])
+            _add_entries(_extensions(element), entries[key], own_names)
             notes.colour(key, _PLANNED)
-            notes.add(element, _lines(entries[key], plan, names, several))
+            notes.add(element, _lines(entries[key], plan, names, headings))
         elif key in reasons:
             add(_extensions(element), "bpmsched:leftOut", reason=reasons[key])
             notes.colour(key, _LEFT_OUT)
+
+
+def _own_names(problem: Problem) -> dict[tuple[str, int], str]:
+    return {
+        (process.id, instance): case.name
+        for process in problem.processes
+        for instance, case in enumerate(process.named_cases, 1)
+    }
 
 
 def _declare_prefixes(root: Element) -> None:
@@ -96,9 +108,11 @@ def _extensions(element: Element) -> Element:
     return found
 
 
-def _add_entries(extensions: Element, entries: list[Entry]) -> None:
+def _add_entries(extensions: Element, entries: list[Entry], own_names: Mapping[tuple[str, int], str]) -> None:
     for entry in entries:
         fields = {"process": entry.process, "case": entry.instance, "occurrence": entry.occurrence}
+        if name := own_names.get((entry.process, entry.instance)):
+            fields["caseName"] = xml_text(name)
         planned = add(extensions, "bpmsched:planned", **fields, start=entry.start, end=entry.end)
         for resource in entry.resources:
             add(planned, "bpmsched:resource", id=resource)
@@ -106,7 +120,11 @@ def _add_entries(extensions: Element, entries: list[Entry]) -> None:
             add(planned, "bpmsched:stock", id=stock, change=change)
 
 
-def _lines(entries: list[Entry], plan: Plan, names: Mapping[str, str], several: bool) -> list[str]:
+def _lines(
+    entries: list[Entry], plan: Plan, names: Mapping[str, str], headings: Mapping[tuple[str, int], str]
+) -> list[str]:
+    """`headings` has the cases that need to be named."""
+
     def who(*some: Entry) -> str:
         return listing((names.get(resource, resource) for entry in some for resource in entry.resources), 4)
 
@@ -116,13 +134,14 @@ def _lines(entries: list[Entry], plan: Plan, names: Mapping[str, str], several: 
             period(plan, entries[0].start, max(entry.end for entry in entries)),
             who(*entries),
         ]
-    elif len(entries) == 1 and not several:
+    elif len(entries) == 1 and not headings:
         lines = [period(plan, entries[0].start, entries[0].end), who(entries[0])]
     else:
-        lines = [
-            f"{f'Case {e.instance}: ' * several}{period(plan, e.start, e.end)} {who(e)}".strip()
-            for e in entries
-        ]
+        lines = []
+        for entry in entries:
+            line = f"{period(plan, entry.start, entry.end)} {who(entry)}".strip()
+            heading = headings.get((entry.process, entry.instance))
+            lines.append(f"{heading}: {line}" if heading else line)
     return list(filter(None, lines))
 
 

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from itertools import count
+from math import ceil
 
+from bpmsched.exporters.gantt.folding import Timeline
 from bpmsched.importers.dates import midnight
 from bpmsched.model.clock import SECONDS, Clock
 
@@ -21,20 +23,44 @@ def round_step(clock: Clock | None, span: int, most: int) -> int:
     return next(step for step in steps if step * most >= span)
 
 
-def ticks(clock: Clock | None, span: int, most: int) -> list[tuple[float, str]]:
-    step = round_step(clock, span, most)
+def ticks(clock: Clock | None, timeline: Timeline, most: int) -> list[tuple[float, str]]:
+    """About so many round times, each with its label. The first one of a day names that day."""
+    step = round_step(clock, ceil(timeline.length), most)
     if clock is None:
-        return [(time, str(time)) for time in range(0, span + 1, step)]
-    length = timedelta(seconds=step * SECONDS[clock.unit])
-    first, last = (clock.at(time).replace(tzinfo=None) for time in (0, span))
-    origin = midnight(first.date()) - timedelta(days=first.weekday() * (length.days >= 7))
-    moments = [
-        origin + nth * length for nth in range(-((origin - first) // length), (last - origin) // length + 1)
-    ]
+        return [
+            (time, str(time)) for time in range(-(-timeline.start // step) * step, timeline.end + 1, step)
+        ]
+    length, room = timedelta(seconds=step * SECONDS[clock.unit]), 0.7 * timeline.length / most
     found: list[tuple[float, str]] = []
-    for before, moment in zip([datetime.min, *moments], moments, strict=False):
-        day = f"{moment:%d %b %Y}" if length.days >= 7 else f"{moment:%a %d %b}"
-        time = moment.strftime("%H:%M" + ":%S" * (length.seconds < 60))
-        label = day if length.days else time if before.date() == moment.date() else f"{moment:%d %b} {time}"
-        found.append((float(clock.units_until(moment)), label))
+    day, named_day = None, False
+    for time, moment in _round_moments(clock, timeline, length):
+        new_day = moment.date() != day
+        if found and timeline.position(time) - timeline.position(found[-1][0]) < room:
+            if named_day or not new_day:
+                continue
+            found.pop()
+        hour = moment.strftime("%H:%M:%S" if length.seconds < 60 else "%H:%M")
+        if length.days:
+            found.append((time, f"{moment:%d %b %Y}" if length.days >= 7 else f"{moment:%a %d %b}"))
+        else:
+            found.append((time, f"{moment:%d %b} {hour}" if new_day else hour))
+        day, named_day = moment.date(), new_day
     return found
+
+
+def _round_moments(clock: Clock, timeline: Timeline, step: timedelta) -> Iterator[tuple[float, datetime]]:
+    """Those that lie in a fold are moved to its end."""
+
+    def local(time: int) -> datetime:
+        return clock.at(time).replace(tzinfo=None)
+
+    first = local(timeline.start)
+    origin = midnight(first.date()) - timedelta(days=first.weekday() if step.days >= 7 else 0)
+    upcoming = -((origin - first) // step)
+    for start, end in timeline.stretches:
+        since, until = -((origin - local(start)) // step), (local(end) - origin) // step
+        if upcoming < since:
+            yield start, local(start)
+        for nth in range(since, until + 1):
+            yield float(clock.units_until(origin + nth * step)), origin + nth * step
+        upcoming = until + 1

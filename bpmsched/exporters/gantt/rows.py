@@ -1,22 +1,17 @@
 """The rows and bars that every Gantt chart shows."""
 
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
 from heapq import heappop, heappush
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from bpmsched.exporters.usage import holds, hosts
 from bpmsched.exporters.words import case_names, entries_by_case, resource_names
 from bpmsched.model.calendars import Interval
-from bpmsched.model.plan import Entry, Plan
+from bpmsched.model.plan import Entry, Plan, PlannedCase
 from bpmsched.model.problem import Problem
 from bpmsched.model.time_off import time_off
-
-PALETTE = (
-    "#8ab8e6", "#f5b971", "#8fd0a0", "#f19c99", "#c0a9e6", "#7fd1d6",
-    "#f0dc78", "#eeaad3", "#c9b29b", "#b5d46f", "#a9b8c6", "#9fa8f0",
-)  # fmt: skip
-TIME_OFF = "#e6e9ee"
-INK = "#1d2733"
 
 _MOST_IDLE_ROWS = 20
 
@@ -29,34 +24,53 @@ class Bar(NamedTuple):
     """An index into the plan's activities."""
 
 
+class Mark(NamedTuple):
+    time: int
+    kind: Literal["release", "due", "missed"]
+    case: int
+    """An index into the plan's cases."""
+
+
 @dataclass(frozen=True)
 class Row:
     label: str
     bars: list[Bar]
     off: tuple[Interval, ...] = ()
+    marks: list[Mark] = field(default_factory=list)
 
 
 def usual_rows(plan: Plan, problem: Problem, shown: int | None = None) -> list[Row]:
-    staffed = any(entry.resources for entry in plan.activities)
-    return rows_by_resource(plan, problem, shown) if staffed else rows_by_case(plan, problem)
+    return rows_by_resource(plan, problem, shown) if is_staffed(plan) else rows_by_case(plan, problem)
+
+
+def is_staffed(plan: Plan) -> bool:
+    return any(entry.resources or entry.held for entry in plan.activities)
 
 
 def rows_by_resource(plan: Plan, problem: Problem, shown: int | None = None) -> list[Row]:
     """With `shown`, only so many of the rows with work get their time off."""
     bars: dict[str, list[Bar]] = {resource.id: [] for resource in problem.resources}
+    held, unstaffed = hosts(plan), []
+    hosting_until: dict[str, int] = defaultdict(int)
     for index, entry in enumerate(plan.activities):
+        for name, since, until in holds(entry):
+            bars.setdefault(name, []).append(Bar(since, until, "hold", index))
+        carriers = list(entry.resources)
+        # Of two activities that run side by side, only one can be seen on what their case holds.
+        for name in held.get(index, ()):
+            if hosting_until[name] <= entry.start:
+                hosting_until[name] = entry.end
+                carriers.append(name)
         own = _bars(entry, index)
-        for name in entry.resources:
+        for name in carriers:
             bars.setdefault(name, []).extend(own)
-        for name, until in entry.held.items():
-            if (since := entry.end if name in entry.resources else entry.start) < until:
-                bars.setdefault(name, []).append(Bar(since, until, "hold", index))
+        if not carriers:
+            unstaffed.append(index)
     if sum(not own for own in bars.values()) > _MOST_IDLE_ROWS:
         bars = {name: own for name, own in bars.items() if own}
     wanted = set(bars) if shown is None else set([name for name in bars if bars[name]][:shown])
     resources = tuple(resource for resource in problem.resources if resource.id in wanted)
     names, off = resource_names(problem), time_off(replace(problem, resources=resources), plan.makespan or 0)
-    unstaffed = [index for index, entry in enumerate(plan.activities) if not entry.resources]
     return [
         *(Row(names.get(name, name), own, off.get(name, ())) for name, own in bars.items()),
         *_packed("(nobody)", unstaffed, plan),
@@ -64,17 +78,38 @@ def rows_by_resource(plan: Plan, problem: Problem, shown: int | None = None) -> 
 
 
 def rows_by_case(plan: Plan, problem: Problem) -> list[Row]:
-    return [row for name, indices in entries_by_case(plan, problem) for row in _packed(name, indices, plan)]
-
-
-def colours(plan: Plan, problem: Problem) -> tuple[list[str], dict[str, str]]:
-    """The colour of each entry, and the legend if there is a colour for each thing that it tells apart."""
-    groups = [entry.name for entry in plan.activities]
+    """The first row of each case has its marks."""
     names = case_names(problem)
-    if len(set(groups)) > len(PALETTE) and len(names) > 1:
-        groups = [names[entry.process, entry.instance] for entry in plan.activities]
-    legend = {group: PALETTE[nth % len(PALETTE)] for nth, group in enumerate(dict.fromkeys(groups))}
-    return [legend[group] for group in groups], legend if len(legend) <= len(PALETTE) else {}
+    marks = {names[case.process, case.instance]: _marks(case, index) for index, case in enumerate(plan.cases)}
+    rows = []
+    for name, indices in entries_by_case(plan, problem):
+        own = _packed(name, indices, plan)
+        own[0].marks.extend(marks.get(name, ()))
+        rows += own
+    return rows
+
+
+def mark_rows(plan: Plan) -> list[Row]:
+    """A row of all releases and one of all due dates, to stand above the resources."""
+    marks = sorted(mark for index, case in enumerate(plan.cases) for mark in _marks(case, index))
+    rows = [
+        Row("Released", [], marks=[mark for mark in marks if mark.kind == "release"]),
+        Row("Due", [], marks=[mark for mark in marks if mark.kind != "release"]),
+    ]
+    return [row for row in rows if row.marks]
+
+
+def late_from(plan: Plan) -> list[int | None]:
+    """For each entry, the due date that its case misses."""
+    missed = {(case.process, case.instance): case.due for case in plan.cases if case.late}
+    return [missed.get((entry.process, entry.instance)) for entry in plan.activities]
+
+
+def _marks(case: PlannedCase, index: int) -> list[Mark]:
+    marks = [Mark(case.release, "release", index)] if case.release > 0 else []
+    if case.due is not None:
+        marks.append(Mark(max(0, case.due), "missed" if case.late else "due", index))
+    return marks
 
 
 def cells(row: Row, step: float, count: int) -> list[Bar | Literal["off"] | None]:

@@ -1,21 +1,24 @@
 """A workbook of tables with one look, in which text is never a formula or a link."""
 
 import io
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
-from itertools import chain, islice
+from itertools import chain, count, islice
 from typing import Any
 
 from rich.cells import cell_len
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
-from bpmsched.model.names import xml_text
+from bpmsched.model.names import tidy, xml_text
 
 Worksheet = Any
 
-_HEADER = {"bold": True, "bg_color": "#1f3b57", "font_color": "#ffffff"}
+HEADER = {"bold": True, "bg_color": "#1f3b57", "font_color": "#ffffff"}
+
 _MOST_LETTERS = 32_767
+_LONGEST_SHEET_NAME = 31
 _ROWS_THAT_SET_WIDTHS = 300
 
 
@@ -42,6 +45,13 @@ class Book:
         sheet.repeat_rows(0)
         return sheet
 
+    def free_sheet_name(self, text: str) -> str:
+        """The nearest name that Excel allows and no sheet has. Excel keeps `History` for itself."""
+        taken = {"history", *(name.casefold() for name in self._book.sheetnames)}
+        plain = tidy(re.sub(r"[][:*?/\\]", " ", xml_text(text)))
+        names = (_shortened(plain, f" ({nth})" if nth > 1 else "") for nth in count(1))
+        return next(name for name in names if name.casefold() not in taken)
+
     def table(
         self,
         name: str,
@@ -54,7 +64,7 @@ class Book:
         sheet, rest = self.sheet(name), iter(rows)
         first, formats, number = list(islice(rest, _ROWS_THAT_SET_WIDTHS)), [], 0
         for column, title in enumerate(header):
-            self.write(sheet, 0, column, title, self.style(**_HEADER))
+            self.write(sheet, 0, column, title, self.style(**HEADER))
             own = (styles or {}).get(title, {})
             width = max(least_width, len(title) + 4, *(_width(row[column]) for row in first))
             formats.append(self.style(**own) if own else None)
@@ -69,7 +79,7 @@ class Book:
     def write(self, sheet: Worksheet, row: int, column: int, value: object, style: object = None) -> None:
         if isinstance(value, datetime):
             pattern = "yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
-            sheet.write_datetime(row, column, value, self.style(num_format=pattern))
+            sheet.write_datetime(row, column, value, style or self.style(num_format=pattern))
         elif isinstance(value, bool):
             sheet.write_boolean(row, column, value, style)
         elif isinstance(value, int | float):
@@ -90,6 +100,12 @@ class Book:
         except FileCreateError as error:
             raise error.args[0] from None
         return self._data.getvalue()
+
+
+def _shortened(name: str, suffix: str) -> str:
+    # Excel counts the length in UTF-16, and allows no apostrophe at either end.
+    kept = name.encode("utf-16-le")[: 2 * (_LONGEST_SHEET_NAME - len(suffix))].decode("utf-16-le", "ignore")
+    return (kept.strip("' ") or "Sheet") + suffix
 
 
 def _width(value: object) -> int:

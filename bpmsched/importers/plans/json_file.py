@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast, get_args
 from bpmsched.model.clock import Clock
 from bpmsched.model.messages import InputError, Source
 from bpmsched.model.options import Options
-from bpmsched.model.plan import FORMAT, Entry, LeftOut, Plan, Status, TakenBranch
+from bpmsched.model.plan import FORMAT, Entry, LeftOut, Plan, PlannedCase, Status, TakenBranch
 from bpmsched.model.values import parse_number
 
 T = TypeVar("T")
@@ -110,6 +110,7 @@ class _Fields:
             _Fields(self.get("options", dict, {}), f'{self._where}: "options"').options(),
             self.clock(),
             digest=self.optional("digest", str),
+            cases=tuple(item.planned_case() for item in self.objects("cases")),
         )
 
     def entry(self) -> Entry:
@@ -126,7 +127,25 @@ class _Fields:
             self.table("held", int),
             tuple(self._pair(pair) for pair in self.items("stretches", list)),
             self.get("critical", bool, False),
+            self._case_name(),
         )
+
+    def planned_case(self) -> PlannedCase:
+        return PlannedCase(
+            process=self.get("process", str),
+            instance=self.get("instance", int, 1),
+            case=self._case_name(),
+            release=self.get("release", int, 0),
+            due=self.optional("due", int),
+            start=self.optional("start", int),
+            end=self.get("end", int),
+            late=self.get("late", int, 0),
+        )
+
+    def _case_name(self) -> str:
+        """A program that edits the file may have turned the name into a number."""
+        value = self._data.get("case")
+        return str(value) if type(value) in (int, float) else self.get("case", str, "")
 
     def options(self) -> Options:
         return Options(

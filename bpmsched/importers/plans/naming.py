@@ -1,10 +1,12 @@
 """Finds what a stored plan refers to, however its names were retyped."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
+from fractions import Fraction
 
-from bpmsched.model.messages import Source
-from bpmsched.model.names import Directory
+from bpmsched.model.messages import InputError, Source, listing
+from bpmsched.model.names import Directory, fold
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Problem
 from bpmsched.model.values import parse_number
@@ -19,6 +21,55 @@ class Names(Directory[str]):
     def resolve(self, text: str, source: Source) -> str:
         """What is unknown stays as it is, for the checker to report."""
         return self.find(text, source) if text not in self._by_id and self.matches(text) else text
+
+
+NO_CASE = 0
+"""The instance of a case whose name the problem does not know."""
+
+
+class CaseNames:
+    """Finds named cases by their names, since the rows of their table may have been sorted anew."""
+
+    def __init__(self, problem: Problem, references: Iterable[str]) -> None:
+        """`references` has all that the plan calls its cases."""
+        self._instances: dict[str, dict[str, int]] = {}
+        self._spellings: dict[str, dict[str | Fraction, list[str]]] = {}
+        for process in problem.processes:
+            if process.named_cases:
+                names = [case.name for case in process.named_cases]
+                self._instances[process.id] = {name: instance for instance, name in enumerate(names, 1)}
+                self._spellings[process.id] = defaultdict(list)
+                for name in names:
+                    self._spellings[process.id][_spelling(name)].append(name)
+        used = set(references) - {""}
+        # A plan that was made before the cases got names calls them 1, 2, 3.
+        if all(text.isdecimal() and not self.owners(text) for text in used):
+            self._instances, self._spellings = {}, {}
+
+    def owners(self, text: str) -> list[str]:
+        """The processes with a case of this name."""
+        return [process for process, known in self._spellings.items() if _spelling(text) in known]
+
+    def instance(self, process: str, text: str, source: Source) -> int | None:
+        """None if the case goes by its number, and `NO_CASE` if no case has this name."""
+        instances = self._instances.get(process)
+        if instances is None or not text:
+            return None
+        if text in instances:
+            return instances[text]
+        names = self._spellings[process].get(_spelling(text), [])
+        if len(names) > 1:
+            quoted = listing(f'"{name}"' for name in names)
+            raise InputError(
+                source.says(f'the case "{text}" fits {quoted}. Write its name in full, and save it as text.')
+            )
+        return instances[names[0]] if names else NO_CASE
+
+
+def _spelling(name: str) -> str | Fraction:
+    """What is left of a name after retyping. A spreadsheet saves 0017 as 17."""
+    number = parse_number(name)
+    return fold(name) if number is None else number
 
 
 class ProblemNames:
@@ -36,7 +87,18 @@ class ProblemNames:
 
 
 def in_own_ids(plan: Plan, problem: Problem, source: Source) -> Plan:
-    names = ProblemNames(problem)
+    names, cases = ProblemNames(problem), CaseNames(problem, (entry.case for entry in plan.activities))
+    processes = {process.id: process for process in problem.processes}
+    renumbered: dict[tuple[str, int], int] = {}
+
+    def identified(process: str, instance: int, case: str) -> tuple[int, str]:
+        found = cases.instance(process, case, source)
+        if found is not None:
+            renumbered[process, instance] = found
+            instance = found
+        if instance == NO_CASE or process not in processes:
+            return instance, case
+        return instance, processes[process].case_name(instance)
 
     def resolved(entry: Entry) -> Entry:
         process = names.processes.resolve(entry.process, source)
@@ -44,13 +106,35 @@ def in_own_ids(plan: Plan, problem: Problem, source: Source) -> Plan:
             {names.resources.resolve(key, source): value for key, value in each.items()}
             for each in (entry.stock, entry.held)
         )
+        instance, case = identified(process, entry.instance, entry.case)
         return replace(
             entry,
             process=process,
+            instance=instance,
+            case=case,
             activity=names.activities[process].resolve(entry.activity, source),
             resources=tuple(names.resources.resolve(name, source) for name in entry.resources),
             stock=stock,
             held=held,
         )
 
-    return replace(plan, activities=tuple(map(resolved, plan.activities)))
+    def numbers(process: str, instances: Iterable[int]) -> tuple[int, ...]:
+        return tuple(sorted(renumbered.get((process, each), each) for each in instances))
+
+    planned = []
+    for each in plan.cases:
+        instance, case = identified(each.process, each.instance, each.case)
+        planned.append(replace(each, instance=instance, case=case))
+    plan = replace(plan, activities=tuple(map(resolved, plan.activities)), cases=tuple(planned))
+    if all(old == new for (_, old), new in renumbered.items()):
+        return plan
+    return replace(
+        plan,
+        branches=tuple(
+            replace(each, instance=renumbered.get((each.process, each.instance), each.instance))
+            for each in plan.branches
+        ),
+        left_out=tuple(
+            replace(each, instances=numbers(each.process, each.instances)) for each in plan.left_out
+        ),
+    )

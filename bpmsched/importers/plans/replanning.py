@@ -8,10 +8,11 @@ from math import ceil
 from bpmsched.importers.assembly.report import Report
 from bpmsched.importers.dates import midnight, parse_date
 from bpmsched.importers.draft import Span
+from bpmsched.importers.plans.naming import NO_CASE
 from bpmsched.importers.times import parse_span
 from bpmsched.model.clock import SECONDS
 from bpmsched.model.messages import InputError
-from bpmsched.model.plan import Plan
+from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Problem
 
 
@@ -34,18 +35,19 @@ def with_earlier_plan(problem: Problem, plan: Plan, now: str | None, file: str) 
         process = processes.get(entry.process)
         if not 0 <= entry.start <= entry.end:
             raise InputError(
-                f'{file}: "{entry.name}" runs from {entry.start} to {entry.end}. Mend its times.'
+                f"{file}: {_phrase(entry, problem)} runs from {entry.start} to {entry.end}. Mend its times."
             )
         if process and entry.activity in process.activities and 1 <= entry.instance <= process.instances:
             entries.append(entry)
             started[process.id].setdefault(entry.instance, Counter())[entry.activity] += entry.start < time
         elif entry.start < time:
             raise InputError(
-                f'{file}: "{entry.name}" of case {entry.instance} has started, but the '
-                "problem lacks it. Add it, or its case."
+                f"{file}: {_phrase(entry, problem)} has started, but the problem lacks it. "
+                "Add it, or its case."
             )
         else:
-            report.assume("An activity of the earlier plan is no longer part of the problem", entry.name)
+            subject = f"{entry.name} of case {entry.case}" if entry.instance == NO_CASE else entry.name
+            report.assume("An activity of the earlier plan is no longer part of the problem", subject)
     return replace(
         problem,
         processes=tuple(replace(process, started=started[process.id]) for process in problem.processes),
@@ -54,6 +56,15 @@ def with_earlier_plan(problem: Problem, plan: Plan, now: str | None, file: str) 
         options=replace(problem.options, now=str(time) if time else None),
         assumptions=(*problem.assumptions, *report.assumptions),
     )
+
+
+def _phrase(entry: Entry, problem: Problem) -> str:
+    """Names an entry whose process or case the problem may lack."""
+    names = {process.id: process.name for process in problem.processes}
+    phrase = f'"{entry.name}" of case {entry.case or entry.instance}'
+    if list(names) == [entry.process]:
+        return phrase
+    return f'{phrase} of "{names.get(entry.process, entry.process)}"'
 
 
 def _time_of(text: str, problem: Problem) -> int:

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 
 from bpmsched.importers.assembly.report import Report
-from bpmsched.importers.plans.naming import ProblemNames
+from bpmsched.importers.plans.naming import NO_CASE, CaseNames, ProblemNames
 from bpmsched.importers.plans.table_times import EDGES, TableTimes, whole_number
 from bpmsched.importers.tables import Record, Sheet, Table, csv_table, heading, read_workbook
 from bpmsched.importers.text import decode_text, is_workbook
@@ -20,10 +20,12 @@ from bpmsched.model.problem import Problem
 from bpmsched.model.time_off import time_off
 from bpmsched.model.values import parse_number
 
-_KEYS = "process instance activity name occurrence start end start_at end_at resources stock held stretches"
+_KEYS = (
+    "process instance case activity name occurrence start end start_at end_at resources stock held stretches"
+)
 _COLUMNS = {heading(key): key for key in _KEYS.split()}
 _SUMS = ("total", "sum", "summe")
-_SYNONYMS = {"case": "instance", "resource": "resources", "finish": "end"}
+_SYNONYMS = {"resource": "resources", "finish": "end"}
 
 
 def _is_header(titles: list[str]) -> bool:
@@ -43,19 +45,21 @@ class PlanTable:
         synonyms = {title: key for title, key in _SYNONYMS.items() if key not in table.titles}
         records = list(table.records(_COLUMNS | synonyms))
         times = TableTimes(records, problem.clock, bool(problem.options.start))
-        reader = _Reader(problem, times, report)
+        reader = _Reader(problem, times, CaseNames(problem, _case_references(records)), report)
         entries = sorted(filter(None, report.each(records, reader.entry)), key=lambda entry: entry.start)
         report.raise_errors()
-        counts: Counter[tuple[str, int, str]] = Counter()
+        counts: Counter[tuple[str, str, str]] = Counter()
         for index, entry in enumerate(entries):
-            counts[key := (entry.process, entry.instance, entry.activity)] += 1
+            counts[key := (entry.process, entry.case, entry.activity)] += 1
             entries[index] = entry if entry.occurrence else replace(entry, occurrence=counts[key])
         entries = _with_pauses(entries, problem, times.clock)
         options = problem.options
         if options.start and times.clock:
             options = replace(options, start=times.clock.at(0).date().isoformat())
         cases = {entry.instance for entry in entries}
-        single = options.instances is None and all(process.instances == 1 for process in problem.processes)
+        single = options.instances is None and all(
+            process.instances == 1 and not process.named_cases for process in problem.processes
+        )
         if single and self._sheets is None and 1 < len(cases) == max(cases):
             options = replace(options, instances=len(cases))
             report.assume(
@@ -78,6 +82,7 @@ class PlanTable:
                 for each in process.activities.values()
                 for name in (each.id, each.name)
             ]
+            names += [case.name for process in problem.processes for case in process.named_cases]
             found = [
                 csv_table(decode_text(self._data, self._file, assumptions, names), self._file, _is_header)
             ]
@@ -91,7 +96,8 @@ class PlanTable:
             )
         named = [table for table in tables if heading(table.sheet.name or "") == "plan"]
         chosen = max(named or tables, key=lambda table: len(_COLUMNS.keys() & table.titles))
-        if len(tables) > 1:
+        # Our own sheet of cases has a start, and the user may have a column "name" in it.
+        if any(table is not chosen and table.sheet.name != "Cases" for table in tables):
             assumptions.append(
                 Assumption("Several sheets hold a plan, and only one is read", chosen.sheet.name or "")
             )
@@ -133,7 +139,8 @@ def _recorded_options(sheets: list[Sheet]) -> Options:
         for sheet in sheets
         if sheet.name == "Summary"
         for _, cells in sheet.rows
-        if len(cells) > 1 and heading(cells[0]).startswith("option ")
+        # The row of a late case has more cells, whatever its name.
+        if len(cells) > 1 and not any(cells[3:6]) and heading(cells[0]).startswith("option ")
     }
     instances = parse_number(found.get("instances", ""))
     minimize, take, goal = (tuple(items_of(found.get(name, ""))) for name in ("minimize", "take", "goal"))
@@ -144,15 +151,15 @@ def _recorded_options(sheets: list[Sheet]) -> Options:
 
 
 class _Reader:
-    def __init__(self, problem: Problem, times: TableTimes, report: Report) -> None:
-        self._times, self._report = times, report
+    def __init__(self, problem: Problem, times: TableTimes, cases: CaseNames, report: Report) -> None:
+        self._times, self._cases, self._report = times, cases, report
         names = ProblemNames(problem)
         self._processes, self._activities, self._resources = (
             names.processes,
             names.activities,
             names.resources,
         )
-        self._known = {process.id: process.activities for process in problem.processes}
+        self._known = {process.id: process for process in problem.processes}
 
     def entry(self, record: Record) -> Entry | None:
         references = {key: text for key in ("activity", "name") if (text := _text(record, key))}
@@ -186,10 +193,11 @@ class _Reader:
             self._report.assume(
                 "A row's name is that of another activity, and its id counts", str(record.at("name"))
             )
-        known = self._known.get(process, {}).get(activity)
+        known = self._known[process].activities.get(activity) if process in self._known else None
+        instance, case = self._case(record, process)
         return Entry(
             process,
-            whole_number(record, "instance") if record["instance"] else 1,
+            instance,
             activity,
             known.name if known else references.get("name", activity),
             whole_number(record, "occurrence") if record["occurrence"] else 0,
@@ -199,13 +207,27 @@ class _Reader:
             self._amounts(record, "stock"),
             self._amounts(record, "held"),
             tuple(_stretch(record, item) for item in items_of(record["stretches"])),
+            case=case,
         )
+
+    def _case(self, record: Record, process: str) -> tuple[int, str]:
+        """Its instance and its name."""
+        text = _text(record, "case")
+        instance = self._cases.instance(process, text, record.at("case"))
+        if instance == NO_CASE:
+            return instance, text
+        if instance is None:
+            key = "instance" if record["instance"] else "case"
+            instance = whole_number(record, key) if record[key] else 1
+        return instance, self._known[process].case_name(instance) if process in self._known else str(instance)
 
     def _process(self, record: Record, references: list[str]) -> str:
         if text := _text(record, "process"):
             return self._processes.resolve(text, record.at("process"))
         owners = [key for key, names in self._activities.items() if any(map(names.matches, references[:1]))]
         candidates = owners or list(self._known)
+        if len(candidates) > 1:
+            candidates = [key for key in self._cases.owners(_text(record, "case")) if key in candidates]
         return candidates[0] if len(candidates) == 1 else ""
 
     def _team(self, record: Record) -> tuple[str, ...]:
@@ -222,6 +244,10 @@ class _Reader:
             self._resources.resolve(name, record.at(key)): whole_number(record, key, amount)
             for name, amount in pairs_of(_text(record, key))
         }
+
+
+def _case_references(records: list[Record]) -> list[str]:
+    return [_text(record, "case") for record in records if record["activity"] or record["name"]]
 
 
 def _text(record: Record, key: str) -> str:

@@ -1,5 +1,5 @@
 // Times are whole units from 0. With a clock they are shown in the plan's zone, wherever the reader is.
-function timeOf(clock) {
+function timeOf(clock, timeline) {
   const DAY = 86400, WEEK = 7 * DAY, FIRST_MONDAY = 4 * DAY;
   const ROUND_SECONDS = [1, 5, 15, 30, 60, 300, 900, 1800, 3600, 7200, 10800, 21600, 43200, DAY, 2 * DAY];
 
@@ -29,19 +29,39 @@ function timeOf(clock) {
     return { weekday, date: `${day} ${month}`, year, time: clock.seconds < 60 ? time : time.slice(0, 5) };
   }
 
+  // Pairs of a time and its wall time. A round moment that lies in a fold is moved to the end of that fold.
+  function* roundMoments(from, to, step) {
+    let before = localAt(from) - FIRST_MONDAY - 1;
+    for (const [start, end] of timeline.stretches) {
+      if (end < from || start > to) continue;
+      const [first, last] = [Math.max(start, from), Math.min(end, to)].map((time) => localAt(time) - FIRST_MONDAY);
+      if (Math.floor(before / step) + 1 < Math.ceil(first / step)) yield [start, first + FIRST_MONDAY];
+      for (const since of multiples(step, first, last)) yield [unitsAt(since + FIRST_MONDAY), since + FIRST_MONDAY];
+      before = last;
+    }
+  }
+
   return {
     show(units) {
       const { weekday, date, year, time } = parts(localAt(units));
       return `${weekday} ${date} ${year} ${time}`;
     },
+    // The first tick of a day names that day, and pushes aside one that is too near.
     ticks(from, to, leastUnits) {
       const least = Math.max(1, leastUnits) * clock.seconds;
       const step = ROUND_SECONDS.find((each) => each >= least) ?? WEEK * roundUp(least / WEEK);
-      return multiples(step, localAt(from) - FIRST_MONDAY, localAt(to) - FIRST_MONDAY).map((since, n) => {
-        const wall = since + FIRST_MONDAY, { weekday, date, year, time } = parts(wall);
-        const day = step >= WEEK ? `${date} ${year}` : `${weekday} ${date}`;
-        return [unitsAt(wall), wall % DAY === 0 ? day : n ? time : `${date} ${time}`];
-      });
+      const found = [];
+      for (const [units, wall] of roundMoments(from, to, step)) {
+        const { weekday, date, year, time } = parts(wall), last = found.at(-1), namesDay = date !== last?.date;
+        if (last && timeline.position(units) - timeline.position(last.units) < 0.9 * leastUnits) {
+          if (last.namesDay || !namesDay) continue;
+          found.pop();
+        }
+        let text = namesDay ? `${date} ${time}` : time;
+        if (step >= DAY || wall % DAY === 0) text = step >= WEEK ? `${date} ${year}` : `${weekday} ${date}`;
+        found.push({ units, text, date, namesDay });
+      }
+      return found.map(({ units, text }) => [units, text]);
     },
   };
 }

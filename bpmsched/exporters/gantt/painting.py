@@ -1,0 +1,214 @@
+"""Lays some rows of the chart out over one window of time."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import groupby
+
+from rich.cells import cell_len
+
+from bpmsched.exporters.gantt.axis import ticks
+from bpmsched.exporters.gantt.chart import BAR_FONT, LONGEST_ROW_LABEL, Chart
+from bpmsched.exporters.gantt.colours import INK, LATE, MUTED, TIME_OFF
+from bpmsched.exporters.gantt.drawing import LETTER, MARGIN, WIDTH, Drawing, Polygon, Rectangle, Text
+from bpmsched.exporters.gantt.folding import Timeline
+from bpmsched.exporters.gantt.rows import Bar, Mark, Row
+from bpmsched.exporters.words import clipped, moment, period
+
+TOP = 82
+ROW = 28
+GRID = "#dde2e8"
+
+_FOLD = "#c3cad3"
+_MOST_WIDTH = 3 * WIDTH
+_BAR_LETTER = BAR_FONT * LETTER
+_MARK_WORDS = {"release": "released", "due": "due", "missed": "due, and late"}
+
+
+def picture(chart: Chart, tips: bool = False) -> Drawing:
+    """The whole chart. It grows wider where that lets the bars be labelled."""
+    width = WIDTH - chart.room(WIDTH) + chart.timeline.length * chart.legible_scale()
+    width = round(width) if WIDTH < width <= _MOST_WIDTH else WIDTH
+    painter = Painter(chart, chart.timeline, chart.room(width) / chart.timeline.length, width, tips)
+    return painter.page(chart.title, [*chart.mark_rows, *chart.rows], ROW)
+
+
+def heading(chart: Chart, title: str) -> list[Text]:
+    return [
+        Text(MARGIN, 30, clipped(title, 100), 17),
+        Text(MARGIN, 49, clipped(chart.subtitle, 175), 11, colour=MUTED),
+    ]
+
+
+class Painter:
+    def __init__(
+        self, chart: Chart, timeline: Timeline, scale: float, width: float = WIDTH, tips: bool = False
+    ) -> None:
+        self._chart, self._timeline, self._scale, self._tips = chart, timeline, scale, tips
+        self._page = Drawing(width)
+        self._right = self._x(timeline.end)
+        self._drawn: set[str] = set()
+        """What the legend has to explain."""
+
+    def page(self, title: str, rows: Sequence[Row], height: float) -> Drawing:
+        """`height` is that of a row with bars."""
+        page, tops = self._page, [float(TOP)]
+        page.texts += heading(self._chart, title)
+        for number, row in enumerate(rows):
+            top = tops[-1]
+            tops.append(top + (ROW if row.marks and not self._chart.by_case else height))
+            self._time_off(row, top, height)
+            if not number or row.label != rows[number - 1].label:
+                label = clipped(row.label, LONGEST_ROW_LABEL)
+                page.texts.append(Text(self._chart.left - 8, (top + tops[-1]) / 2 + 4, label, anchor="end"))
+                page.rectangles.append(Rectangle(MARGIN, top, self._right - MARGIN, 0.6, GRID))
+        self._axis(tops[-1])
+        for row, top in zip(rows, tops, strict=False):
+            for bar in sorted(row.bars, key=lambda bar: bar.kind == "work"):
+                self._bar(bar, top, height)
+            self._marks(row.marks, top)
+        page.height = self._legend(tops[-1] + 14) + MARGIN
+        return page
+
+    def _x(self, time: float) -> float:
+        return self._chart.left + self._timeline.position(time) * self._scale
+
+    def _time_off(self, row: Row, top: float, height: float) -> None:
+        for start, end in row.off:
+            if (width := self._x(end) - (x := self._x(start))) >= 0.2:
+                self._page.rectangles.append(Rectangle(x, top, width, height, TIME_OFF))
+                self._drawn.add("time off")
+
+    def _axis(self, bottom: float) -> None:
+        page, clock = self._page, self._chart.plan.clock
+        for start, end in self._timeline.folds:
+            tip = f"Nobody works {period(self._chart.plan, start, end)}" if self._tips else ""
+            x = self._x(start)
+            page.rectangles.append(Rectangle(x, TOP, self._x(end) - x, bottom - TOP, _FOLD, tip=tip))
+            self._drawn.add("fold")
+        most = max(1, int((self._right - self._chart.left) / (90 if clock else 58)))
+        for time, text in ticks(clock, self._timeline, most):
+            page.rectangles.append(Rectangle(self._x(time), TOP - 4, 0.6, bottom - TOP + 4, GRID))
+            page.texts.append(Text(self._x(time), TOP - 9, text, anchor="middle", colour=MUTED))
+
+    def _bar(self, bar: Bar, top: float, height: float) -> None:
+        chart, boxes = self._chart, self._page.rectangles
+        entry, fill, x = chart.plan.activities[bar.entry], chart.fills[bar.entry], self._x(bar.start)
+        width, case, tip = self._x(bar.end) - x or 3, (entry.process, entry.instance), ""
+        if self._tips:
+            tip = f"{entry.name}, {chart.names[case]}: {bar.kind} {period(chart.plan, bar.start, bar.end)}"
+        if bar.kind != "work":
+            boxes.append(Rectangle(x, top + height / 2 - 3, width, 6, fill, tip=tip))
+            self._drawn.add("hold")
+            return
+        outlined = entry.critical and width > 2
+        if width > 4:
+            width -= 1
+        boxes.append(Rectangle(x, top + 2, width, height - 5, fill, INK if outlined else "none", tip))
+        if outlined:
+            self._drawn.add("critical")
+        due = chart.late_from[bar.entry]
+        if due is not None and due < min(bar.end, self._timeline.end):
+            since = self._x(max(bar.start, due))
+            boxes.append(Rectangle(since, top + height - 4, max(0.5, x + width - since), 3.5, LATE))
+            self._drawn.add("late")
+        if width >= BAR_FONT - 1:
+            self._label("" if chart.by_case else chart.tags[case], entry.name, x, top + 2, width, height - 5)
+
+    def _label(self, case: str, activity: str, x: float, top: float, width: float, height: float) -> None:
+        """The case comes first, and stands upright in a bar that is higher than wide."""
+        across, along = int((width - 2) / _BAR_LETTER), int((height - 2) / _BAR_LETTER)
+        texts, middle = self._page.texts, top + height / 2
+        if across < min(along, cell_len(case or activity)):
+            if text := _fitted(case, along) if case else _cut(activity, along):
+                texts.append(Text(x + width / 2 + 3, top + height - 2, text, BAR_FONT, upright=True))
+        elif not case:
+            if text := _cut(activity, across):
+                texts.append(Text(x + 2, middle + 3, text, BAR_FONT))
+        elif text := _fitted(case, across):
+            below = _cut(activity, across)
+            texts.append(Text(x + 2, middle - 1.5 if below else middle + 3, text, BAR_FONT))
+            if below:
+                texts.append(Text(x + 2, middle + 8, below, BAR_FONT, colour="#3d4855"))
+
+    def _marks(self, marks: Sequence[Mark], top: float) -> None:
+        """Those at one place share a sign. In a row of their own, they are named on two lines in turn."""
+        chart, page = self._chart, self._page
+        shown = (mark for mark in marks if mark.time <= self._timeline.end)
+        groups = [
+            (x, sorted(group, key=lambda mark: mark.kind != "missed"))
+            for (x, _), group in groupby(
+                shown, lambda mark: (round(self._x(mark.time)), mark.kind == "release")
+            )
+        ]
+        edges = [chart.left - 10] * 2 + [x for x, _ in groups] + [page.width] * 2
+        for nth, (x, group) in enumerate(groups):
+            kind, y = group[0].kind, top + (6 if chart.by_case else 8 + 12 * (nth % 2))
+            cases = [
+                (chart.plan.cases[mark.case].process, chart.plan.cases[mark.case].instance) for mark in group
+            ]
+            tip = "\n".join(
+                f"{chart.names[case]}: {_MARK_WORDS[mark.kind]} {moment(chart.plan, mark.time)}"
+                for case, mark in zip(cases, group, strict=True)
+                if self._tips
+            )
+            page.polygons.append(_sign(kind, x, y)._replace(tip=tip))
+            self._drawn.add(kind)
+            # A release is named on its right, and a due date on its left.
+            room = edges[nth + 4] - x if kind == "release" else x - edges[nth]
+            text = _listed([chart.tags[case] for case in cases], int((room - 14) / _BAR_LETTER))
+            if text and not chart.by_case:
+                colour = LATE if kind == "missed" else MUTED
+                if kind == "release":
+                    page.texts.append(Text(x + 9, y + 3, text, BAR_FONT, colour=colour))
+                else:
+                    page.texts.append(Text(x - 7, y + 3, text, BAR_FONT, "end", colour))
+
+    def _legend(self, top: float) -> float:
+        """Gives its lower edge."""
+        boxes = {
+            "critical": ("critical chain", 12, "#ffffff", INK),
+            "hold": ("held or paused", 4, MUTED, "none"),
+            "time off": ("time off", 12, TIME_OFF, "none"),
+            "fold": ("hours without work, folded", 12, _FOLD, "none"),
+            "late": ("work past the due date", 4, LATE, "none"),
+        }
+        signs = {"release": "release", "due": "due date", "missed": "due date missed"}
+        keys = [(clipped(name, 60), 12, colour, "none") for name, colour in self._chart.legend]
+        keys += [key for kind, key in boxes.items() if kind in self._drawn]
+        keys += [(text, 0, kind, "") for kind, text in signs.items() if kind in self._drawn]
+        x: float = MARGIN
+        for text, height, look, stroke in keys:
+            if x + (width := 30 + 10 * LETTER * cell_len(text)) > self._page.width:
+                x, top = MARGIN, top + 17
+            if height:
+                self._page.rectangles.append(Rectangle(x, top + 6 - height / 2, 16, height, look, stroke))
+            else:
+                self._page.polygons.append(_sign(look, x + 8, top + 6))
+            self._page.texts.append(Text(x + 21, top + 10, text, 10, colour=MUTED))
+            x += width
+        return top + 12
+
+
+def _sign(kind: str, x: float, y: float) -> Polygon:
+    if kind == "release":
+        return Polygon(((x, y - 5), (x + 7, y), (x, y + 5)), MUTED)
+    return Polygon(((x, y - 5), (x + 5, y), (x, y + 5), (x - 5, y)), LATE if kind == "missed" else INK)
+
+
+@lru_cache(maxsize=4096)
+def _cut(text: str, letters: int) -> str:
+    return clipped(text, letters) if letters >= min(5, cell_len(text)) else ""
+
+
+def _fitted(name: str, letters: int) -> str:
+    """Keeps the end of a case's name, which is what tells it from the others."""
+    return name if cell_len(name) <= letters else clipped(name[::-1], letters)[::-1] if letters >= 4 else ""
+
+
+def _listed(names: list[str], letters: int) -> str:
+    """As many as fit, as in `A-17, A-18 +3`."""
+    for count in range(min(len(names), letters), 0, -1):
+        text = ", ".join(names[:count]) + (f" +{len(names) - count}" if count < len(names) else "")
+        if cell_len(text) <= letters:
+            return text
+    return _fitted(names[0], letters) if len(names) == 1 else ""

@@ -1,0 +1,88 @@
+"""How each case fares: whether it is on time, and what it waits for."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import NamedTuple
+
+from bpmsched.checker import check_plan, measured
+from bpmsched.exporters.waiting import NO_SHORTAGE, OFF_SHIFT, Cause, waiting_times
+from bpmsched.exporters.words import case_names, elapsed, moment, resource_names
+from bpmsched.model.plan import Plan, PlannedCase
+from bpmsched.model.problem import Problem
+from bpmsched.unfolding import unfolded
+
+LATE_TITLES = ("Late case", "Due", "Ends", "Late by", "Waits in all", "Waits longest for")
+
+_PHRASES = {OFF_SHIFT: "working hours", NO_SHORTAGE: "its turn, though nothing is short"}
+
+
+class CaseResult(NamedTuple):
+    case: PlannedCase
+    name: str
+    """It tells the case from those of other processes too."""
+    waited: int
+    """On the chain of activities that determines its end."""
+    cause: str
+    """What it waits for longest, if it waits."""
+    cause_time: int
+
+
+def with_cases(plan: Plan, problem: Problem) -> Plan:
+    """A plan that was built by hand gets the names and the list of its cases, if it is valid."""
+    if plan.cases or not plan.activities or check_plan(plan, problem, unfolded(problem)):
+        return plan
+    whole = measured(plan, problem, unfolded(problem))
+    return replace(plan, activities=whole.activities, cases=whole.cases)
+
+
+def case_results(plan: Plan, problem: Problem) -> list[CaseResult]:
+    names, waits = case_names(problem), waiting_times(plan, problem)
+    members = resource_names(problem) | {stock.id: stock.name or stock.id for stock in problem.stocks}
+    results = []
+    for case in plan.cases:
+        key = (case.process, case.instance)
+        if causes := waits.get(key, Counter[Cause]()):
+            [(cause, time)] = causes.most_common(1)
+            phrase = _PHRASES.get(cause) or members.get(cause.name, cause.name)
+            if cause.kind == "stock":
+                phrase = f"the stock {phrase}"
+            results.append(CaseResult(case, names[key], causes.total(), phrase, time))
+        else:
+            results.append(CaseResult(case, names[key], 0, "", 0))
+    return results
+
+
+def late_results(plan: Plan, problem: Problem) -> list[CaseResult]:
+    """The latest first."""
+    if not any(case.late for case in plan.cases):
+        return []
+    late = [result for result in case_results(plan, problem) if result.case.late]
+    return sorted(late, key=lambda result: -result.case.late)
+
+
+def late_cells(plan: Plan, result: CaseResult) -> tuple[str, ...]:
+    """The texts under `LATE_TITLES`."""
+    case = result.case
+    longest = f"{result.cause} ({elapsed(plan, result.cause_time)})"
+    return (
+        result.name,
+        moment(plan, case.end - case.late),
+        moment(plan, case.end),
+        elapsed(plan, case.late),
+        elapsed(plan, result.waited),
+        longest if result.waited else "nothing: it is due too soon",
+    )
+
+
+def punctuality(plan: Plan) -> str:
+    """A sentence such as `187 of 200 cases are on time, and 13 are late.` Empty if nothing is due."""
+    due = sum(case.due is not None for case in plan.cases)
+    if not due:
+        return ""
+    late = sum(case.late > 0 for case in plan.cases)
+    text = f"{due - late:,} of {due:,} {'case is' if due == 1 else 'cases are'} on time"
+    if late and due > 1:
+        text += f", and {late:,} {'is' if late == 1 else 'are'} late"
+    if undated := len(plan.cases) - due:
+        text += f". {undated:,} more {'has' if undated == 1 else 'have'} no due date"
+    return f"{text}."

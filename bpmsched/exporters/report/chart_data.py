@@ -1,0 +1,84 @@
+"""What the script of the report draws."""
+
+from typing import Any
+
+from bpmsched.exporters.gantt.colours import colours
+from bpmsched.exporters.gantt.folding import whole_timeline
+from bpmsched.exporters.gantt.rows import Row, is_staffed, mark_rows, rows_by_case, rows_by_resource
+from bpmsched.exporters.usage import hosts
+from bpmsched.exporters.words import case_names, case_tags, elapsed, resource_names
+from bpmsched.model.calendars import Interval
+from bpmsched.model.clock import SECONDS
+from bpmsched.model.plan import Plan
+from bpmsched.model.problem import Problem
+
+
+def chart_data(plan: Plan, problem: Problem, colour_by: str | None) -> dict[str, Any]:
+    (fills, legend), timeline = colours(plan, problem, colour_by), whole_timeline(plan)
+    patterns: dict[tuple[Interval, ...], int] = {}
+
+    def view(rows: list[Row]) -> list[dict[str, object]]:
+        return [
+            {
+                "label": row.label,
+                "bars": sorted(row.bars),
+                "marks": row.marks,
+                "off": patterns.setdefault(row.off, len(patterns)),
+            }
+            for row in rows
+        ]
+
+    clock = plan.clock and {
+        "origin": plan.clock.origin,
+        "zone": plan.clock.zone,
+        "seconds": SECONDS[plan.clock.unit],
+    }
+    return {
+        "timeline": {"times": timeline.times, "positions": timeline.positions},
+        "clock": clock,
+        "cases": _cases(plan, problem),
+        "entries": _entries(plan, problem, fills),
+        "views": {
+            "resource": view([*mark_rows(plan), *rows_by_resource(plan, problem)]),
+            "case": view(rows_by_case(plan, problem)),
+        },
+        "view": "resource" if is_staffed(plan) else "case",
+        "off": list(patterns),
+        "legend": legend,
+    }
+
+
+def _cases(plan: Plan, problem: Problem) -> list[dict[str, object]]:
+    names, tags = case_names(problem), case_tags(problem)
+    return [
+        {
+            "name": names[case.process, case.instance],
+            "tag": tags[case.process, case.instance],
+            "release": case.release,
+            "due": case.due,
+            "end": case.end,
+            "late": elapsed(plan, case.late) if case.late else "",
+        }
+        for case in plan.cases
+    ]
+
+
+def _entries(plan: Plan, problem: Problem, fills: list[str]) -> list[dict[str, object]]:
+    names, held = resource_names(problem), hosts(plan)
+    cases = {(case.process, case.instance): index for index, case in enumerate(plan.cases)}
+    entries = []
+    for index, (entry, fill) in enumerate(zip(plan.activities, fills, strict=True)):
+        who = ", ".join(names.get(resource, resource) for resource in entry.resources or held.get(index, ()))
+        entries.append(
+            {
+                "name": entry.name,
+                "key": f"{entry.process} {entry.activity}",
+                "case": cases[entry.process, entry.instance],
+                "start": entry.start,
+                "end": entry.end,
+                "who": f"(on {who})" if index in held else who,
+                "critical": entry.critical,
+                "colour": fill,
+            }
+        )
+    return entries

@@ -1,0 +1,115 @@
+"""Follows each case back from its end, and finds the activities on that chain that had to wait."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from bpmsched.checker import firings_if_valid
+from bpmsched.model.cases import Case, CaseNet, Unfolding
+from bpmsched.model.plan import Entry, Plan
+from bpmsched.model.problem import Activity, Problem
+from bpmsched.unfolding import unfolded
+
+Run = list[tuple[int, Entry | None]]
+"""The steps that a case carries out, in the order of its net, each with its entry unless it is silent."""
+
+EarliestTimes = Mapping[tuple[str, int | None], Mapping[tuple[str | None, str], int]]
+"""By process and instance, and then by activity and edge. None stands for all."""
+
+
+class Wait(NamedTuple):
+    """An activity that starts after it is ready, or that pauses."""
+
+    entry: Entry
+    activity: Activity
+    ready: int
+    """When its release, its predecessors, their timers and its own earliest time allow it to start."""
+
+
+def chain_waits(plan: Plan, problem: Problem) -> list[Wait]:
+    """Empty if the entries are no runs of the processes."""
+    unfolding, earliest = unfolded(problem), _earliest_times(problem)
+    waits: list[Wait] = []
+    for case, run in zip(unfolding.cases, _runs(plan, problem, unfolding), strict=False):
+        waits += _waits(case, run, earliest)
+    return waits
+
+
+def has_open_choices(net: CaseNet) -> bool:
+    return len(net.runs[0]) < len(net.steps)
+
+
+def _runs(plan: Plan, problem: Problem, unfolding: Unfolding) -> list[Run]:
+    """Only an open choice needs the checker to tell which steps were taken, which is several times slower."""
+    if any(has_open_choices(case.net) for case in unfolding.cases):
+        return [
+            [
+                (firing.step, None if firing.entry is None else plan.activities[firing.entry])
+                for firing in sorted(firings, key=lambda firing: firing.step)
+            ]
+            for firings in firings_if_valid(plan, problem, unfolding) or []
+        ]
+    entries = {
+        (each.process, each.instance, each.activity, each.occurrence): each for each in plan.activities
+    }
+    runs = []
+    for case in unfolding.cases:
+        placed: list[Entry | None] = [None] * len(case.net.steps)
+        for activity, steps in case.net.steps_of.items():
+            for occurrence, step in enumerate(steps, 1):
+                placed[step] = entries.get((case.process.id, case.instance, activity, occurrence))
+                if placed[step] is None:
+                    return []
+        runs.append(list(enumerate(placed)))
+    return runs
+
+
+def _earliest_times(problem: Problem) -> EarliestTimes:
+    found: dict[tuple[str, int | None], dict[tuple[str | None, str], int]] = defaultdict(dict)
+    for process in problem.processes:
+        for bound in process.bounds:
+            if bound.kind != "latest":
+                times, key = found[process.id, bound.instance], (bound.activity, bound.edge)
+                times[key] = max(bound.time, times.get(key, 0))
+    return dict(found)
+
+
+def _waits(case: Case, run: Run, earliest: EarliestTimes) -> Iterator[Wait]:
+    limits = [
+        earliest[key]
+        for key in ((case.process.id, None), (case.process.id, case.instance))
+        if key in earliest
+    ]
+    # A token has the time of its arrival, and the position in `done` of the activity that it waited for.
+    last = (case.release, -1)
+    tokens = dict.fromkeys(case.net.initial, last)
+    done: list[tuple[Entry, int, int]] = []
+    for index, entry in run:
+        step = case.net.steps[index]
+        started = max([tokens[place] for place in step.inputs if place in tokens])
+        if entry is None:
+            ended = (started[0] + step.wait, started[1])
+        else:
+            done.append((entry, *started))
+            started, ended = (entry.start, len(done) - 1), (entry.end, len(done) - 1)
+        for place in step.outputs:
+            tokens[place] = started if place in step.early else ended
+        last = max(last, ended)
+    position = last[1]
+    while position >= 0:
+        entry, ready, position = done[position]
+        if limits:
+            ready = max(ready, _earliest_start(entry, limits))
+        if ready < entry.start or entry.stretches:
+            yield Wait(entry, case.activities[entry.activity], min(ready, entry.start))
+
+
+def _earliest_start(entry: Entry, limits: Sequence[Mapping[tuple[str | None, str], int]]) -> int:
+    return max(
+        max(
+            times.get((None, "start"), 0),
+            times.get((entry.activity, "start"), 0),
+            times.get((entry.activity, "end"), 0) - (entry.end - entry.start),
+        )
+        for times in limits
+    )
