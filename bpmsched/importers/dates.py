@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 
 from bpmsched.model.calendars import Shift
@@ -44,6 +45,8 @@ _MOMENT = re.compile(
     r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<offset>z|utc|[+-]\d\d(?::?\d\d){0,2})?)?"
 )
 
+_ISO = re.compile(r"2\d{3}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?")
+
 _OTHER_SPELLINGS = (
     (r"^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)?", r"\1-\2-\3t\4:\5:\6"),
     (r":(?!\d)| ?(?:uhr|h)$", ""),
@@ -63,6 +66,11 @@ def parse_date(text: str) -> date | None:
 
 def date_readings(text: str) -> tuple[date | None, date | None]:
     """With the day first, and with the month first. Both are the same where the order is plain."""
+    if _ISO.fullmatch(text):
+        # Nearly all dates of a large table are written so, and this is ten times as fast.
+        with suppress(ValueError):
+            moment = datetime.fromisoformat(text) if ":" in text else date.fromisoformat(text)
+            return moment, moment
     text = tidy(text).lower()[:80]
     for pattern, usual in _OTHER_SPELLINGS if not text[-1:].isdigit() or ":" not in text else ():
         text = re.sub(pattern, usual, text)
@@ -91,9 +99,13 @@ def date_readings(text: str) -> tuple[date | None, date | None]:
 def cell_dates(text: str) -> tuple[date | None, date | None]:
     """As `date_readings`, but a spreadsheet may also have left its own count of days."""
     if re.fullmatch(r"[2-9]\d{4}([.,]\d+)?", text):
-        moment = _SPREADSHEET_DAY_0 + timedelta(seconds=round(float(text.replace(",", ".")) * _DAY))
+        moment = spreadsheet_moment(float(text.replace(",", ".")))
         return moment, moment
     return date_readings(text)
+
+
+def spreadsheet_moment(days: float) -> datetime:
+    return _SPREADSHEET_DAY_0 + timedelta(seconds=round(days * _DAY))
 
 
 def _moment(parts: tuple[str, ...], found: re.Match[str], weekdays: Container[int]) -> date | None:

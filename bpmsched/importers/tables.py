@@ -15,10 +15,12 @@ from bpmsched.model.messages import InputError, Source
 from bpmsched.model.names import fold
 
 SEPARATORS = ",;\t|"
+ROWS_ABOVE_A_HEADER = 100
+UNCALCULATED = "\0"
+"""The text of a formula that has no value yet."""
+SAVE_TO_CALCULATE = "this formula has no value yet. Open and save the file in a spreadsheet."
 
-_UNCALCULATED = "\0"
 _FIRST_REAL_DATE = datetime(1900, 2, 28)
-_ROWS_ABOVE_A_HEADER = 100
 
 
 @dataclass(frozen=True)
@@ -28,17 +30,21 @@ class Sheet:
     """None for CSV."""
     rows: list[tuple[int, list[str]]]
     """Those that are not empty, with their numbers."""
+    separator: str = ""
+    """Of CSV."""
 
     def at(self, number: int, column: int = 0) -> Source:
-        if self.name is None:
-            return Source(self.file, number)
-        from openpyxl.utils import get_column_letter
+        return Source(self.file, number) if self.name is None else self.cell(number, column)
 
-        return Source(self.file, number, f"{self.name}!{get_column_letter(column + 1)}{number}")
+    def cell(self, number: int, column: int) -> Source:
+        """`book.xlsx:Orders!C4`, or with line and column `book.csv:4:3`."""
+        if self.name is None:
+            return Source(self.file, number, f"{number}:{column + 1}")
+        return Source(self.file, number, f"{self.name}!{_letters(column)}{number}")
 
     def below(self, is_header: Callable[[list[str]], bool]) -> "Table | None":
         """The table under the first row whose headings pass the test."""
-        for position, (number, cells) in enumerate(self.rows[:_ROWS_ABOVE_A_HEADER]):
+        for position, (number, cells) in enumerate(self.rows[:ROWS_ABOVE_A_HEADER]):
             # Beside `start`, the title `start (agreed)` is somebody's own.
             plain = {heading(cell) for cell in cells if "(" not in cell}
             titles = [
@@ -47,6 +53,11 @@ class Sheet:
             if is_header(titles):
                 return Table(self, number, titles, self.rows[position + 1 :])
         return None
+
+
+def _letters(column: int) -> str:
+    before, last = divmod(column, 26)
+    return (_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
 def heading(text: str) -> str:
@@ -85,8 +96,8 @@ class Record:
     def __getitem__(self, key: str) -> str:
         column = self.columns.get(key, len(self.cells))
         text = self.cells[column].strip() if column < len(self.cells) else ""
-        if text == _UNCALCULATED:
-            raise self.fault(key, "this formula has no value yet. Open and save the file in a spreadsheet.")
+        if text == UNCALCULATED:
+            raise self.fault(key, SAVE_TO_CALCULATE)
         return text
 
     def at(self, key: str) -> Source:
@@ -100,18 +111,30 @@ def csv_table(text: str, file: str, is_header: Callable[[list[str]], bool]) -> T
     """The separator is the one that gives a header."""
     beginning = "".join(io.StringIO(text).readlines(100_000))
     separator = next(
-        (each for each in SEPARATORS if _csv_sheet(beginning, file, each).below(is_header)), None
+        (each for each in SEPARATORS if csv_sheet(beginning, file, each).below(is_header)), None
     )
-    return _csv_sheet(text, file, separator).below(is_header) if separator else None
+    return csv_sheet(text, file, separator).below(is_header) if separator else None
 
 
-def _csv_sheet(text: str, file: str, separator: str) -> Sheet:
-    reader = csv.reader(io.StringIO(text.replace("\0", " ")), delimiter=separator, skipinitialspace=True)
+def csv_sheet(text: str, file: str, separator: str, closed: bool = False) -> Sheet:
+    """A first line such as `sep=;` beats `separator`. If `closed`, a quote may not swallow the last rows."""
+    if stated := re.match(r'"?sep=([^\w\n"])"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
+        separator, text = stated[1], text[stated.end() :]
+    # The empty line at the end is a row of its own, unless a quote is still open.
+    lines = io.StringIO(text.replace("\0", " ") + "\n\n")
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    rows, number, last, cells = [], 1, 1, []
     try:
-        return Sheet(file, None, [(reader.line_num, cells) for cells in reader if any(map(str.strip, cells))])
+        for cells in reader:
+            if any(map(str.strip, cells)):
+                rows.append((number, cells))
+            last, number = number, reader.line_num + 1
     except csv.Error as error:
         message = f"this is not valid CSV: {error}. Look for a quote that is never closed."
-        raise InputError(Source(file, reader.line_num).says(message)) from None
+        raise InputError(Source(file, number).says(message)) from None
+    if closed and cells:
+        raise InputError(Source(file, last).says("a quote in this row is never closed. Close or remove it."))
+    return Sheet(file, None, rows, separator)
 
 
 def read_workbook(data: bytes, file: str) -> list[Sheet]:
@@ -188,7 +211,7 @@ def _with_gaps_marked(values: Sheet, formulas: Sheet) -> Sheet:
         (
             number,
             [
-                value or _UNCALCULATED * formula.startswith("=")
+                value or UNCALCULATED * formula.startswith("=")
                 for formula, value in zip(cells, known.get(number) or [""] * len(cells), strict=True)
             ],
         )
@@ -215,5 +238,10 @@ def _text(cell: Any) -> str:
         seconds = round(value.total_seconds())
         return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
     if isinstance(value, float):
-        return f"{value:.10f}".rstrip("0").rstrip(".")
+        return number_text(value)
     return str(value)
+
+
+def number_text(value: float) -> str:
+    """17.0 is `17`, and the noise of binary fractions is gone."""
+    return f"{value:.10f}".rstrip("0").rstrip(".")
