@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -11,9 +11,11 @@ from bpmsched.builder import Builder, net_file, resource_file
 from bpmsched.exporters.files import check_target
 from bpmsched.exporters.formats import Wishes, format_of, write_plan
 from bpmsched.importers.plans import plan_for, read_plan
-from bpmsched.importers.reading import Model, Resources, read_problem
+from bpmsched.importers.reading import Cases, Model, Resources, read_problem
+from bpmsched.importers.spreadsheets.frames import frame_of
 from bpmsched.mining.objects import PM4PY_MODELS, as_file, kind_of
 from bpmsched.model import plan as model
+from bpmsched.model.collecting import rare_collections
 from bpmsched.model.messages import InputError
 from bpmsched.model.options import Options
 from bpmsched.model.plan import Progress
@@ -31,6 +33,7 @@ from bpmsched.results import Plan, handed_out
 AnyPath = str | os.PathLike[str]
 
 
+@rare_collections()
 def load(
     *models: AnyPath | Builder | Any,
     resources: AnyPath | Builder | None = None,
@@ -43,11 +46,13 @@ def load(
     rules: AnyPath | None = None,
     earlier: Plan | AnyPath | None = None,
     now: int | str | None = None,
+    cases: AnyPath | Iterable[Mapping[str, object]] | Mapping[str, Iterable[object]] | Any = None,
 ) -> Problem:
     """Reads models and resources. The keywords are options of the command `solve`; `earlier` is `--from`.
 
     A model is a BPMN, PNML or facts file, a `Builder`, or from pm4py a BPMN graph, a process tree, or a
-    Petri net with its initial and final marking.
+    Petri net with its initial and final marking. `cases` is a CSV or XLSX file, a DataFrame, a list of
+    dicts, or a dict of lists.
     """
     minimize, take, goal = ((names,) if isinstance(names, str) else names for names in (minimize, take, goal))
     if instances is not None and not (isinstance(instances, Real) and instances % 1 == 0):
@@ -61,13 +66,13 @@ def load(
         None if rules is None else str(rules),
         None if now is None else str(now),
     )
-    inputs = _models(models), _resources(resources, models)
+    inputs = _models(models), _resources(resources, models), options, _cases(cases)
     if earlier is None:
-        problem = read_problem(*inputs, options)
+        problem = read_problem(*inputs)
     elif isinstance(earlier, model.Plan):
-        problem = replanning_problem(earlier, "the earlier plan", *inputs, options)
+        problem = replanning_problem(earlier, "the earlier plan", *inputs)
     else:
-        problem = replanning_problem(read_plan(Path(earlier)), str(earlier), *inputs, options)
+        problem = replanning_problem(read_plan(Path(earlier)), str(earlier), *inputs)
     if strict:
         refuse_assumptions(problem)
     return problem
@@ -103,11 +108,13 @@ def export(
     *,
     semicolons: bool = False,
     calendar_of: str | None = None,
+    colour_by: str | None = None,
 ) -> list[Path]:
     """Writes the plan in the format that the suffix names, and gives the files that were written.
 
     The plan is checked first, but a `Plan` may go into JSON, CSV or BPMN as it is. `semicolons` is for CSV,
-    and `calendar_of` names the one resource whose work goes into an iCalendar file.
+    and `calendar_of` names the one resource whose work goes into an iCalendar file. `colour_by` names the
+    attribute of the cases that colours the bars of a chart.
     """
     if not isinstance(plan, model.Plan):
         check_target(Path(path), [file := Path(plan)])
@@ -119,7 +126,7 @@ def export(
         plan.activities and not format_of(Path(path)).takes_drafts and (broken := broken_rules(plan, problem))
     ):
         raise InputError(*broken)
-    return write_plan(plan, problem, Path(path), Wishes(semicolons, calendar_of))
+    return write_plan(plan, problem, Path(path), Wishes(semicolons, calendar_of, colour_by))
 
 
 def _stored(path: AnyPath, problem: Problem) -> model.Plan:
@@ -157,6 +164,12 @@ def _resources(given: AnyPath | Builder | None, models: Sequence[object]) -> Res
     if isinstance(given := given or next(iter(builders), None), Builder):
         return resource_file(given, is_model=bool(builders))
     return None if given is None else _path(given, "a file name or a Builder")
+
+
+def _cases(given: object) -> Cases:
+    if given is None:
+        return None
+    return Path(given) if isinstance(given, str | os.PathLike) else frame_of(given, "cases")
 
 
 def _path(given: object, wanted: str) -> Path:

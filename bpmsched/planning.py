@@ -8,7 +8,7 @@ from bpmsched.checker import check_plan, firings_if_valid, measured
 from bpmsched.conflicts import explain
 from bpmsched.importers.plans import StoredPlan, plan_for
 from bpmsched.importers.plans.replanning import with_earlier_plan
-from bpmsched.importers.reading import Model, Resources, read_problem
+from bpmsched.importers.reading import Cases, Model, Resources, read_problem
 from bpmsched.model.collecting import rare_collections
 from bpmsched.model.digest import digest_of
 from bpmsched.model.limits import MOST_SECONDS, reading_limit, usable_cores
@@ -37,20 +37,30 @@ def speed_warnings() -> tuple[str, ...]:
 
 
 def problem_beside(
-    stored: StoredPlan, file: str, models: Sequence[Model], resources: Resources, options: Options
+    stored: StoredPlan,
+    file: str,
+    models: Sequence[Model],
+    resources: Resources,
+    options: Options,
+    cases: Cases = None,
 ) -> tuple[Problem, Plan]:
     """Reads the problem as it was when the plan was made, as far as the plan tells."""
-    problem = read_problem(models, resources, replace(options, start=stored.options.start, now=None))
+    problem = read_problem(models, resources, replace(options, start=stored.options.start, now=None), cases)
     plan = plan_for(stored, problem, file)
-    if isinstance(stored, Plan):
+    if isinstance(stored, Plan) or plan.options == problem.options:
         return problem, plan
-    return problem if plan.options == problem.options else read_problem(models, resources, plan.options), plan
+    return read_problem(models, resources, plan.options, cases), plan
 
 
 def replanning_problem(
-    stored: StoredPlan, file: str, models: Sequence[Model], resources: Resources, options: Options
+    stored: StoredPlan,
+    file: str,
+    models: Sequence[Model],
+    resources: Resources,
+    options: Options,
+    cases: Cases = None,
 ) -> Problem:
-    problem, plan = problem_beside(stored, file, models, resources, options)
+    problem, plan = problem_beside(stored, file, models, resources, options, cases)
     notes = (
         ()
         if isinstance(stored, Plan)

@@ -1,4 +1,4 @@
-"""Finds the resource file of a model, and the files of the processes that it calls."""
+"""Finds the resource file and the cases of a model, and the files of the processes that it calls."""
 
 import os
 
@@ -8,17 +8,20 @@ from bpmsched.importers.bpmn.calls import distance, keys_of_call
 
 
 def inputs_of(model: str, ledger: Ledger) -> Inputs:
-    """Without a resource file in the repository, `resources` is None."""
+    """`resources` and `cases` are None if the repository has none for it."""
     remarks: list[tuple[str, str]] = []
     files = [model]
     for file in files:
         for name in ledger.found(file).calls:
             if (callee := _callee(name, file, ledger, remarks)) and callee not in files:
                 files.append(callee)
-    resources = _resource_files(model, ledger)
-    if len(resources) > 1:
-        remarks.append(("Several resource files stand side by side, and only one is read", resources[0]))
-    return Inputs(model, tuple(files[1:]), resources[0] if resources else None, tuple(remarks))
+    resources, cases = _companions(model, "resources", ledger), _companions(model, "cases", ledger)
+    for kind, found in (("resource files", resources), ("tables of cases", cases)):
+        if len(found) > 1:
+            remarks.append((f"Several {kind} stand side by side, and only one is read", found[0]))
+    return Inputs(
+        model, tuple(files[1:]), next(iter(resources), None), tuple(remarks), next(iter(cases), None)
+    )
 
 
 def _callee(name: str, caller: str, ledger: Ledger, remarks: list[tuple[str, str]]) -> str | None:
@@ -36,9 +39,9 @@ def _callee(name: str, caller: str, ledger: Ledger, remarks: list[tuple[str, str
     return None
 
 
-def _resource_files(model: str, ledger: Ledger) -> list[str]:
-    """Those at the nearest place that has any."""
+def _companions(model: str, word: str, ledger: Ledger) -> list[str]:
+    """The files named with that word, at the nearest place that has any."""
     stem, folders = os.path.splitext(model)[0], model.split("/")[:-1]
     own = (f"{name}." for name in (stem.removesuffix(".bpmn20"), stem, model))
     shared = ("/".join([*folders[:depth], ""]) for depth in range(len(folders), -1, -1))
-    return ledger.first_spelt_like([f"{prefix}resources" for prefix in (*own, *shared)])
+    return ledger.first_spelt_like([f"{prefix}{word}" for prefix in (*own, *shared)])

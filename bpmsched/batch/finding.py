@@ -1,4 +1,4 @@
-"""Walks a repository, and tells models and resource files from the rest."""
+"""Walks a repository, and tells models, resource files and tables of cases from the rest."""
 
 import os
 import re
@@ -19,7 +19,10 @@ from bpmsched.model.messages import InputError
 LEDGER = ".bpmsched-batch.sqlite"
 
 _MODEL_SUFFIXES = (".bpmn", ".bpmn2", ".bpmn20.xml", ".pnml")
-RESOURCE_FILE = re.compile(r"(.*[./])?resources\.(xml|xlsx)", re.IGNORECASE | re.DOTALL)
+COMPANION = re.compile(
+    r"(.*[./])?(resources(?=\.xml|\.xlsx)|cases(?=\.csv|\.xlsx))\.(xml|xlsx|csv)", re.IGNORECASE | re.DOTALL
+)
+"""The name of a resource file or a table of cases."""
 # A fact or a rule's head. With variables alone and no rule, it is only being talked about.
 _ARC_FACT = re.compile(
     r"(?:^|\.)[ \t]*(?:in|out)Place\s*\((?![A-Z]\w*, ?[A-Z]\w*, ?[A-Z]\w*\)\s*\.).{1,500}?\)\s*(?:\.|:-)",
@@ -84,10 +87,8 @@ def _stamp(entry: os.DirEntry[str]) -> str:
 
 def examine(top: Path, name: str) -> Found:
     named_as_model = name.lower().endswith((*_MODEL_SUFFIXES, "/"))
-    is_model = named_as_model or (
-        not RESOURCE_FILE.fullmatch(name) and _starts_like_a_model(path_of(top, name))
-    )
-    if not is_model and not RESOURCE_FILE.fullmatch(name):
+    is_model = named_as_model or (not COMPANION.fullmatch(name) and _starts_like_a_model(path_of(top, name)))
+    if not is_model and not COMPANION.fullmatch(name):
         return Found(False)
     data = content(top, name)
     with suppress(InputError):

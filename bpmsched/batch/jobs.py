@@ -17,6 +17,7 @@ class Recipe:
     seed: int = 0
     strict: bool = False
     semicolons: bool = False
+    colour_by: str | None = None
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Inputs:
     resources: str | None = None
     remarks: tuple[tuple[str, str], ...] = ()
     """What was assumed in choosing them, each with its subject."""
+    cases: str | None = None
 
 
 @dataclass(frozen=True)

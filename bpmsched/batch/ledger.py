@@ -10,7 +10,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from bpmsched.batch.finding import LEDGER, RESOURCE_FILE, Found, as_bytes, as_name
+from bpmsched.batch.finding import COMPANION, LEDGER, Found, as_bytes, as_name
 from bpmsched.batch.jobs import Row
 from bpmsched.model.messages import InputError
 from bpmsched.version import __version__
@@ -105,6 +105,9 @@ class Ledger:
                 known = self._sql(
                     "SELECT found FROM examined WHERE name = ? AND stamp = ?", (key, stamp)
                 ).fetchone()
+                if known and _stem(name) and not _found(known[0]).digest:
+                    # A ledger that is older than tables of cases knows nothing of their content.
+                    known = None
                 text = known[0] if known else json.dumps(vars(examine(name)))
                 if stamp and not known:
                     self._sql("REPLACE INTO examined VALUES (?, ?, ?)", (key, stamp, text))
@@ -123,7 +126,7 @@ class Ledger:
         return _found(self._sql("SELECT found FROM present WHERE name = ?", (as_bytes(name),)).fetchone()[0])
 
     def first_spelt_like(self, stems: list[str]) -> list[str]:
-        """The XML files and workbooks with the first of these stems that any has."""
+        """The resource files or tables with the first of these stems that any has."""
         keys = [_key(stem) for stem in stems]
         query = f"SELECT stem, name FROM present WHERE stem IN ({','.join('?' * len(keys))})"
         found = self._sql(query, keys).fetchall()
@@ -195,9 +198,9 @@ class Ledger:
 
 
 def _stem(name: str) -> bytes | None:
-    """Of a resource file. Only the word `resources` and the suffix may have any letter case."""
-    found = RESOURCE_FILE.fullmatch(name)
-    return _key(f"{found[1] or ''}resources") if found else None
+    """Of a resource file or a table. Only its last word and its suffix may have any letter case."""
+    found = COMPANION.fullmatch(name)
+    return _key(f"{found[1] or ''}{found[2].lower()}") if found else None
 
 
 def _key(stem: str) -> bytes:

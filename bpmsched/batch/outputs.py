@@ -14,7 +14,9 @@ from bpmsched.model.messages import InputError
 
 
 class Outputs:
-    def __init__(self, top: Path, out: Path, ledger: Ledger) -> None:
+    def __init__(self, top: Path, out: Path, ledger: Ledger, given: list[Path]) -> None:
+        """`given` are the files on the command line, which may lie in the output folder."""
+        self._given = {path.resolve() for path in given}
         self._top, self._out, self._ledger = top.resolve(), out, ledger
         self._holds_the_models = self._top.is_relative_to(out.resolve())
 
@@ -72,12 +74,17 @@ class Outputs:
             raise InputError(
                 f"{path}: this lies among the models, which are never overwritten. Choose another --out."
             )
+        if self._is_given(path):
+            raise InputError(f"{path}: this is one of the inputs, which are never overwritten. Move it.")
         # Waiting for the disk would take longer than planning a small model.
         write_atomically(path, data, drafts=self._out, sync=False)
 
+    def _is_given(self, path: Path) -> bool:
+        return bool(self._given) and path.resolve() in self._given
+
     def _remove(self, names: tuple[str, ...]) -> None:
         for name in (path_of(Path(), name) for name in names):
-            if not name.is_absolute() and ".." not in name.parts:
+            if not name.is_absolute() and ".." not in name.parts and not self._is_given(self._out / name):
                 with suppress(OSError):
                     (self._out / name).unlink(missing_ok=True)
                     for folder in name.parents[:-1]:

@@ -11,7 +11,8 @@ from bpmsched.batch.dependencies import inputs_of
 from bpmsched.batch.jobs import Inputs, Job, Means, Recipe, Row, Runner
 from bpmsched.batch.ledger import Ledger, open_ledger
 from bpmsched.batch.outputs import Outputs
-from bpmsched.batch.summary import write_summary
+from bpmsched.batch.summary import FILES, write_summary
+from bpmsched.exporters.files import check_target
 from bpmsched.importers.text import read_bytes
 from bpmsched.model.messages import InputError
 from bpmsched.version import __version__
@@ -29,6 +30,7 @@ class Batch:
     include: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
     force: bool = False
+    cases: Path | None = None
 
 
 @dataclass
@@ -60,6 +62,9 @@ def run_batch(batch: Batch, runner: AbstractContextManager[Runner], watch: Watch
             f"--out, such as {batch.out / 'plans'}."
         )
     given = _given_files(batch)
+    for name in FILES:
+        if (batch.out / name).exists():
+            check_target(batch.out / name, map(Path, given))
     other_outputs: list[str] = []
     with runner as run, open_ledger(batch.out) as ledger:
         ledger.take_stock(
@@ -72,7 +77,10 @@ def run_batch(batch: Batch, runner: AbstractContextManager[Runner], watch: Watch
                 f"{batch.top}: no BPMN, PNML or facts file is found. Check the "
                 "folder, --include and --exclude."
             )
-        outputs, jobs = Outputs(batch.top, batch.out, ledger), _Jobs(batch, ledger, given)
+        outputs, jobs = (
+            Outputs(batch.top, batch.out, ledger, list(map(Path, given))),
+            _Jobs(batch, ledger, given),
+        )
         outputs.tidy()
         tally = Tally(
             ledger.mark_due(
@@ -107,13 +115,12 @@ def run_batch(batch: Batch, runner: AbstractContextManager[Runner], watch: Watch
 
 def _given_files(batch: Batch) -> dict[str, bytes]:
     """Those on the command line. A fault in one would fail every model, so it ends the run."""
-    given = {
-        str(path): read_bytes(Path(path)) for path in (batch.resources, batch.recipe.options.rules) if path
-    }
+    paths = (batch.resources, batch.cases, batch.recipe.options.rules)
+    given = {str(path): read_bytes(Path(path)) for path in paths if path}
     if given or batch.recipe.options.minimize or batch.recipe.options.branches:
         from bpmsched.importers.reading import check_shared_inputs
 
-        check_shared_inputs(batch.resources, batch.recipe.options)
+        check_shared_inputs(batch.resources, batch.cases, batch.recipe.options)
     return given
 
 
@@ -140,10 +147,19 @@ class _Jobs:
             )
             if batch.resources and not inputs.resources:
                 inputs = replace(inputs, resources=str(batch.resources))
+            if batch.cases and not inputs.cases:
+                inputs = replace(inputs, cases=str(batch.cases))
             yield Job(inputs, files, batch.recipe, batch.means, fingerprint)
 
     def _given_to(self, inputs: Inputs) -> list[str]:
-        return [name for name in self._given if not (inputs.resources and name == str(self._batch.resources))]
+        """A file on the command line is for the models that have none of that kind."""
+        batch = self._batch
+        paths = (
+            None if inputs.resources else batch.resources,
+            None if inputs.cases else batch.cases,
+            batch.recipe.options.rules,
+        )
+        return [str(path) for path in paths if path]
 
     def _fingerprint(self, inputs: Inputs, digests: dict[str, str]) -> str:
         own = list(digests.items())
@@ -152,4 +168,4 @@ class _Jobs:
 
 
 def _own_files(inputs: Inputs) -> list[str]:
-    return [inputs.model, *inputs.called, *filter(None, [inputs.resources])]
+    return [inputs.model, *inputs.called, *filter(None, [inputs.resources, inputs.cases])]

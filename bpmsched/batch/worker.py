@@ -50,7 +50,9 @@ def outcome_of(job: Job) -> Outcome:
                 reserve=seconds_to_write(paths, problem),
             )
         with stage("exporting"):
-            outputs, faults = _outputs(plan, problem, paths, Wishes(recipe.semicolons))
+            outputs, faults = _outputs(
+                plan, problem, paths, Wishes(recipe.semicolons, colour_by=recipe.colour_by)
+            )
         row = _row(model, plan, problem)
         if faults:
             row = replace(row, status="error", message=" ".join(faults))
@@ -69,9 +71,10 @@ def _problem(job: Job) -> Problem:
         return content
 
     resources = Path(inputs.resources) if inputs.resources else None
+    cases = Path(inputs.cases) if inputs.cases else None
     repository = Repository(read, tuple(map(Path, inputs.called)))
     problem = read_problem(
-        [File(inputs.model, read(Path(inputs.model)))], resources, job.recipe.options, repository
+        [File(inputs.model, read(Path(inputs.model)))], resources, job.recipe.options, cases, repository
     )
     problem = replace(
         problem, assumptions=(*(Assumption(*each) for each in inputs.remarks), *problem.assumptions)

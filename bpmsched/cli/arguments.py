@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any
 
 from bpmsched.exporters.formats import Wishes
@@ -17,8 +18,15 @@ def options_of(arguments: Arguments, recorded: Options | None = None) -> Options
     if "minimize" in given:
         given["minimize"] = tuple(re.findall(r"[^\s,]+", given["minimize"]))
     given.update({name: tuple(given[name]) for name in ("take", "goal") if name in given})
+    if arguments.get("cases"):
+        # The table says anew how many cases there are.
+        given.setdefault("instances", None)
     return replace(recorded or Options(), **given)
 
 
 def wishes_of(arguments: Arguments) -> Wishes:
-    return Wishes(bool(arguments.get("semicolons")), arguments.get("calendar_of"))
+    return Wishes(bool(arguments.get("semicolons")), arguments.get("calendar_of"), arguments.get("colour_by"))
+
+
+def path_of(arguments: Arguments, name: str) -> Path | None:
+    return Path(arguments[name]) if arguments.get(name) else None

@@ -11,7 +11,7 @@ from bpmsched.batch.jobs import Means, Recipe, Row, Runner
 from bpmsched.batch.local import local_runner
 from bpmsched.batch.running import Batch, Tally, Watcher, run_batch
 from bpmsched.batch.summary import INDEX
-from bpmsched.cli.arguments import Arguments, options_of
+from bpmsched.cli.arguments import Arguments, options_of, path_of
 from bpmsched.cli.terminal import complain, console, say_assumptions, show
 from bpmsched.exporters.formats import FORMATS
 from bpmsched.model.limits import MOST_SECONDS, usable_cores
@@ -40,12 +40,14 @@ def batch_and_show(arguments: Arguments) -> int:
             arguments["seed"],
             arguments["strict"],
             arguments["semicolons"],
+            arguments["colour_by"],
         ),
         Means(threads, arguments["memory_limit"], 2 * min(time_limit, MOST_SECONDS) + _SECONDS_OF_GRACE),
-        Path(arguments["resources"]) if arguments["resources"] else None,
+        path_of(arguments, "resources"),
         tuple(arguments["include"] or ()),
         tuple(arguments["exclude"] or ()),
         arguments["force"],
+        path_of(arguments, "cases"),
     )
     say_assumptions(speed_warnings())
     with _bar() if sys.stderr.isatty() else _lines() as watch:

@@ -35,7 +35,7 @@ def _root(
     pass
 
 
-@app.command(epilog="Example: bpmsched solve order.bpmn -r resources.xml --instances 5 -o plan.csv")
+@app.command(epilog="Example: bpmsched solve order.bpmn -r resources.xml --cases orders.csv -o plan.html")
 @opt.shapes_a_problem
 def solve(
     context: typer.Context,
@@ -50,6 +50,7 @@ def solve(
     now: opt.Now = None,
     semicolons: opt.Semicolons = False,
     calendar_of: opt.CalendarOf = None,
+    colour_by: opt.ColourBy = None,
 ) -> None:
     """Find the best plan."""
     from bpmsched.cli.planning import solve_and_show
@@ -85,6 +86,7 @@ def export(
     now: opt.Replanned = None,
     semicolons: opt.Semicolons = False,
     calendar_of: opt.CalendarOf = None,
+    colour_by: opt.ColourBy = None,
 ) -> None:
     """Write a stored plan in other formats, without solving again."""
     from bpmsched.cli.planning import export_stored
@@ -123,7 +125,7 @@ def inspect(
 
 
 @app.command(
-    epilog="Example: bpmsched init order.bpmn -o resources.xlsx\n\n"
+    epilog="Example: bpmsched init order.bpmn -o resources.xlsx --cases orders.xlsx\n\n"
     "From a log alone: bpmsched init --log orders.xes -o resources.xml"
 )
 def init(
@@ -148,11 +150,15 @@ def init(
             help="For the discovered model. Default: named after the log, beside -o.",
         ),
     ] = None,
+    cases: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write an empty table of cases to this .csv or .xlsx file."),
+    ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
     instances: opt.Instances = None,
     goal: opt.Goals = None,
 ) -> None:
-    """Write a resource file to fill in, or learn one from an event log."""
+    """Write a resource file or a table of cases to fill in, or learn from an event log."""
     from bpmsched.cli.starting import write_template
 
     write_template(context.params)
@@ -198,6 +204,7 @@ def batch(
     ] = None,
     seed: opt.Seed = 0,
     semicolons: opt.Semicolons = False,
+    colour_by: opt.ColourBy = None,
 ) -> None:
     """Plan every model under a folder. Run again, it does only what is left or has changed."""
     from bpmsched.cli.batching import batch_and_show
@@ -209,7 +216,7 @@ def batch(
 def samples(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put them.")] = Path("samples"),
 ) -> None:
-    """Copy out the sample models, resource files and event log."""
+    """Copy out the sample models, resource files, table of cases and event log."""
     from bpmsched.cli.starting import copy_samples
 
     copy_samples(folder)

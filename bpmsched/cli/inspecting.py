@@ -9,8 +9,22 @@ from bpmsched.cli.loading import problem_of
 from bpmsched.cli.table import aligned
 from bpmsched.cli.terminal import print_bytes, show
 from bpmsched.exporters.survey import survey
+from bpmsched.model.messages import listing
+from bpmsched.model.names import tidy
+from bpmsched.model.problem import Problem
 from bpmsched.planning import assumptions_of
 from bpmsched.unfolding import unfolded
+
+_MOST_CASES_SHOWN = 200
+_OWN_USES = {
+    "case": "the name",
+    "process": "the process",
+    "release": "the earliest start",
+    "due": "the due date, which may be missed",
+    "deadline": "the latest end",
+    "weight": "how much the case counts",
+    "status": "leaving out cancelled cases",
+}
 
 
 def show_survey(arguments: Arguments, as_json: bool) -> None:
@@ -20,6 +34,7 @@ def show_survey(arguments: Arguments, as_json: bool) -> None:
         print_bytes(json.dumps(found, indent=2).encode() + b"\n")
         return
     blocks = [block for process in found["processes"] for block in _process_blocks(process, problem.unit)]
+    blocks += [_column_block(found["columns"]), _case_block(found["cases"], problem)]
     blocks.append(
         aligned(
             ("Resource", "Name", "Roles"),
@@ -31,6 +46,57 @@ def show_survey(arguments: Arguments, as_json: bool) -> None:
         aligned(("Missing, assumed or ignored",), [(sentence,) for sentence in found["assumptions"]])
     )
     show("\n\n".join("\n".join(block) for block in blocks if block))
+
+
+def _column_block(columns: list[dict[str, Any]]) -> list[str]:
+    rows = []
+    for column in columns:
+        uses = [*filter(None, [_OWN_USES.get(column["kind"])]), *column["uses"]]
+        rows.append((column["title"], column["kind"], listing(uses) or "nothing"))
+    return aligned(("Column", "Read as", "Used for"), rows)
+
+
+def _case_block(cases: list[dict[str, Any]], problem: Problem) -> list[str]:
+    processes = {process.id: process for process in problem.processes}
+    shown = {column.attribute for column in problem.columns if column.kind == "attribute"}
+
+    def moment(time: int | None) -> str:
+        if time is None:
+            return ""
+        return f"{problem.clock.at(time):%a %Y-%m-%d %H:%M}" if problem.clock else str(time)
+
+    rows = []
+    for case in cases[:_MOST_CASES_SHOWN]:
+        process = processes[case["process"]]
+        attributes = [
+            f"{name}: {tidy(value)[:40]}"
+            for name, value in case["attributes"].items()
+            if name in shown or not problem.columns
+        ]
+        durations = [
+            f"{process.activities[key].name if key in process.activities else key}: {length}"
+            for key, length in case["durations"].items()
+        ]
+        rows.append(
+            (
+                case["case"],
+                process.name if len(processes) > 1 else "",
+                "cancelled" if case["cancelled"] else "",
+                *(moment(case[key]) for key in ("release", "due", "deadline")),
+                f"{case['weight']:g}",
+                ", ".join(durations),
+                ", ".join(branch["name"] or branch["flow"] for branch in case["branches"]),
+                ", ".join(attributes),
+            )
+        )
+    lengths = f"Own {problem.unit or 'unit'}s"
+    lines = aligned(
+        ("Case", "Process", "Status", "Release", "Due", "Deadline", "Weight", lengths, "Takes", "Attributes"),
+        rows,
+    )
+    if len(cases) > len(rows):
+        lines.append(f"... and {len(cases) - len(rows):,} more, which --json lists")
+    return lines
 
 
 def _process_blocks(process: dict[str, Any], unit: str | None) -> list[list[str]]:

@@ -15,6 +15,7 @@ PlanFile = Annotated[
     Path, Argument(metavar="PLAN", help="A stored plan: JSON, CSV or XLSX.", show_default=False)
 ]
 Resources = Annotated[Path | None, Option("--resources", "-r", help="The resource file: XML or XLSX.")]
+Cases = Annotated[Path | None, Option(metavar="FILE", help="The table of cases: CSV or XLSX.")]
 Outputs = Annotated[
     list[Path] | None,
     Option(
@@ -44,9 +45,19 @@ Semicolons = Annotated[bool, Option("--semicolons", help="Separate the columns o
 CalendarOf = Annotated[
     str | None, Option(metavar="RESOURCE", help="Put only this resource's work into .ics.")
 ]
+ColourBy = Annotated[
+    str | None,
+    Option(
+        "--colour-by",
+        "--color-by",
+        metavar="ATTRIBUTE",
+        help="Colour the bars of charts by this attribute of the cases.",
+    ),
+]
 
 
 _SHAPING: tuple[tuple[str, Any, object], ...] = (
+    ("cases", Cases, None),
     ("instances", Instances, None),
     ("minimize", Minimize, None),
     ("branches", Branches, None),

@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
-from bpmsched.cli.arguments import Arguments, options_of
+from bpmsched.cli.arguments import Arguments, options_of, path_of
 from bpmsched.cli.terminal import complain, print_bytes, say_assumptions
 from bpmsched.exporters.files import check_target, write_atomically
 from bpmsched.exporters.template import resource_template
-from bpmsched.importers.reading import read_problem
+from bpmsched.importers.reading import read_models, read_problem
 from bpmsched.importers.text import File
 from bpmsched.importers.xml import parse_xml
 from bpmsched.model.messages import Assumption, InputError, sentences
@@ -18,8 +18,8 @@ from bpmsched.shipped import shipped_folder
 
 
 def write_template(arguments: Arguments) -> None:
-    output, log, discovered = (
-        Path(arguments[key]) if arguments[key] else None for key in ("output", "log", "discovered")
+    output, log, discovered, cases = (
+        path_of(arguments, key) for key in ("output", "log", "discovered", "cases")
     )
     models = [Path(model) for model in arguments["models"] or ()]
     if not models and not log:
@@ -30,10 +30,14 @@ def write_template(arguments: Arguments) -> None:
         )
     if output and output.suffix.lower() not in (".xml", ".xlsx"):
         raise InputError(f"{output}: a resource file is XML or a workbook. End its name in .xml or .xlsx.")
+    if cases and cases.suffix.lower() not in (".csv", ".xlsx"):
+        raise InputError(f"{cases}: a table of cases is CSV or a workbook. End its name in .csv or .xlsx.")
+    if cases and output and cases.resolve() == output.resolve():
+        raise InputError(f"{cases}: -o and --cases name the same file. Give each a name of its own.")
     if log and not models:
         stem = re.sub(r"(\.(xes|csv|tsv|txt|xml))?(\.gz)?$", "", log.name, flags=re.IGNORECASE)
         discovered = discovered or (output.parent if output else Path()) / f"{stem}.bpmn"
-    for target in filter(None, (output, discovered)):
+    for target in filter(None, (output, discovered, cases)):
         check_target(target, [*models, *filter(None, [log])])
         if target.exists() and not arguments["force"]:
             raise InputError(
@@ -43,18 +47,28 @@ def write_template(arguments: Arguments) -> None:
         problem, data = _from_log(log, models, discovered, options_of(arguments))
     else:
         problem = read_problem(models, None, options_of(arguments))
-        say_assumptions(assumptions_of(problem))
+        if output or not cases:
+            say_assumptions(assumptions_of(problem))
         data = resource_template(problem)
     if output and output.suffix.lower() == ".xlsx":
         from bpmsched.exporters.workbooks.resources import render
 
         data = render(parse_xml(data, str(output), []), problem)
-    for path, content in ((discovered, problem.documents[0].data), (output, data)):
+    table = _empty_table(problem, cases) if cases else b""
+    for path, content in ((discovered, problem.documents[0].data), (output, data), (cases, table)):
         if path:
             write_atomically(path, content)
             complain(f"wrote {path}", "dim")
-    if not output:
+    if not output and (log or not cases):
         print_bytes(data)
+
+
+def _empty_table(problem: Problem, path: Path) -> bytes:
+    from bpmsched.exporters import case_template
+
+    drafts = read_models([File(model.path, model.data) for model in problem.models])
+    render = case_template.as_workbook if path.suffix.lower() == ".xlsx" else case_template.as_csv
+    return render(drafts)
 
 
 def _from_log(

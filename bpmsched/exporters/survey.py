@@ -10,12 +10,52 @@ def survey(problem: Problem, unfolding: Unfolding, assumptions: tuple[str, ...])
     return {
         "unit": problem.unit,
         "processes": [_process(process, unfolding) for process in problem.processes],
+        "columns": [
+            {
+                "title": column.title,
+                "kind": column.kind,
+                "attribute": column.attribute or None,
+                "uses": list(column.uses),
+                "source": str(column.source),
+            }
+            for column in problem.columns
+        ],
+        "cases": [case for process in problem.processes for case in _cases(process)],
         "resources": [
             {"id": each.id, "name": each.name, "roles": list(each.roles)} for each in problem.resources
         ],
         "stocks": [{"id": stock.id, "amount": stock.amount} for stock in problem.stocks],
         "assumptions": list(assumptions),
     }
+
+
+def _cases(process: Process) -> list[dict[str, Any]]:
+    """The named ones. Times are in units, and the earliest counts where a case has several."""
+    dues: dict[int | None, int] = {}
+    for due in sorted(process.dues, key=lambda due: -due.time):
+        dues[due.instance] = due.time
+    deadlines: dict[int | None, int] = {}
+    for bound in sorted(process.bounds, key=lambda bound: -bound.time):
+        if bound.activity is None and (bound.edge, bound.kind) == ("end", "latest"):
+            deadlines[bound.instance] = bound.time
+    branches = {branch.id: branch for branch in process.net.branches}
+    return [
+        {
+            "process": process.id,
+            "instance": instance,
+            "case": case.name,
+            "release": process.releases.get(instance, 0),
+            "due": dues.get(instance, dues.get(None)),
+            "deadline": deadlines.get(instance, deadlines.get(None)),
+            "weight": float(case.weight),
+            "cancelled": case.cancelled,
+            "attributes": dict(case.attributes),
+            "durations": dict(case.durations),
+            "branches": [{"flow": take.branch, "name": branches[take.branch].name} for take in case.branches],
+            "source": str(case.source),
+        }
+        for instance, case in enumerate(process.named_cases, 1)
+    ]
 
 
 def _process(process: Process, unfolding: Unfolding) -> dict[str, Any]:

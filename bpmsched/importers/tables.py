@@ -110,9 +110,7 @@ class Record:
 def csv_table(text: str, file: str, is_header: Callable[[list[str]], bool]) -> Table | None:
     """The separator is the one that gives a header."""
     beginning = "".join(io.StringIO(text).readlines(100_000))
-    separator = next(
-        (each for each in SEPARATORS if csv_sheet(beginning, file, each).below(is_header)), None
-    )
+    separator = next((each for each in SEPARATORS if csv_sheet(beginning, file, each).below(is_header)), None)
     return csv_sheet(text, file, separator).below(is_header) if separator else None
 
 

@@ -63,7 +63,8 @@ def decode_text(data: bytes, file: str, assumptions: list[Assumption], expected:
     """The text, with plain line feeds. `expected` words tell the code page of a file that names none."""
     if is_workbook(data):
         raise InputError(
-            f"{file}: this is a workbook, which can hold resources or a plan. Pass resources with -r."
+            f"{file}: this is a workbook, which can hold resources, cases or a plan. "
+            "Pass resources with -r, and cases with --cases."
         )
     for magic, kind in _OTHER_KINDS.items():
         if data.startswith(magic):

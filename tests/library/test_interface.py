@@ -11,10 +11,10 @@ from bpmsched.cli.commands import app
 from tests.support.building import run
 
 PARAMETERS = {
-    "load": "models resources instances minimize branches take goal strict rules earlier now",
+    "load": "models resources instances minimize branches take goal strict rules earlier now cases",
     "solve": "problem time_limit threads seed progress",
     "check": "plan problem",
-    "export": "plan problem path semicolons calendar_of",
+    "export": "plan problem path semicolons calendar_of colour_by",
 }
 FIELDS = {
     "Plan": "status makespan lower_bound objectives proved activities branches "
@@ -32,17 +32,18 @@ BUILDER = {
     "bind": "activities",
     "rules": "xml",
 }
-SHAPING = "-r --resources --instances --minimize --branches --take --goal --strict --rules"
+SHAPING = "-r --resources --cases --instances --minimize --branches --take --goal --strict --rules"
 SEARCH = "--time-limit --threads --seed"
+COLOUR = "--colour-by --color-by"
 FLAGS = {
-    "solve": f"{SHAPING} {SEARCH} -o --output --json --from --now --semicolons --calendar-of",
+    "solve": f"{SHAPING} {SEARCH} -o --output --json --from --now --semicolons --calendar-of {COLOUR}",
     "check": f"{SHAPING} --now",
-    "export": f"{SHAPING} -o --output --now --semicolons --calendar-of",
+    "export": f"{SHAPING} -o --output --now --semicolons --calendar-of {COLOUR}",
     "facts": f"{SHAPING} --program",
     "inspect": f"{SHAPING} --json",
-    "init": "-o --output --log --model --force --instances --goal",
+    "init": "-o --output --log --model --cases --force --instances --goal",
     "batch": f"{SHAPING} {SEARCH} --out --format --include --exclude --force "
-    "-j --jobs --cluster --memory-limit --semicolons",
+    f"-j --jobs --cluster --memory-limit --semicolons {COLOUR}",
     "samples": "",
 }
 

@@ -7,15 +7,26 @@ from bpmsched.importers.cases.processes import ProcessNames
 from bpmsched.importers.cases.rows import CaseRows, described
 from bpmsched.importers.cases.titles import Meaning, Titles
 from bpmsched.importers.draft import ModelDraft, ProcessSettings, Settings
-from bpmsched.importers.spreadsheets.columns import CellError, Column, Findings, columns_under, says_nothing, without_totals
+from bpmsched.importers.spreadsheets.columns import (
+    CellError,
+    Column,
+    Findings,
+    columns_under,
+    says_nothing,
+    without_totals,
+)
 from bpmsched.importers.spreadsheets.finding import Wanted, header_of, sheet_in
-from bpmsched.importers.tables import Sheet
+from bpmsched.importers.tables import Sheet, read_workbook
+from bpmsched.importers.text import is_workbook
 from bpmsched.model.limits import MOST_CASES
 from bpmsched.model.messages import Assumption, InputError, Source, listing
 from bpmsched.model.named_cases import CaseColumn
-from bpmsched.model.names import Directory, did_you_mean
+from bpmsched.model.names import Directory, did_you_mean, fold, tidy
 
 SHEET = "Cases"
+
+_OTHER_WORKBOOKS = ("resources", "activities", "plan")
+"""Sheets that tell a resource file or a plan."""
 
 
 class CaseTables:
@@ -35,8 +46,10 @@ class CaseTables:
     def sheet(self, data: bytes, file: str, assumptions: list[Assumption]) -> Sheet:
         return sheet_in(data, file, self._wanted, assumptions)
 
-    def has_header(self, sheet: Sheet) -> bool:
-        return header_of(sheet, self._wanted).has_key
+    def check_header(self, sheet: Sheet) -> None:
+        header = header_of(sheet, self._wanted)
+        if not header.has_key:
+            raise _no_names(sheet, header.position)
 
     def has_rows(self, sheet: Sheet) -> bool:
         return len(sheet.rows) > header_of(sheet, self._wanted).position + 1
@@ -72,14 +85,13 @@ class CaseTables:
         )
 
     def _meanings(self, sheet: Sheet, findings: Findings) -> dict[Column, Meaning]:
+        self.check_header(sheet)
         header = header_of(sheet, self._wanted)
         columns = columns_under(sheet, header.position, findings)
         meanings = self._titles.meanings(columns, findings)
         keys = [column for column, meaning in zip(columns, meanings, strict=True) if meaning.kind == "case"]
         if not keys:
-            titles = listing(f'"{column.title[:40]}"' for column in columns) or "none"
-            text = f'no column names the cases. Give one the title "case"; the titles are {titles}.'
-            raise InputError(sheet.cell(sheet.rows[header.position][0], 0).says(text))
+            raise _no_names(sheet, header.position)
         return dict(zip(without_totals(columns, keys[0], findings), meanings, strict=True))
 
     def _own_rows(self, meanings: dict[Column, Meaning], findings: Findings) -> dict[Column, Meaning]:
@@ -109,7 +121,9 @@ class CaseTables:
             if owners[row] is None and (not cell or says_nothing(cell)):
                 owners[row] = default
                 if default is None:
-                    findings.error(column.at(row), f"{column.title} is empty. Name one; the models have {names}.")
+                    findings.error(
+                        column.at(row), f"{column.title} is empty. Name one; the models have {names}."
+                    )
         return owners
 
     def _process(self, text: str) -> ProcessNames:
@@ -120,6 +134,27 @@ class CaseTables:
         if len(found) > 1:
             raise CellError(f"fits several processes. Write one of the ids {listing(found)}.")
         return next(iter(found.values()))
+
+
+def is_table_of_cases(data: bytes, file: str) -> bool:
+    """For a file that could not be read as what it was passed as."""
+    tables = CaseTables([])
+    try:
+        if is_workbook(data) and any(
+            fold(sheet.name or "") in _OTHER_WORKBOOKS for sheet in read_workbook(data, file)
+        ):
+            return False
+        tables.check_header(tables.sheet(data, file, []))
+    except InputError:
+        return False
+    return True
+
+
+def _no_names(sheet: Sheet, header: int) -> InputError:
+    number, cells = sheet.rows[header]
+    titles = listing(f'"{tidy(cell)[:40]}"' for cell in cells if cell.strip())
+    text = f'no column names the cases. Give one the title "case"; the titles are {titles}.'
+    return InputError(sheet.cell(number, 0).says(text))
 
 
 def _process_column(meanings: dict[Column, Meaning]) -> Column | None:

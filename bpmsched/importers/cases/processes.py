@@ -77,7 +77,9 @@ class ProcessNames:
         self.activity_names = {each.id: split_label(each.label)[0] or each.id for each in draft.activities}
         self._activities: dict[str, list[str]] = {}
         for activity in draft.activities:
-            for key in {attribute_key(self.activity_names[activity.id]), attribute_key(activity.label)} - {""}:
+            for key in {attribute_key(self.activity_names[activity.id]), attribute_key(activity.label)} - {
+                ""
+            }:
                 self._activities.setdefault(key, []).append(activity.id)
         self._activity_ids = {fold(key): key for key in self.activity_names}
         choices: dict[str, dict[str, Branch]] = {}
@@ -103,7 +105,6 @@ class ProcessNames:
         """A question mark may be missing."""
         found = self._gateways.get(attribute_key(title).rstrip("?"), [])
         return [gateway for gateway in found if gateway.id == title] or found
-
 
     def words(self) -> list[str]:
         """The names that a table about it is likely to hold."""

@@ -111,7 +111,9 @@ class CaseRows:
                 text = f'several gateways are called "{column.title}". Title the column with the id {ids}.'
                 self._findings.error(column.source, text)
             elif gateways:
-                for row, taken in zip(rows, column.only(rows).read(gateways[0].taken, self._findings), strict=True):
+                for row, taken in zip(
+                    rows, column.only(rows).read(gateways[0].taken, self._findings), strict=True
+                ):
                     self._cases[row].branches += [(key, column.at(row)) for key in taken or ()]
             else:
                 for row in rows:
@@ -148,4 +150,6 @@ def described(column: Column, meaning: Meaning, processes: Sequence[ProcessNames
             uses += [f'the duration of "{name}"{place}' for name in names]
         elif meaning.kind == "gateway":
             uses += [f'the choice "{each.name}"{place}' for each in process.gateways_titled(column.title)]
-    return CaseColumn(column.title, meaning.kind, tuple(dict.fromkeys(uses)), column.source, attribute_of(meaning))
+    return CaseColumn(
+        column.title, meaning.kind, tuple(dict.fromkeys(uses)), column.source, attribute_of(meaning)
+    )

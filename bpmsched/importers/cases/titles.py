@@ -39,7 +39,9 @@ def _plain(title: str) -> str:
 
 
 _USUAL = {
-    _plain(title): (kind, rank) for kind, titles in _TITLES.items() for rank, title in enumerate(titles.split("|"))
+    _plain(title): (kind, rank)
+    for kind, titles in _TITLES.items()
+    for rank, title in enumerate(titles.split("|"))
 }
 
 
@@ -97,7 +99,8 @@ class Titles:
         """One for each column. No two have the same kind, except those of the model and attributes."""
         of_model = {column: self._in_model(column) for column in columns}
         meanings = {
-            column: of_model[column] or Meaning("attribute", split_title(column.title)[0]) for column in columns
+            column: of_model[column] or Meaning("attribute", split_title(column.title)[0])
+            for column in columns
         }
         rivals: dict[ColumnKind, list[tuple[bool, int, int, Column]]] = {}
         for column in columns:
@@ -129,7 +132,10 @@ class Titles:
     def _activity(self, title: str) -> Meaning | None:
         name, unit = _without_unit(title)
         bare = re.sub(r"(?i)^(?:duration|dauer):? (?:of )?|[ _](?:duration|time|dauer)$", "", name)
-        for meaning in (Meaning("activity", title), *(Meaning("activity", each, unit) for each in (name, bare))):
+        for meaning in (
+            Meaning("activity", title),
+            *(Meaning("activity", each, unit) for each in (name, bare)),
+        ):
             if any(process.activities_titled(meaning.name) for process in self._processes):
                 return meaning
         return None

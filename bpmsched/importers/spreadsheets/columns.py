@@ -69,7 +69,9 @@ class Column:
         return [cell for cell in dict.fromkeys(self.cells) if cell]
 
     def only(self, rows: Sequence[int]) -> "Column":
-        return replace(self, cells=[self.cells[row] for row in rows], numbers=[self.numbers[row] for row in rows])
+        return replace(
+            self, cells=[self.cells[row] for row in rows], numbers=[self.numbers[row] for row in rows]
+        )
 
     def fault(self, row: int, error: CellError, findings: Findings) -> None:
         findings.error(self.at(row), f'{self.title} "{tidy(self.cells[row])[:60]}" {error}')
@@ -112,7 +114,9 @@ def columns_under(sheet: Sheet, header: int, findings: Findings) -> list[Column]
         )
     for number, cells in sheet.rows[:header]:
         if sum(bool(cell.strip()) for cell in cells) >= max(2, len(titled)):
-            findings.assume("A row stands above the header, so it is not read", f"row {number}", sheet.at(number))
+            findings.assume(
+                "A row stands above the header, so it is not read", f"row {number}", sheet.at(number)
+            )
     _report_untitled(sheet, rows, titles, findings)
     rows = [
         (number, cells + [""] * (len(titles) - len(cells)))

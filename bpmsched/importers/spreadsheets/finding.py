@@ -57,7 +57,9 @@ def header_of(sheet: Sheet, wanted: Wanted) -> Header:
         candidates.append(Header(any(map(wanted.is_key, titles)), known, len(titles), position))
     keyed = [header for header in candidates if header.has_key]
     if not keyed:
-        return max(candidates, key=lambda header: (header.known, header.width), default=Header(False, 0, 0, 0))
+        return max(
+            candidates, key=lambda header: (header.known, header.width), default=Header(False, 0, 0, 0)
+        )
     best = keyed[0]
     for header in keyed[1:]:
         if header.width > best.width and (header.known > best.known or best.width == 1):
@@ -90,6 +92,8 @@ def _best_sheet(sheets: list[Sheet], file: str, wanted: Wanted, assumptions: lis
     best, _ = max(zip(filled, headers, strict=True), key=lambda pair: (pair[1].has_key, pair[1].known))
     for sheet, header in zip(filled, headers, strict=True):
         if header.has_key and sheet is not best:
-            text = f'Only the sheet "{best.name}" is read, unless you call another one {wanted.sheet}. Not read'
+            text = (
+                f'Only the sheet "{best.name}" is read, unless you call another one {wanted.sheet}. Not read'
+            )
             assumptions.append(Assumption(text, sheet.name or "", Source(file)))
     return best

@@ -46,7 +46,9 @@ def _columns_of_frame(frame: Any) -> _Columns:
     for title, column in [*series, *frame.items()]:
         values = [None if missing else value for value, missing in zip(column, column.isna(), strict=True)]
         # pandas has no type for a day, and gives it as midnight.
-        if all(isinstance(value, datetime) and value.time() == time() for value in values if value is not None):
+        if all(
+            isinstance(value, datetime) and value.time() == time() for value in values if value is not None
+        ):
             values = [value and value.date() for value in values]
         columns.append((title, values))
     return columns

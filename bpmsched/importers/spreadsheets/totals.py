@@ -44,7 +44,9 @@ def totals_among(names: Cells, others: Sequence[Cells]) -> dict[int, bool]:
             everything = [each for each in range(row) if each not in totals]
             adds_up = any(_adds_up(column, row, everything) for column in figures)
         is_labelled = bool(labels) or _is_bare_label(names[row])
-        if adds_up and (only_figures or (is_labelled and is_last and len(group) > 2 > len(filled) - len(figures))):
+        if adds_up and (
+            only_figures or (is_labelled and is_last and len(group) > 2 > len(filled) - len(figures))
+        ):
             totals[row] = True
         elif is_labelled and is_last and only_figures and (filled or not after):
             totals[row] = not filled

@@ -66,7 +66,9 @@ class Numbers:
     def _marks(self, columns: Sequence[Column]) -> set[str]:
         """The decimal marks of the cells that can be read in one way only."""
         pairs = (pair for column in columns for pair in self._readings_of(column).values())
-        return {"." if with_point else "," for with_point, with_comma in pairs if not (with_point and with_comma)}
+        return {
+            "." if with_point else "," for with_point, with_comma in pairs if not (with_point and with_comma)
+        }
 
     def _decimal_mark(self, column: Column, unclear: list[str]) -> str:
         separator, example = column.sheet.separator, unclear[0]
@@ -131,7 +133,9 @@ class Moments:
             return self._time_of_day(seconds, column)
         if span := self._numbers.span(column, text, unit):
             return span
-        raise CellError("is not a date or a time. Write 2027-01-04, 2027-01-04 08:00, or 2 h after the start.")
+        raise CellError(
+            "is not a date or a time. Write 2027-01-04, 2027-01-04 08:00, or 2 h after the start."
+        )
 
     def _readings(self, text: str) -> tuple[date | None, date | None]:
         if text not in self._dates:
