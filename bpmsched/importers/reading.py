@@ -30,7 +30,7 @@ Cases = Path | Sheet | None
 
 @dataclass(frozen=True)
 class Repository:
-    """The surroundings of a model in a batch. Its resources, cases and options may be about other models too."""
+    """The surroundings of a model in a batch, whose other inputs may be about other models too."""
 
     read: Callable[[Path], bytes]
     called: tuple[Path, ...] = ()

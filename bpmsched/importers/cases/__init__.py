@@ -113,7 +113,7 @@ class CaseTables:
         names = listing(f'"{process.name}"' for process in self.working) or "none"
         if column is None:
             if default is None:
-                text = f'it is not clear which process a row is about. Add a column "process"; the models have {names}.'
+                text = f'no column names the process of a row. Add one titled "process"; there are {names}.'
                 findings.error(next(iter(meanings)).source, text)
             return [default] * count
         owners = column.read(self._process, findings)

@@ -77,9 +77,8 @@ class ProcessNames:
         self.activity_names = {each.id: split_label(each.label)[0] or each.id for each in draft.activities}
         self._activities: dict[str, list[str]] = {}
         for activity in draft.activities:
-            for key in {attribute_key(self.activity_names[activity.id]), attribute_key(activity.label)} - {
-                ""
-            }:
+            spellings = {attribute_key(self.activity_names[activity.id]), attribute_key(activity.label)}
+            for key in filter(None, spellings):
                 self._activities.setdefault(key, []).append(activity.id)
         self._activity_ids = {fold(key): key for key in self.activity_names}
         choices: dict[str, dict[str, Branch]] = {}

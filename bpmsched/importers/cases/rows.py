@@ -130,10 +130,11 @@ class CaseRows:
 
 def _is_cancelled(text: str) -> bool:
     status = fold(text).rstrip(".!")
-    if status not in _CANCELLED and get_close_matches(status, _CANCELLED[:2], cutoff=0.85):
-        if not status.startswith(("un", "no")):
-            raise CellError('is nearly "cancelled". Write that, or a status that is less like it.')
-    return status in _CANCELLED
+    if status in _CANCELLED:
+        return True
+    if get_close_matches(status, _CANCELLED[:2], cutoff=0.85) and not status.startswith(("un", "no")):
+        raise CellError('is nearly "cancelled". Write that, or a status that is less like it.')
+    return False
 
 
 def attribute_of(meaning: Meaning) -> str:

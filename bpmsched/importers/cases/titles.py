@@ -118,7 +118,7 @@ class Titles:
             name, unit = _without_unit(column.title)
             meanings[column] = Meaning(kind, split_title(name)[0], unit)
             if of_model[column] and kind != "case" and len(ranked) == 1 and column.values:
-                text = "A title is also a name in the model, but keeps its usual meaning. For a duration, add (min)"
+                text = "A title keeps its usual meaning, though the model has that name too"
                 findings.assume(text, column.title, column.source, harmless=True)
         _tell_apart(meanings, findings)
         return list(meanings.values())
@@ -178,5 +178,5 @@ def _tell_apart(meanings: dict[Column, Meaning], findings: Findings) -> None:
         if first is not column:
             findings.error(
                 column.source,
-                f'the column "{column.title}" stands twice: there is "{first.title}" too. Rename one of them.',
+                f'the columns "{first.title}" and "{column.title}" are about the same. Rename one of them.',
             )

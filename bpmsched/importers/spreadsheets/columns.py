@@ -164,7 +164,7 @@ def _report_untitled(
             if sheet.separator and position >= len(titles):
                 findings.error(
                     sheet.cell(number, position),
-                    f'this row has more cells than the header, so "{tidy(cells[position])[:60]}" has no title. '
+                    f'this row is longer than the header, so "{tidy(cells[position])[:60]}" has no title. '
                     f'Add one, or put quotes around the cell that holds a "{sheet.separator}".',
                 )
                 break

@@ -84,10 +84,9 @@ class Numbers:
         # Whoever writes 800 does not write 1.200 for 1.2.
         is_round = any(re.search(r"0\D*$", text) for text in unclear)
         beside_whole = any(text.isdigit() and len(text) < 4 for text in column.values)
+        groups = is_round
         if written == ",":
             groups = separator in (",", "") or (is_round and beside_whole)
-        else:
-            groups = is_round
         mark = {".": ",", ",": "."}[written] if groups else written
         self._findings.assume(
             f"A {_MARK_NAMES[written]} before three digits is read as "
