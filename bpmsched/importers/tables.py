@@ -6,8 +6,9 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
+from functools import cache
 from typing import Any
 
 from bpmsched.model.limits import MOST_CELLS, MOST_FILE_BYTES
@@ -21,6 +22,10 @@ UNCALCULATED = "\0"
 SAVE_TO_CALCULATE = "this formula has no value yet. Open and save the file in a spreadsheet."
 
 _FIRST_REAL_DATE = datetime(1900, 2, 28)
+_FORMULA_WITHOUT_VALUE = re.compile(
+    rb"<(?:\w+:)?f(?: [^<>]*)?(?:/>|(?<!/)>[^<]*</[\w:]+>)(?!\s*<(?:\w+:)?v>[^<])"
+)
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,10 @@ class Sheet:
     """Those that are not empty, with their numbers."""
     separator: str = ""
     """Of CSV."""
+    decimals: set[str] = field(default_factory=set)
+    """The cells that were stored as numbers, so that their point is a decimal point for sure."""
+    merged: list[tuple[int, int, int]] = field(default_factory=list)
+    """The column, first row and last row of each cell that is merged with those below it."""
 
     def at(self, number: int, column: int = 0) -> Source:
         return Source(self.file, number) if self.name is None else self.cell(number, column)
@@ -55,6 +64,7 @@ class Sheet:
         return None
 
 
+@cache
 def _letters(column: int) -> str:
     before, last = divmod(column, 26)
     return (_letters(before - 1) if before else "") + chr(ord("A") + last)
@@ -142,9 +152,9 @@ def read_workbook(data: bytes, file: str) -> list[Sheet]:
         with zipfile.ZipFile(repacked, "w") as archive:
             for name, part in parts.items():
                 archive.writestr(name, part)
-        sheets = _sheets(repacked, file, values=True)
-        if any(re.search(rb"<(\w+:)?f[ >]", part) for name, part in parts.items() if "sheets/" in name):
-            return list(map(_with_gaps_marked, sheets, _sheets(repacked, file, values=False)))
+        sheets = _sheets(repacked, parts, file, values=True)
+        if any(_lacks_values(part) for name, part in parts.items() if "sheets/" in name):
+            return list(map(_with_gaps_marked, sheets, _sheets(repacked, parts, file, values=False)))
     except InputError:
         raise
     except Exception as error:  # A damaged workbook makes zipfile and openpyxl raise nearly anything.
@@ -178,28 +188,43 @@ def _unpacked(data: bytes, file: str) -> dict[str, bytes]:
     return parts
 
 
+def _lacks_values(sheet: bytes) -> bool:
+    """Whether some formula has no result. The empty text is one, in a cell of the type `str`."""
+    return any(
+        b't="str"' not in sheet[sheet.rfind(b"<", 0, found.start()) : found.start()]
+        for found in _FORMULA_WITHOUT_VALUE.finditer(sheet)
+    )
+
+
 def _too_many_cells(file: str) -> InputError:
     return InputError(
         f"{file}: this workbook passes the limit of {MOST_CELLS:,} cells. Remove what is not needed."
     )
 
 
-def _sheets(data: io.BytesIO, file: str, values: bool) -> list[Sheet]:
+def _sheets(data: io.BytesIO, parts: Mapping[str, bytes], file: str, values: bool) -> list[Sheet]:
     """Without `values`, formulas are given instead of their results."""
     from openpyxl import load_workbook
+    from openpyxl.utils import column_index_from_string
 
     sheets, count = [], 0
     with warnings.catch_warnings(action="ignore"):
         for worksheet in load_workbook(data, read_only=True, data_only=values, keep_links=False).worksheets:
             # Many programs state the size of a sheet wrongly.
             worksheet.reset_dimensions()
-            sheets.append(Sheet(file, worksheet.title, []))
+            # openpyxl tells of merged cells only in its slow mode.
+            merged = [
+                (column_index_from_string(letters.decode()) - 1, int(first), int(last))
+                for letters, first, last in _MERGED.findall(parts[worksheet._worksheet_path])
+                if first != last
+            ]
+            sheets.append(sheet := Sheet(file, worksheet.title, [], merged=merged))
             for number, cells in enumerate(worksheet.iter_rows(), 1):
                 if (count := count + max(1, len(cells))) > MOST_CELLS:
                     raise _too_many_cells(file)
-                texts = [_text(cell) for cell in cells]
+                texts = [_text(cell, sheet.decimals) for cell in cells]
                 if any(map(str.strip, texts)):
-                    sheets[-1].rows.append((number, texts))
+                    sheet.rows.append((number, texts))
     return sheets
 
 
@@ -215,11 +240,14 @@ def _with_gaps_marked(values: Sheet, formulas: Sheet) -> Sheet:
         )
         for number, cells in formulas.rows
     ]
-    return Sheet(values.file, values.name, rows)
+    return replace(values, rows=rows)
 
 
-def _text(cell: Any) -> str:
+def _text(cell: Any, decimals: set[str]) -> str:
+    """The text of a number with decimals is also added to `decimals`."""
     value = cell.value
+    if isinstance(value, str):
+        return value
     if value is None:
         # A formula whose result is the empty text has been calculated.
         return " " if cell.data_type == "str" else ""
@@ -227,7 +255,7 @@ def _text(cell: Any) -> str:
         # More than 24 hours, in a cell that shows a time of day.
         value -= datetime(1899, 12, 31)
     if isinstance(value, datetime):
-        moment = (value + timedelta(seconds=0.5)).replace(microsecond=0)
+        moment = (value + timedelta(seconds=0.5)).replace(microsecond=0) if value.microsecond else value
         plain_day = moment.time() == time() and "h" not in cell.number_format.lower()
         return (moment.date() if plain_day else moment).isoformat()
     if isinstance(value, time):
@@ -236,7 +264,11 @@ def _text(cell: Any) -> str:
         seconds = round(value.total_seconds())
         return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
     if isinstance(value, float):
-        return number_text(value)
+        decimals.add(text := number_text(value))
+        return text
+    if type(value) is int and value > 0 and not (shown := cell.number_format).strip("0"):
+        # The format 0000 shows the number 17 as 0017.
+        return str(value).zfill(len(shown))
     return str(value)
 
 

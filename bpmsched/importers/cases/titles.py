@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 from bpmsched.importers.cases.processes import ProcessNames
 from bpmsched.importers.spreadsheets.columns import Column, Findings, split_title
@@ -54,6 +55,7 @@ class Meaning:
     """Of the bare numbers in it, if they are times."""
 
 
+@lru_cache(maxsize=4096)
 def usual_kind(title: str) -> tuple[ColumnKind, int] | None:
     """What a title usually means, and its rank among those that mean the same. The kind itself has rank 0."""
     name, remark = split_title(title)

@@ -1,6 +1,7 @@
 """The columns under a header, without the rows that only repeat it or add the others up."""
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,6 +17,7 @@ from bpmsched.model.names import fold, tidy
 T = TypeVar("T")
 
 _MOST_ERRORS = 100
+_RULE = re.compile(r"[-=_`:+ ]+")
 _NOTHING = frozenset({"-", "–", "—", "n/a", "n.a.", "na", "nan", "nat", "none", "null"})
 
 
@@ -107,6 +109,7 @@ def columns_under(sheet: Sheet, header: int, findings: Findings) -> list[Column]
     header_number, header_cells = sheet.rows[header]
     titles = [tidy(unguarded(cell.replace(UNCALCULATED, ""))) for cell in header_cells]
     rows = _without_repeats(sheet.rows[header + 1 :], header_cells)
+    rows = [(number, cells) for number, cells in rows if not _is_rule(cells)]
     titled = [position for position, title in enumerate(titles) if title]
     if len(rows) * len(titled) > MOST_CELLS:
         raise InputError(
@@ -124,6 +127,7 @@ def columns_under(sheet: Sheet, header: int, findings: Findings) -> list[Column]
         if any(cell.strip() for cell, title in zip(cells, titles, strict=False) if title)
     ]
     numbers = [number for number, _ in rows]
+    _fill_merged(sheet, rows, numbers, len(titles))
     return [
         Column(
             titles[position],
@@ -135,6 +139,23 @@ def columns_under(sheet: Sheet, header: int, findings: Findings) -> list[Column]
         )
         for position in titled
     ]
+
+
+def _is_rule(cells: list[str]) -> bool:
+    """Whether the row is only a line, as database tools and Markdown draw them."""
+    return bool(_RULE.fullmatch("".join(cells).strip())) and any(len(cell.strip()) > 2 for cell in cells)
+
+
+def _fill_merged(sheet: Sheet, rows: list[tuple[int, list[str]]], numbers: list[int], width: int) -> None:
+    """A cell that is merged over several rows holds for each of them."""
+    room = len(rows) * width
+    for column, first, last in sheet.merged:
+        top, end = bisect_left(numbers, first), bisect_right(numbers, last)
+        if (room := room - max(0, end - top)) < 0:
+            raise InputError(f"{sheet.file}: merged cells overlap. Unmerge them, and save the file again.")
+        if column < width and top < end and numbers[top] == first:
+            for _, cells in rows[top + 1 : end]:
+                cells[column] = cells[column] or rows[top][1][column]
 
 
 def _without_repeats(rows: list[tuple[int, list[str]]], header: list[str]) -> list[tuple[int, list[str]]]:

@@ -50,16 +50,15 @@ def sheet_in(data: bytes, file: str, wanted: Wanted, assumptions: list[Assumptio
 
 def header_of(sheet: Sheet, wanted: Wanted) -> Header:
     """The first row that has the key's title, unless it is only a caption above a fuller header."""
-    candidates = []
-    for position, (_, cells) in enumerate(sheet.rows[:ROWS_ABOVE_A_HEADER]):
-        titles = [cell for cell in cells if cell.strip()]
-        known = sum(map(wanted.is_known, titles))
-        candidates.append(Header(any(map(wanted.is_key, titles)), known, len(titles), position))
-    keyed = [header for header in candidates if header.has_key]
+    rows = [[cell for cell in cells if cell.strip()] for _, cells in sheet.rows[:ROWS_ABOVE_A_HEADER]]
+
+    def header_at(position: int, has_key: bool) -> Header:
+        return Header(has_key, sum(map(wanted.is_known, rows[position])), len(rows[position]), position)
+
+    keyed = [header_at(position, True) for position, row in enumerate(rows) if any(map(wanted.is_key, row))]
     if not keyed:
-        return max(
-            candidates, key=lambda header: (header.known, header.width), default=Header(False, 0, 0, 0)
-        )
+        others = (header_at(position, False) for position in range(len(rows)))
+        return max(others, key=lambda header: (header.known, header.width), default=Header(False, 0, 0, 0))
     best = keyed[0]
     for header in keyed[1:]:
         if header.width > best.width and (header.known > best.known or best.width == 1):

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from numbers import Integral, Real
+from numbers import Integral, Number, Real
 from typing import Any
 
 from bpmsched.importers.tables import Sheet, number_text
@@ -36,7 +36,9 @@ def frame_of(data: object, name: str) -> Frame:
         raise InputError(f"{name}: a {type(data).__name__} cannot be read. {_WANTED}")
     texts = [[str(title), *map(_text, values)] for title, values in columns]
     rows = enumerate(map(list, zip(*texts, strict=True)))
-    return Frame(name, None, [(number, cells) for number, cells in rows if any(map(str.strip, cells))])
+    filled = [(number, cells) for number, cells in rows if any(map(str.strip, cells))]
+    decimals = {_text(value) for _, values in columns for value in values if isinstance(value, Number)}
+    return Frame(name, None, filled, decimals=decimals)
 
 
 def _columns_of_frame(frame: Any) -> _Columns:

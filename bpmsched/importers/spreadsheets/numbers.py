@@ -11,14 +11,14 @@ _SHAPES = {
     )
     for mark, other in (".,", ",.")
 }
-_SPACES_AND_MINUS = str.maketrans("\u00a0\u202f\u2009\u2212", "   -")
+_AS_ASCII = str.maketrans("\u00a0\u202f\u2009\u2212０１２３４５６７８９．，－", "   -0123456789.,-")
 
 
 def plain_number(text: str, decimal_mark: str) -> str | None:
     """`1.234,50 €` with a decimal comma is `1234.50`. None if the text is no number with that mark."""
     if _PLAIN.fullmatch(text):
         return text
-    wrapped = _WRAPPED.fullmatch(text.translate(_SPACES_AND_MINUS))
+    wrapped = _WRAPPED.fullmatch(text.translate(_AS_ASCII))
     found = _SHAPES[decimal_mark].fullmatch(wrapped[3]) if wrapped else None
     if not wrapped or not found or (decimal_mark in found[1]):
         return None

@@ -60,6 +60,7 @@ class Numbers:
     def _readings_of(self, column: Column) -> dict[str, tuple[str | None, str | None]]:
         if column not in self._readings:
             pairs = {text: (plain_number(text, "."), plain_number(text, ",")) for text in column.values}
+            pairs.update((text, (text, text)) for text in column.sheet.decimals.intersection(pairs))
             self._readings[column] = {text: pair for text, pair in pairs.items() if any(pair)}
         return self._readings[column]
 
@@ -73,20 +74,20 @@ class Numbers:
     def _decimal_mark(self, column: Column, unclear: list[str]) -> str:
         separator, example = column.sheet.separator, unclear[0]
         written = "," if "," in example else "."
-        if not separator and any("." in text for text in unclear):
-            # The number cells of a workbook come with a point, whatever its text cells have.
-            return "."
         marks = self._marks([column]) or self._marks(self._columns)
         if len(marks) == 1:
             return marks.pop()
-        if written == "." and separator != ";":
-            return "."
         # Whoever writes 800 does not write 1.200 for 1.2.
         is_round = any(re.search(r"0\D*$", text) for text in unclear)
         beside_whole = any(text.isdigit() and len(text) < 4 for text in column.values)
-        groups = is_round
         if written == ",":
             groups = separator in (",", "") or (is_round and beside_whole)
+        elif separator == ";":
+            groups = is_round
+        elif is_round and beside_whole:
+            groups = separator != ","
+        else:
+            return "."
         mark = {".": ",", ",": "."}[written] if groups else written
         self._findings.assume(
             f"A {_MARK_NAMES[written]} before three digits is read as "
