@@ -65,12 +65,21 @@ KINDS = (
     "facts",
     "resources",
     "workbook",
+    "cases-csv",
+    "cases-xlsx",
     "plan.json",
     "plan.csv",
     "plan.xlsx",
     "log.csv",
     "log.xes",
 )
+ORDERS = SAMPLES / "orders"
+TABLE = """order,process,product,quantity,arrival,due date,deadline,weight,status,Inspect,Gear?
+0017,Parts,gear,40,2027-01-11 08:00,2027-01-12,2027-03-01,2,open,45 min,yes
+0018,Parts,shaft,5,2027-01-11 09:30,2027-01-11,,1.5,,,
+0019,,gear,12,,14.1.2027,,,cancelled,1 h,no
+Total,,,57,,,,,,,
+"""
 
 
 def mutated_xml(data, dice):
@@ -164,7 +173,14 @@ class Fuzzer:
             name: bpmsched.export(plan, self.problem, folder / name) for name in KINDS if "." in name
         }
         (folder / "r.xlsx").write_bytes(render(etree.parse(self.resources).getroot(), self.problem))
+        (folder / "cases.csv").write_text(TABLE)
+        book = openpyxl.Workbook()
+        for line in TABLE.splitlines():
+            book.active.append(line.split(","))
+        book.save(folder / "cases.xlsx")
         self.samples |= {
+            "cases-csv": [folder / "cases.csv"],
+            "cases-xlsx": [folder / "cases.xlsx"],
             "bpmn": sorted([*CASES.rglob("*.bpmn"), *SAMPLES.rglob("*.bpmn")]),
             "pnml": sorted(CASES.rglob("*.pnml")),
             "facts": [SAMPLES / "railway/tests.lp"],
@@ -196,11 +212,12 @@ class Fuzzer:
             bpmsched.load(self.model, resources=path)
         else:
             model = SAMPLES / "railway/tests.pnml" if sample.parent.name == "railway" else self.model
-            problem = (
-                bpmsched.load(model, resources=path, instances=1)
-                if kind in ("resources", "workbook")
-                else bpmsched.load(path)
-            )
+            if kind.startswith("cases"):
+                problem = bpmsched.load(ORDERS / "parts.bpmn", resources=ORDERS / "resources.xml", cases=path)
+            elif kind in ("resources", "workbook"):
+                problem = bpmsched.load(model, resources=path, instances=1)
+            else:
+                problem = bpmsched.load(path)
             plan = bpmsched.solve(problem, time_limit=0.2, threads=1)
             for suffix in (target.suffix, *[dice.choice([".ics", ".xml", ".xes"])] * bool(problem.clock)):
                 bpmsched.export(plan, problem, target.with_suffix(suffix))
