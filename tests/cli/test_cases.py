@@ -78,7 +78,10 @@ def test_the_resource_workbook_may_hold_the_cases_and_a_table_beats_them(tmp_pat
 def test_a_batch_takes_the_nearest_table_and_plans_again_when_it_changes(tmp_path):
     models = ["a/own.bpmn", "a/b/deep.bpmn", "top.bpmn"]
     fill(tmp_path / "in", dict.fromkeys(models, bpmn("A:1")))
-    fill(tmp_path / "in", {"a/own.cases.csv": "case,A\nx,2", "a/Cases.csv": "case,process,A\nx,main,3\ny,other,9"})
+    fill(
+        tmp_path / "in",
+        {"a/own.cases.csv": "case,A\nx,2", "a/Cases.csv": "case,process,A\nx,main,3\ny,other,9"},
+    )
     fill(tmp_path, {"given.csv": "case,A\nx,4"})
     options = ("--cases", "given.csv", "--instances", 5, "--format", "json")
     assert batch(tmp_path, *options).returncode == 0

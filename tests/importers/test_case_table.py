@@ -1,4 +1,4 @@
-"""The table of cases, as people save it. Time 0 is Monday 2027-01-04 at midnight, and the unit is a minute."""
+"""The table of cases, as people save it. Time 0 is midnight on 2027-01-04, and the unit is a minute."""
 
 from datetime import date, datetime, timedelta
 
@@ -18,7 +18,8 @@ MODEL = bpmn(
 MODEL = MODEL.replace('id="xor1_Prüfen"', 'id="xor1_Prüfen" name="Yes"')
 MODEL = MODEL.replace('id="xor1_xor2"', 'id="xor1_xor2" name="No"')
 TWO_PROCESSES = definitions(
-    f'<process id="p1" name="Order">{flow("A:1")}</process><process id="p2" name="Repair">{flow("B:2")}</process>'
+    f'<process id="p1" name="Order">{flow("A:1")}</process>'
+    f'<process id="p2" name="Repair">{flow("B:2")}</process>'
 )
 TIME = '<time unit="minute" start="2027-01-04T00:00"/>'
 
@@ -118,7 +119,16 @@ def workbook(folder, rows, edit=lambda sheet: None):
 def typed_rows():
     return [
         HEADER.strip().split(","),
-        ["0017", datetime(2027, 1, 4, 8), date(2027, 1, 15), 1.5, "Müller", 1250.5, timedelta(hours=1.5), True],
+        [
+            "0017",
+            datetime(2027, 1, 4, 8),
+            date(2027, 1, 15),
+            1.5,
+            "Müller",
+            1250.5,
+            timedelta(hours=1.5),
+            True,
+        ],
         ["0018", datetime(2027, 1, 13, 0, 30), None, None, "Öz", 40, None, False],
         ["0019", None, datetime(2027, 2, 1, 12), 2, "Li", 7, 30, None],
     ]
@@ -182,7 +192,14 @@ def test_other_cells_settle_thousands_or_else_a_warning_says_how(tmp_path, table
 
 @pytest.mark.parametrize(
     ("due", "minutes"),
-    [("500", 500), ("2 days", 2 * DAY), ("14:30", 870), ("46391", DAY), ("20270104", DAY), ("4 Jan 2027", DAY)],
+    [
+        ("500", 500),
+        ("2 days", 2 * DAY),
+        ("14:30", 870),
+        ("46391", DAY),
+        ("20270104", DAY),
+        ("4 Jan 2027", DAY),
+    ],
 )
 def test_a_due_date_may_be_any_kind_of_time(tmp_path, due, minutes):
     """A spreadsheet counts 2027-01-04 as day 46391."""
@@ -218,7 +235,9 @@ def test_an_error_in_a_workbook_or_in_dicts_names_its_place(tmp_path):
         "book.xlsx:Orders!B2",
         "book.xlsx:Orders!C2",
     ]
-    assert errors_of(tmp_path, [{"case": "a"}, {"case": "b", "due": "soon"}])[0].startswith("cases:row 2: due")
+    assert errors_of(tmp_path, [{"case": "a"}, {"case": "b", "due": "soon"}])[0].startswith(
+        "cases:row 2: due"
+    )
 
 
 @pytest.mark.parametrize(
