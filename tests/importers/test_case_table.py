@@ -61,6 +61,8 @@ SAVED = {
     "ruled": "".join([HEADER, "---,---,---\n", *ROWS]).encode(),
     "totals": (TABLE + "Total,,,,,1297.5,,\n").encode(),
     "totals without a label": (TABLE + ",,,,,1297.5,,\n").encode(),
+    "counted": (TABLE + "3 orders,,,,,1297.5,,\n").encode(),
+    "names as formulas": TABLE.replace("0017", '="0017"').encode(),
     "full-width digits": TABLE.replace("1250.5", "１２５０.５").encode(),
 }
 
@@ -163,6 +165,17 @@ def test_a_number_is_named_as_its_cell_shows_it(tmp_path):
 
     table = workbook(tmp_path, [["case"], [17], [18], [19.0]], pad)
     assert names_of(problem_of(tmp_path, table)) == ["0017", "18", "19"]
+
+
+def test_a_dash_is_empty_among_numbers_but_a_value_among_words(tmp_path):
+    problem = problem_of(tmp_path, "case,customer,amount\na,None,-\nb,Li,4")
+    assert cases_of(problem)[0][4:6] == ("None", None)
+
+
+def test_due_dates_that_all_stand_at_midnight_are_kept_with_a_warning(tmp_path):
+    problem = problem_of(tmp_path, "case,due\na,2027-01-05 00:00:00\nb,2027-01-06 00:00:00")
+    assert [case[2] for case in cases_of(problem)] == [DAY, 2 * DAY]
+    assert "its own day is not included" in warnings_of(problem)
 
 
 def test_a_merged_cell_holds_for_all_its_rows(tmp_path):

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime, time
 from difflib import get_close_matches
 from fractions import Fraction
 
 from bpmsched.importers.cases.processes import ProcessNames
 from bpmsched.importers.cases.titles import TIMES, Meaning
-from bpmsched.importers.draft import CaseDraft, Span
+from bpmsched.importers.draft import CaseDraft, Moment, Span
 from bpmsched.importers.spreadsheets.columns import CellError, Column, Findings, says_nothing
 from bpmsched.importers.spreadsheets.values import Moments, Numbers
 from bpmsched.model.limits import MOST_TIME
@@ -44,11 +44,14 @@ class CaseRows:
             self._read(column, meaning)
             attribute = attribute_of(meaning)
             plain = self._numbers.plain(column) if meaning.kind in ("attribute", "weight") else {}
+            if plain and all(text in plain or says_nothing(text) for text in column.values):
+                # Among numbers, a dash or n/a is an empty cell.
+                plain = {text: plain.get(text, "") for text in column.values}
             part = meaning.kind if meaning.kind in (*TIMES, "weight") else attribute
             for row, (case, text) in enumerate(zip(self._cases, column.cells, strict=True)):
                 case.cells[column.title] = case.name if column is self._key else text
-                if text and attribute:
-                    case.attributes[attribute] = plain.get(text, text)
+                if attribute and (value := plain.get(text, text)):
+                    case.attributes[attribute] = value
                     parts[row].append((part, column.at(row)))
         for row, case in enumerate(self._cases):
             case.source = replace(self._key.at(row), parts=tuple(parts[row]))
@@ -67,8 +70,12 @@ class CaseRows:
 
     def _read(self, column: Column, meaning: Meaning) -> None:
         if meaning.kind in TIMES:
-            for case, moment in zip(self._cases, self._moments.read(column, meaning.unit), strict=True):
+            moments = self._moments.read(column, meaning.unit)
+            for case, moment in zip(self._cases, moments, strict=True):
                 setattr(case, meaning.kind, moment)
+            if meaning.kind != "release" and _are_midnights(list(filter(None, moments))):
+                text = "Every date in a column has the time 00:00, so its own day is not included"
+                self._findings.assume(text, column.title, column.source, harmless=True)
         elif meaning.kind == "weight":
             weights = column.read(lambda text: self._weight(column, text), self._findings)
             for case, weight in zip(self._cases, weights, strict=True):
@@ -126,6 +133,11 @@ class CaseRows:
             f'"{column.title}" of case {self._cases[row].name} at {column.at(row)}',
             column.at(row),
         )
+
+
+def _are_midnights(moments: Sequence[Moment]) -> bool:
+    """Programs often save plain days so."""
+    return len(moments) > 1 and all(isinstance(each, datetime) and each.time() == time() for each in moments)
 
 
 def _is_cancelled(text: str) -> bool:

@@ -131,7 +131,7 @@ def columns_under(sheet: Sheet, header: int, findings: Findings) -> list[Column]
     return [
         Column(
             titles[position],
-            [unguarded(cells[position].strip()) for _, cells in rows],
+            [_typed(cells[position]) for _, cells in rows],
             sheet,
             position,
             header_number,
@@ -139,6 +139,14 @@ def columns_under(sheet: Sheet, header: int, findings: Findings) -> list[Column]
         )
         for position in titled
     ]
+
+
+def _typed(cell: str) -> str:
+    """Exports write `="0017"` or `'=x` to keep a spreadsheet from changing the text."""
+    text = cell.strip()
+    if text.startswith('="') and text.endswith('"') and text.count('"') == 2:
+        return text[2:-1].strip()
+    return unguarded(text)
 
 
 def _is_rule(cells: list[str]) -> bool:

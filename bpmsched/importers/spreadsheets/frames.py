@@ -86,7 +86,8 @@ def _text(value: object) -> str:
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{number_text(value.total_seconds())} s" if seconds else f"{minutes:.0f} min"
     if isinstance(value, Real) and not isinstance(value, Integral):
-        return number_text(float(value))
+        # The text of a float32 has only the digits that it really holds.
+        return number_text(float(str(value)) if hasattr(value, "dtype") else float(value))
     if isinstance(value, list | tuple):
         return "; ".join(map(_text, value))
     if isinstance(value, set | frozenset):

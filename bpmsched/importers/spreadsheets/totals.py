@@ -11,7 +11,8 @@ from bpmsched.model.clock import SECONDS
 
 _LABEL = re.compile(
     r"(?:(?:grand |sub ?-?)?totals?|sum|(?:gesamt|zwischen|end)?summe|(?:ins)?gesamt|(?:gesamt|teil)?ergebnis"
-    r"|totale|totaal|合計|[σ∑])(?P<rest>[ :].*)?",
+    r"|totale|totaal|合計|[σ∑]|\d+ (?:rows|records|cases|orders|jobs|patients|zeilen|aufträge))"
+    r"(?P<rest>[ :].*)?",
     re.IGNORECASE,
 )
 _MOST_FOOTNOTES = 5
