@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from fractions import Fraction
 from math import ceil
 
 from bpmsched.model.named_cases import NamedCase
@@ -26,6 +25,7 @@ class Tailor:
             for key, activity in process.activities.items()
             if any(need.match for need in activity.needs)
         }
+        self._extras: dict[tuple[str, tuple[str, ...]], int] = {}
         self._variants: dict[object, Activity] = {}
         self._equals: dict[Activity, Activity] = {}
         self._mappings: dict[object, Mapping[str, Activity]] = {}
@@ -59,10 +59,12 @@ class Tailor:
         return found
 
     def _extra(self, activity: str, case: NamedCase) -> int:
-        total = Fraction(0)
-        for rule in self._rates.get(activity, ()):
-            total += rule.time * (parse_number(case.attribute(rule.attribute) or "") or 0)
-        return ceil(total)
+        rules = self._rates.get(activity, ())
+        amounts = tuple(case.attribute(rule.attribute) or "" for rule in rules)
+        if (activity, amounts) not in self._extras:
+            times = (rule.time * (parse_number(text) or 0) for rule, text in zip(rules, amounts, strict=True))
+            self._extras[activity, amounts] = ceil(sum(times))
+        return self._extras[activity, amounts]
 
     def _variant(self, activity: Activity, case: NamedCase) -> Activity:
         duration, overrides, extra = activity.duration, activity.overrides, self._extra(activity.id, case)
