@@ -14,6 +14,7 @@ from bpmsched.exporters.lateness import with_cases
 from bpmsched.exporters.words import NO_DATES
 from bpmsched.importers.text import decode_text, read_bytes
 from bpmsched.importers.xml import root_tag
+from bpmsched.model.collecting import rare_collections
 from bpmsched.model.messages import InputError
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Document, Problem
@@ -115,6 +116,7 @@ def rendered(plan: Plan, problem: Problem, path: Path, wishes: Wishes) -> Iterat
         yield target, exporter.render(plan, problem, **{name: offered[name] for name in kind.keywords})
 
 
+@rare_collections()
 def write_plan(plan: Plan, problem: Problem, path: Path, wishes: Wishes) -> list[Path]:
     check_output(path, problem, wishes)
     files = dict(rendered(plan, problem, path, wishes))

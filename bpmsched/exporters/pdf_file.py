@@ -8,7 +8,7 @@ from matplotlib.backends.backend_pdf import PdfPages
 from bpmsched.exporters.gantt.chart import Chart
 from bpmsched.exporters.gantt.colours import INK, MUTED
 from bpmsched.exporters.gantt.drawing import LETTER, MARGIN, WIDTH, Drawing, Rectangle, Text
-from bpmsched.exporters.gantt.figure import figure_of, quiet_plain_text
+from bpmsched.exporters.gantt.figure import figure_of, fits_standard_font, quiet_plain_text
 from bpmsched.exporters.gantt.paging import HEIGHT, pages
 from bpmsched.exporters.gantt.painting import GRID, TOP, heading
 from bpmsched.exporters.lateness import LATE_TITLES, late_cells, late_results
@@ -25,12 +25,13 @@ _COLUMN_WIDTHS = (230, 170, 170, 110, 110, 290)
 def render(plan: Plan, problem: Problem, colour_by: str | None = None) -> bytes:
     data, chart = io.BytesIO(), Chart(plan, problem, colour_by)
     drawings = [*_late_pages(chart, problem), *pages(chart)]
-    with quiet_plain_text(), PdfPages(data, metadata={"Title": chart.title, "CreationDate": None}) as file:
+    standard_font, metadata = fits_standard_font(drawings), {"Title": chart.title, "CreationDate": None}
+    with quiet_plain_text(standard_font), PdfPages(data, metadata=metadata) as file:
         for number, drawing in enumerate(drawings, 1):
             if len(drawings) > 1:
                 text = f"Page {number} of {len(drawings)}"
                 drawing.texts.append(Text(WIDTH - MARGIN, 30, text, 10, "end", MUTED))
-            file.savefig(figure_of(drawing, HEIGHT))
+            file.savefig(figure_of(drawing, HEIGHT, standard_font))
     return data.getvalue()
 
 

@@ -30,13 +30,13 @@ def ticks(clock: Clock | None, timeline: Timeline, most: int) -> list[tuple[floa
         return [
             (time, str(time)) for time in range(-(-timeline.start // step) * step, timeline.end + 1, step)
         ]
-    length, room = timedelta(seconds=step * SECONDS[clock.unit]), 0.7 * timeline.length / most
+    length, room = timedelta(seconds=step * SECONDS[clock.unit]), 0.95 * timeline.length / most
     found: list[tuple[float, str]] = []
-    day, named_day = None, False
+    day, named_day, resumptions = None, False, {end for _, end in timeline.folds}
     for time, moment in _round_moments(clock, timeline, length):
         new_day = moment.date() != day
         if found and timeline.position(time) - timeline.position(found[-1][0]) < room:
-            if named_day or not new_day:
+            if named_day or not (new_day or time in resumptions):
                 continue
             found.pop()
         hour = moment.strftime("%H:%M:%S" if length.seconds < 60 else "%H:%M")

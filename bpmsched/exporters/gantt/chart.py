@@ -5,6 +5,7 @@ from rich.cells import cell_len
 from bpmsched.exporters.gantt.colours import colours
 from bpmsched.exporters.gantt.drawing import LETTER, MARGIN
 from bpmsched.exporters.gantt.folding import whole_timeline
+from bpmsched.exporters.gantt.labels import FONT
 from bpmsched.exporters.gantt.rows import is_staffed, late_from, mark_rows, usual_rows
 from bpmsched.exporters.lateness import punctuality
 from bpmsched.exporters.verdict import headline
@@ -13,7 +14,6 @@ from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 
 LONGEST_ROW_LABEL = 30
-BAR_FONT = 9
 
 
 class Chart:
@@ -25,7 +25,7 @@ class Chart:
         self.fills, self.legend = colours(plan, problem, colour_by)
         self.late_from = late_from(plan)
         self.by_case = not is_staffed(plan)
-        self.mark_rows = [] if self.by_case else mark_rows(plan)
+        self.mark_rows = [] if self.by_case else mark_rows(plan, problem)
         self.rows = usual_rows(plan, problem)
         self.timeline = whole_timeline(plan)
         longest = max((cell_len(row.label) for row in (*self.mark_rows, *self.rows)), default=0)
@@ -42,5 +42,5 @@ class Chart:
             if entry.worked:
                 label = "" if self.by_case else self.tags[entry.process, entry.instance]
                 letters = min(8, cell_len(label or entry.name))
-                scales.append((4 + BAR_FONT * LETTER * letters) / entry.worked)
+                scales.append((4 + FONT * LETTER * letters) / entry.worked)
         return sorted(scales)[len(scales) * 3 // 4] if scales else 0

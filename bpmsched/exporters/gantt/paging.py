@@ -21,7 +21,7 @@ from bpmsched.model.clock import SECONDS, Clock
 HEIGHT = WIDTH / 2**0.5
 
 _ROOM_FOR_ROWS = HEIGHT - TOP - 62
-_LOWEST_ROW, _HIGHEST_ROW = 23, 64
+_LOWEST_ROW, _HIGHEST_ROW = 23, 80
 _MOST_PAGES = 200
 _DAYS_TO_A_PAGE = (364, 91, 28, 7, 1)
 
@@ -38,14 +38,15 @@ def pages(chart: Chart) -> Iterator[Drawing]:
     starts = [window.start for window in windows]
     ends = [*starts[1:], chart.timeline.end]
     timelines = [Timeline(start, end, chart.timeline.folds) for start, end in zip(starts, ends, strict=True)]
-    # With one scale for all pages, equal durations look equal.
-    scale = chart.room(WIDTH) / max(timeline.length for timeline in timelines)
+    # A page with little work is not stretched to the full width, so that equal durations look much alike.
+    least_length = max(timeline.length for timeline in timelines) / 1.5
     room = _ROOM_FOR_ROWS - ROW * len(chart.mark_rows)
     capacity = int(room // _LOWEST_ROW)
     dealt = zip(_dealt(chart.mark_rows, starts), _dealt(chart.rows, starts), strict=True)
     for window, timeline, (marks, rows) in zip(windows, timelines, dealt, strict=True):
         if len(windows) > 1 and len(rows) > capacity:
             rows = [row for row in rows if row.bars or row.marks]
+        scale = chart.room(WIDTH) / max(least_length, timeline.length)
         count = ceil(len(rows) / capacity) or 1
         size = ceil(len(rows) / count) or 1
         for nth in range(count):

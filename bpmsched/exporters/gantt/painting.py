@@ -1,16 +1,16 @@
 """Lays some rows of the chart out over one window of time."""
 
 from collections.abc import Sequence
-from functools import lru_cache
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from rich.cells import cell_len
 
 from bpmsched.exporters.gantt.axis import ticks
-from bpmsched.exporters.gantt.chart import BAR_FONT, LONGEST_ROW_LABEL, Chart
+from bpmsched.exporters.gantt.chart import LONGEST_ROW_LABEL, Chart
 from bpmsched.exporters.gantt.colours import INK, LATE, MUTED, TIME_OFF
 from bpmsched.exporters.gantt.drawing import LETTER, MARGIN, WIDTH, Drawing, Polygon, Rectangle, Text
 from bpmsched.exporters.gantt.folding import Timeline
+from bpmsched.exporters.gantt.labels import FONT, bar_label, mark_label
 from bpmsched.exporters.gantt.rows import Bar, Mark, Row
 from bpmsched.exporters.words import clipped, moment, period
 
@@ -20,7 +20,6 @@ GRID = "#dde2e8"
 
 _FOLD = "#c3cad3"
 _MOST_WIDTH = 3 * WIDTH
-_BAR_LETTER = BAR_FONT * LETTER
 _MARK_WORDS = {"release": "released", "due": "due", "missed": "due, and late"}
 
 
@@ -53,19 +52,19 @@ class Painter:
         """`height` is that of a row with bars."""
         page, tops = self._page, [float(TOP)]
         page.texts += heading(self._chart, title)
-        for number, row in enumerate(rows):
-            top = tops[-1]
-            tops.append(top + (ROW if row.marks and not self._chart.by_case else height))
-            self._time_off(row, top, height)
+        for row in rows:
+            self._time_off(row, tops[-1], height)
+            tops.append(tops[-1] + (ROW if row.marks and not self._chart.by_case else height))
+        for number, (row, (top, bottom)) in enumerate(zip(rows, pairwise(tops), strict=True)):
             if not number or row.label != rows[number - 1].label:
                 label = clipped(row.label, LONGEST_ROW_LABEL)
-                page.texts.append(Text(self._chart.left - 8, (top + tops[-1]) / 2 + 4, label, anchor="end"))
+                page.texts.append(Text(self._chart.left - 8, (top + bottom) / 2 + 4, label, anchor="end"))
                 page.rectangles.append(Rectangle(MARGIN, top, self._right - MARGIN, 0.6, GRID))
-        self._axis(tops[-1])
-        for row, top in zip(rows, tops, strict=False):
-            for bar in sorted(row.bars, key=lambda bar: bar.kind == "work"):
-                self._bar(bar, top, height)
             self._marks(row.marks, top)
+        self._axis(tops[-1])
+        bars = [(bar, top) for row, top in zip(rows, tops, strict=False) for bar in row.bars]
+        for bar, top in sorted(bars, key=lambda each: each[0].kind == "work"):
+            self._bar(bar, top, height)
         page.height = self._legend(tops[-1] + 14) + MARGIN
         return page
 
@@ -85,7 +84,7 @@ class Painter:
             x = self._x(start)
             page.rectangles.append(Rectangle(x, TOP, self._x(end) - x, bottom - TOP, _FOLD, tip=tip))
             self._drawn.add("fold")
-        most = max(1, int((self._right - self._chart.left) / (90 if clock else 58)))
+        most = max(1, int((self._right - self._chart.left) / (75 if clock else 58)))
         for time, text in ticks(clock, self._timeline, most):
             page.rectangles.append(Rectangle(self._x(time), TOP - 4, 0.6, bottom - TOP + 4, GRID))
             page.texts.append(Text(self._x(time), TOP - 9, text, anchor="middle", colour=MUTED))
@@ -103,7 +102,8 @@ class Painter:
         outlined = entry.critical and width > 2
         if width > 4:
             width -= 1
-        boxes.append(Rectangle(x, top + 2, width, height - 5, fill, INK if outlined else "none", tip))
+        box = Rectangle(x, top + 2, width, height - 5, fill, INK if outlined else "none", tip)
+        boxes.append(box)
         if outlined:
             self._drawn.add("critical")
         due = chart.late_from[bar.entry]
@@ -111,24 +111,7 @@ class Painter:
             since = self._x(max(bar.start, due))
             boxes.append(Rectangle(since, top + height - 4, max(0.5, x + width - since), 3.5, LATE))
             self._drawn.add("late")
-        if width >= BAR_FONT - 1:
-            self._label("" if chart.by_case else chart.tags[case], entry.name, x, top + 2, width, height - 5)
-
-    def _label(self, case: str, activity: str, x: float, top: float, width: float, height: float) -> None:
-        """The case comes first, and stands upright in a bar that is higher than wide."""
-        across, along = int((width - 2) / _BAR_LETTER), int((height - 2) / _BAR_LETTER)
-        texts, middle = self._page.texts, top + height / 2
-        if across < min(along, cell_len(case or activity)):
-            if text := _fitted(case, along) if case else _cut(activity, along):
-                texts.append(Text(x + width / 2 + 3, top + height - 2, text, BAR_FONT, upright=True))
-        elif not case:
-            if text := _cut(activity, across):
-                texts.append(Text(x + 2, middle + 3, text, BAR_FONT))
-        elif text := _fitted(case, across):
-            below = _cut(activity, across)
-            texts.append(Text(x + 2, middle - 1.5 if below else middle + 3, text, BAR_FONT))
-            if below:
-                texts.append(Text(x + 2, middle + 8, below, BAR_FONT, colour="#3d4855"))
+        self._page.texts += bar_label("" if chart.by_case else chart.tags[case], entry.name, box)
 
     def _marks(self, marks: Sequence[Mark], top: float) -> None:
         """Those at one place share a sign. In a row of their own, they are named on two lines in turn."""
@@ -155,13 +138,13 @@ class Painter:
             self._drawn.add(kind)
             # A release is named on its right, and a due date on its left.
             room = edges[nth + 4] - x if kind == "release" else x - edges[nth]
-            text = _listed([chart.tags[case] for case in cases], int((room - 14) / _BAR_LETTER))
+            text = mark_label([chart.tags[case] for case in cases], room - 12)
             if text and not chart.by_case:
                 colour = LATE if kind == "missed" else MUTED
                 if kind == "release":
-                    page.texts.append(Text(x + 9, y + 3, text, BAR_FONT, colour=colour))
+                    page.texts.append(Text(x + 9, y + 3, text, FONT, colour=colour))
                 else:
-                    page.texts.append(Text(x - 7, y + 3, text, BAR_FONT, "end", colour))
+                    page.texts.append(Text(x - 7, y + 3, text, FONT, "end", colour))
 
     def _legend(self, top: float) -> float:
         """Gives its lower edge."""
@@ -193,22 +176,3 @@ def _sign(kind: str, x: float, y: float) -> Polygon:
     if kind == "release":
         return Polygon(((x, y - 5), (x + 7, y), (x, y + 5)), MUTED)
     return Polygon(((x, y - 5), (x + 5, y), (x, y + 5), (x - 5, y)), LATE if kind == "missed" else INK)
-
-
-@lru_cache(maxsize=4096)
-def _cut(text: str, letters: int) -> str:
-    return clipped(text, letters) if letters >= min(5, cell_len(text)) else ""
-
-
-def _fitted(name: str, letters: int) -> str:
-    """Keeps the end of a case's name, which is what tells it from the others."""
-    return name if cell_len(name) <= letters else clipped(name[::-1], letters)[::-1] if letters >= 4 else ""
-
-
-def _listed(names: list[str], letters: int) -> str:
-    """As many as fit, as in `A-17, A-18 +3`."""
-    for count in range(min(len(names), letters), 0, -1):
-        text = ", ".join(names[:count]) + (f" +{len(names) - count}" if count < len(names) else "")
-        if cell_len(text) <= letters:
-            return text
-    return _fitted(names[0], letters) if len(names) == 1 else ""

@@ -7,9 +7,10 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from bpmsched.exporters.usage import holds, hosts
+from bpmsched.exporters.waiting.chains import earliest_times
 from bpmsched.exporters.words import case_names, entries_by_case, resource_names
 from bpmsched.model.calendars import Interval
-from bpmsched.model.plan import Entry, Plan, PlannedCase
+from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Problem
 from bpmsched.model.time_off import time_off
 
@@ -80,7 +81,7 @@ def rows_by_resource(plan: Plan, problem: Problem, shown: int | None = None) -> 
 def rows_by_case(plan: Plan, problem: Problem) -> list[Row]:
     """The first row of each case has its marks."""
     names = case_names(problem)
-    marks = {names[case.process, case.instance]: _marks(case, index) for index, case in enumerate(plan.cases)}
+    marks = {names[case]: own for case, own in _marks(plan, problem).items()}
     rows = []
     for name, indices in entries_by_case(plan, problem):
         own = _packed(name, indices, plan)
@@ -89,9 +90,9 @@ def rows_by_case(plan: Plan, problem: Problem) -> list[Row]:
     return rows
 
 
-def mark_rows(plan: Plan) -> list[Row]:
+def mark_rows(plan: Plan, problem: Problem) -> list[Row]:
     """A row of all releases and one of all due dates, to stand above the resources."""
-    marks = sorted(mark for index, case in enumerate(plan.cases) for mark in _marks(case, index))
+    marks = sorted(mark for own in _marks(plan, problem).values() for mark in own)
     rows = [
         Row("Released", [], marks=[mark for mark in marks if mark.kind == "release"]),
         Row("Due", [], marks=[mark for mark in marks if mark.kind != "release"]),
@@ -105,11 +106,17 @@ def late_from(plan: Plan) -> list[int | None]:
     return [missed.get((entry.process, entry.instance)) for entry in plan.activities]
 
 
-def _marks(case: PlannedCase, index: int) -> list[Mark]:
-    marks = [Mark(case.release, "release", index)] if case.release > 0 else []
-    if case.due is not None:
-        marks.append(Mark(max(0, case.due), "missed" if case.late else "due", index))
-    return marks
+def _marks(plan: Plan, problem: Problem) -> dict[tuple[str, int], list[Mark]]:
+    """A rule that a whole case starts no earlier is marked as its release."""
+    earliest, found = earliest_times(problem), {}
+    for index, case in enumerate(plan.cases):
+        key = (case.process, case.instance)
+        limits = (earliest.get(each, {}).get((None, "start"), 0) for each in (key, (case.process, None)))
+        release = max(case.release, *limits)
+        found[key] = [Mark(release, "release", index)] if release > 0 else []
+        if case.due is not None:
+            found[key].append(Mark(max(0, case.due), "missed" if case.late else "due", index))
+    return found
 
 
 def cells(row: Row, step: float, count: int) -> list[Bar | Literal["off"] | None]:

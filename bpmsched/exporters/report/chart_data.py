@@ -39,7 +39,7 @@ def chart_data(plan: Plan, problem: Problem, colour_by: str | None) -> dict[str,
         "cases": _cases(plan, problem),
         "entries": _entries(plan, problem, fills),
         "views": {
-            "resource": view([*mark_rows(plan), *rows_by_resource(plan, problem)]),
+            "resource": view([*mark_rows(plan, problem), *rows_by_resource(plan, problem)]),
             "case": view(rows_by_case(plan, problem)),
         },
         "view": "resource" if is_staffed(plan) else "case",
@@ -54,7 +54,6 @@ def _cases(plan: Plan, problem: Problem) -> list[dict[str, object]]:
         {
             "name": names[case.process, case.instance],
             "tag": tags[case.process, case.instance],
-            "release": case.release,
             "due": case.due,
             "end": case.end,
             "late": elapsed(plan, case.late) if case.late else "",

@@ -28,7 +28,7 @@ class Wait(NamedTuple):
 
 def chain_waits(plan: Plan, problem: Problem) -> list[Wait]:
     """Empty if the entries are no runs of the processes."""
-    unfolding, earliest = unfolded(problem), _earliest_times(problem)
+    unfolding, earliest = unfolded(problem), earliest_times(problem)
     waits: list[Wait] = []
     for case, run in zip(unfolding.cases, _runs(plan, problem, unfolding), strict=False):
         waits += _waits(case, run, earliest)
@@ -64,7 +64,7 @@ def _runs(plan: Plan, problem: Problem, unfolding: Unfolding) -> list[Run]:
     return runs
 
 
-def _earliest_times(problem: Problem) -> EarliestTimes:
+def earliest_times(problem: Problem) -> EarliestTimes:
     found: dict[tuple[str, int | None], dict[tuple[str | None, str], int]] = defaultdict(dict)
     for process in problem.processes:
         for bound in process.bounds:

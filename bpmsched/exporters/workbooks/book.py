@@ -19,6 +19,7 @@ HEADER = {"bold": True, "bg_color": "#1f3b57", "font_color": "#ffffff"}
 
 _MOST_LETTERS = 32_767
 _LONGEST_SHEET_NAME = 31
+_DAY_ZERO = datetime(1899, 12, 30).toordinal()
 _ROWS_THAT_SET_WIDTHS = 300
 
 
@@ -79,7 +80,7 @@ class Book:
     def write(self, sheet: Worksheet, row: int, column: int, value: object, style: object = None) -> None:
         if isinstance(value, datetime):
             pattern = "yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
-            sheet.write_datetime(row, column, value, style or self.style(num_format=pattern))
+            sheet.write_number(row, column, _serial(value), style or self.style(num_format=pattern))
         elif isinstance(value, bool):
             sheet.write_boolean(row, column, value, style)
         elif isinstance(value, int | float):
@@ -106,6 +107,12 @@ def _shortened(name: str, suffix: str) -> str:
     # Excel counts the length in UTF-16, and allows no apostrophe at either end.
     kept = name.encode("utf-16-le")[: 2 * (_LONGEST_SHEET_NAME - len(suffix))].decode("utf-16-le", "ignore")
     return (kept.strip("' ") or "Sheet") + suffix
+
+
+def _serial(moment: datetime) -> float:
+    """A local date as Excel stores it. XlsxWriter's own conversion is slow."""
+    seconds = 3600 * moment.hour + 60 * moment.minute + moment.second
+    return moment.toordinal() - _DAY_ZERO + seconds / 86400
 
 
 def _width(value: object) -> int:

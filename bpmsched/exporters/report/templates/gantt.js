@@ -22,7 +22,7 @@ function clipped(text, pixels) {
 // Keeps the end of a case's name, which is what tells it from the others.
 function fitted(name, pixels) {
   const reversed = (text) => [...text].reverse().join("");
-  return reversed(clipped(reversed(name), pixels));
+  return reversed(clipped(reversed(name), pixels - 2));
 }
 
 // The view has its size, its scroll position, and the scale in pixels per unit that is not folded.

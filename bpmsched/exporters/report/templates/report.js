@@ -139,7 +139,9 @@ function zoomBy(factor, middle) {
 // Three quarters of the bars then have room for a label.
 function zoomToLabels() {
   const lengths = shown.map((entry) => entry.end - entry.start).filter(Boolean).sort((a, b) => a - b);
-  if (lengths.length) zoomBy((9 * LETTER) / lengths[lengths.length >> 2] / scale(), chart.scrollLeft || cursor ? null : 0);
+  if (!lengths.length) return;
+  const letters = Math.min(14, Math.max(6, (plan.cases.at(-1).tag || shown[0].name).length + 1));
+  zoomBy((letters * LETTER) / lengths[lengths.length >> 2] / scale(), zoom > 1 || cursor ? null : 0);
 }
 
 function reset() {
@@ -152,7 +154,8 @@ function showCase(name) {
   reset();
   chosenCase = plan.cases.find((each) => each.name === name);
   applyFilters();
-  const [from, to] = [Math.min(chosenCase.release, chosenCase.due), chosenCase.end].map(timeline.position);
+  const times = [chosenCase.end, ...rows.flatMap((row) => [...row.marks, ...row.bars].map(([start]) => start))];
+  const [from, to] = [Math.min, Math.max].map((pick) => timeline.position(times.reduce((a, b) => pick(a, b))));
   zoomBy(timeline.length / (1.1 * Math.max(1, to - from)), (from + to) / 2);
 }
 

@@ -46,15 +46,15 @@ function timeOf(clock, timeline) {
       const { weekday, date, year, time } = parts(localAt(units));
       return `${weekday} ${date} ${year} ${time}`;
     },
-    // The first tick of a day names that day, and pushes aside one that is too near.
+    // The first tick of a day names that day. It pushes aside one that is too near, as does the end of a fold.
     ticks(from, to, leastUnits) {
       const least = Math.max(1, leastUnits) * clock.seconds;
       const step = ROUND_SECONDS.find((each) => each >= least) ?? WEEK * roundUp(least / WEEK);
-      const found = [];
+      const found = [], resumptions = new Set(timeline.folds.map(([, end]) => end));
       for (const [units, wall] of roundMoments(from, to, step)) {
         const { weekday, date, year, time } = parts(wall), last = found.at(-1), namesDay = date !== last?.date;
         if (last && timeline.position(units) - timeline.position(last.units) < 0.9 * leastUnits) {
-          if (last.namesDay || !namesDay) continue;
+          if (last.namesDay || !(namesDay || resumptions.has(units))) continue;
           found.pop();
         }
         let text = namesDay ? `${date} ${time}` : time;
