@@ -23,6 +23,7 @@ from bpmsched.model.problem import Problem
 from bpmsched.planning import (
     best_plan,
     broken_rules,
+    dealt_as_in,
     refuse_assumptions,
     replanning_problem,
     reviewed,
@@ -118,7 +119,8 @@ def export(
     """
     if not isinstance(plan, model.Plan):
         check_target(Path(path), [file := Path(plan)])
-        checked, broken = reviewed(_stored(file, problem), problem)
+        problem = dealt_as_in(stored := _stored(file, problem), problem)
+        checked, broken = reviewed(stored, problem)
         if broken:
             raise InputError(*(f"{file}: {sentence}" for sentence in broken))
         plan = handed_out(checked, problem)

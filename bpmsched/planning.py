@@ -1,10 +1,11 @@
 """The steps from files to a checked plan, which the library, the commands and the batch share."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from time import monotonic
 
-from bpmsched.checker import check_plan, firings_if_valid, measured
+from bpmsched.checker import cases_off_course, check_plan, firings_if_valid, measured
 from bpmsched.conflicts import explain
 from bpmsched.importers.plans import StoredPlan, plan_for
 from bpmsched.importers.plans.replanning import with_earlier_plan
@@ -24,6 +25,10 @@ from bpmsched.solver.settings import Search
 from bpmsched.unfolding import unfolded
 
 _CHANGED = "The problem has changed since this plan was made, so its bound and proofs are dropped."
+_LOCKSTEP = (
+    "The stored plan deals each choice without regard to the others, and no loops or events, as release "
+    "0.2.0 did. That is kept until you plan without it"
+)
 
 SLOW_CORE = (
     "bpmsched was installed without a C compiler, so its search is far slower, and large problems get worse "
@@ -66,9 +71,33 @@ def replanning_problem(
         if isinstance(stored, Plan)
         else (Assumption(text.rstrip("."), harmless=True) for text in plan.assumptions)
     )
-    return with_earlier_plan(
-        replace(problem, assumptions=(*problem.assumptions, *notes)), plan, options.now, file
-    )
+    problem = replace(problem, assumptions=(*problem.assumptions, *notes))
+    return dealt_as_in(plan, with_earlier_plan(problem, plan, options.now, file))
+
+
+def dealt_as_in(plan: Plan, problem: Problem) -> Problem:
+    """The problem with its probabilities dealt as release 0.2.0 did, if the plan was made that way."""
+    processes = problem.processes
+    if (
+        problem.lockstep
+        or any(p.named_cases for p in processes)
+        or not any(p.probabilities for p in processes)
+    ):
+        return problem
+    best, faults = problem, cases_off_course(plan, problem, unfolded(problem))
+    assumptions = (*problem.assumptions, Assumption(_LOCKSTEP, harmless=True))
+    candidates = [replace(problem, lockstep="planning", assumptions=assumptions)]
+    if problem.now:
+        candidates.append(replace(problem, lockstep="replanning", assumptions=assumptions))
+    for former in candidates:
+        if faults == (0, 0):
+            break
+        with suppress(InputError):
+            found = cases_off_course(plan, former, unfolded(former))
+            # Cases without entries may have been added since, and one or two may fit by chance.
+            if found == (0, 0) or 2 * found[0] < faults[0]:
+                best, faults = former, found
+    return best
 
 
 @rare_collections()
@@ -106,6 +135,7 @@ def best_plan(
 
 def broken_rules(plan: Plan, problem: Problem) -> list[str]:
     refuse_endless(problem, plan.activities)
+    problem = dealt_as_in(plan, problem)
     return check_plan(plan, problem, unfolded(problem))
 
 

@@ -19,6 +19,13 @@ def check_plan(plan: Plan, problem: Problem, unfolding: Unfolding) -> list[str]:
     return _examine(plan, problem, unfolding)[1]
 
 
+def cases_off_course(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[int, int]:
+    """How many cases break the control flow: of those that have entries, and of those that have none."""
+    broken = [case for case in match_entries(plan, problem, unfolding)[0] if replay(case)]
+    with_entries = sum(bool(case.records) for case in broken)
+    return with_entries, len(broken) - with_entries
+
+
 def firings_if_valid(plan: Plan, problem: Problem, unfolding: Unfolding) -> list[list[Firing]] | None:
     """The run of each case, or None if the plan breaks a rule."""
     cases, broken = _examine(plan, problem, unfolding)

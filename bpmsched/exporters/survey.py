@@ -59,8 +59,10 @@ def _cases(process: Process) -> list[dict[str, Any]]:
 
 
 def _process(process: Process, unfolding: Unfolding) -> dict[str, Any]:
-    net = next((case.net for case in unfolding.cases if case.process is process), None)
-    absent, loops = (net.absent, net.loops) if net else ({}, frozenset())
+    nets = list(dict.fromkeys(case.net for case in unfolding.cases if case.process is process))
+    loops = {key for net in nets for key in net.loops}
+    reasons = nets[0].absent if nets else {}
+    absent = {key: reason for key, reason in reasons.items() if all(key in net.absent for net in nets)}
     return {
         "id": process.id,
         "name": process.name,

@@ -21,6 +21,9 @@ _INCIDENTAL = {
     "reviewing",
     "cells",
     "columns",
+    "beside_others",
+    "guarded",
+    "lockstep",
 }
 # How many fields each type had when digests were first stored. A later field counts only where it is used,
 # so that those digests stay right.
@@ -53,7 +56,9 @@ _PLAIN = {str, int, bool, type(None)}
 
 def digest_of(problem: Problem) -> str:
     meant = _meaning(problem), problem.options.branches, problem.clock and problem.clock.origin
-    return sha256(ascii(meant).encode()).hexdigest()[:16]
+    # Conditions only bear on named cases.
+    guarded = [_meaning(process.net.guarded) for process in problem.processes if process.named_cases]
+    return sha256(ascii((*meant, *guarded)).encode()).hexdigest()[:16]
 
 
 def _meaning(value: object) -> object:

@@ -25,8 +25,8 @@ def fold(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def attribute_key(name: str) -> str:
-    """The title `Order value` is the variable `order_value` or `orderValue` of a condition."""
-    return re.sub(r"[\s_-]", "", fold(name))
+    """The title `Order value` is the variable `order_value`, `orderValue` or `order.value` of a condition."""
+    return re.sub(r"[\s_-]|\b\.(?=[^\W\d])", "", fold(name))
 
 
 def did_you_mean(word: str, candidates: Iterable[str]) -> str:

@@ -1,9 +1,11 @@
 """The control flow of a process, as the Petri net that every importer produces."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from bpmsched.model.messages import NOWHERE, Source
+from bpmsched.model.expressions import GuardedChoice
+from bpmsched.model.messages import NOWHERE, Assumption, Source
 
 Marking = Mapping[str, int]
 
@@ -64,6 +66,8 @@ class Transition:
     """It enters a sub-process. Tokens that enter separately stay separate in there."""
     closes: bool = False
     """It leaves a sub-process, merging all the tokens that came from one entry."""
+    beside_others: bool = False
+    """It takes a branch of an inclusive choice after an earlier branch has been taken."""
 
 
 @dataclass(frozen=True)
@@ -83,12 +87,28 @@ class Net:
     """It comes from a diagram, where a token that is left behind is a deadlock."""
     initial_by_instance: Mapping[int, Marking] = field(default_factory=dict)
     """The cases that start from another marking, as the paper's `tokenAt` allows."""
+    guarded: tuple[GuardedChoice, ...] = ()
+    """The choices that have conditions."""
+    assumptions: tuple[Assumption, ...] = ()
+    """Those that hold only if a case is planned on this net, and not on one of its own."""
 
     @property
     def branches(self) -> list[Branch]:
         return list(
             dict.fromkeys(branch for transition in self.transitions for branch in transition.branches)
         )
+
+    @property
+    def choice_places(self) -> dict[str, str]:
+        """For each transition that competes for a place, the first such place."""
+        takers = Counter(place for transition in self.transitions for place in transition.inputs)
+        takers.update(place for marking in self.finals[:1] for place in marking)
+        found: dict[str, str] = {}
+        for transition in self.transitions:
+            for place in transition.inputs:
+                if takers[place] > 1:
+                    found.setdefault(transition.id, place)
+        return found
 
     @property
     def source_places(self) -> list[str]:

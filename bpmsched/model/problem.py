@@ -133,6 +133,8 @@ class Problem:
     """The earlier plan is the very one that is checked or exported, so it tells nothing of what moved."""
     columns: tuple[CaseColumn, ...] = ()
     """Those of the table of cases, in its order."""
+    lockstep: Literal["planning", "replanning"] | None = None
+    """Probabilities are dealt as release 0.2.0 did when it made the stored plan in one of these ways."""
 
     def case_phrase(self, process: Process, instance: int) -> str:
         """How a message names a case: `case A-17`, and among several processes `case 3 of "Order"`."""

@@ -9,7 +9,7 @@ from bpmsched.model.messages import Assumption, InputError
 from bpmsched.model.net import Marking, Net
 from bpmsched.model.problem import Process
 from bpmsched.unfolding.conditions import FALSE, TooLargeError
-from bpmsched.unfolding.findings import absences, avoided_branches, dead_end, unasked_events
+from bpmsched.unfolding.findings import absences, dead_end
 from bpmsched.unfolding.runs import Runs
 from bpmsched.unfolding.sequence import causal_net, firing_sequence
 from bpmsched.unfolding.structure import OPEN, Structure, completed, goal_places
@@ -30,10 +30,15 @@ def too_large(process: Process) -> InputError:
 
 
 class Attempts:
-    """`taken` names the branches that the user pins."""
+    """`taken` names the branches that the user pins, and `events` those that may occur without a pin."""
 
     def __init__(
-        self, process: Process, initial: Marking, taken: Collection[str], assumptions: list[Assumption]
+        self,
+        process: Process,
+        initial: Marking,
+        taken: Collection[str],
+        events: Collection[str],
+        assumptions: list[Assumption],
     ) -> None:
         self._process, self._taken, self._assumptions = process, taken, assumptions
         self._net, self._goals = goal_places(completed(process, initial, assumptions), process)
@@ -43,6 +48,7 @@ class Attempts:
         self._barred.update(
             t.on_request for t in self._net.transitions if t.on_request and t.on_request not in taken
         )
+        self._barred.difference_update(events)
         self._repeats = {branch: times for branch, times in process.repeats.items() if times}
 
     def result(self) -> Runs | CaseNet:
@@ -60,9 +66,7 @@ class Attempts:
         if found is None:
             raise too_large(self._process)
         if isinstance(found, Runs):
-            found.absent = absences(found, self._barred)
-            self._assumptions += avoided_branches(found, self._repeats)
-            self._assumptions += unasked_events(self._net, self._barred)
+            found.absent = absences(found)
         return found
 
     def _assume(self, text: str, subject: str = "") -> None:
@@ -76,7 +80,7 @@ class Attempts:
         return self._runs(net, self._repeats, untidy, endless) if looping else runs
 
     def _runs(self, net: Net, repeats: Mapping[str, int], untidy: bool, endless: bool) -> Runs:
-        game = TokenGame(Structure(net, repeats), repeats, self._barred, endless)
+        game = TokenGame(Structure(net, repeats), dict(repeats), frozenset(self._barred), endless)
         return Runs(game, self._process, self._goals, untidy)
 
     def _diagram(self) -> Runs:

@@ -1,20 +1,17 @@
 """Unfolds each process once for every way in which its cases differ."""
 
 import sys
-from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from weakref import WeakKeyDictionary
 
-from bpmsched.model.cases import Case, CaseNet, Unfolding
+from bpmsched.model.cases import Case, Unfolding
 from bpmsched.model.limits import MOST_STEPS
 from bpmsched.model.messages import Assumption
-from bpmsched.model.problem import Problem, Process
-from bpmsched.model.rules import Take
+from bpmsched.model.problem import Problem
 from bpmsched.model.tailoring import Tailor
-from bpmsched.unfolding.attempts import Attempts, too_large
-from bpmsched.unfolding.choosing import Chooser
-from bpmsched.unfolding.runs import Runs
+from bpmsched.unfolding.attempts import too_large
+from bpmsched.unfolding.routing import Router
 
 _DEEPEST_CONDITION = 100_000
 
@@ -35,7 +32,7 @@ def _unfold(problem: Problem) -> Unfolding:
     with _deep_recursion():
         for process in problem.processes:
             tailor = Tailor(process, resources)
-            for instance, net in _nets_of(process, problem.options.branches, assumptions):
+            for instance, net in Router(process, problem, assumptions).nets():
                 named = process.named_case(instance)
                 tailored = tailor.activities(named) if named else None
                 cases.append(Case(process, instance, net, process.releases.get(instance, 0), tailored))
@@ -45,33 +42,6 @@ def _unfold(problem: Problem) -> Unfolding:
     if not any(case.net.steps_of for case in cases):
         assumptions.append(Assumption("There is no work to do, so the plan is empty"))
     return Unfolding(tuple(cases), tuple(dict.fromkeys(assumptions)))
-
-
-def _nets_of(
-    process: Process, mode: str | None, assumptions: list[Assumption]
-) -> Iterator[tuple[int, CaseNet]]:
-    pins: dict[int | None, list[Take]] = defaultdict(list)
-    for take in process.takes:
-        pins[take.instance].append(take)
-    known: dict[object, tuple[Runs, Chooser] | CaseNet] = {}
-    for instance in range(1, process.instances + 1):
-        if (named := process.named_case(instance)) and named.cancelled:
-            continue
-        initial = process.net.initial_by_instance.get(instance, process.net.initial)
-        takes = [*pins[None], *pins[instance]]
-        taken = frozenset(take.branch for take in takes)
-        if (key := (tuple(initial.items()), taken)) not in known:
-            result = Attempts(process, initial, taken, assumptions).result()
-            known[key] = result if isinstance(result, CaseNet) else (result, Chooser(result, mode))
-        found = known[key]
-        yield (
-            instance,
-            (
-                found
-                if isinstance(found, CaseNet)
-                else found[0].net(found[1].allowed(takes, process.started.get(instance, {})))
-            ),
-        )
 
 
 @contextmanager

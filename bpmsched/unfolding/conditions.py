@@ -18,6 +18,11 @@ class Conditions:
         self._choices: dict[tuple[int, int, int], int] = {}
         self._overlaps: dict[tuple[int, int], bool] = {}
         self._variables = 0
+        self._most_nodes = _MOST_NODES
+
+    def make_room(self) -> None:
+        """The limit is on what one case needs, so those before it do not count."""
+        self._most_nodes = len(self._nodes) + _MOST_NODES
 
     def fresh(self) -> int:
         self._variables += 1
@@ -89,7 +94,7 @@ class Conditions:
             return low
         key = (variable, low, high)
         if key not in self._numbers:
-            if len(self._nodes) > _MOST_NODES:
+            if len(self._nodes) > self._most_nodes:
                 raise TooLargeError
             self._numbers[key] = len(self._nodes)
             self._nodes.append(key)

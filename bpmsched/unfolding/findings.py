@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from bpmsched.model.messages import Assumption, InputError, listing
-from bpmsched.model.net import Branch, Net
+from bpmsched.model.net import Branch
 from bpmsched.unfolding.runs import Runs
 
 _IN_LOOP = "it is only reached by repeating a loop"
@@ -14,9 +14,9 @@ def branch_name(branch: Branch) -> str:
     return f'"{branch.name}" ({branch.id})' if branch.name and branch.name != branch.id else branch.id
 
 
-def absences(runs: Runs, barred: Collection[str]) -> dict[str, str]:
+def absences(runs: Runs) -> dict[str, str]:
     """Why each activity that is in no complete run is not."""
-    structure = runs.game.structure
+    structure, barred = runs.game.structure, runs.game.barred
     transitions = structure.net.transitions
     reasons = dict.fromkeys(runs.process.activities, "no token ever reaches it")
     requested = (n for n, t in enumerate(transitions) if any(branch.id in barred for branch in t.branches))
@@ -30,7 +30,9 @@ def absences(runs: Runs, barred: Collection[str]) -> dict[str, str]:
     return {key: reasons[key] for key in runs.process.activities if key not in planned}
 
 
-def avoided_branches(runs: Runs, repeats: Collection[str]) -> Iterator[Assumption]:
+def avoided_branches(runs: Runs, settled: Collection[str]) -> Iterator[Assumption]:
+    """`settled` has the branches of which data or a probability says whether they are taken."""
+    repeats, has_settled_loop = runs.game.repeats, not runs.loops.isdisjoint(settled)
     complete, loop_free = (
         {branch for firing in runs.possible(allowed) for branch in firing.transition.branches}
         for allowed in (runs.complete, runs.loop_free)
@@ -51,16 +53,16 @@ def avoided_branches(runs: Runs, repeats: Collection[str]) -> Iterator[Assumptio
             yield Assumption(
                 "A branch can only deadlock, so it is avoided", branch_name(branch), branch.source
             )
-        else:
+        elif branch.id not in settled and (branch.id in runs.loops or not has_settled_loop):
             yield Assumption(
                 "A loop is not repeated unless <repeat> names its flow", branch_name(branch), branch.source
             )
 
 
-def unasked_events(net: Net, barred: Collection[str]) -> Iterator[Assumption]:
+def unasked_events(runs: Runs, settled: Collection[str]) -> Iterator[Assumption]:
     text = "A boundary event or event sub-process does not occur unless <take> names it"
-    for branch in net.branches:
-        if branch.id in barred:
+    for branch in runs.game.structure.net.branches:
+        if branch.id in runs.game.barred and branch.id not in settled:
             yield Assumption(text, branch_name(branch), branch.source)
 
 

@@ -6,10 +6,11 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property, reduce
 
 from bpmsched.model.cases import CaseNet, Step
+from bpmsched.model.limits import MOST_STEPS
 from bpmsched.model.net import END
 from bpmsched.model.problem import Process
-from bpmsched.unfolding.conditions import FALSE, TRUE
-from bpmsched.unfolding.structure import GOAL
+from bpmsched.unfolding.conditions import FALSE, TRUE, TooLargeError
+from bpmsched.unfolding.structure import GOAL, Structure
 from bpmsched.unfolding.tokens import Firing, Token, TokenGame
 
 _SAMPLE_RUNS = 6
@@ -21,7 +22,7 @@ class Runs:
 
     def __init__(self, game: TokenGame, process: Process, goals: Collection[str], untidy: bool) -> None:
         self.game, self.process, self.conditions = game, process, game.conditions
-        self._untidy = untidy
+        self._goals, self._untidy = goals, untidy
         self._goal = next(iter(goals)) if len(goals) == 1 else GOAL
         self._arrived = [
             token for place in dict.fromkeys((*goals, END)) for token in game.tokens.get(place, ())
@@ -42,6 +43,24 @@ class Runs:
         self.absent: dict[str, str] = {}
         self._nets: dict[int, CaseNet] = {}
 
+    def repeating(self, repeats: Mapping[str, int]) -> "Runs":
+        """The runs of the same net with other repeats."""
+        structure = Structure(self.game.structure.net, repeats)
+        if structure.repeated_steps(repeats) > MOST_STEPS:
+            raise TooLargeError
+        game = TokenGame(structure, repeats, self.game.barred, self.game.endless)
+        runs = Runs(game, self.process, self._goals, self._untidy)
+        runs._interrupt_in_turn()
+        return runs
+
+    def _interrupt_in_turn(self) -> None:
+        """An event that leads back interrupts the rounds in which it occurs, and not the one after them."""
+        for firing in self.game.firings:
+            if firing.transition.on_request in self.game.repeats:
+                rivals = (rival.happens for rival in firing.inputs[0].takers if rival is not firing)
+                if self.conditions.overlap(narrowed := self.without(self.complete, rivals), firing.happens):
+                    self.complete = narrowed
+
     def any_of(self, conditions: Iterable[int]) -> int:
         return reduce(self.conditions.either, sorted(conditions), FALSE)
 
@@ -53,11 +72,23 @@ class Runs:
 
     def only_loops(self, branch: str) -> bool:
         """Whether the branch can be taken, but not without going round a loop again."""
-        taken = self._taken_when.get(branch, FALSE)
+        taken = self.taken_when.get(branch, FALSE)
         return taken != FALSE and not self.conditions.overlap(taken, self.loop_free)
 
     @cached_property
-    def _taken_when(self) -> dict[str, int]:
+    def loops(self) -> frozenset[str]:
+        """The branches at which a run decides to go round a loop again."""
+        found = set(self.game.repeats)
+        for firing in self.game.firings:
+            for branch in firing.transition.branches:
+                if self.only_loops(branch.id) and any(
+                    self.conditions.overlap(token.exists, self.loop_free) for token in firing.inputs
+                ):
+                    found.add(branch.id)
+        return frozenset(found)
+
+    @cached_property
+    def taken_when(self) -> dict[str, int]:
         found: dict[str, int] = {}
         for firing in self.game.firings:
             for branch in firing.transition.branches:
@@ -120,8 +151,8 @@ class Runs:
             self.absent,
             frozenset(
                 branch
-                for branch in self._taken_when
-                if branch in self.process.repeats or self.only_loops(branch)
+                for branch in self.taken_when
+                if branch in self.process.repeats or branch in self.game.repeats or self.only_loops(branch)
             ),
         )
 

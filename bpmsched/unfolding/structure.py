@@ -29,6 +29,7 @@ class Structure:
         _, self.back_arcs = self._walk(lambda _, place: place not in net.resting)
         order, _ = self._walk(lambda number, place: (number, place) not in self.back_arcs)
         self.ranks = {number: rank for rank, number in enumerate(order)}
+        self._ahead: dict[int, set[int]] = {}
 
     def _walk(self, follows: Callable[[int, str], bool]) -> tuple[list[int], set[tuple[int, str]]]:
         """Depth first: the transitions in reverse order of completion, and the arcs that close a cycle."""
@@ -68,13 +69,19 @@ class Structure:
             numbers, lambda number: [n for place in outputs[number] for n in self.consumers[place]]
         )
 
+    def ahead(self, number: int) -> set[int]:
+        """This transition, and those that follow it without going back."""
+        if number not in self._ahead:
+            self._ahead[number] = _reached([number], self._after)
+        return self._ahead[number]
+
+    def _after(self, number: int) -> list[int]:
+        places = (p for p in self.net.transitions[number].outputs if (number, p) not in self.back_arcs)
+        return [taker for place in places for taker in self.consumers[place]]
+
     def repeated_steps(self, repeats: Mapping[str, int]) -> int:
         """About how many steps the largest nest of repeated loops has, without unfolding it."""
         transitions = self.net.transitions
-
-        def after(number: int) -> list[int]:
-            places = (place for place in transitions[number].outputs if (number, place) not in self.back_arcs)
-            return [taker for place in places for taker in self.consumers[place]]
 
         def before(number: int) -> list[int]:
             places = transitions[number].inputs
@@ -83,11 +90,11 @@ class Structure:
         loops = []
         for number, transition in enumerate(transitions):
             if times := max((repeats.get(branch.id, 0) for branch in transition.branches), default=0):
-                onward = _reached([number], after)
+                onward = self.ahead(number)
                 heads = [
                     n for source, place in self.back_arcs if source in onward for n in self.consumers[place]
                 ]
-                loops.append((_reached(heads, after) & _reached([number], before) - {number}, times))
+                loops.append((_reached(heads, self._after) & _reached([number], before) - {number}, times))
         sizes: list[tuple[set[int], int]] = []
         for body, times in sorted(loops, key=lambda loop: len(loop[0])):
             sizes.append(

@@ -29,7 +29,8 @@ class Token:
     """The condition under which nothing has taken it so far."""
     scopes: tuple[tuple[str, int], ...] = ()
     """The sub-processes that it is in, each with the firing that entered it."""
-    may_loop: bool = False
+    may_loop: frozenset[int] = frozenset()
+    """The repeated transitions that it has passed, each of which lets it go back once."""
     takers: list["Firing"] = field(default_factory=list)
 
 
@@ -59,7 +60,7 @@ class TokenGame:
         self.loops: list[Firing] = []
         """The firings that would start a loop again."""
         self.exact = True
-        self._repeats, self._barred, self.endless = repeats, barred, endless
+        self.repeats, self.barred, self.endless = repeats, barred, endless
         self._visits: Counter[str] = Counter()
         self._live: dict[str, list[Token]] = defaultdict(list)
         self._tried: set[tuple[object, ...]] = set()
@@ -68,7 +69,7 @@ class TokenGame:
         if sum(structure.net.initial.values()) > MOST_STEPS:
             raise TooLargeError
         self.initial = [
-            self._put(place, TRUE, (), False)
+            self._put(place, TRUE, (), frozenset())
             for place, count in structure.net.initial.items()
             for _ in range(count)
         ]
@@ -77,7 +78,9 @@ class TokenGame:
             self._queued.discard(number)
             self._visit(number, structure.net.transitions[number])
 
-    def _put(self, place: str, condition: int, scopes: tuple[tuple[str, int], ...], may_loop: bool) -> Token:
+    def _put(
+        self, place: str, condition: int, scopes: tuple[tuple[str, int], ...], may_loop: frozenset[int]
+    ) -> Token:
         for number in self.structure.consumers[place]:
             if number not in self._queued:
                 self._queued.add(number)
@@ -93,8 +96,8 @@ class TokenGame:
         return token
 
     def _is_barred(self, transition: Transition) -> bool:
-        return transition.on_request in self._barred or any(
-            branch.id in self._barred for branch in transition.branches
+        return transition.on_request in self.barred or any(
+            branch.id in self.barred for branch in transition.branches
         )
 
     def _visit(self, number: int, transition: Transition) -> None:
@@ -108,7 +111,7 @@ class TokenGame:
                     number, reduce(self.conditions.either, (token.remains for token in tokens)), tokens
                 )
             return
-        repeated = next((branch.id for branch in transition.branches if branch.id in self._repeats), None)
+        repeated = next((branch.id for branch in transition.branches if branch.id in self.repeats), None)
         pairings, may_wait = self._pairings(transition)
         may_wait = may_wait or self._has_later_rival(number, transition)
         for tokens in pairings:
@@ -125,7 +128,7 @@ class TokenGame:
                 continue
             # Each time the loop is entered, it is repeated as asked and then left.
             self._visits[repeated] += 1
-            if self._visits[repeated] % (self._repeats[repeated] + 1):
+            if self._visits[repeated] % (self.repeats[repeated] + 1):
                 self._fire(number, enabled, tokens, repeats=True)
 
     def _has_later_rival(self, number: int, transition: Transition) -> bool:
@@ -180,22 +183,31 @@ class TokenGame:
             token.takers.append(firing)
         scopes = tokens[0].scopes[:-1] if transition.closes else tokens[0].scopes
         scopes += ((transition.id, len(self.firings)),) if transition.opens else ()
-        may_loop = repeats or any(token.may_loop for token in tokens)
+        may_loop = frozenset([number] if repeats else ()).union(*(token.may_loop for token in tokens))
         for place, weight in transition.outputs.items():
             goes_back = (number, place) in self.structure.back_arcs
             is_message = place in self.structure.net.messages
             if not goes_back or may_loop:
                 inside = () if is_message else scopes
+                onward = self._after_going_back(may_loop, place) if goes_back else may_loop
                 firing.outputs += [
-                    self._put(place, condition, inside, may_loop and not (goes_back or is_message))
+                    self._put(place, condition, inside, frozenset() if is_message else onward)
                     for _ in range(weight)
                 ]
             elif not is_message:
                 self.loops.append(firing)
                 if self.endless:
                     firing.outputs.append(
-                        self._put(self.structure.net.exits.get(place, END), condition, scopes, False)
+                        self._put(self.structure.net.exits.get(place, END), condition, scopes, frozenset())
                     )
+
+    def _after_going_back(self, may_loop: frozenset[int], place: str) -> frozenset[int]:
+        """A token that repeats an inner loop may still be on the way back of an outer one."""
+        if len(may_loop) == 1:
+            return frozenset()
+        heads = self.structure.consumers[place]
+        outer = frozenset(number for number in may_loop if not self.structure.ahead(number).isdisjoint(heads))
+        return outer if outer != may_loop else frozenset()
 
 
 def _same_scopes(tokens: list[Token]) -> bool:

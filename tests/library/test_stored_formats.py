@@ -56,3 +56,16 @@ def test_a_batch_folder_is_taken_up_again(tmp_path):
         0,
         ["visit.bpmn.json"],
     )
+
+
+@pytest.mark.parametrize("plan", ["plan.json", "replanned.json"])
+def test_plans_keep_the_branches_that_their_release_dealt(tmp_path, plan):
+    """0.2.0 dealt choices in lockstep, and neither the loop nor the event of this model."""
+    shutil.copytree(SECOND / "dealt", tmp_path, dirs_exist_ok=True)
+    inputs = ("loan.bpmn", "-r", "resources.xml")
+    assert run("check", plan, *inputs, cwd=tmp_path).returncode == 0
+    model, resources = tmp_path / "loan.bpmn", tmp_path / "resources.xml"
+    problem = bpmsched.load(model, resources=resources, earlier=tmp_path / plan, now=2)
+    again = bpmsched.solve(problem, threads=1)
+    assert bpmsched.check(again, problem) == []
+    assert {entry.name for entry in again.activities} == set("ALNY")

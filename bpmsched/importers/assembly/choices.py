@@ -17,11 +17,10 @@ def with_branches(model: ProcessDraft) -> Net:
         return net
     places = {place.id: place.name for place in net.places}
     labels = {activity.id: split_label(activity.label)[0] for activity in model.activities}
-    takers = Counter(place for transition in net.transitions for place in transition.inputs)
-    takers.update(place for marking in net.finals[:1] for place in marking)
+    choices = net.choice_places
     transitions = []
     for transition in net.transitions:
-        if (choice := next((place for place in transition.inputs if takers[place] > 1), None)) is not None:
+        if (choice := choices.get(transition.id)) is not None:
             name = labels.get(transition.activity or "", "")
             transition = replace(
                 transition,

@@ -18,6 +18,7 @@ class Flow:
     target: "Node"
     source: Source
     conditional: bool = False
+    condition: str = ""
 
     @property
     def is_default(self) -> bool:
@@ -77,11 +78,8 @@ class Graph:
                 conditional = bool(text_of(condition)) or (
                     condition is not None and bool(origin.element.get("default"))
                 )
-                _connect(
-                    Flow(
-                        key, attribute(flow, "name"), origin, target, source_of(flow, self.file), conditional
-                    )
-                )
+                name, source = attribute(flow, "name"), source_of(flow, self.file)
+                _connect(Flow(key, name, origin, target, source, conditional, text_of(condition)))
             else:
                 self._assume("A flow does not join two nodes of one process, so it is ignored", key, flow)
         for node in nodes:

@@ -1,9 +1,10 @@
 """Finds the cases that the files describe: processes that nobody calls, joined by their messages."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from bpmsched.importers.bpmn.calls import distance, keys_of_call, keys_of_process, names_in_call
+from bpmsched.importers.bpmn.copies import CaseNets
 from bpmsched.importers.bpmn.graph import Graph, Node
 from bpmsched.importers.bpmn.messages import Messages
 from bpmsched.importers.bpmn.roles import Roles
@@ -52,14 +53,25 @@ def read_bpmn(
         entered.append(process)
         return file.graph.processes[process], file.context(process)
 
-    def translate(file: _File, group: list[Element]) -> None:
-        translator, before = Translator(callee, file.model.assumptions), len(entered)
+    def translated(
+        file: _File, group: list[Element], counts: Mapping[Node, int], assumptions: list[Assumption]
+    ) -> Translator:
+        translator = Translator(callee, assumptions, counts)
         for process in group:
             translator.add_process(file.graph.processes[process], file.context(process))
+        return translator
+
+    def translate(file: _File, group: list[Element]) -> None:
+        before = len(entered)
+        translator = translated(file, group, {}, file.model.assumptions)
         calls = {attribute(process, key) for process in set(entered[before:]) for key in ("id", "name")}
-        file.model.processes.append(
-            replace(_draft(file, group, translator), calls=frozenset(map(fold, calls)))
-        )
+        draft = replace(_draft(file, group, translator), calls=frozenset(map(fold, calls)))
+        if translator.cardinalities:
+            nets = CaseNets(
+                translator.cardinalities, lambda counts: translated(file, group, counts, []).net()
+            )
+            draft.net_for = nets.net_for
+        file.model.processes.append(draft)
 
     for file in files:
         _read_the_rest(file)
@@ -137,4 +149,5 @@ def _draft(file: _File, group: list[Element], translator: Translator) -> Process
         source_of(group[0], file.graph.file),
         translator.timers,
         tuple(aliases),
+        variables=translator.variables(),
     )

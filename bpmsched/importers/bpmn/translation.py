@@ -1,9 +1,10 @@
 """Translates the processes of one case into a net."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
+from bpmsched.importers.bpmn.copies import cardinality
 from bpmsched.importers.bpmn.events import reading_of, timer_length
 from bpmsched.importers.bpmn.graph import Node
 from bpmsched.importers.bpmn.kinds import ACTIVITIES, AUTOMATIC
@@ -12,12 +13,14 @@ from bpmsched.importers.bpmn.roles import Roles
 from bpmsched.importers.bpmn.starts import alternatives, entry_nodes
 from bpmsched.importers.bpmn.wiring import Wiring, flows_after, input_places, limit_copies
 from bpmsched.importers.draft import ActivityDraft, Span
-from bpmsched.importers.xml import attribute, child, text_of
+from bpmsched.importers.xml import Element, attribute, child, text_of
+from bpmsched.model.expressions import Expression, uses_of_variables, variables_of
 from bpmsched.model.messages import Assumption, InputError
 from bpmsched.model.net import END, Branch, Net, Place
 from bpmsched.model.values import parse_number
 
 _DEEPEST = 100
+_NO_NUMBER = "A multi-instance activity gives no number, so one copy is planned"
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,12 @@ Callee = Callable[[Node], tuple[list[Node], Context] | None]
 
 
 class Translator:
-    def __init__(self, callee: Callee, assumptions: list[Assumption]) -> None:
+    """`counts` has the numbers of copies that the attributes of a case give."""
+
+    def __init__(self, callee: Callee, assumptions: list[Assumption], counts: Mapping[Node, int]) -> None:
+        self.cardinalities: dict[Node, Expression] = {}
+        """Of the activities whose number of copies may differ from case to case."""
+        self._counts = counts
         self.activities: dict[str, ActivityDraft] = {}
         self.timers: dict[str, Span | None] = {}
         self._callee, self._assumptions = callee, assumptions
@@ -68,7 +76,20 @@ class Translator:
             self._messages,
             self._exits,
             drawn=True,
+            guarded=tuple(self._wiring.guarded.values()),
+            assumptions=tuple(
+                Assumption(_NO_NUMBER, node.name or node.id, node.source)
+                for node in self.cardinalities
+                if node not in self._counts
+            ),
         )
+
+    def variables(self) -> dict[str, list[str]]:
+        found = uses_of_variables(self._wiring.guarded.values())
+        for node, expression in self.cardinalities.items():
+            for name in variables_of(expression):
+                found.setdefault(name, []).append(f'the copies of "{node.name or node.id}"')
+        return found
 
     def _assume(self, text: str, node: Node) -> None:
         self._assumptions.append(Assumption(text, node.name or node.id, node.source))
@@ -224,33 +245,46 @@ class Translator:
         self, node: Node, context: Context, entry: str, outputs: list[str], early: list[str]
     ) -> None:
         key = f"{context.prefix}{node.id}"
-        if child(node.element, "standardLoopCharacteristics") is not None:
+        if (loop := child(node.element, "standardLoopCharacteristics")) is not None:
             again = Branch(node.id, node.name, f"{node.id}.loop", node.name, node.source)
+            self._wiring.guard_loop(again, text_of(loop, "loopCondition"))
             self._add(node, f"{key}.first", [entry], [f"{key}.round", *early])
             self._add(node, f"{key}.again", [f"{key}.looped"], [f"{key}.round"], branches=(again,))
             self._add(node, f"{key}.last", [f"{key}.looped"], outputs)
             self._once(node, context, key, f"{key}.round", [f"{key}.looped"], [])
             return
         marker = child(node.element, "multiInstanceLoopCharacteristics")
-        # Copies are whole, so a comma can only mark thousands.
-        number = re.sub(r",(?=\d{3}\b)", "", text_of(marker, "loopCardinality").strip("=$#{} "))
-        count = parse_number(number) or 0
-        if marker is not None and count < 1:
-            self._assume("A multi-instance activity gives no number, so one copy is planned", node)
+        count = 1 if marker is None else self._copies(node, marker)
+        if count == 0:
+            # No token reaches the activity, but it stays in the net, so that all cases know the same ids.
+            self._add(node, f"{key}.skipped", [entry], [*outputs, *early])
+            entry = f"{key}.never"
         if count < 2:
             self._once(node, context, key, entry, outputs, early)
             return
-        context = replace(context, copies=context.copies * int(count))
+        context = replace(context, copies=context.copies * count)
         limit_copies(node, context.copies)
         in_turn = attribute(marker, "isSequential").lower() in ("true", "1")
         starts: list[str] = []
         ends: list[str] = []
-        for copy in range(int(count)):
+        for copy in range(count):
             starts.append(ends[-1] if in_turn and ends else f"{key}/{copy}.start")
             ends.append(f"{key}/{copy}.end")
             self._once(node, context, f"{key}/{copy}", starts[-1], ends[-1:], [])
         self._add(node, f"{key}.fork", [entry], [*(starts[:1] if in_turn else starts), *early], opens=True)
         self._add(node, f"{key}.join", ends[-1:] if in_turn else ends, outputs, closes=True)
+
+    def _copies(self, node: Node, marker: Element) -> int:
+        # Copies are whole, so a comma can only mark thousands.
+        text = re.sub(r",(?=\d{3}\b)", "", text_of(marker, "loopCardinality").strip("=$#{} "))
+        number = parse_number(text)
+        if number is None and (expression := cardinality(marker)):
+            self.cardinalities[node] = expression
+            return self._counts.get(node, 1)
+        if number is None or number < 1:
+            self._assume(_NO_NUMBER, node)
+            return 1
+        return int(number)
 
     def _once(
         self, node: Node, context: Context, key: str, entry: str, outputs: list[str], early: list[str]

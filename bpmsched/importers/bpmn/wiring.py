@@ -1,10 +1,12 @@
 """Collects the transitions of a net, and wires the splits of flows."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Literal
 
 from bpmsched.importers.bpmn.graph import Flow, Node
 from bpmsched.importers.bpmn.kinds import GATEWAYS
+from bpmsched.importers.expressions import parse_expression
+from bpmsched.model.expressions import Guard, GuardedChoice
 from bpmsched.model.limits import MOST_COPIES
 from bpmsched.model.messages import InputError
 from bpmsched.model.net import Branch, Transition
@@ -49,6 +51,7 @@ def _branch(flow: Flow, inclusive: bool) -> Branch:
 class Wiring:
     def __init__(self) -> None:
         self.transitions: list[Transition] = []
+        self.guarded: dict[str, GuardedChoice] = {}
 
     def add(
         self, node: Node, key: str, inputs: Iterable[str], outputs: Iterable[str], **details: Any
@@ -76,6 +79,8 @@ class Wiring:
                     [place_of(flow, prefix)],
                     branches=(_branch(flow, False),),
                 )
+            if node.kind == "exclusiveGateway":
+                self._guard(node, flows, "first", optional=False)
             return [f"{key}.out"]
         optional = [flow for flow in flows if node.kind in GATEWAYS or flow.conditional or flow.is_default]
         always = [place_of(flow, prefix) for flow in flows if flow not in optional]
@@ -84,13 +89,35 @@ class Wiring:
                 return [place_of(flow, prefix) for flow in flows]
             # Beside a default flow, the others are conditional even where no condition was written.
             optional, always = flows, []
-        self._inclusive(
-            node,
-            prefix,
-            optional,
-            may_skip_all=bool(always) and not any(flow.is_default for flow in optional),
-        )
+        may_skip_all = bool(always) and not any(flow.is_default for flow in optional)
+        self._inclusive(node, prefix, optional, may_skip_all)
+        self._guard(node, optional, "all", optional=may_skip_all)
         return [*always, f"{key}.none0"]
+
+    def _guard(self, node: Node, flows: list[Flow], takes: Literal["first", "all"], optional: bool) -> None:
+        """BPMN ignores a condition on the default flow."""
+        conditions = {flow: flow.condition for flow in flows if flow.condition and not flow.is_default}
+        if conditions and node.id not in self.guarded:
+            guards = tuple(
+                Guard(
+                    flow.id, parse_expression(flow.condition) if flow in conditions else None, flow.is_default
+                )
+                for flow in flows
+            )
+            self.guarded[node.id] = GuardedChoice(
+                node.id, node.name or node.id, guards, takes, optional, node.source
+            )
+
+    def guard_loop(self, again: Branch, condition: str) -> None:
+        if condition:
+            self.guarded[again.choice] = GuardedChoice(
+                again.choice,
+                again.name or again.id,
+                (Guard(again.id, parse_expression(condition)),),
+                takes="all",
+                optional=True,
+                source=again.source,
+            )
 
     def _inclusive(self, node: Node, prefix: str, flows: list[Flow], may_skip_all: bool) -> None:
         """Takes or skips one flow after the other, remembering only whether any was taken."""
@@ -113,6 +140,7 @@ class Wiring:
                     [place_of(flow, prefix), *onward],
                     branches=(_branch(flow, True),),
                     on_request=resort,
+                    beside_others=state == "some",
                 )
                 if not last or state == "some" or may_skip_all:
                     self.add(node, f"{here}.skip", [here], [] if last else [f"{key}.{state}{number + 1}"])

@@ -8,9 +8,11 @@ from itertools import product
 
 from bpmsched.importers.draft import ActivityDraft, ModelDraft, ProcessDraft
 from bpmsched.importers.pnml import woped
+from bpmsched.importers.pnml.guards import guarded_choices
 from bpmsched.importers.pnml.labels import label
 from bpmsched.importers.pnml.timing import Timing, is_silent, weight_of
 from bpmsched.importers.xml import Element, attribute, child, children, local_name, source_of, text_of
+from bpmsched.model.expressions import uses_of_variables
 from bpmsched.model.messages import Assumption, InputError
 from bpmsched.model.net import Marking, Net, Place, Transition
 from bpmsched.model.values import parse_number
@@ -102,8 +104,16 @@ class _NetReader:
             for key, place in self._places.items()
         )
         net = Net(places, transitions, self._marking("initialMarking"), self._finals())
+        net = replace(net, guarded=guarded_choices(net, self._transitions))
         key, source = attribute(self._net, "id") or f"net{number}", source_of(self._net, self._file)
-        return ProcessDraft(key, label(self._net, "name"), net, list(self._activities.values()), source)
+        return ProcessDraft(
+            key,
+            label(self._net, "name"),
+            net,
+            list(self._activities.values()),
+            source,
+            variables=uses_of_variables(net.guarded),
+        )
 
     def _node(self, arc: Element, end: str, prefix: str = "") -> str:
         key = self._key(attribute(arc, end), prefix)

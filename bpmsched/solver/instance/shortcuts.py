@@ -21,6 +21,7 @@ _ALL: frozenset[Shortcut] = frozenset(("bounds", "horizon", "pools", "steps", "t
 _NO_RULES = {
     *("id", "name", "source", "origin", "roles", "attributes", "assumptions", "options", "documents"),
     *("reviewing", "net", "timers", "takes", "repeats", "probabilities", "started", "clock", "process"),
+    "lockstep",
 }
 
 _SOUND_FOR_ALL = {

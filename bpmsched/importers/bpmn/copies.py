@@ -1,0 +1,77 @@
+"""The number of copies of a multi-instance activity, where the attributes of a case give it."""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+
+from bpmsched.importers.bpmn.graph import Node
+from bpmsched.importers.expressions import Unknown, evaluate, parse_expression
+from bpmsched.importers.xml import Element, text_of
+from bpmsched.model.expressions import Expression, Operation, Unreadable, variables_of
+from bpmsched.model.limits import MOST_COPIES
+from bpmsched.model.messages import Assumption, InputError
+from bpmsched.model.named_cases import NamedCase
+from bpmsched.model.names import did_you_mean
+from bpmsched.model.net import Net
+from bpmsched.model.values import parse_number
+
+
+def cardinality(marker: Element) -> Expression | None:
+    """Its loop cardinality, or else the size of the collection that Camunda, Zeebe or Flowable name."""
+    if text := text_of(marker, "loopCardinality"):
+        expression = parse_expression(text)
+        return None if isinstance(expression, Unreadable) else expression
+    for element in marker.iter("{*}*"):
+        for name, value in element.items():
+            if str(name).rpartition("}")[2] in ("collection", "inputCollection"):
+                collection = parse_expression(str(value))
+                return None if isinstance(collection, Unreadable) else Operation("size", (collection,))
+    return None
+
+
+class CaseNets:
+    """Translates a process once for each distinct set of numbers."""
+
+    def __init__(
+        self, cardinalities: Mapping[Node, Expression], translate: Callable[[Mapping[Node, int]], Net]
+    ) -> None:
+        self._cardinalities, self._translate = cardinalities, translate
+        self._nets: dict[object, Net] = {}
+        self._hinted: set[Node] = set()
+
+    def net_for(self, case: NamedCase, assumptions: list[Assumption]) -> Net | None:
+        counts = {
+            node: count
+            for node in self._cardinalities
+            if (count := self._count(node, case, assumptions)) is not None
+        }
+        if not counts:
+            return None
+        if (key := tuple(counts.items())) not in self._nets:
+            try:
+                self._nets[key] = self._translate(counts)
+            except InputError as error:
+                raise InputError(case.source.says(f"in case {case.name}, {error}")) from None
+        return self._nets[key]
+
+    def _count(self, node: Node, case: NamedCase, assumptions: list[Assumption]) -> int | None:
+        expression = self._cardinalities[node]
+        value = evaluate(expression, case.attribute)
+        if isinstance(value, Unknown) and value.missing:
+            if node not in self._hinted:
+                self._hinted.add(node)
+                hint = did_you_mean(value.missing, case.attributes)
+                subject = f'"{value.missing}" for {node.label}, first in case {case.name}'
+                subject += f" ({hint})" if hint.endswith("?") else ""
+                text = "A case lacks the attribute that gives a number of copies"
+                assumptions.append(Assumption(text, subject, case.source))
+            return None
+        number = parse_number(value) if isinstance(value, str) else value
+        if isinstance(number, Fraction) and number.denominator == 1 and 0 <= number <= MOST_COPIES:
+            return int(number)
+        read = " and ".join(f'{name} "{case.attribute(name) or ""}"' for name in variables_of(expression))
+        raise InputError(
+            case.source.says(
+                f"in case {case.name}, {read or 'the model'} gives no number of copies for {node.label}. "
+                f"Make it a whole number from 0 to {MOST_COPIES:,}."
+            )
+        )

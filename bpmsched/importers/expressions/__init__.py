@@ -1,0 +1,6 @@
+"""The common subset of JUEL, FEEL, Python, JavaScript, Java and XPath in which models state conditions."""
+
+from bpmsched.importers.expressions.evaluation import Unknown, evaluate, truth_of
+from bpmsched.importers.expressions.parsing import parse_expression
+
+__all__ = ["Unknown", "evaluate", "parse_expression", "truth_of"]

@@ -1,0 +1,142 @@
+"""Gives each case of a process its net, with the choices settled that are not left to the solver."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from bpmsched.model.cases import CaseNet
+from bpmsched.model.messages import Assumption, InputError
+from bpmsched.model.problem import Problem, Process
+from bpmsched.unfolding.attempts import Attempts, too_large
+from bpmsched.unfolding.choosing import Chooser
+from bpmsched.unfolding.conditions import TooLargeError
+from bpmsched.unfolding.dealing import Dealer, Hand
+from bpmsched.unfolding.decisions import Decider, Demands
+from bpmsched.unfolding.findings import avoided_branches, unasked_events
+from bpmsched.unfolding.lockstep import Lockstep
+from bpmsched.unfolding.remarks import Remarks
+from bpmsched.unfolding.shares import chances_of
+from bpmsched.unfolding.variants import Variants
+
+
+class Router:
+    """Data comes before probabilities and `--branches`. Cases that decide alike share the work."""
+
+    def __init__(self, process: Process, problem: Problem, assumptions: list[Assumption]) -> None:
+        self._process, self._problem, self._assumptions = process, problem, assumptions
+        self._decider, self._remarks = Decider(process, problem.columns), Remarks()
+        self._branches = {branch.id: branch for branch in process.net.branches}
+        self._likely = problem.options.branches in (None, "likely") and bool(process.probabilities)
+        deals = self._likely and not problem.lockstep
+        chances = chances_of(process.net, process.probabilities) if deals else {}
+        self._dealer = Dealer(chances, assumptions) if chances else None
+        self._dealt = {key for key, _ in chances}
+        self._likely_events = {
+            key for (key, _), chance in chances.items() if chance and self._branches[key].on_request
+        }
+        self._by_attribute = {take.branch for take in process.takes if take.attribute}
+        self._unfolded: dict[object, Variants | CaseNet] = {}
+        self._starts: dict[tuple[Variants, Demands], tuple[Chooser, set[str]]] = {}
+        self._explained: set[object] = set()
+        self._locksteps: dict[Chooser, Lockstep] = {}
+
+    def nets(self) -> Iterator[tuple[int, CaseNet]]:
+        """With the number of each case that is not cancelled."""
+        for instance in range(1, self._process.instances + 1):
+            if not ((named := self._process.named_case(instance)) and named.cancelled):
+                try:
+                    yield instance, self._net(instance)
+                except TooLargeError:
+                    raise too_large(self._process) from None
+        self._assumptions += self._remarks.assumptions()
+
+    def _net(self, instance: int) -> CaseNet:
+        demands, started = self._decider.demands(instance), self._process.started.get(instance, {})
+        phrase = self._problem.case_phrase(self._process, instance)
+        variants = self._unfold(instance, demands, frozenset(demands.pinned))
+        if isinstance(variants, CaseNet):
+            return self._sequence(instance, demands, variants)
+        if (variants, demands) not in self._starts:
+            self._starts[variants, demands] = self._start(variants, demands)
+        chooser, settled = self._starts[variants, demands]
+        chooser.runs.conditions.make_room()
+        if self._dealer:
+            hand = self._dealer.deal(variants, Hand(chooser, demands, set(settled)), started)
+            chooser, allowed = hand.chooser, hand.allowed
+            narrowed = chooser.meeting(demands, hand.started)
+        else:
+            narrowed = chooser.meeting(demands, started)
+            allowed = self._by_mode(chooser, narrowed.allowed, demands, started)
+        self._remarks.note(phrase, demands, chooser, narrowed, allowed)
+        return chooser.runs.net(allowed)
+
+    def _by_mode(self, chooser: Chooser, allowed: int, demands: Demands, started: Mapping[str, int]) -> int:
+        if self._problem.options.branches == "longest":
+            return chooser.longest(allowed)
+        if not (self._likely and self._problem.lockstep):
+            return allowed
+        lockstep = self._locksteps.setdefault(chooser, Lockstep(chooser))
+        if self._problem.lockstep == "planning":
+            dealt = lockstep.deal(chooser.meeting(demands, {}).allowed, demands.pinned)
+            dealt, lacking = chooser.having_started(dealt, started)
+            if not lacking:
+                return dealt
+        return lockstep.deal(allowed, demands.pinned)
+
+    def _unfold(self, instance: int, demands: Demands, pinned: frozenset[str]) -> Variants | CaseNet:
+        process, named = self._process, self._process.named_case(instance)
+        net = named.net if named and named.net else process.net
+        initial = net.initial_by_instance.get(instance, net.initial)
+        decided = (key for decision in demands.decisions for key in decision.taken)
+        events = frozenset(
+            self._likely_events.union(key for key in decided if self._branches[key].on_request)
+        )
+        if (key := (id(net), tuple(initial.items()), pinned, events)) not in self._unfolded:
+            self._assumptions += net.assumptions
+            found = Attempts(replace(process, net=net), initial, pinned, events, self._assumptions).result()
+            self._unfolded[key] = found if isinstance(found, CaseNet) else Variants(found)
+        return self._unfolded[key]
+
+    def _sequence(self, instance: int, demands: Demands, usual: CaseNet) -> CaseNet:
+        """Where only one firing sequence can be found, the branches that data names are pinned."""
+        decided = frozenset(demands.pinned).union(*(decision.taken for decision in demands.decisions))
+        try:
+            found = self._unfold(instance, demands, decided)
+        except InputError:
+            found = usual
+        net = found if isinstance(found, CaseNet) else usual
+        if demands.decisions:
+            taken = {branch.id for step in net.steps for branch in step.branches}
+            self._remarks.note_sequence(self._problem.case_phrase(self._process, instance), demands, taken)
+        return net
+
+    def _start(self, variants: Variants, demands: Demands) -> tuple[Chooser, set[str]]:
+        """The runs with the loops that data asks for, and the branches that probabilities have no say on."""
+        chooser = self._with_decided_loops(variants, demands)
+        settled = {*self._process.repeats, *demands.pinned}
+        for decision in demands.decisions:
+            settled |= decision.taken | decision.barred
+        if (key := (chooser, frozenset(settled & chooser.runs.loops))) not in self._explained:
+            self._explained.add(key)
+            explained = settled | self._dealt | self._by_attribute
+            self._assumptions += avoided_branches(chooser.runs, explained)
+            self._assumptions += unasked_events(chooser.runs, explained)
+        pinned = {self._branches[key].choice for key in demands.pinned if not self._branches[key].inclusive}
+        settled.update(key for key, branch in self._branches.items() if branch.choice in pinned)
+        return chooser, settled
+
+    def _with_decided_loops(self, variants: Variants, demands: Demands) -> Chooser:
+        """To take a branch that leads back is to repeat its loop once. Only a column overrules `<repeat>`."""
+        columns = [decision for decision in demands.decisions if decision.origin == "column"]
+        left = {key: 0 for decision in columns for key in decision.barred}
+        chooser = variants.changing(variants.usual, left) or variants.usual
+        wanted = [
+            key
+            for decision in demands.decisions
+            for key in sorted(decision.taken)
+            if decision.origin == "column" or key not in self._process.repeats
+        ]
+        # A loop on the way back of another shows only once that one is repeated.
+        while loops := [k for k in wanted if k in chooser.runs.loops and k not in chooser.runs.game.repeats]:
+            wanted.remove(loops[0])
+            chooser = variants.changing(chooser, {loops[0]: 1}) or chooser
+        return chooser

@@ -1,0 +1,1 @@
+<resources><process instances="10"><branch flow="xor1_L" probability="0.3"/><branch flow="xor4_Y" probability="0.7"/><branch flow="xor3_R" probability="0.3"/><branch flow="e" probability="0.1"/></process></resources>
