@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from bpmsched.importers.spreadsheets.frames import frame_of
 from bpmsched.mining.objects import PM4PY_MODELS, as_file, kind_of
 from bpmsched.model import plan as model
 from bpmsched.model.collecting import rare_collections
+from bpmsched.model.digest import digest_of
 from bpmsched.model.messages import InputError
 from bpmsched.model.options import Options
 from bpmsched.model.plan import Progress
@@ -99,7 +101,8 @@ def solve(
 
 def check(plan: Plan | AnyPath, problem: Problem) -> list[str]:
     """One sentence for each rule that the plan breaks. A file may be JSON, CSV or XLSX."""
-    return broken_rules(plan if isinstance(plan, model.Plan) else _stored(plan, problem), problem)
+    found = _fitted(plan, problem) if isinstance(plan, model.Plan) else _stored(plan, problem)
+    return broken_rules(found, problem)
 
 
 def export(
@@ -117,18 +120,27 @@ def export(
     and `calendar_of` names the one resource whose work goes into an iCalendar file. `colour_by` names the
     attribute of the cases that colours the bars of a chart.
     """
+    shown: model.Plan
     if not isinstance(plan, model.Plan):
         check_target(Path(path), [file := Path(plan)])
         problem = dealt_as_in(stored := _stored(file, problem), problem)
-        checked, broken = reviewed(stored, problem)
+        shown, broken = reviewed(stored, problem)
         if broken:
             raise InputError(*(f"{file}: {sentence}" for sentence in broken))
-        plan = handed_out(checked, problem)
-    elif (
-        plan.activities and not format_of(Path(path)).takes_drafts and (broken := broken_rules(plan, problem))
-    ):
-        raise InputError(*broken)
-    return write_plan(plan, problem, Path(path), Wishes(semicolons, calendar_of, colour_by))
+    else:
+        shown, is_checked = _fitted(plan, problem), not format_of(Path(path)).takes_drafts
+        if shown.activities and is_checked and (broken := broken_rules(shown, problem)):
+            raise InputError(*broken)
+    return write_plan(shown, problem, Path(path), Wishes(semicolons, calendar_of, colour_by))
+
+
+def _fitted(plan: model.Plan, problem: Problem) -> model.Plan:
+    """Beside a changed problem, cases are found by name, and their lateness is worked out again."""
+    if not plan.digest or plan.digest == digest_of(problem):
+        return plan
+    if any(process.named_cases for process in problem.processes):
+        plan = plan_for(plan, problem, "the plan")
+    return replace(plan, cases=())
 
 
 def _stored(path: AnyPath, problem: Problem) -> model.Plan:

@@ -36,14 +36,14 @@ class Format:
 
 
 FORMATS = {
-    ".json": Format("json_file", explains=True, takes_drafts=True, seconds=(0, 15e-6, 0)),
+    ".json": Format("json_file", explains=True, takes_drafts=True, seconds=(0, 20e-6, 0)),
     ".csv": Format("csv_file", ("semicolons",), takes_drafts=True, seconds=(0, 25e-6, 0)),
-    ".xlsx": Format("workbooks.plan", ("colour_by",), seconds=(0.1, 250e-6, 0)),
+    ".xlsx": Format("workbooks.plan", ("colour_by",), seconds=(0.1, 300e-6, 0)),
     ".bpmn": Format("bpmn", ("document",), takes_drafts=True, seconds=(0, 90e-6, 400e-6)),
     ".html": Format("report", ("colour_by",), explains=True, seconds=(0.1, 90e-6, 100e-6)),
     ".svg": Format("svg_file", ("colour_by",)),
     ".png": Format("png_file", ("colour_by",), seconds=(0.8, 90e-6, 0)),
-    ".pdf": Format("pdf_file", ("colour_by",), seconds=(0.8, 150e-6, 0)),
+    ".pdf": Format("pdf_file", ("colour_by",), seconds=(0.8, 200e-6, 0)),
     ".ics": Format("ics_file", ("calendar_of",), needs_dates=True),
     ".xml": Format("project", needs_dates=True, seconds=(0, 200e-6, 0)),
     ".xes": Format("xes_file", needs_dates=True, seconds=(0, 90e-6, 0)),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from bpmsched.checker import check_plan, measured
 from bpmsched.exporters.waiting import NO_SHORTAGE, OFF_SHIFT, Cause, waiting_times
-from bpmsched.exporters.words import case_names, elapsed, moment, resource_names
+from bpmsched.exporters.words import case_names, due_moment, elapsed, moment, resource_names
 from bpmsched.model.plan import Plan, PlannedCase
 from bpmsched.model.problem import Problem
 from bpmsched.unfolding import unfolded
@@ -28,11 +28,29 @@ class CaseResult(NamedTuple):
 
 
 def with_cases(plan: Plan, problem: Problem) -> Plan:
-    """A plan that was built by hand gets the names and the list of its cases, if it is valid."""
-    if plan.cases or not plan.activities or check_plan(plan, problem, unfolded(problem)):
+    """A plan that a program has built or changed gets the names and the list of its cases, if it is valid."""
+    if (
+        not plan.activities
+        or _cases_fit_entries(plan, problem)
+        or check_plan(plan, problem, unfolded(problem))
+    ):
         return plan
     whole = measured(plan, problem, unfolded(problem))
     return replace(plan, activities=whole.activities, cases=whole.cases)
+
+
+def _cases_fit_entries(plan: Plan, problem: Problem) -> bool:
+    spans: dict[tuple[str, int], tuple[int, int]] = {}
+    for entry in plan.activities:
+        start, end = spans.get(key := (entry.process, entry.instance), (entry.start, entry.end))
+        spans[key] = (min(start, entry.start), max(end, entry.end))
+    listed = {(case.process, case.instance): case for case in plan.cases if case.start is not None}
+    # Only a timer can make a case end after its last activity.
+    timed = {process.id for process in problem.processes if process.timers}
+    return spans.keys() == listed.keys() and all(
+        listed[key].start == start and (listed[key].end >= end if key[0] in timed else listed[key].end == end)
+        for key, (start, end) in spans.items()
+    )
 
 
 def case_results(plan: Plan, problem: Problem) -> list[CaseResult]:
@@ -66,7 +84,7 @@ def late_cells(plan: Plan, result: CaseResult) -> tuple[str, ...]:
     longest = f"{result.cause} ({elapsed(plan, result.cause_time)})"
     return (
         result.name,
-        moment(plan, case.end - case.late),
+        due_moment(plan, case.end - case.late),
         moment(plan, case.end),
         elapsed(plan, case.late),
         elapsed(plan, result.waited),

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from datetime import timedelta
 
 from bpmsched.model.clock import SECONDS, Clock
 from bpmsched.model.messages import InputError, listing
@@ -147,6 +148,14 @@ def moment(plan: Plan, time: int) -> str:
     if plan.clock is None:
         return str(time)
     return plan.clock.at(time).strftime("%a %Y-%m-%d %H:%M" + ":%S" * (plan.clock.unit == "second"))
+
+
+def due_moment(plan: Plan, time: int) -> str:
+    """Midnight is named by the day that it ends, which is the date that the user wrote."""
+    text = moment(plan, time)
+    if plan.clock and time > 0 and text.rpartition(" ")[2] in ("00:00", "00:00:00"):
+        return f"{plan.clock.at(time).date() - timedelta(days=1):%a %Y-%m-%d} 24:00"
+    return text
 
 
 def period(plan: Plan, start: int, end: int) -> str:

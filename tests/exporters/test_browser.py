@@ -72,6 +72,23 @@ def test_awkward_labels_stay_text(tmp_path, awkward_plan):
         assert page.locator("img, r").count() == 0
 
 
+def test_a_late_case_is_shown_alone_with_its_marks(tmp_path, order_plan):
+    with report(order_plan, tmp_path) as page:
+        assert page.inner_text(".lead") == "1 of 3 cases are on time, and 2 are late."
+        assert page.locator("#late a").all_text_contents() == ["<b>", "=1+1"]
+        assert page.locator("#chart text.case").all_text_contents() == ["0017", "=1+1", "<b>"]
+        assert "05 Jan 08:00" in page.locator("#chart text.tick").all_text_contents()
+        for kind in ("fold", "late", "release", "due", "missed"):
+            assert page.locator(f"#chart path.{kind}").count() == 1
+        page.check("#late-only")
+        assert page.inner_text("#count") == "2 of 3 activities"
+        page.locator("#late a").first.click()
+        assert page.locator("#chart text.case").all_text_contents() == ["<b>"]
+        page.locator("#chart rect.bar").hover()
+        assert "Due Mon 2027-01-04 24:00, late by 11 h" in page.inner_text("#tip")
+        assert page.locator("b").count() == 0
+
+
 def test_without_a_plan_the_report_shows_the_conflict(tmp_path):
     problem = bpmsched.load(CASES / "flow/one-lane.bpmn", resources=CASES / "flow/four-eyes.xml")
     plan = bpmsched.solve(problem, time_limit=120)

@@ -26,6 +26,9 @@ def round_step(clock: Clock | None, span: int, most: int) -> int:
 def ticks(clock: Clock | None, timeline: Timeline, most: int) -> list[tuple[float, str]]:
     """About so many round times, each with its label. The first one of a day names that day."""
     step = round_step(clock, ceil(timeline.length), most)
+    if clock and timeline.folds and step * SECONDS[clock.unit] == SECONDS["day"] // 2:
+        # Noon alone would be left of each day.
+        step *= 2
     if clock is None:
         return [
             (time, str(time)) for time in range(-(-timeline.start // step) * step, timeline.end + 1, step)

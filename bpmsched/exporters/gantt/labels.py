@@ -20,9 +20,7 @@ def bar_label(case: str, activity: str, bar: Rectangle) -> list[Text]:
         return []
     x, middle, first = bar.x + 1.5, bar.y + bar.height / 2, case or activity
     if _letters(bar.width, FONT) < cell_len(first) and bar.height > 1.5 * bar.width:
-        size, lines = _lines(first, int(bar.height), 1, keep_end=bool(case))
-        x, y = bar.x + bar.width / 2 + 3, bar.y + bar.height - 2
-        return [Text(x, y, line, size, upright=True) for line in lines]
+        return _upright(case, activity, bar)
     size, lines = _lines(first, int(bar.width), 2, keep_end=bool(case))
     below = _cut(activity, _letters(bar.width, size)) if case and len(lines) == 1 else ""
     if below:
@@ -32,6 +30,18 @@ def bar_label(case: str, activity: str, bar: Rectangle) -> list[Text]:
         ]
     top = middle + 3 if len(lines) == 1 else middle - 1
     return [Text(x, top + nth * size, line, size) for nth, line in enumerate(lines)]
+
+
+def _upright(case: str, activity: str, bar: Rectangle) -> list[Text]:
+    size, lines = _lines(case or activity, int(bar.height), 1, keep_end=bool(case))
+    middle, y = bar.x + bar.width / 2, bar.y + bar.height - 2
+    beside = _cut(activity, _letters(bar.height, _SMALL_FONT)) if case and lines else ""
+    if beside and bar.width >= size + _SMALL_FONT - 2:
+        return [
+            Text(middle, y, lines[0], size, upright=True),
+            Text(middle + _SMALL_FONT - 0.5, y, beside, _SMALL_FONT, colour=_SECOND_LINE, upright=True),
+        ]
+    return [Text(middle + 3, y, line, size, upright=True) for line in lines]
 
 
 def mark_label(names: list[str], pixels: float) -> str:

@@ -12,7 +12,8 @@ from bpmsched.exporters.gantt.drawing import LETTER, MARGIN, WIDTH, Drawing, Pol
 from bpmsched.exporters.gantt.folding import Timeline
 from bpmsched.exporters.gantt.labels import FONT, bar_label, mark_label
 from bpmsched.exporters.gantt.rows import Bar, Mark, Row
-from bpmsched.exporters.words import clipped, moment, period
+from bpmsched.exporters.words import clipped, due_moment, elapsed, moment, period
+from bpmsched.model.plan import Plan
 
 TOP = 82
 ROW = 28
@@ -20,7 +21,6 @@ GRID = "#dde2e8"
 
 _FOLD = "#c3cad3"
 _MOST_WIDTH = 3 * WIDTH
-_MARK_WORDS = {"release": "released", "due": "due", "missed": "due, and late"}
 
 
 def picture(chart: Chart, tips: bool = False) -> Drawing:
@@ -130,7 +130,7 @@ class Painter:
                 (chart.plan.cases[mark.case].process, chart.plan.cases[mark.case].instance) for mark in group
             ]
             tip = "\n".join(
-                f"{chart.names[case]}: {_MARK_WORDS[mark.kind]} {moment(chart.plan, mark.time)}"
+                f"{chart.names[case]}: {_mark_phrase(chart.plan, mark)}"
                 for case, mark in zip(cases, group, strict=True)
                 if self._tips
             )
@@ -170,6 +170,13 @@ class Painter:
             self._page.texts.append(Text(x + 21, top + 10, text, 10, colour=MUTED))
             x += width
         return top + 12
+
+
+def _mark_phrase(plan: Plan, mark: Mark) -> str:
+    if mark.kind == "release":
+        return f"released {moment(plan, mark.time)}"
+    late = plan.cases[mark.case].late
+    return f"due {due_moment(plan, mark.time)}, {f'late by {elapsed(plan, late)}' if late else 'on time'}"
 
 
 def _sign(kind: str, x: float, y: float) -> Polygon:

@@ -6,7 +6,7 @@ from bpmsched.exporters.gantt.colours import colours
 from bpmsched.exporters.gantt.folding import whole_timeline
 from bpmsched.exporters.gantt.rows import Row, is_staffed, mark_rows, rows_by_case, rows_by_resource
 from bpmsched.exporters.usage import hosts
-from bpmsched.exporters.words import case_names, case_tags, elapsed, resource_names
+from bpmsched.exporters.words import case_names, case_tags, due_moment, elapsed, resource_names
 from bpmsched.model.calendars import Interval
 from bpmsched.model.clock import SECONDS
 from bpmsched.model.plan import Plan
@@ -55,6 +55,7 @@ def _cases(plan: Plan, problem: Problem) -> list[dict[str, object]]:
             "name": names[case.process, case.instance],
             "tag": tags[case.process, case.instance],
             "due": case.due,
+            "dueAt": "" if case.due is None else due_moment(plan, case.due),
             "end": case.end,
             "late": elapsed(plan, case.late) if case.late else "",
         }

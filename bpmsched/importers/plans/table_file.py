@@ -16,7 +16,7 @@ from bpmsched.model.messages import Assumption, InputError, sentences
 from bpmsched.model.names import fold
 from bpmsched.model.options import Options
 from bpmsched.model.plan import Entry, Plan
-from bpmsched.model.problem import Problem
+from bpmsched.model.problem import Problem, Process
 from bpmsched.model.time_off import time_off
 from bpmsched.model.values import parse_number
 
@@ -106,16 +106,12 @@ class PlanTable:
 
 def _with_pauses(entries: list[Entry], problem: Problem, clock: Clock | None) -> list[Entry]:
     """An activity that may pause, and was moved, pauses whenever one of its resources is away."""
-    pausable = {
-        (process.id, key)
-        for process in problem.processes
-        for key, each in process.activities.items()
-        if each.pausable
-    }
+    processes = {process.id: process for process in problem.processes}
     moved = {
         index: entry
         for index, entry in enumerate(entries)
-        if (entry.process, entry.activity) in pausable
+        if entry.process in processes
+        and _may_pause(entry, processes[entry.process])
         and (
             not entry.stretches or (entry.stretches[0][0], entry.stretches[-1][1]) != (entry.start, entry.end)
         )
@@ -131,6 +127,11 @@ def _with_pauses(entries: list[Entry], problem: Problem, clock: Clock | None) ->
         stretches = tuple(outside([(0, entry.start), *gaps], entry.end)) if gaps else ()
         entries[index] = replace(entry, stretches=stretches)
     return entries
+
+
+def _may_pause(entry: Entry, process: Process) -> bool:
+    activity, named = process.activities.get(entry.activity), process.named_case(entry.instance)
+    return bool((activity and activity.pausable) or (named and entry.activity in named.pausing))
 
 
 def _recorded_options(sheets: list[Sheet]) -> Options:

@@ -84,7 +84,8 @@ function drawGantt(plan, timeline, time, rows, { width, height, left, top, scale
     if (gaps.length) svgElement(off, "path", { class: "off", d: gaps.map((gap) => box(...gap, y, ROW)).join("") });
     if (!n || row.label !== rows[first + n - 1].label) {
       svgElement(grid, "path", { class: "grid", d: `M0 ${y}H${width}` });
-      svgElement(marks, "text", { class: "row", x: 8, y: y + 19 }, clipped(row.label, LABELS - 28));
+      const kind = row.marks.length && !byCase ? "mark-row" : "row";
+      svgElement(marks, "text", { class: kind, x: 8, y: y + 19 }, clipped(row.label, LABELS - 28));
     }
     for (const bar of row.bars) if (inView(bar)) drawBar(bar, y);
     drawMarks(row, y);

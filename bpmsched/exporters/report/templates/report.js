@@ -66,10 +66,7 @@ function listMore() {
   byId("rest").firstChild.textContent = `${shown.length - listed} more are not listed.`;
 }
 
-function dueText({ due, late }) {
-  if (due === null) return "";
-  return `Due ${time.show(due)}, ${late ? `late by ${late}` : "on time"}`;
-}
+const dueText = ({ dueAt, late }) => dueAt && `Due ${dueAt}, ${late ? `late by ${late}` : "on time"}`;
 
 function barText(bar) {
   if (!bar) return "";

@@ -49,7 +49,8 @@ function timeOf(clock, timeline) {
     // The first tick of a day names that day. It pushes aside one that is too near, as does the end of a fold.
     ticks(from, to, leastUnits) {
       const least = Math.max(1, leastUnits) * clock.seconds;
-      const step = ROUND_SECONDS.find((each) => each >= least) ?? WEEK * roundUp(least / WEEK);
+      let step = ROUND_SECONDS.find((each) => each >= least) ?? WEEK * roundUp(least / WEEK);
+      if (step === DAY / 2 && timeline.folds.length) step = DAY;
       const found = [], resumptions = new Set(timeline.folds.map(([, end]) => end));
       for (const [units, wall] of roundMoments(from, to, step)) {
         const { weekday, date, year, time } = parts(wall), last = found.at(-1), namesDay = date !== last?.date;
