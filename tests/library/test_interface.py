@@ -19,7 +19,8 @@ PARAMETERS = {
 FIELDS = {
     "Plan": "status makespan lower_bound objectives proved activities branches "
     "left_out assumptions conflict options clock interrupted digest cases",
-    "Entry": "process instance activity name occurrence start end resources stock held stretches critical case",
+    "Entry": "process instance activity name occurrence start end "
+    "resources stock held stretches critical case",
     "Progress": "objective best bound seconds",
 }
 BUILDER = {
