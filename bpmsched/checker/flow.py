@@ -98,7 +98,7 @@ class _Replayer:
         if step.activity is not None:
             records, nth = self._records.get(step.activity, []), state.used.get(step.activity, 0)
             record, faults = records[nth] if nth < len(records) else None, []
-            name = self._case.case.process.activities[step.activity].name
+            name = self._case.case.activities[step.activity].name
             if record is None:
                 faults.append(f'"{name}"{self._case.where} is missing.')
             else:

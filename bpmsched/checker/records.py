@@ -32,37 +32,37 @@ class Record:
 @dataclass(eq=False)
 class CaseRecord:
     case: Case
+    phrase: str
+    """Such as `case A-17`."""
     where: str
     records: list[Record] = field(default_factory=list)
     end: int = 0
     silent: list[Firing] = field(default_factory=list)
 
     def __str__(self) -> str:
-        return f'case {self.case.instance} of "{self.case.process.name}"'
+        return self.phrase
 
 
 def match_entries(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[list[CaseRecord], list[str]]:
-    several = len(unfolding.cases) > 1
-    cases = {
-        (case.process.id, case.instance): CaseRecord(
-            case, f' in case {case.instance} of "{case.process.name}"' * several
+    cases: dict[tuple[str, int], CaseRecord] = {}
+    for each in unfolding.cases:
+        phrase = problem.case_phrase(each.process, each.instance)
+        is_the_only_one = len(unfolding.cases) == 1 and not each.process.named_cases
+        cases[each.process.id, each.instance] = CaseRecord(
+            each, phrase, "" if is_the_only_one else f" in {phrase}"
         )
-        for case in unfolding.cases
-    }
     known = {resource.id for resource in problem.resources}
     started = {_essence(entry) for entry in problem.earlier if entry.start < problem.now}
     broken, seen = [], set()
     for index, entry in enumerate(plan.activities):
         case = cases.get((entry.process, entry.instance))
         if case is None:
-            broken.append(
-                f'"{entry.name}" belongs to case {entry.instance} of "{entry.process}", which does not exist.'
-            )
+            broken.append(_without_case(entry, problem))
             continue
-        activities = case.case.process.activities
+        activities = case.case.activities
         if entry.activity not in activities:
             broken.append(
-                f'"{entry.activity}" is no activity of "{entry.process}". '
+                f'"{entry.activity}"{case.where} is no activity of "{entry.process}". '
                 f"{did_you_mean(entry.activity, activities)}"
             )
             continue
@@ -82,6 +82,15 @@ def match_entries(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[l
         case.records.append(record)
         case.end = max(case.end, entry.end)
     return list(cases.values()), broken
+
+
+def _without_case(entry: Entry, problem: Problem) -> str:
+    for process in problem.processes:
+        if process.id == entry.process and process.named_case(entry.instance):
+            phrase = problem.case_phrase(process, entry.instance)
+            return f'"{entry.name}" belongs to {phrase}, which is cancelled.'
+    name = entry.case or entry.instance
+    return f'"{entry.name}" belongs to case {name} of "{entry.process}", which does not exist.'
 
 
 def _essence(entry: Entry) -> tuple[object, ...]:

@@ -56,11 +56,22 @@ def true_values(cases: list[CaseRecord], problem: Problem) -> dict[str, float]:
     for process in problem.processes:
         for due in process.dues:
             dues[process.id, due.instance].append(due)
-    late: dict[Fraction, int] = defaultdict(int)
+    # Each sum is kept by weight, since fractions add slowly.
+    sums: dict[str, Counter[Fraction]] = {
+        name: Counter() for name in ("tardiness", "late", "flowtime", "wip")
+    }
     for case in cases:
-        for instance in (None, case.case.instance):
-            for due in dues.get((case.case.process.id, instance), ()):
-                late[due.weight] += max(0, case.end - due.time)
+        owner, weight = case.case.process.id, case.case.weight
+        own = [*dues.get((owner, None), ()), *dues.get((owner, case.case.instance), ())]
+        for due in own:
+            sums["tardiness"][due.weight] += max(0, case.end - due.time)
+        earliest = min((due.time for due in own), default=case.end)
+        if case.end > earliest:
+            sums["late"][max(due.weight for due in own if due.time == earliest)] += 1
+        sums["flowtime"][weight] += max(0, case.end - case.case.release)
+        sums["wip"][weight] += case.end - min(
+            (record.entry.start for record in case.records), default=case.end
+        )
     done = Counter((record.entry.process, record.entry.activity) for record in records)
     activities = {process.id: process.activities for process in problem.processes}
     fees = sum(count * activities[process][key].cost for (process, key), count in done.items())
@@ -68,7 +79,7 @@ def true_values(cases: list[CaseRecord], problem: Problem) -> dict[str, float]:
         "makespan": max((case.end for case in cases), default=0),
         "completion": sum(case.end for case in cases),
         "cost": float(sum(rates[name] * worked for name, worked in loads.items()) + fees),
-        "tardiness": float(sum(weight * time for weight, time in late.items())),
+        **{name: float(sum(weight * amount for weight, amount in own.items())) for name, own in sums.items()},
         "balance": max(loads.values(), default=0),
         "resources": len(loads),
     }

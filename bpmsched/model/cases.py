@@ -137,6 +137,16 @@ class Unfolding:
     """Without those that are cancelled."""
     assumptions: tuple[Assumption, ...] = ()
 
+    @cached_property
+    def tailored_activities(self) -> list[tuple[Case, Activity]]:
+        """Those that differ from their process's, each once, with the first case that has it."""
+        found: dict[int, tuple[Case, Activity]] = {}
+        for case in self.cases:
+            for key, activity in (case.tailored or {}).items():
+                if activity is not case.process.activities[key]:
+                    found.setdefault(id(activity), (case, activity))
+        return list(found.values())
+
 
 @dataclass(frozen=True)
 class Firing:

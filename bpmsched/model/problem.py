@@ -25,7 +25,17 @@ from bpmsched.model.rules import (
     Take,
 )
 
-OBJECTIVES = ("makespan", "completion", "cost", "tardiness", "balance", "resources")
+OBJECTIVES = (
+    "makespan",
+    "completion",
+    "cost",
+    "tardiness",
+    "flowtime",
+    "late",
+    "wip",
+    "balance",
+    "resources",
+)
 BRANCH_MODES = ("fastest", "likely", "longest")
 
 Aggregate = Literal["max", "min", "mean"]

@@ -1,22 +1,32 @@
-"""Compares us with CP-SAT on random problems: `python -m tests.support.compare FIRST LAST`."""
+"""Compares us with CP-SAT on random problems: `python -m tests.support.compare FIRST LAST [--named]`."""
 
 import sys
 
+from bpmsched.model.messages import InputError
 from bpmsched.solver.core import IS_COMPILED
 from bpmsched.unfolding import unfolded
 from tests.support.building import solve_on
 from tests.support.cpsat import optimum
-from tests.support.random_problems import has_long_horizon, random_problem
+from tests.support.random_problems import has_long_horizon, named_problem, random_problem
 
 
-def compare(seed):
+def compare(seed, named=False):
     """Whether the problem has a plan."""
-    problem = random_problem(seed)
+    problem = named_problem(seed) if named else random_problem(seed)
     expected = optimum(problem, unfolded(problem))
-    ways = [("difference", False), (None, True)] + [("grid", False)] * (not has_long_horizon(seed))
+    ways = [("difference", False), (None, True)]
+    # Without a first plan, shifts make the horizon weeks long, which sums over a grid take long to count.
+    if not (has_long_horizon(seed) or (problem.clock and (named or "wip" in problem.objectives))):
+        ways.append(("grid", False))
     # The ways without shortcuts do not use the core, so one run of them is enough.
     for way in ways if IS_COMPILED else [(None, True)]:
-        plan = solve_on(problem, *way)
+        try:
+            plan = solve_on(problem, *way)
+        except InputError as error:
+            # Too few resources match some case.
+            if expected is None and "with the language" in str(error):
+                return False
+            raise
         assert (plan.status, plan.objectives) == (
             ("optimal", expected) if expected else ("infeasible", {})
         ), (way, plan.status, plan.objectives, expected)
@@ -26,10 +36,10 @@ def compare(seed):
 
 if __name__ == "__main__":
     agreed = planned = 0
-    for seed in range(*map(int, sys.argv[1:])):
+    for seed in range(*map(int, sys.argv[1:3])):
         print(f"seed {seed}", end="\r", file=sys.stderr)
         try:
-            planned += compare(seed)
+            planned += compare(seed, named="--named" in sys.argv)
             agreed += 1
         except Exception as error:
             print(seed, repr(error)[:300], flush=True)

@@ -1,11 +1,15 @@
 """An independent model of a problem in CP-SAT, written from the meaning of each rule."""
 
+import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import combinations, pairwise, product
+from math import ceil
 
 from ortools.sat.python import cp_model
+
+IN_HALVES = ("cost", "tardiness", "flowtime", "late", "wip")
 
 
 @dataclass(eq=False)
@@ -36,13 +40,14 @@ def optimum(problem, unfolding):
     solver.parameters.num_workers = 1
     for name in problem.objectives:
         objective = oracle.objective(name)
+        solver.parameters.linearization_level = 2 if "wip" in problem.objectives else 1
         oracle.model.minimize(objective)
         status = solver.solve(oracle.model)
         if status == cp_model.INFEASIBLE:
             return None
         assert status == cp_model.OPTIMAL
         oracle.model.add(objective <= solver.value(objective))
-        values[name] = float(Fraction(solver.value(objective), 2 if name in ("cost", "tardiness") else 1))
+        values[name] = float(Fraction(solver.value(objective), 2 if name in IN_HALVES else 1))
     return values
 
 
@@ -100,7 +105,7 @@ class Oracle:
         return result
 
     def flow(self, case):
-        add, activities = self.model.add, case.process.activities
+        add, activities = self.model.add, _activities_of(case, self.problem)
         nodes = [
             Node(case, step, activities.get(step.activity), self.flag(), self.time(), self.time())
             for step in case.net.steps
@@ -264,7 +269,7 @@ class Oracle:
         for rule in self.problem.separations:
             members = rule.set.members if rule.set else [resource.id for resource in self.problem.resources]
             for one, other in self.pairs(rule):
-                if one.activity is not other.activity:
+                if one.activity.id != other.activity.id:
                     for name in members:
                         self.model.add(self.gets(one, name) + self.gets(other, name) <= 1)
         for rule in self.problem.bindings:
@@ -293,9 +298,7 @@ class Oracle:
                 elif bound.edge == "end":
                     times = [(self.case_ends[case], [])]
                 else:
-                    first = self.extreme(
-                        "min", [self.horizon, *(self.value_if(n.fires, n.start, self.horizon) for n in work)]
-                    )
+                    first = self.first_start(case)
                     times = [(first, [node.fires]) for node in work]
                 for time, conditions in times:
                     rule = {
@@ -305,18 +308,50 @@ class Oracle:
                     }
                     self.model.add(rule[bound.kind]).only_enforce_if(conditions)
 
-    def objective(self, name):
-        """Cost and tardiness count in halves."""
-        ends = list(self.case_ends.values())
-        if name in ("makespan", "completion"):
-            return self.extreme("max", ends) if name == "makespan" else sum(ends)
+    def first_start(self, case):
+        """Its end, if it has no activity."""
+        work = [node for node in self.nodes[case] if node.activity]
+        starts = [self.value_if(node.fires, node.start, self.horizon) for node in work]
+        return self.extreme("min", [self.case_ends[case], *starts])
+
+    def span(self, case):
+        """No less than from any start of an activity to any end, which CP-SAT can bound with its LP."""
+        span, nodes = self.time(), self.nodes[case]
+        for first, last in product(nodes, nodes):
+            if first.activity:
+                self.model.add(span >= last.end - first.start).only_enforce_if([first.fires, last.fires])
+        return span
+
+    def charge(self, name, case):
+        """What a case adds to one of the weighted objectives."""
+        end, named = self.case_ends[case], case.process.named_case(case.instance)
+        weight = int(2 * named.weight) if named else 2
+        dues = [
+            (due.time, int(2 * due.weight))
+            for due in case.process.dues
+            if due.instance in (None, case.instance)
+        ]
+        if name == "flowtime":
+            return weight * (end - case.release)
+        if name == "wip":
+            return weight * self.span(case)
         if name == "tardiness":
-            lates = [
-                (due, end - due.time) for case, end in self.case_ends.items() for due in case.process.dues
-            ]
-            return (
-                sum(int(2 * due.weight) * self.extreme("max", [0, late]) for due, late in lates) + 0 * ends[0]
+            return sum(
+                own * (self.extreme("max", [time, end]) - time) for time, own in dues if time < self.horizon
             )
+        if not dues:
+            return 0
+        earliest, is_late = min(time for time, _ in dues), self.flag()
+        self.model.add(end <= earliest).only_enforce_if(~is_late)
+        return max(own for time, own in dues if time == earliest) * is_late
+
+    def objective(self, name):
+        """Some count in halves."""
+        ends, zero = list(self.case_ends.values()), self.model.new_constant(0)
+        if name in ("makespan", "completion"):
+            return self.extreme("max", [0, *ends]) if name == "makespan" else sum(ends, zero)
+        if name in ("tardiness", "flowtime", "late", "wip"):
+            return sum((self.charge(name, case) for case in self.case_ends), zero)
         jobs = {
             r: [(node, pick) for node in self.work for who, pick in node.works_with() if who == r]
             for r in self.off
@@ -332,8 +367,45 @@ class Oracle:
         return (
             fees
             + sum(int(2 * resource.cost) * loads[resource.id] for resource in self.problem.resources)
-            + 0 * ends[0]
+            + zero
         )
+
+
+def _activities_of(case, problem):
+    """As they are in this case. Nothing is taken from `Case.activities`."""
+    named = case.process.named_case(case.instance)
+    if named is None:
+        return case.process.activities
+    own = {}
+    for key, activity in case.process.activities.items():
+        amounts = (
+            rule.time * Fraction(named.attributes.get(rule.attribute, "0").replace(",", "."))
+            for rule in case.process.rules
+            if rule.activity == key
+        )
+        extra = ceil(sum(amounts))
+        overrides = () if key in named.durations else activity.overrides
+        own[key] = replace(
+            activity,
+            duration=named.durations.get(key, activity.duration) + extra,
+            overrides=tuple(replace(each, duration=each.duration + extra) for each in overrides),
+            needs=tuple(_matched(need, named, problem) for need in activity.needs),
+            pausable=activity.pausable or key in named.pausing,
+        )
+    return own
+
+
+def _matched(need, named, problem):
+    if need.match not in named.attributes:
+        return need
+    able = {
+        resource.id
+        for resource in problem.resources
+        if named.attributes[need.match] in re.split("[;,] ", resource.attributes[need.match].lower())
+    }
+    return replace(
+        need, set=replace(need.set, members=tuple(name for name in need.set.members if name in able))
+    )
 
 
 def _between_daily_shifts(calendar, horizon):
@@ -349,7 +421,8 @@ def _horizon(problem, unfolding):
     for case in unfolding.cases:
         total += sum(case.process.timers.values())
         total += sum(
-            max([a.duration, *(o.duration for o in a.overrides)]) for a in case.process.activities.values()
+            max([a.duration, *(o.duration for o in a.overrides)])
+            for a in _activities_of(case, problem).values()
         )
     days = sum(len(case.process.activities) for case in unfolding.cases) + 4 if problem.clock else 0
     return 2 * total + 1 + 24 * days

@@ -12,21 +12,51 @@ from tests.support.cpsat import has_plan
 from tests.support.random_problems import crowded_problem
 
 
-def runs_alone(problem, process):
-    """By CP-SAT, so that a fault of ours cannot excuse itself."""
+def alone(problem, process, number):
+    """The problem with just that case."""
     rules = {
         kind: tuple(rule for rule in getattr(problem, kind) if rule.activities[0][0] == process.id)
         for kind in ("separations", "bindings")
     }
-    alone = replace(problem, processes=(replace(process, instances=1, releases={}),), **rules)
-    return has_plan(alone, unfolded(alone))
+    process = replace(
+        process,
+        instances=1,
+        releases={},
+        dues=(),
+        named_cases=process.named_cases[number - 1 : number],
+        takes=tuple(replace(take, instance=1) for take in process.takes if take.instance == number),
+    )
+    return replace(problem, processes=(process,), **rules)
 
 
-def is_planned(seed, seconds=60, search_on=False):
-    """Tells whether each case could run alone. If so, all of them must get a valid plan."""
-    problem = crowded_problem(seed)
-    if not all(runs_alone(problem, process) for process in problem.processes):
-        return False
+def runs_alone(problem, process, number=1):
+    """By CP-SAT, so that a fault of ours cannot excuse itself."""
+    one = alone(problem, process, number)
+    return has_plan(one, unfolded(one))
+
+
+def without_hopeless_cases(problem):
+    """Each named case that could not even run alone is cancelled."""
+    processes = []
+    for process in problem.processes:
+        cases = (
+            case if runs_alone(problem, process, number) else replace(case, cancelled=True)
+            for number, case in enumerate(process.named_cases, 1)
+        )
+        processes.append(replace(process, named_cases=tuple(cases)))
+    return replace(problem, processes=tuple(processes))
+
+
+def is_planned(seed, seconds=60, search_on=False, named=False):
+    """Tells whether there are cases, and each could run alone. If so, all of them must get a valid plan."""
+    if named:
+        problem = without_hopeless_cases(crowded_problem(seed, most_cases=80, named=True))
+        if not unfolded(problem).cases:
+            return False
+    else:
+        problem = crowded_problem(seed)
+        if not all(runs_alone(problem, process) for process in problem.processes):
+            return False
     plan = find_plan(problem, unfolded(problem), Search(seconds, any_plan=not search_on))
     assert plan.makespan is not None, plan.status
     assert not (broken := bpmsched.check(plan, problem)), broken[:3]
@@ -38,7 +68,9 @@ if __name__ == "__main__":
     for seed in range(*map(int, sys.argv[1:3])):
         started = monotonic()
         try:
-            planned += is_planned(seed, *((1, True) if "--search-on" in sys.argv else (10,)))
+            planned += is_planned(
+                seed, *((1, True) if "--search-on" in sys.argv else (10,)), named="--named" in sys.argv
+            )
         except Exception as error:
             print(seed, f"{monotonic() - started:.1f} s", repr(error)[:300], flush=True)
     print(f"{planned} planned")

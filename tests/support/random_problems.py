@@ -6,22 +6,41 @@ from fractions import Fraction
 
 from bpmsched.model.calendars import Calendar
 from bpmsched.model.clock import Clock
+from bpmsched.model.named_cases import NamedCase
 from bpmsched.model.net import Branch, Net, Transition
 from bpmsched.model.problem import OBJECTIVES, Activity, Problem, Process
 from bpmsched.model.resources import Break, Resource, ResourceSet, Stock
-from bpmsched.model.rules import Binding, Bound, Due, DurationOverride, Need, Separation, StockChange
+from bpmsched.model.rules import (
+    Binding,
+    Bound,
+    Due,
+    DurationOverride,
+    Need,
+    Per,
+    Separation,
+    StockChange,
+    Take,
+)
 from bpmsched.unfolding import unfolded
 
 MONDAY = 1_799_020_800
+LANGUAGES = ("de", "de", "en", "en", "fr")
 
 
 def random_problem(seed):
     return _Maker(seed).problem()
 
 
-def crowded_problem(seed, most_cases=300):
+def named_problem(seed):
+    """With cases that have their own durations, needs, weights, dates and branches."""
+    maker = _Maker(seed)
+    return maker.with_named_cases(maker.problem())
+
+
+def crowded_problem(seed, most_cases=300, named=False):
     """Many cases, no hard deadline, and every case gives back what it takes."""
-    return _CrowdMaker(seed, most_cases).problem()
+    maker = _CrowdMaker(seed, most_cases)
+    return maker.with_named_cases(maker.problem()) if named else maker.problem()
 
 
 def has_long_horizon(seed):
@@ -29,6 +48,8 @@ def has_long_horizon(seed):
 
 
 class _Maker:
+    has_deadlines = True
+
     def __init__(self, seed):
         self.random = random.Random(seed)
         self.long = has_long_horizon(seed)
@@ -189,8 +210,88 @@ class _Maker:
             clock=Clock("hour", MONDAY) if self.has_shifts else None,
         )
 
+    def with_named_cases(self, problem):
+        spoken = ["de", "en", "de; en", "de; en", "de; en; fr", "DE, fr"]
+        first, *others = problem.processes
+        # With more than about nine activities in all, a proof can take long.
+        room = 9 - sum(each.instances * len(each.activities) for each in problem.processes)
+        more = self.random.randint(0, max(0, room) // max(2, len(first.activities)))
+        objectives = [
+            *self.random.sample(("flowtime", "late", "wip", "tardiness"), 2),
+            *problem.objectives[:1],
+        ]
+        self.random.shuffle(objectives)
+        return replace(
+            problem,
+            processes=(
+                self.named(replace(first, instances=first.instances + more)),
+                *map(self.named, others),
+            ),
+            resources=tuple(
+                replace(each, attributes={"language": self.random.choice(spoken)})
+                for each in problem.resources
+            ),
+            objectives=tuple(dict.fromkeys(objectives))[: self.random.randint(1, 3)],
+        )
+
+    def named(self, process):
+        activities = {
+            key: replace(
+                each,
+                needs=tuple(
+                    replace(need, match="language") if self.chance(0.3) else need for need in each.needs
+                ),
+            )
+            for key, each in process.activities.items()
+        }
+        cases = [self.named_case(f"{process.id}-1", process)]
+        for number in range(2, process.instances + 1):
+            # Cases that differ in just one thing are those that could be mistaken for each other.
+            fresh = self.named_case(f"{process.id}-{number}", process)
+            differs = self.random.choice(["weight", "attributes", "durations", "name"])
+            similar = replace(cases[-1], **{"name": fresh.name, differs: getattr(fresh, differs)})
+            cases.append(similar if self.chance(0.5) else fresh)
+        dues, bounds, takes, releases = [*process.dues], [*process.bounds], [], dict(process.releases)
+        for number, case in enumerate(cases, 1):
+            if self.chance(0.5):
+                dues.append(Due(self.time(-3, 12), case.weight, number))
+            if self.has_deadlines and self.chance(0.1):
+                bounds.append(Bound("end", "latest", self.time(6, 20), None, number))
+            if process.net.branches and self.chance(0.3):
+                takes.append(Take(self.random.choice(process.net.branches).id, number))
+            if self.chance(0.2):
+                releases[number] = self.time(0, 6)
+        return replace(
+            process,
+            activities=activities,
+            named_cases=tuple(cases),
+            rules=tuple(
+                Per(key, "quantity", Fraction(self.time(1, 2), 2)) for key in activities if self.chance(0.25)
+            ),
+            dues=tuple(dues),
+            bounds=tuple(bounds),
+            takes=tuple(takes),
+            releases=releases,
+        )
+
+    def named_case(self, name, process):
+        attributes = {
+            "quantity": self.random.choice(["0", "1", "2", "1,5"]),
+            "language": self.random.choice(LANGUAGES),
+        }
+        return NamedCase(
+            name,
+            Fraction(self.random.choice([0, 1, 2, 2, 2, 3, 8]), 2),
+            {key: value for key, value in attributes.items() if self.chance(0.7)},
+            {key: self.time(0, 5) for key in process.activities if self.chance(0.25)},
+            pausing=frozenset(key for key in process.activities if self.has_shifts and self.chance(0.1)),
+            cancelled=self.chance(0.07),
+        )
+
 
 class _CrowdMaker(_Maker):
+    has_deadlines = False
+
     def __init__(self, seed, most_cases):
         super().__init__(seed)
         self.most_cases = most_cases

@@ -3,7 +3,6 @@
 Any clock will do to measure that time. One that stands still while all shifts are off tells the most.
 """
 
-from collections import Counter
 from collections.abc import Callable, Iterator
 
 from bpmsched.solver.bounds.supply import Supply
@@ -22,11 +21,11 @@ def held_time_bound(instance: Instance, cuts: list[Cut]) -> int:
     stock_sets = joined_sets([frozenset(demand.pools) for demand in demands if demand.change])
     if instance.problem.now or not (held or stock_sets):
         return 0
-    examples = {(case.case.process.id, case.case.net): case for case in instance.cases}
-    counts = Counter((case.case.process.id, case.case.net) for case in instance.cases)
-    kinds = [
-        (instance.tasks[case.tasks.start : case.tasks.stop], counts[key]) for key, case in examples.items()
-    ]
+    alike: dict[object, list[list[Task]]] = {}
+    for case in instance.cases:
+        tasks = instance.tasks[case.tasks.start : case.tasks.stop]
+        alike.setdefault((case.case.net, *(task.work for task in tasks)), []).append(tasks)
+    kinds = [(cases[0], len(cases)) for cases in alike.values()]
     if any(len(tasks) > _MOST_TASKS_OF_A_CASE for tasks, _ in kinds):
         return 0
     bound = 0

@@ -5,11 +5,11 @@ from collections import Counter
 from bpmsched.solver.bounds.held import held_time_bound
 from bpmsched.solver.bounds.prices import priced_work
 from bpmsched.solver.bounds.supply import Supply
-from bpmsched.solver.bounds.workload import Workloads, lateness_bound, makespan_bound
+from bpmsched.solver.bounds.workload import Workloads, late_cases_bound, lateness_bound, makespan_bound
 from bpmsched.solver.instance.cuts import Cut, cuts_of
-from bpmsched.solver.instance.tasks import Instance, Work
+from bpmsched.solver.instance.tasks import SUMS_OF_ENDS, Instance, Work
 from bpmsched.solver.instance.timetable import NEVER
-from bpmsched.solver.instance.windows import earliest_case_ends, earliest_times
+from bpmsched.solver.instance.windows import earliest_case_ends, earliest_times, least_spans
 
 # With many tasks, only the busiest sets are looked at.
 _MOST_TASKS_TIMES_CUTS = 60_000
@@ -39,13 +39,19 @@ def lower_bounds(instance: Instance) -> dict[str, int]:
     if priced := priced_work(instance):
         makespans.append(-(-priced.least // priced.supply))
     bounds["makespan"] = max([held_time_bound(instance, cuts), *ends, *makespans])
-    dues: dict[str, list[tuple[tuple[int, int], ...]]] = {
-        "completion": [((0, 1),)] * len(ends),
-        "tardiness": [case.dues for case in instance.cases],
-    }
-    for name in dues.keys() & bounds.keys():
-        queues = [lateness_bound(supply, workloads.by_case(cut), ends, dues[name]) for cut, supply in busiest]
-        bounds[name] = max(queues or [lateness_bound(Supply(instance, ()), {}, ends, dues[name])])
+    for name in bounds.keys() & SUMS_OF_ENDS:
+        dues = [case.charges(name) for case in instance.cases]
+        queues = [lateness_bound(supply, workloads.by_case(cut), ends, dues) for cut, supply in busiest]
+        bounds[name] = max(queues or [lateness_bound(Supply(instance, ()), {}, ends, dues)])
+    if "late" in bounds:
+        first_dues = [case.first_due for case in instance.cases]
+        queues = [
+            late_cases_bound(supply, workloads.by_case(cut), ends, first_dues) for cut, supply in busiest
+        ]
+        bounds["late"] = max(queues or [late_cases_bound(Supply(instance, ()), {}, ends, first_dues)])
+    if "wip" in bounds:
+        spans = zip(instance.cases, least_spans(instance), strict=True)
+        bounds["wip"] = sum(case.weight * span for case, span in spans)
     certain = Counter(task.work for task in instance.tasks if task.work and task.shape.certain)
     others = {
         "cost": sum(count * _least_cost(instance, work) for work, count in certain.items()),

@@ -106,6 +106,36 @@ def lateness_bound(
     return alone + extra
 
 
+def late_cases_bound(
+    supply: Supply, jobs: dict[int, Job], ends: Sequence[int], dues: Sequence[tuple[int, int]]
+) -> int:
+    """For the weight of the cases that end after their due. `ends` are the soonest.
+
+    Of those that could be on time alone, as many are late as Moore's rule drops, and at best the lightest.
+    """
+    alone = sum(weight for end, (due, weight) in zip(ends, dues, strict=True) if end > due)
+    cases = [case for case in jobs if dues[case][1] and ends[case] <= dues[case][0]]
+    cases.sort(key=lambda case: dues[case][0] - jobs[case].tail)
+    heads = sorted({jobs[case].head for case in cases})
+    # A due date may lie so far out that the calendars should not be followed to it.
+    all_done = (
+        supply.time_for(supply.until(heads[-1]) + sum(jobs[case].work for case in cases)) if cases else 0
+    )
+    extra = 0
+    for since in heads[:: 1 + len(heads) // _MOST_HEADS]:
+        queue = [case for case in cases if jobs[case].head >= since]
+        done = supply.until(since)
+        longest: list[int] = []
+        for case in queue:
+            done += jobs[case].work
+            heappush(longest, -jobs[case].work)
+            if done > supply.until(min(all_done, dues[case][0] - jobs[case].tail)):
+                done += heappop(longest)
+        weights = sorted(dues[case][1] for case in queue)
+        extra = max(extra, sum(weights[: len(queue) - len(longest)]))
+    return alone + extra
+
+
 def _finishes(supply: Supply, jobs: list[Job]) -> list[int]:
     """No schedule finishes its n-th job sooner than one that always works on the job with least left."""
     arrivals = sorted(((supply.until(job.head), job.work) for job in jobs), reverse=True)

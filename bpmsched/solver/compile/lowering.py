@@ -9,9 +9,15 @@ from bpmsched.solver.compile.flow import put_flow
 from bpmsched.solver.compile.steering import Steering
 from bpmsched.solver.compile.tables import NONE, Tables, offsets
 from bpmsched.solver.compile.works import pressures, put_works
-from bpmsched.solver.instance.tasks import Instance, Work
+from bpmsched.solver.instance.tasks import DUE_OBJECTIVES, Instance, Work
 from bpmsched.solver.instance.timetable import NEVER, Timetable
-from bpmsched.solver.instance.windows import earliest_case_ends, earliest_times, latest_times, tails
+from bpmsched.solver.instance.windows import (
+    earliest_case_ends,
+    earliest_times,
+    latest_times,
+    least_spans,
+    tails,
+)
 
 # A sum of prices times durations stays within 64 bits if the prices add up to no more than this.
 _LARGEST_PRICES = 2**30
@@ -85,7 +91,7 @@ def _priorities(instance: Instance, to_go: list[int]) -> list[int]:
     """Latest starts, towards an end so far out that a task with a deadline goes before any without."""
     tasks = instance.tasks
     far = max((task.start_from for task in tasks), default=0) + sum(task.longest for task in tasks)
-    minds_dues = "tardiness" in instance.objectives
+    minds_dues = not DUE_OBJECTIVES.isdisjoint(instance.objectives)
     ends = [min([far, *(due for due, _ in case.dues if minds_dues)]) for case in instance.cases]
     if any(task.start_by < NEVER or task.end_by < NEVER for task in tasks):
         return latest_times(instance, ends).starts
@@ -94,12 +100,16 @@ def _priorities(instance: Instance, to_go: list[int]) -> list[int]:
 
 def _put_cases(tables: Tables, instance: Instance) -> None:
     cases, tasks = instance.cases, instance.tasks
+    numbers: dict[object, int] = {}
+    patterns: dict[Work | None, int] = {
+        work: numbers.setdefault(work.pattern, len(numbers)) for work in instance.works
+    }
     kinds: dict[object, int] = {}
     traits: list[tuple[bool, bool]] = []
     kind_of = []
     for case in cases:
         own = tasks[case.tasks.start : case.tasks.stop]
-        if (key := (case.case.net, *(task.work for task in own))) not in kinds:
+        if (key := (case.case.net, *(patterns.get(task.work) for task in own))) not in kinds:
             kinds[key] = len(kinds)
             demands = [demand for task in own if task.work for demand in task.work.demands]
             is_entangled = any(demand.until is not None or (demand.change or 0) < 0 for demand in demands)
@@ -109,6 +119,12 @@ def _put_cases(tables: Tables, instance: Instance) -> None:
     tables.put(
         first_task=offsets(case.tasks for case in cases),
         kind_of=kind_of,
+        case_release=[case.case.release for case in cases],
+        began=[NONE if case.began is None else case.began for case in cases],
+        least_span=[min(span, instance.reach) for span in least_spans(instance)]
+        if "wip" in instance.objectives
+        else [0] * len(cases),
+        late_after=[case.first_due[0] for case in cases],
         case_start_by=[case.start_by for case in cases],
         case_end_from=[case.end_from for case in cases],
         soonest_end=[
@@ -124,14 +140,18 @@ def _put_prices(tables: Tables, instance: Instance) -> bool:
     rates = [pool.rate for pool in instance.pools]
     fees = [work.fee for work in instance.works]
     weight_step = 1 + sum(weights) // _LARGEST_PRICES
+    case_step = 1 + sum(case.weight for case in instance.cases) // _LARGEST_PRICES
     all_rates = sum(rate * pool.capacity for rate, pool in zip(rates, instance.pools, strict=True))
     cost_step = 1 + max(all_rates, max(fees, default=0) >> 10) // _LARGEST_PRICES
     tables.put(
         due_weight=[weight // weight_step for weight in weights],
+        late_weight=[case.first_due[1] // weight_step for case in instance.cases],
+        case_weight=[case.weight // case_step for case in instance.cases],
         rate=[rate // cost_step for rate in rates],
         fee=[fee // cost_step for fee in fees],
     )
-    return weight_step == cost_step == 1
+    minds_cases = "flowtime" in instance.objectives or "wip" in instance.objectives
+    return weight_step == cost_step == 1 and (case_step == 1 or not minds_cases)
 
 
 def _returned_takes(instance: Instance) -> set[tuple[Work, int]]:

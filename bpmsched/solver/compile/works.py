@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate
+from math import log
 
 from bpmsched.solver.compile.tables import NONE, Tables, offsets
 from bpmsched.solver.instance.tasks import Demand, Instance, Work
@@ -11,6 +12,7 @@ _AGGREGATES = ("max", "min", "mean")
 _WORKS, _BLOCKS, _TAKES, _GIVES = range(4)
 _MOST_MODES_OF_A_TEAM = 8
 _FULL_PRESSURE = 1000
+_SIZE_RATIO = 1.25
 
 Mode = tuple[int, list[tuple[int, ...]]]
 """Its duration, and the pools that each demand may get."""
@@ -39,6 +41,7 @@ def put_works(tables: Tables, works: Sequence[Work], returned: set[tuple[Work, i
         pausable=[work.pausable for work in works],
         aggregate=[_AGGREGATES.index(work.activity.aggregate) for work in works],
         past=[NONE if work.past is None else work.past for work in works],
+        size_class=_size_classes(works),
         overlaps=map(_overlaps, works),
         main_demand=[_main_demand(work, pressure) for work in works],
         kind=[_kind(demand) for _, _, demand in demands],
@@ -54,6 +57,12 @@ def put_works(tables: Tables, works: Sequence[Work], returned: set[tuple[Work, i
         ],
     )
     _put_modes(tables, works)
+
+
+def _size_classes(works: Sequence[Work]) -> list[int]:
+    numbers: dict[object, int] = {}
+    keys = ((work.pattern, int(log(1 + work.durations[0], _SIZE_RATIO))) for work in works)
+    return [numbers.setdefault(key, len(numbers)) for key in keys]
 
 
 def _put_modes(tables: Tables, works: Sequence[Work]) -> None:

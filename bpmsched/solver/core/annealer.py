@@ -3,10 +3,21 @@
 from bpmsched.solver.core.basics import NEVER, NONE, Random, sort_by
 from bpmsched.solver.core.best import Best
 from bpmsched.solver.core.branches import RunDrawer
+from bpmsched.solver.core.delayer import Delayer
 from bpmsched.solver.core.journal import Journal
 from bpmsched.solver.core.model import Model
 from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible, truncated
-from bpmsched.solver.core.objectives import BALANCE, CHANGES, COST, RESOURCES, TARDINESS, Objectives
+from bpmsched.solver.core.objectives import (
+    BALANCE,
+    CHANGES,
+    COST,
+    FLOWTIME,
+    LATE,
+    RESOURCES,
+    TARDINESS,
+    WIP,
+    Objectives,
+)
 from bpmsched.solver.core.placer import Placer
 from bpmsched.solver.core.policy import Policy
 from bpmsched.solver.core.ruin import MOST_CASES_RUINED, Ruin
@@ -36,6 +47,8 @@ class Annealer:
     journal: Journal
     ruin: Ruin
     runs: RunDrawer
+    delayer: Delayer
+    minds_wip: Flag  # At this level or above.
     thermostat: Thermostat
     level: Int
     is_complete: Flag  # Every case is placed.
@@ -57,6 +70,7 @@ class Annealer:
         self.journal = Journal(self.solution)
         self.ruin = Ruin(self.solution, self.journal, self.random)
         self.runs = RunDrawer(self.solution, self.random)
+        self.delayer = Delayer(placer, best)
         self.thermostat = Thermostat()
         self.level = NONE
         self.value = self.memory.ints(best.levels, 0)
@@ -70,6 +84,10 @@ class Annealer:
         self.ruin.open_count = self.model.cases
         for case in range(self.model.cases):
             self.ruin.open_cases[case] = case
+        if self.best.level_of(WIP) == level:
+            self.policy.reset()
+            self.delayer.shorten_all()
+            self.best.offer(self.solution, False)
         self._begin(level)
 
     def start_rolling(self, level: int) -> None:
@@ -114,6 +132,7 @@ class Annealer:
         if level != self.level:
             self.thermostat.reset()
         self.level = level
+        self.minds_wip = self.best.level_of(WIP) <= level
         self._note_values()
         self.indexed_at = -NEVER
 
@@ -228,7 +247,17 @@ class Annealer:
     def _ruin_around(self, seed: Int, move: Int) -> None:
         start = self.solution.at.start[seed]
         time = start
-        if self.random.chance(0.3):
+        case = self.model.case_of[seed]
+        is_late = (
+            self.best.ranking[self.level] == LATE
+            and self.objectives.case_end(case) > self.model.late_after[case]
+        )
+        if is_late and self.random.chance(0.8):
+            # It may have been put off, far from those that it would have to pass.
+            time = self.model.start_from[seed]
+            time += self.random.up_to(max(0, self.model.late_after[case] - self.model.tail[seed] - time))
+            move = BRANCHES if move == BRANCHES else CASES
+        elif self.random.chance(0.3):
             # Where the seed could be, if others made room.
             waited = start - self.model.start_from[seed]
             share = self.random.uniform()
@@ -237,6 +266,7 @@ class Annealer:
         if move == TAILS:
             others += 1
         is_whole = move in (CASES, BRANCHES) or (move == TEAMS and self.random.chance(0.5))
+        is_whole = is_whole or (self.minds_wip and self.random.chance(0.7))
         if move == BLOCKERS:
             self.ruin.choose_blockers(seed, 1 + self.random.below(3))
         else:
@@ -254,7 +284,7 @@ class Annealer:
         """Gives up once it is clear that the energy will pass the threshold."""
         ruin = self.ruin
         by_old_order = self.random.chance(0.1)
-        together = by_old_order
+        together = by_old_order and not self.minds_wip
         still_to_return = 0.0
         for nth in range(ruin.size):
             together = together and not self.model.is_entangled[ruin.cases[nth]]
@@ -264,17 +294,20 @@ class Annealer:
         noise = self.model.typical_duration * 3 * self.random.uniform()
         for place in range(ruin.size):
             nth = self.turn[place]
+            own_floor = self._floor_for_wip(nth, floor) if self.minds_wip else floor
             for row in range(ruin.first_row[nth], ruin.first_row[nth + 1]):
                 task = self.journal.tasks[row]
                 if self.solution.in_run[task]:
                     key = self.journal.before.start[task] if by_old_order else -self.model.tail[task]
-                    self.placer.add(task, key + self.random.up_to(noise), floor)
+                    self.placer.add(task, key + self.random.up_to(noise), own_floor)
             still_to_return -= ruin.saved[nth]
             if together and place < ruin.size - 1:
                 continue
             self.placer.sort()
             if not self.placer.place_list(12):
                 return False
+            if not together:
+                self._put_off(nth)
             # A case that goes back later seldom gains more than a part of what it cost.
             expected = still_to_return * (0.5 if self.is_complete else 0.8)
             if (
@@ -285,13 +318,49 @@ class Annealer:
         return True
 
     @c_infallible
+    def _floor_for_wip(self, nth: Int, floor: Int) -> Int:
+        """Often about where the case was, since it may have been put there on purpose."""
+        if self.random.chance(0.5):
+            return floor
+        first = NEVER
+        for row in range(self.ruin.first_row[nth], self.ruin.first_row[nth + 1]):
+            task = self.journal.tasks[row]
+            if self.model.work_of[task] != NONE and self.journal.before.start[task] != NONE:
+                first = min(first, self.journal.before.start[task])
+        if first == NEVER:
+            return floor
+        if self.random.chance(0.5):
+            return first
+        reach = self.model.typical_duration * self.random.exponential()
+        return first + self.random.up_to(3 * reach) - truncated(2 * reach)
+
+    @c_function
+    def _put_off(self, nth: Int) -> None:
+        """For the objectives that a case can help by starting later than it could."""
+        case = self.ruin.cases[nth]
+        is_late = (
+            self.best.ranking[self.level] == LATE
+            and self.objectives.case_end(case) > self.model.late_after[case]
+        )
+        if not (is_late or self.minds_wip) or not self.delayer.is_within(case, self.journal):
+            return
+        if self.minds_wip:
+            leaps = 1 + self.random.below(4)
+            self.delayer.shorten(case, leaps, self.random.below(5))
+        else:
+            self.delayer.make_way(case)
+
+    @c_infallible
     def _draw_turns(self, move: Int) -> None:
         """A random order that favours heavy cases, and one that was made to wait."""
         for nth in range(self.ruin.size):
             case = self.ruin.cases[nth]
             weight = 1.0
-            for row in range(self.model.first_due[case], self.model.first_due[case + 1]):
-                weight += 2 * self.model.due_weight[row] / max(1e-9, self.objectives.mean_weight)
+            if self.best.ranking[self.level] in (FLOWTIME, WIP):
+                weight += 2 * self.model.case_weight[case] / max(1e-9, self.objectives.mean_case_weight)
+            else:
+                for row in range(self.model.first_due[case], self.model.first_due[case + 1]):
+                    weight += 2 * self.model.due_weight[row] / max(1e-9, self.objectives.mean_weight)
             self.turn[nth] = nth
             self.urgency[nth] = truncated(1e6 * self.random.exponential() / weight)
         if move == BLOCKERS and self.random.chance(0.85):

@@ -41,6 +41,14 @@ class Best:
         self.version += 1
 
     @c_infallible
+    def level_of(self, objective: Int) -> Int:
+        """`NEVER` for one that is not asked for."""
+        for level in range(self.levels):
+            if self.ranking[level] == objective:
+                return level
+        return NEVER
+
+    @c_infallible
     def compared_with(self, objectives: Objectives) -> Int:
         """1 if those values are better, -1 if they are worse, and else 0."""
         for level in range(self.levels):

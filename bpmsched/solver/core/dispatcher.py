@@ -6,10 +6,11 @@ from bpmsched.solver.compile.priority_rule import PriorityRule
 from bpmsched.solver.core.basics import NEVER, NONE, Random
 from bpmsched.solver.core.best import Best
 from bpmsched.solver.core.branches import RunDrawer
+from bpmsched.solver.core.delayer import Delayer
 from bpmsched.solver.core.journal import Journal
 from bpmsched.solver.core.model import Model
 from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible, truncated
-from bpmsched.solver.core.objectives import COMPLETION, OBJECTIVE_NAMES, OVERRUN, TARDINESS
+from bpmsched.solver.core.objectives import COMPLETION, LATE, OBJECTIVE_NAMES, OVERRUN, TARDINESS, WIP
 from bpmsched.solver.core.placer import Placer
 from bpmsched.solver.core.policy import FULL_PRICE, Policy
 from bpmsched.solver.core.solution import Solution
@@ -30,6 +31,7 @@ class Dispatcher:
     floor: Int
     other_runs: Int
     journal: Journal
+    delayer: Delayer
     leaning: Int
     thrift: float
     cheapest_only: Flag
@@ -37,7 +39,7 @@ class Dispatcher:
     keeps_earlier: Flag
     saves_stock: Flag
 
-    def __init__(self, placer: Placer) -> None:
+    def __init__(self, placer: Placer, best: Best) -> None:
         self.model = placer.model
         self.memory = Memory()
         self.placer = placer
@@ -47,6 +49,7 @@ class Dispatcher:
         self.runs = RunDrawer(self.solution, self.random)
         self.example = self.memory.ints(self.model.cases, NONE)
         self.journal = Journal(self.solution)
+        self.delayer = Delayer(placer, best)
         self.floor = 0
         self.is_closed = self.memory.ints(self.model.pools, 0)
 
@@ -182,6 +185,14 @@ class Dispatcher:
         if is_placed and self.model.has_choices[case]:
             for _ in range(self.other_runs):
                 self._try_other_run(case)
+        if is_placed and self.leaning == WIP:
+            self.delayer.shorten(case, 12, 6)
+        elif (
+            is_placed
+            and self.leaning == LATE
+            and self.solution.objectives.case_end(case) > self.model.late_after[case]
+        ):
+            self.delayer.make_way(case)
         return is_placed
 
     @c_function
@@ -206,7 +217,8 @@ class Dispatcher:
     @c_infallible
     def _burden(self) -> float:
         if not self.saves_stock:
-            return self.solution.objectives.energy(COMPLETION if self.leaning <= TARDINESS else self.leaning)
+            minds_ends = self.leaning <= TARDINESS and self.leaning != WIP
+            return self.solution.objectives.energy(COMPLETION if minds_ends else self.leaning)
         used: Int = 0
         for pool in range(self.model.pools):
             used += self.solution.timelines.final_load(pool)

@@ -41,7 +41,13 @@ class Model:
 
     # Cases. The tasks of a case follow each other, each after all that can precede it.
     first_task: Ints
-    kind_of: Ints  # Cases of one kind have the same net, task for task.
+    kind_of: Ints  # Cases of one kind have the same net and demands, task for task.
+    case_release: Ints
+    case_weight: Ints
+    began: Ints  # Its first start, if that is in the past.
+    least_span: Ints  # From its first start to its end.
+    late_after: Ints
+    late_weight: Ints
     case_start_by: Ints
     case_end_from: Ints
     soonest_end: Ints
@@ -102,6 +108,7 @@ class Model:
     aggregate: Ints
     past: Ints  # If it has started already, all the time that it is worked on.
     main_demand: Ints  # The need of one unit that matters most, numbered within the work.
+    size_class: Ints  # Works that differ only a little in their duration share one.
     overlaps: Ints  # Two of its demands have a pool in common.
 
     # Demands.
@@ -163,6 +170,12 @@ class Model:
         self.pressure = memory.copy_of(tables["pressure"])
         self.first_task = memory.copy_of(tables["first_task"])
         self.kind_of = memory.copy_of(tables["kind_of"])
+        self.case_release = memory.copy_of(tables["case_release"])
+        self.case_weight = memory.copy_of(tables["case_weight"])
+        self.began = memory.copy_of(tables["began"])
+        self.least_span = memory.copy_of(tables["least_span"])
+        self.late_after = memory.copy_of(tables["late_after"])
+        self.late_weight = memory.copy_of(tables["late_weight"])
         self.case_start_by = memory.copy_of(tables["case_start_by"])
         self.case_end_from = memory.copy_of(tables["case_end_from"])
         self.soonest_end = memory.copy_of(tables["soonest_end"])
@@ -213,6 +226,7 @@ class Model:
         self.aggregate = memory.copy_of(tables["aggregate"])
         self.past = memory.copy_of(tables["past"])
         self.main_demand = memory.copy_of(tables["main_demand"])
+        self.size_class = memory.copy_of(tables["size_class"])
         self.overlaps = memory.copy_of(tables["overlaps"])
         self.kind = memory.copy_of(tables["kind"])
         self.count = memory.copy_of(tables["count"])

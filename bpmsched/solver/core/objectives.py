@@ -7,6 +7,9 @@ OBJECTIVE_NAMES = (
     "overrun",
     "makespan",
     "completion",
+    "flowtime",
+    "wip",
+    "late",
     "tardiness",
     "cost",
     "balance",
@@ -18,16 +21,19 @@ OBJECTIVE_NAMES = (
 OVERRUN: Int = 0
 MAKESPAN: Int = 1
 COMPLETION: Int = 2
-TARDINESS: Int = 3
-COST: Int = 4
-BALANCE: Int = 5
-RESOURCES: Int = 6
-CHANGES: Int = 7
+FLOWTIME: Int = 3
+WIP: Int = 4
+LATE: Int = 5
+TARDINESS: Int = 6  # The last of those that are about time.
+COST: Int = 7
+BALANCE: Int = 8
+RESOURCES: Int = 9
+CHANGES: Int = 10
 
 
 @c_class
 class Objectives:
-    """A case that is not wholly placed counts with the soonest end that it could have."""
+    """A case that is not wholly placed counts with the soonest end and the least span that it could have."""
 
     model: Model
     memory: Memory
@@ -37,7 +43,11 @@ class Objectives:
     jobs: Ints  # By pool: the tasks worked on.
     effort: Int  # All time worked, weighted by the pressure on its pool.
     ends: Int  # The sum over all tasks.
-    mean_weight: float
+    span: Ints  # By case: from its first start to its end.
+    mean_weight: float  # Of the due dates of a case.
+    mean_case_weight: float
+    typical_span: float
+    lateness_slope: float
     to_keep: Int
     overrun: Ints  # By case.
     urgency: Floats  # By case: what its overrun counts in the energy.
@@ -54,6 +64,11 @@ class Objectives:
         self.mean_weight = 0.0
         for row in range(model.first_due[model.cases]):
             self.mean_weight += 1.0 * model.due_weight[row] / model.cases
+        self.mean_case_weight = 0.0
+        for case in range(model.cases):
+            self.mean_case_weight += 1.0 * model.case_weight[case] / model.cases
+        self.typical_span = model.typical_duration * max(1, model.tasks) / max(1, model.cases)
+        self.span = memory.ints(model.cases, 0)
         self.slope = 0.0
         self.overrun = memory.ints(model.cases, 0)
         self.urgency = memory.floats(model.cases)
@@ -68,6 +83,7 @@ class Objectives:
             self.totals[objective] = 0
         self.totals[CHANGES] = self.to_keep
         self.weighted_overrun = 0.0
+        self.lateness_slope = 0.0
         self.effort = 0
         self.ends = 0
         for pool in range(self.model.pools):
@@ -77,8 +93,9 @@ class Objectives:
             self.overrun[case] = 0
             self.urgency[case] = 10.0
             self.latest[self.model.cases + case] = self.model.soonest_end[case]
-            self.totals[COMPLETION] += self.model.soonest_end[case]
-            self.totals[TARDINESS] += self.tardiness(case, self.model.soonest_end[case])
+            self._count_end(case, self.model.soonest_end[case], 1)
+            self.span[case] = 0
+            self.set_span(case, self.model.least_span[case])
         for node in range(self.model.cases - 1, 0, -1):
             self.latest[node] = max(self.latest[2 * node], self.latest[2 * node + 1])
 
@@ -96,8 +113,8 @@ class Objectives:
     @c_infallible
     def set_case_end(self, case: Int, end: Int) -> None:
         node = self.model.cases + case
-        self.totals[COMPLETION] += end - self.latest[node]
-        self.totals[TARDINESS] += self.tardiness(case, end) - self.tardiness(case, self.latest[node])
+        self._count_end(case, self.latest[node], -1)
+        self._count_end(case, end, 1)
         self.latest[node] = end
         while node > 1:
             node >>= 1
@@ -105,6 +122,36 @@ class Objectives:
             if self.latest[node] == end:
                 break
             self.latest[node] = end
+
+    @c_infallible
+    def _count_end(self, case: Int, end: Int, sign: Int) -> None:
+        self.totals[COMPLETION] += sign * end
+        self.totals[FLOWTIME] += sign * self.flowtime(case, end)
+        self.totals[TARDINESS] += sign * self.tardiness(case, end)
+        self.totals[LATE] += sign * self.late(case, end)
+        self.lateness_slope += sign * self.nearness_to_late(case, end)
+
+    @c_infallible
+    def set_span(self, case: Int, span: Int) -> None:
+        self.totals[WIP] += self.model.case_weight[case] * (span - self.span[case])
+        self.span[case] = span
+
+    @c_infallible
+    def flowtime(self, case: Int, end: Int) -> Int:
+        return self.model.case_weight[case] * max(0, end - self.model.case_release[case])
+
+    @c_infallible
+    def late(self, case: Int, end: Int) -> Int:
+        return self.model.late_weight[case] if end > self.model.late_after[case] else 0
+
+    @c_infallible
+    def nearness_to_late(self, case: Int, end: Int) -> float:
+        """Rises with the end up to the due date. After that, a case may as well make way for all others."""
+        model = self.model
+        if model.late_weight[case] == 0:
+            return 0.0
+        delay = max(0, min(end, model.late_after[case]) - model.soonest_end[case])
+        return model.late_weight[case] * delay / (delay + 2 * self.typical_span)
 
     @c_infallible
     def tardiness(self, case: Int, end: Int) -> Int:
@@ -166,6 +213,12 @@ class Objectives:
             return self.weighted_overrun + self.slope * self.totals[COMPLETION] + effort
         if objective == COMPLETION:
             return value + 0.3 * self.slope * cases * mean_end + effort
+        if objective == FLOWTIME:
+            return value + self.mean_case_weight * (0.3 * self.slope * cases * mean_end + effort)
+        if objective == WIP:
+            return value + self.mean_case_weight * (0.1 * self.slope * self.totals[COMPLETION] + 0.3 * effort)
+        if objective == LATE:
+            return value + 0.5 * self.lateness_slope + 0.3 * self.mean_weight * effort / self.typical_span
         squares = 0.0
         if objective in (BALANCE, RESOURCES):
             for pool in range(self.model.pools):

@@ -46,7 +46,7 @@ class Placer:
     end_floor: Ints
     needed_until: Ints
 
-    # By work: a range of time in which it was found not to fit. It holds while nothing is taken out.
+    # By size class: a range of time in which it was found not to fit. It holds while nothing is taken out.
     skips_full_time: Flag
     full_from: Ints
     full_to: Ints
@@ -185,8 +185,8 @@ class Placer:
         end_from = max(end_from, self.end_floor[task])
         if self.skips_full_time:
             self.ready_at[task] = max(ready, end_from)
-            if self.full_from[work] <= ready:
-                ready = max(ready, self.full_to[work])
+            if self.full_from[model.size_class[work]] <= ready:
+                ready = max(ready, self.full_to[model.size_class[work]])
         self._lift_holds(task, ready)
         found = self.finder.find(
             task, ready, end_from, NEVER if self.is_cautious else self.needed_until[task]
@@ -339,9 +339,10 @@ class Placer:
             and not model.is_entangled[model.case_of[task]]
         ):
             return
-        if not self.full_from[work] <= self.ready_at[task] <= self.full_to[work]:
-            self.full_from[work] = self.ready_at[task]
-        self.full_to[work] = self.at.start[task]
+        alike = model.size_class[work]
+        if not self.full_from[alike] <= self.ready_at[task] <= self.full_to[alike]:
+            self.full_from[alike] = self.ready_at[task]
+        self.full_to[alike] = self.at.start[task]
 
     @c_function
     def clear(self) -> None:

@@ -14,7 +14,7 @@ from bpmsched.solver.core.native import (
     c_infallible,
     truncated,
 )
-from bpmsched.solver.core.objectives import CHANGES, MAKESPAN, OVERRUN, TARDINESS
+from bpmsched.solver.core.objectives import CHANGES, LATE, MAKESPAN, OVERRUN, TARDINESS, WIP
 from bpmsched.solver.core.placements import Placements
 from bpmsched.solver.core.solution import Solution
 
@@ -126,6 +126,10 @@ class Ruin:
         case = model.case_of[task]
         if objective == TARDINESS:
             return self.solution.objectives.tardiness(case, self.solution.objectives.case_end(case)) > 0
+        if objective == LATE:
+            return self.solution.objectives.late(case, self.solution.objectives.case_end(case)) > 0
+        if objective == WIP:
+            return self.solution.objectives.span[case] > model.least_span[case]
         if objective == CHANGES:
             return model.was_start[task] not in (NONE, self.at.start[task])
         if objective == OVERRUN:

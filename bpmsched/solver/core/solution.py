@@ -111,6 +111,7 @@ class Solution:
         self.missing[case] += 1
         if self.missing[case] == 1:
             self.objectives.set_case_end(case, model.soonest_end[case])
+            self.objectives.set_span(case, model.least_span[case])
             self.objectives.add_overrun(case, -self.case_overrun[case])
             self.case_overrun[case] = 0
             self._refit_holds_of(case)
@@ -169,6 +170,8 @@ class Solution:
             if model.work_of[task] != NONE and self.is_placed(task):
                 first_start = min(first_start, self.at.start[task])
         self.objectives.set_case_end(case, end)
+        began = first_start if model.began[case] == NONE else model.began[case]
+        self.objectives.set_span(case, max(0, end - began))
         self.case_overrun[case] = max(0, model.case_end_from[case] - end)
         if first_start != NEVER:
             self.case_overrun[case] += max(0, first_start - model.case_start_by[case])

@@ -5,8 +5,8 @@ from bpmsched.solver.core.best import Best
 from bpmsched.solver.core.calendars import Calendars
 from bpmsched.solver.core.graph import ShopGraph
 from bpmsched.solver.core.model import Model
-from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible
-from bpmsched.solver.core.objectives import MAKESPAN, OVERRUN, TARDINESS, Objectives
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible, truncated
+from bpmsched.solver.core.objectives import FLOWTIME, LATE, MAKESPAN, OVERRUN, TARDINESS, Objectives
 from bpmsched.solver.core.placer import Placer
 from bpmsched.solver.core.thermostat import Thermostat
 
@@ -212,6 +212,11 @@ class SwapAnnealer:
             part = end
             if self.objective == TARDINESS:
                 part = self.objectives.tardiness(case, end)
+            elif self.objective == FLOWTIME:
+                part = self.objectives.flowtime(case, end)
+            elif self.objective == LATE:
+                part = self.objectives.late(case, end) * truncated(self.objectives.typical_span)
+                value += 0.5 * self.objectives.typical_span * self.objectives.nearness_to_late(case, end)
             elif self.objective == OVERRUN:
                 part = max(0, end - model.end_by[graph.task[node]])
             elif self.objective == MAKESPAN:

@@ -2,6 +2,7 @@
 %
 % Reads    counted(O), rank(O,Priority), penalty(O,Key,Amount) for what no plan can avoid,
 %          measure(O,Point,From,Weight): each step that the point lies after From costs Weight,
+%          base(O,Point,Other): and From counts from the other point, dueBy(C,Time,Weight),
 %          rate(P,Rate), fee(X,Amount), past(X,Worked), bit(Value), was(X,Start), wasWith(X,P)
 
 worksOn(X,P) :- uses(X,N,P,1), works(X,N).
@@ -19,6 +20,14 @@ penalty(resources,P,1) :- counted(resources), worksOn(_,P).
 { penalty(balance,Value,Value) } :- bit(Value), rank(balance,_).
 :- rank(balance,_), pool(P,_),
    #sum { Worked,X : worksOn(X,P), effort(X,Worked); -Value : penalty(balance,Value,_) } > 0.
+
+% Late: a case ends by its due date, or counts with its weight.
+{ penalty(late,C,Weight) } :- dueBy(C,_,Weight).
+lag(finish(C),-Time,origin) :- dueBy(C,Time,Weight), not penalty(late,C,Weight).
+
+% Work in progress: a case's end is measured from a point that no activity of it starts before.
+lag(begin(C),0,start(X))       :- base(wip,_,begin(C)), caseOf(X,C), work(X), fire(X).
+lag(begin(C),Least,finish(C))  :- base(wip,_,begin(C)), measure(wip,finish(C),Least,_).
 
 % Changes: an activity of the earlier plan is kept if it has the same start and resources.
 { kept(X) } :- was(X,_), fire(X).

@@ -1,6 +1,6 @@
 % Time in difference logic, for clingo-dl. Its size does not depend on the horizon.
 %
-% Reads    window(Point,First,Last), lag/3, span/4, load/4, capacity/2, stock/2, changes/4, measure/4,
+% Reads    window(Point,First,Last), lag/3, span/4, load/4, capacity/2, stock/2, changes/4, measure/4, base/3,
 %          rivals(S,S'): the two spans may want the same pool at the same time,
 %          digit(O,Point,From,Place,Value,Most): the digits in which a measured point is counted
 
@@ -53,7 +53,8 @@ takes(X,P) :- changes(X,_,P,Amount), Amount < 0.
 { reaches(O,A,From,Place,1..Most) } :- digit(O,A,From,Place,_,Most).
 :- reaches(O,A,From,Place,K), K > 1, not reaches(O,A,From,Place,K-1).
 
-lag(sum(O,A,From,0),-From,origin) :- measure(O,A,From,_).
+lag(sum(O,A,From,0),-From,origin) :- measure(O,A,From,_), not base(O,A,_).
+lag(sum(O,A,From,0),-From,B)      :- measure(O,A,From,_), base(O,A,B).
 lag(sum(O,A,From,Place+1),-K*Value,sum(O,A,From,Place)) :-
     digit(O,A,From,Place,Value,Most), K = 0..Most, not reaches(O,A,From,Place,K+1).
 lag(A,0,sum(O,A,From,Places)) :- measure(O,A,From,_), Places = #count { Place : digit(O,A,From,Place,_,_) }.

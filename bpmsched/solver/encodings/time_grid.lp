@@ -1,6 +1,6 @@
 % Time as a grid, in the order encoding. Its size grows with the horizon, but it propagates best.
 %
-% Reads    window(Point,First,Last), lag/3, span/4, load/4, capacity/2, stock/2, changes/4, measure/4
+% Reads    window(Point,First,Last), lag/3, span/4, load/4, capacity/2, stock/2, changes/4, measure/4, base/3
 % Derives  after(Point,T): the point is at T or later
 
 after(A,First) :- window(A,First,_).
@@ -27,7 +27,9 @@ changedBy(X,N,T) :- changedAt(X,N,A,D), window(A,First,_), horizon(H), T = First
 :- stock(P,Level), horizon(H), T = 0..H,
    #sum { -Amount,X,N : changes(X,N,P,Amount), changedBy(X,N,T) } > Level.
 
-penalty(O,(A,From,T),Weight) :- measure(O,A,From,Weight), after(A,T), T > From.
+penalty(O,(A,From,T),Weight) :- measure(O,A,From,Weight), after(A,T), T > From, not base(O,A,_).
+penalty(O,(A,From,T),Weight) :- measure(O,A,From,Weight), base(O,A,B), window(B,First,_), window(A,Soonest,Last),
+                                T = First+1..Last-From, not after(B,T), after(A,T+From) : T+From > Soonest.
 
 % Asks for a plan that ends by `time`.
 #program deadline(time).

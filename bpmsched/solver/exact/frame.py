@@ -8,7 +8,7 @@ from itertools import combinations, islice
 from math import gcd
 
 from bpmsched.solver.instance.cuts import Cut, cuts_of
-from bpmsched.solver.instance.tasks import Instance, Task, Work
+from bpmsched.solver.instance.tasks import SUMS_OF_ENDS, Instance, Task, Work
 from bpmsched.solver.instance.timetable import NEVER, Timetable
 from bpmsched.solver.instance.windows import earliest_case_ends, earliest_times, latest_times
 from bpmsched.solver.settings import Time
@@ -112,8 +112,17 @@ class Frame:
             if task.work
         ]
         largest = {
-            "completion": 2 * sum(self.case_ends),
-            "tardiness": 2 * sum(weight * end for case, end in cases for _, weight in case.dues),
+            **{
+                name: 2
+                * sum(
+                    weight * (end - min(0, since))
+                    for case, end in cases
+                    for since, weight in case.charges(name)
+                )
+                for name in SUMS_OF_ENDS
+            },
+            "late": 2 * sum(case.first_due[1] for case, _ in cases),
+            "wip": 4 * sum(case.weight * end for case, end in cases),
             "cost": sum(
                 work.fee + effort * sum(d.count * pools[p].rate for d in work.demands for p in d.pools)
                 for work, effort in efforts
@@ -223,10 +232,14 @@ def _common_step(instance: Instance, horizon: int) -> int:
     """Where all given times are multiples of a step, so are those of a best plan."""
     # A pause lets an end jump, so the first start that ends late enough may lie between two steps.
     ends_late = any(case.end_from for case in instance.cases) or any(task.end_from for task in instance.tasks)
+    # So may the last start before a pause, which `wip` looks for.
+    ends_late = ends_late or "wip" in instance.objectives
     has_means = any(work.activity.aggregate == "mean" and len(work.durations) > 1 for work in instance.works)
     if "steps" not in instance.shortcuts or has_means or (ends_late and instance.pausing_works):
         return 1
-    times = {time for case in instance.cases for time in (case.start_by, case.end_from)}
+    times = {time for case in instance.cases for time in (case.start_by, case.end_from, case.case.release)}
+    if "wip" in instance.objectives:
+        times.update(case.began or 0 for case in instance.cases)
     times.update(due for case in instance.cases for due, _ in case.dues)
     for task in instance.tasks:
         times.update(task.was[:1] if task.was else ())

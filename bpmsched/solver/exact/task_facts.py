@@ -15,6 +15,7 @@ from bpmsched.solver.exact.frame import Frame, Span
 from bpmsched.solver.exact.pause_facts import pause_facts
 from bpmsched.solver.instance.tasks import CaseTasks, Instance, Surroundings, Task, Work
 from bpmsched.solver.instance.timetable import NEVER
+from bpmsched.solver.instance.windows import least_spans
 from bpmsched.solver.net_facts import net_terms
 from bpmsched.solver.settings import Time
 
@@ -151,7 +152,9 @@ def _demands(frame: Frame, index: int, task: Task, work: Work) -> Iterator[str]:
 
 
 def _durations(frame: Frame, index: int, work: Work) -> Iterator[str]:
-    if work.durations == (work.activity.duration,) and work not in frame.mixes:
+    # The facts of the net state the process's duration, which a case's own overrides too.
+    process = frame.instance.cases[frame.instance.tasks[index].case].case.process
+    if work.durations == (process.activities[work.activity.id].duration,) and work not in frame.mixes:
         return
     if len(work.durations) == 1 and work not in frame.mixes:
         yield f"overridden({index},{work.durations[0] // frame.step})."
@@ -220,10 +223,11 @@ def _twins(frame: Frame) -> Iterator[str]:
         )
         if leader is not None:
             limits = tuple(
-                (t.start_from, t.start_by, t.end_from, t.end_by, t.only)
+                (t.work, t.start_from, t.start_by, t.end_from, t.end_by, t.only)
                 for t in map(tasks.__getitem__, case.tasks)
             )
-            key = (case.case.process.id, case.case.net, case.start_by, case.end_from, case.dues, end, limits)
+            terms = (case.case.release, case.weight, case.dues, case.start_by, case.end_from, end)
+            key = (case.case.process.id, case.case.net, terms, limits)
             groups.setdefault(key, []).append(leader)
     for leaders in groups.values():
         yield from (f"twin({one},{other})." for one, other in pairwise(leaders))
@@ -245,6 +249,10 @@ def _objective(frame: Frame, objective: str, time: Time) -> Iterator[str]:
             yield f"was({index},{start // frame.step})." + "".join(
                 f" wasWith({index},{pool})." for pool in sorted(pools)
             )
+    elif objective == "late":
+        yield from _dues(frame)
+    elif objective == "wip":
+        yield from _spans_of_cases(frame, time)
     for point, first, last, dues in _measured_points(frame, objective):
         first = min(first, frame.horizon)
         yield f"penalty({objective},{point},{sum(weight * max(0, first - due) for due, weight in dues)})."
@@ -263,16 +271,32 @@ def _measured_points(
     """Each point with its window, and the times after which it costs their weight."""
     if objective == "makespan":
         yield "makespan", max(frame.soonest_case_ends, default=0), frame.horizon, ((0, 1),)
-    elif objective in ("completion", "tardiness"):
-        for case, first, last in zip(
-            frame.instance.cases, frame.soonest_case_ends, frame.case_ends, strict=True
-        ):
-            yield (
-                f"finish({_case_term(case)})",
-                first,
-                last,
-                case.dues if objective == "tardiness" else ((0, 1),),
-            )
+    for case, first, last in zip(frame.instance.cases, frame.soonest_case_ends, frame.case_ends, strict=True):
+        if charges := case.charges(objective):
+            yield f"finish({_case_term(case)})", first, last, charges
+
+
+def _dues(frame: Frame) -> Iterator[str]:
+    for case, last in zip(frame.instance.cases, frame.case_ends, strict=True):
+        due, weight = case.first_due
+        if due < last:
+            yield f"dueBy({_case_term(case)},{max(-1, due // frame.step)},{weight})."
+
+
+def _spans_of_cases(frame: Frame, time: Time) -> Iterator[str]:
+    """For the cases that have not begun."""
+    instance = frame.instance
+    for case, least, last in zip(instance.cases, least_spans(instance), frame.case_ends, strict=True):
+        starts = [frame.earliest.starts[index] for index in case.tasks if instance.tasks[index].work]
+        if case.began is not None or not starts or not case.weight:
+            continue
+        name, first = _case_term(case), min(*starts, last)
+        measure = f"wip,finish({name}),{least // frame.step}"
+        yield _window(frame, f"begin({name})", first, last - least)
+        yield f"penalty(wip,{name},{case.weight * min(least, frame.horizon)})."
+        yield f"measure({measure},{case.weight * frame.step}). base(wip,finish({name}),begin({name}))."
+        if time == "difference":
+            yield from _digits(measure, (last - least - first) // frame.step)
 
 
 def _digits(measure: str, most: int) -> Iterator[str]:

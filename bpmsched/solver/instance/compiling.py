@@ -1,7 +1,7 @@
 """Turns a problem and its cases into numbered tasks."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable
 from fractions import Fraction
 from math import gcd, lcm
 
@@ -11,21 +11,20 @@ from bpmsched.model.resources import ResourceSet
 from bpmsched.model.rules import Binding, Bound, Need, Separation
 from bpmsched.solver.instance.earlier import add_earlier_plan
 from bpmsched.solver.instance.horizon import horizons
+from bpmsched.solver.instance.matching import refuse_unmatched
 from bpmsched.solver.instance.pools import pools_of
 from bpmsched.solver.instance.shapes import shapes_of
 from bpmsched.solver.instance.shortcuts import sound_shortcuts
 from bpmsched.solver.instance.tasks import CaseTasks, Demand, Duty, Instance, Shape, Task, Work
 from bpmsched.solver.instance.timetable import NEVER
 
-_Step = tuple[Shape, Work | None, int, int]
-"""The fields of a task that all cases of its net share."""
-
 
 def compile_problem(problem: Problem, unfolding: Unfolding, counted: bool = True) -> Instance:
     """With `counted`, interchangeable resources become one pool."""
+    refuse_unmatched(problem, unfolding.cases)
     horizon, reach = horizons(problem, unfolding)
     shortcuts = sound_shortcuts(problem, unfolding)
-    compiler = _Compiler(problem, counted and "pools" in shortcuts, reach)
+    compiler = _Compiler(problem, unfolding, counted and "pools" in shortcuts, reach)
     for case in unfolding.cases:
         compiler.add_case(case)
     if problem.earlier or problem.now:
@@ -47,7 +46,7 @@ def compile_problem(problem: Problem, unfolding: Unfolding, counted: bool = True
     )
 
 
-def _common_part(amounts: list[Fraction]) -> Fraction:
+def _common_part(amounts: Collection[Fraction]) -> Fraction:
     """The largest amount of which all are whole multiples, so that decimal rates stay exact."""
     return Fraction(
         gcd(*(each.numerator for each in amounts)) or 1, lcm(*(each.denominator for each in amounts))
@@ -55,25 +54,37 @@ def _common_part(amounts: list[Fraction]) -> Fraction:
 
 
 class _Compiler:
-    def __init__(self, problem: Problem, counted: bool, reach: int) -> None:
+    def __init__(self, problem: Problem, unfolding: Unfolding, counted: bool, reach: int) -> None:
         prices = [resource.cost * problem.paid_per_unit for resource in problem.resources]
         prices += [activity.cost for process in problem.processes for activity in process.activities.values()]
-        weights = [due.weight for process in problem.processes for due in process.dues]
-        self.scales = {"cost": _common_part(prices), "tardiness": _common_part(weights)}
+        of_dues = _common_part({due.weight for process in problem.processes for due in process.dues})
+        of_cases = _common_part({case.weight for case in unfolding.cases})
+        self.scales = {
+            "cost": _common_part(prices),
+            "tardiness": of_dues,
+            "late": of_dues,
+            "flowtime": of_cases,
+            "wip": of_cases,
+        }
         self.pools = pools_of(
-            problem, counted, reach, lambda cost: int(cost * problem.paid_per_unit / self.scales["cost"])
+            problem,
+            unfolding,
+            counted,
+            reach,
+            lambda cost: int(cost * problem.paid_per_unit / self.scales["cost"]),
         )
         self.tasks: list[Task] = []
         self.cases: list[CaseTasks] = []
         self.duties: list[Duty] = []
         self.pool_of = {unit: index for index, pool in enumerate(self.pools) for unit in pool.units}
-        self._steps: dict[tuple[str, CaseNet], list[_Step]] = {}
+        self._shapes: dict[tuple[str, CaseNet], list[Shape]] = {}
+        self._pools_of_sets: dict[ResourceSet, tuple[int, ...]] = {}
+        self._unpaced: dict[tuple[int, int, str | None, bool], Demand] = {}
         self._cases_of: dict[str, list[CaseTasks]] = defaultdict(list)
-        self._works = {
-            (process.id, activity.id): self._work(activity)
-            for process in problem.processes
-            for activity in process.activities.values()
-        }
+        activities = [activity for process in problem.processes for activity in process.activities.values()]
+        activities += [activity for _, activity in unfolding.tailored_activities]
+        # Cases that are alike in an activity share its object, and hashing one is slow.
+        self._works = {id(activity): self._work(activity) for activity in activities}
         self._bounds: dict[tuple[str, int | None], list[Bound]] = defaultdict(list)
         self._dues: dict[tuple[str, int | None], list[tuple[int, int]]] = defaultdict(list)
         for process in problem.processes:
@@ -86,21 +97,20 @@ class _Compiler:
 
     def add_case(self, case: Case) -> None:
         process, number, offset = case.process.id, len(self.cases), len(self.tasks)
-        if (process, case.net) not in self._steps:
-            self._steps[process, case.net] = list(self._steps_of(case))
-        self.tasks += [Task(number, offset, *step, case.release) for step in self._steps[process, case.net]]
+        if (process, case.net) not in self._shapes:
+            self._shapes[process, case.net] = shapes_of(case)
+        activities = case.activities
+        for step, shape in zip(case.net.steps, self._shapes[process, case.net], strict=True):
+            work = None if step.activity is None else self._works[id(activities[step.activity])]
+            durations = work.durations if work else (step.wait,)
+            self.tasks.append(Task(number, offset, shape, work, durations[0], durations[-1], case.release))
         compiled = CaseTasks(case, range(offset, len(self.tasks)))
+        compiled.weight = case.weight // self.scales["flowtime"]
         compiled.dues = (*self._dues[process, None], *self._dues[process, case.instance])
         self.cases.append(compiled)
         self._cases_of[process].append(compiled)
         for bound in (*self._bounds[process, None], *self._bounds[process, case.instance]):
             self._add_bound(compiled, bound)
-
-    def _steps_of(self, case: Case) -> Iterator[_Step]:
-        for step, shape in zip(case.net.steps, shapes_of(case), strict=True):
-            work = None if step.activity is None else self._works[case.process.id, step.activity]
-            durations = work.durations if work else (step.wait,)
-            yield shape, work, durations[0], durations[-1]
 
     def _add_bound(self, case: CaseTasks, bound: Bound) -> None:
         lower, upper = bound.kind != "latest", bound.kind != "earliest"
@@ -129,8 +139,12 @@ class _Compiler:
         duty = Duty(binds, frozenset(self._pools(rule.set) if rule.set else resources))
         numbers: dict[int | None, int] = {}
         for side, (process, activity) in enumerate(rule.activities):
-            demands = _concerned(self._works[process, activity], duty)
+            concerned: dict[Work, tuple[int, ...]] = {}
             for case in self._cases_of[process]:
+                planned = self._works[id(case.case.activities[activity])]
+                if planned not in concerned:
+                    concerned[planned] = _concerned(planned, duty)
+                demands = concerned[planned]
                 scope = None if rule.across_cases else case.case.instance
                 if scope not in numbers:
                     numbers[scope] = len(self.duties)
@@ -138,9 +152,7 @@ class _Compiler:
                 for task in self._tasks_of(case, activity):
                     if task.work and not task.is_past:
                         task.duties += ((numbers[scope], side, demands),)
-                    elif task.work and (
-                        not binds or _is_whole(task.work, self._works[process, activity], demands)
-                    ):
+                    elif task.work and (not binds or _is_whole(task.work, planned, demands)):
                         task.duties += (
                             (numbers[scope], side, demands if binds else _concerned(task.work, duty)),
                         )
@@ -149,11 +161,16 @@ class _Compiler:
         return [self.tasks[case.tasks.start + step] for step in case.case.net.steps_of.get(activity, ())]
 
     def _pools(self, members: ResourceSet) -> tuple[int, ...]:
-        return tuple(dict.fromkeys(self.pool_of[unit] for unit in members.members if unit in self.pool_of))
+        if members not in self._pools_of_sets:
+            pools = (self.pool_of[unit] for unit in members.members if unit in self.pool_of)
+            self._pools_of_sets[members] = tuple(dict.fromkeys(pools))
+        return self._pools_of_sets[members]
 
     def _work(self, activity: Activity) -> Work:
-        overridden = activity.paces
-        demands = [self._need(need, activity.duration, overridden) for need in activity.needs]
+        if overridden := activity.paces:
+            demands = [self._need(need, activity.duration, overridden) for need in activity.needs]
+        else:
+            demands = [self._unpaced_need(need) for need in activity.needs]
         for change in activity.stock_changes:
             stocks = tuple(pool for pool in self._pools(change.set) if self.pools[pool].is_stock)
             demands.append(Demand(stocks, change=change.amount))
@@ -161,8 +178,15 @@ class _Compiler:
             activity,
             tuple(demands),
             _possible_durations(activity, demands),
-            int(activity.cost / self.scales["cost"]),
+            activity.cost // self.scales["cost"] if activity.cost else 0,
         )
+
+    def _unpaced_need(self, need: Need) -> Demand:
+        """Thousands of cases may differ in nothing but their durations."""
+        key = (id(need.set), need.count, need.until, need.works)
+        if key not in self._unpaced:
+            self._unpaced[key] = self._need(need, 0, {})
+        return self._unpaced[key]
 
     def _need(self, need: Need, default: int, overridden: dict[str, int]) -> Demand:
         pools = tuple(pool for pool in self._pools(need.set) if not self.pools[pool].is_stock)

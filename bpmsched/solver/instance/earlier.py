@@ -40,6 +40,7 @@ def add_earlier_plan(
                         {n: p for n, p in pool_of.items() if n not in lost} if lost else pool_of,
                     )
                     case.start_by = NEVER
+                    case.began = entry.start if case.began is None else min(case.began, entry.start)
                     continue
                 task.start_from = max(task.start_from, problem.now)
                 if entry and all(name in pool_of for name in entry.resources):

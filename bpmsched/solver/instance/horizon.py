@@ -1,6 +1,5 @@
 """How far ahead a best plan can lie, and so how far the calendars are rolled out."""
 
-from collections.abc import Iterable
 from datetime import timedelta
 from functools import lru_cache
 from itertools import combinations, islice
@@ -15,6 +14,10 @@ from bpmsched.model.problem import Activity, Problem
 _MOST_WEEKS = 1600
 _MOST_TEAMS = 200
 _WEEKS_A_YEAR = 54
+_TOO_LONG = f"passes the limit of {_MOST_WEEKS:,} weeks for calendars. Check its unit."
+
+_Pattern = frozenset[Calendar]
+"""The weekly calendars of one resource."""
 
 
 def horizons(problem: Problem, unfolding: Unfolding) -> tuple[int, int]:
@@ -32,11 +35,15 @@ def horizons(problem: Problem, unfolding: Unfolding) -> tuple[int, int]:
         *(bound.time for process in problem.processes for bound in process.bounds if bound.kind != "latest"),
         *(case.release for case in unfolding.cases),
     ]
-    lengths = [activity.duration for process in problem.processes for activity in process.activities.values()]
-    if week and max([0, *forced, *lengths]) > _MOST_WEEKS * week:
-        raise InputError(
-            f"a start or a duration passes the limit of {_MOST_WEEKS:,} weeks for calendars. Check its unit."
-        )
+    activities = [activity for process in problem.processes for activity in process.activities.values()]
+    if week and max([0, *forced, *(activity.duration for activity in activities)]) > _MOST_WEEKS * week:
+        raise InputError(f"a start or a duration {_TOO_LONG}")
+    for case, activity in unfolding.tailored_activities:
+        if week and activity.duration > _MOST_WEEKS * week:
+            where = problem.case_phrase(case.process, case.instance)
+            source = case.process.named_cases[case.instance - 1].source
+            raise InputError(source.says(f'the duration of "{activity.name}" in {where} {_TOO_LONG}'))
+        activities.append(activity)
     fixed = [
         *forced,
         *(pause.end for pause in problem.breaks),
@@ -45,15 +52,20 @@ def horizons(problem: Problem, unfolding: Unfolding) -> tuple[int, int]:
         problem.now,
     ]
     slack = problem.own_rules.largest_number if problem.own_rules else 0
-    rooms = {
-        (process.id, key): _room(activity, problem, week) + slack
-        for process in problem.processes
-        for key, activity in process.activities.items()
-    }
-    steps = ((case.process.id, step) for case in unfolding.cases for step in case.net.steps)
-    safe = max(fixed) + sum(
-        step.wait if step.activity is None else rooms[process, step.activity] for process, step in steps
-    )
+    minds_wip = "wip" in problem.objectives
+    # For `wip`, even an activity that needs nobody may wait for the working hours of the next.
+    extra = slack + (week if minds_wip else 0)
+    room_for = _Rooms(problem, week)
+    rooms = {id(activity): room_for(activity) + extra for activity in activities}
+    safe = max(fixed)
+    for case in unfolding.cases:
+        own = case.activities
+        safe += sum(
+            step.wait if step.activity is None else rooms[id(own[step.activity])] for step in case.net.steps
+        )
+    if minds_wip and week and problem.clock and _first_step_back(problem.clock):
+        # A case is an hour shorter if it spans the night in which the clocks go forward.
+        safe += len(unfolding.cases) * _WEEKS_A_YEAR * week
     if safe > MOST_TIME and not week and not slack:
         raise InputError(
             f"the times of all the work add up to {safe:,}, above the limit of "
@@ -62,65 +74,98 @@ def horizons(problem: Problem, unfolding: Unfolding) -> tuple[int, int]:
     return safe, min(MOST_TIME, _MOST_WEEKS * week or MOST_TIME)
 
 
-def _room(activity: Activity, problem: Problem, week: int) -> int:
-    longest = max([activity.duration, *(override.duration for override in activity.overrides)])
-    if not week or not activity.needs or problem.clock is None:
-        return longest
-    members = {member for need in activity.needs for member in need.set.members}
-    patterns = {
-        frozenset(Calendar("", each.shifts) for each in r.calendars)
-        for r in problem.resources
-        if r.id in members
-    }
-    if _may_need_a_clock_change(activity, frozenset().union(*patterns), problem.clock):
-        return (_WEEKS_A_YEAR + longest) * week if activity.pausable else longest + _WEEKS_A_YEAR * week
-    # An hour's shift of the clocks can spoil one week, but not the next as well.
-    if not activity.pausable:
-        return longest + 2 * week
-    sizes = range(1, 1 + min(len(patterns), sum(need.count for need in activity.needs)))
+class _Rooms:
+    """How much time an activity can take, with its wait for working hours."""
+
+    def __init__(self, problem: Problem, week: int) -> None:
+        self._clock, self._week = problem.clock, week
+        self._weeks_of = {
+            resource.id: frozenset(Calendar("", each.shifts) for each in resource.calendars)
+            for resource in problem.resources
+        }
+        self._patterns: dict[tuple[int, ...], tuple[frozenset[_Pattern], _Pattern]] = {}
+
+    def __call__(self, activity: Activity) -> int:
+        clock, week = self._clock, self._week
+        longest = max([activity.duration, *(override.duration for override in activity.overrides)])
+        if not week or not activity.needs or clock is None:
+            return longest
+        patterns, calendars = self._patterns_for(activity)
+        if _may_need_a_clock_change(activity, calendars, clock):
+            return (_WEEKS_A_YEAR + longest) * week if activity.pausable else longest + _WEEKS_A_YEAR * week
+        # An hour's shift of the clocks can spoil one week, but not the next as well.
+        if not activity.pausable:
+            return longest + 2 * week
+        size = sum(need.count for need in activity.needs)
+        return (2 + longest // _least_time_a_week(patterns, size, clock, week)) * week
+
+    def _patterns_for(self, activity: Activity) -> tuple[frozenset[_Pattern], _Pattern]:
+        """Those of all who could get it, and all the calendars in them."""
+        key = tuple(id(need.set) for need in activity.needs)
+        if key not in self._patterns:
+            members = {member for need in activity.needs for member in need.set.members}
+            patterns = frozenset(self._weeks_of[member] for member in members if member in self._weeks_of)
+            self._patterns[key] = patterns, frozenset().union(*patterns)
+        return self._patterns[key]
+
+
+@lru_cache(maxsize=256)
+def _least_time_a_week(patterns: frozenset[_Pattern], most_members: int, clock: Clock, week: int) -> int:
+    """For which a team can work, if it can at all."""
+    sizes = range(1, 1 + min(len(patterns), most_members))
     teams = list(islice((team for size in sizes for team in combinations(patterns, size)), _MOST_TEAMS))
     hours = [
         sum(
             end - start
             for start, end in outside(
-                (gap for own in team for each in own for gap in each.time_off(problem.clock, week)), week
+                (gap for own in team for each in own for gap in each.time_off(clock, week)), week
             )
         )
         for team in teams
     ]
-    least = min(filter(None, hours), default=week) if len(teams) < _MOST_TEAMS else 1
-    return (2 + longest // least) * week
+    return min(filter(None, hours), default=week) if len(teams) < _MOST_TEAMS else 1
 
 
-def _may_need_a_clock_change(activity: Activity, calendars: Iterable[Calendar], clock: Clock) -> bool:
+def _may_need_a_clock_change(activity: Activity, calendars: frozenset[Calendar], clock: Clock) -> bool:
     """Whether some team may have time for it only in one season, or in the night that is an hour longer."""
     change = _first_step_back(clock)
     if change is None:
         return False
-    weekday, since, until, gain = change
-    unit, week = SECONDS[clock.unit], SECONDS["week"]
+    unit, gain = SECONDS[clock.unit], change[3]
     if gain % unit:
         # The shifts are rounded to whole units differently in each season.
         return True
     if activity.pausable:
         return False
+    paces = [activity.duration, *activity.paces.values()]
+    durations = range(min(paces), max(paces) + 1) if activity.aggregate == "mean" else set(paces)
+    return any(
+        least < duration * unit <= most
+        for least, most in _lengths_at_the_change(calendars, clock, change)
+        for duration in durations
+    )
+
+
+@lru_cache(maxsize=256)
+def _lengths_at_the_change(
+    calendars: frozenset[Calendar], clock: Clock, change: tuple[int, int, int, int]
+) -> list[tuple[int, int]]:
+    """For each stretch in which the clocks go back, its seconds in other weeks and in that one."""
+    weekday, since, until, gain = change
+    unit = SECONDS[clock.unit]
     # The stretches around the change, in seconds from the Monday before it.
-    first, last = (weekday * SECONDS["day"] + week + second for second in (since, until))
+    first, last = (weekday * SECONDS["day"] + SECONDS["week"] + second for second in (since, until))
     around = [
         (start, end)
         for calendar in calendars
         for start, end in _stretches_of_weeks(calendar)
         if start <= last and first <= end
     ]
-    paces = [activity.duration, *activity.paces.values()]
-    durations = range(min(paces), max(paces) + 1) if activity.aggregate == "mean" else set(paces)
     # A team's stretch runs from the start of one member's to the end of another's. Rounding may shorten it.
     usual = {end - start for start in {start for start, _ in around} for end in {end for _, end in around}}
     edges = [60 * clock.at(0).minute + clock.at(0).second, *(edge for stretch in around for edge in stretch)]
     rounding = 2 * unit if any(edge % unit for edge in edges) else 0
-    return any(
-        length - rounding < duration * unit <= length + gain for length in usual for duration in durations
-    )
+    return [(length - rounding, length + gain) for length in usual]
 
 
 @lru_cache(maxsize=1024)

@@ -3,22 +3,25 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from bpmsched.solver.instance.schedule import ABSENT, Schedule
-from bpmsched.solver.instance.tasks import Instance
+from bpmsched.solver.instance.schedule import ABSENT, Schedule, first_start
+from bpmsched.solver.instance.tasks import CaseTasks, Instance
 
 
 def objective_value(instance: Instance, schedule: Schedule, objective: str) -> int:
     match objective:
         case "makespan":
             return max(0, *schedule.ends, 0)
-        case "completion":
-            return sum(schedule.case_end(case) for case in instance.cases)
-        case "tardiness":
+        case "completion" | "tardiness" | "flowtime":
             return sum(
-                weight * max(0, schedule.case_end(case) - due)
+                weight * max(0, schedule.case_end(case) - since)
                 for case in instance.cases
-                for due, weight in case.dues
+                for since, weight in case.charges(objective)
             )
+        case "late":
+            dues = ((schedule.case_end(case), *case.first_due) for case in instance.cases)
+            return sum(weight for end, due, weight in dues if end > due)
+        case "wip":
+            return sum(case.weight * span_of(instance, schedule, case) for case in instance.cases)
         case "changes":
             return sum(
                 task.was is not None and not is_kept(instance, schedule, index)
@@ -35,6 +38,12 @@ def objective_value(instance: Instance, schedule: Schedule, objective: str) -> i
         )
         return fees + sum(instance.pools[pool].rate * worked for pool, worked in loads.items())
     return max(loads.values(), default=0) if objective == "balance" else len(loads)
+
+
+def span_of(instance: Instance, schedule: Schedule, case: CaseTasks) -> int:
+    """From the case's first start to its end."""
+    start = first_start(instance, schedule, case)
+    return 0 if start is None else schedule.case_end(case) - start
 
 
 def is_kept(instance: Instance, schedule: Schedule, index: int) -> bool:

@@ -4,17 +4,20 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from fractions import Fraction
 
+from bpmsched.model.cases import Unfolding
 from bpmsched.model.problem import Activity, Problem
 from bpmsched.solver.instance.tasks import Pool
 from bpmsched.solver.instance.timetable import Timetable
 
 
-def pools_of(problem: Problem, counted: bool, reach: int, rate: Callable[[Fraction], int]) -> list[Pool]:
+def pools_of(
+    problem: Problem, unfolding: Unfolding, counted: bool, reach: int, rate: Callable[[Fraction], int]
+) -> list[Pool]:
     """The pools of resources, then one for each stock. Without `counted`, each resource is its own."""
     timetables = _timetables(problem, reach)
     costs = {resource.id: resource.cost for resource in problem.resources}
     traits: dict[str, list[Hashable]] = defaultdict(list)
-    for number, members in enumerate(dict.fromkeys(_sets_in_use(problem))):
+    for number, members in enumerate(dict.fromkeys(_sets_in_use(problem, unfolding))):
         for member in members:
             traits[member].append(number)
     named = _named_by_duties(problem)
@@ -50,11 +53,13 @@ def _timetables(problem: Problem, reach: int) -> dict[str, Timetable]:
     return timetables
 
 
-def _sets_in_use(problem: Problem) -> Iterator[tuple[str, ...]]:
+def _sets_in_use(problem: Problem, unfolding: Unfolding) -> Iterator[tuple[str, ...]]:
     for process in problem.processes:
         for activity in process.activities.values():
             yield from (need.set.members for need in activity.needs)
             yield from (override.set.members for override in activity.overrides)
+    for _, activity in unfolding.tailored_activities:
+        yield from (need.set.members for need in activity.needs if need.match)
 
 
 def _named_by_duties(problem: Problem) -> set[str]:

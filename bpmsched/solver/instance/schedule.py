@@ -41,6 +41,14 @@ class Occupation(NamedTuple):
     end: int
 
 
+def first_start(instance: Instance, schedule: Schedule, case: CaseTasks) -> int | None:
+    """That of the case's first activity, if it has any."""
+    if case.began is not None:
+        return case.began
+    starts = (schedule.starts[index] for index in case.tasks if instance.tasks[index].work)
+    return min((start for start in starts if start != ABSENT), default=None)
+
+
 def release_of(instance: Instance, schedule: Schedule, index: int, demand: int) -> int | None:
     """The task whose start ends a hold, or None if the case's end does."""
     task = instance.tasks[index]

@@ -26,7 +26,7 @@ def shapes_of(case: Case) -> list[Shape]:
     shapes: list[Shape] = []
     for index, step in enumerate(net.steps):
         inputs = tuple(tuple(producers[place]) if place not in initial else () for place in step.inputs)
-        needs = case.process.activities[step.activity].needs if step.activity is not None else ()
+        needs = case.activities[step.activity].needs if step.activity is not None else ()
         shapes.append(
             Shape(
                 inputs=inputs,

@@ -2,17 +2,21 @@
 
 from collections import defaultdict
 
-from bpmsched.solver.instance.objectives import is_kept
+from bpmsched.solver.instance.objectives import is_kept, span_of
 from bpmsched.solver.instance.schedule import ABSENT, Occupation, Schedule, release_of
 from bpmsched.solver.instance.tasks import Instance
 from bpmsched.solver.instance.units import Named, name_units
 from bpmsched.solver.instance.working import first_run, timetable_of
 
+# Keeping spans can take a pass for each unit of time, so it is given up after this many tasks or passes.
+_MOST_SHIFTS = 20_000
+_FEWEST_PASSES = 8
+
 
 def shift_left(instance: Instance, schedule: Schedule, only_timers: bool = False) -> Schedule:
     """Times rise from 0 until every order holds. They never pass the old ones, so no bound breaks.
 
-    What is where an earlier plan had it stays there.
+    What is where an earlier plan had it stays there. With `wip`, no case gets longer.
     """
     after_start, after_end = orders(instance, schedule, name_units(instance, schedule))
     end_floors = _end_floors(instance, schedule)
@@ -27,19 +31,35 @@ def shift_left(instance: Instance, schedule: Schedule, only_timers: bool = False
             duration,
         )
         rules.append((index, schedule.starts[index] if stays else task.start_from, timing))
+    spans = {
+        number: span_of(instance, schedule, case)
+        for number, case in enumerate(instance.cases)
+        if "wip" in instance.objectives and case.began is None
+    }
+    case_floors = [0] * len(instance.cases)
     starts = [min(start, 0) for start in schedule.starts]
     ends = starts.copy()
+    shifted = Schedule(starts, ends, schedule.allocations)
+    passes_left = _FEWEST_PASSES + _MOST_SHIFTS // (1 + len(rules))
     moved = True
     while moved:
         moved = False
         for index, floor, timing in rules:
+            task = instance.tasks[index]
             waits = [starts[other] for other in after_start[index]] + [
                 ends[other] for other in after_end[index]
             ]
-            run = first_run(*timing, max(floor, *waits, 0), end_floors[index])
+            ready = max(floor, *waits, case_floors[task.case] if task.work else 0)
+            run = first_run(*timing, ready, end_floors[index])
             if run != (starts[index], ends[index]):
                 (starts[index], ends[index]), moved = run, True
-    return Schedule(starts, ends, schedule.allocations)
+        passes_left -= 1
+        for number, span in spans.items():
+            # Once it is given up, each case keeps its first start.
+            end = (shifted if passes_left > 0 else schedule).case_end(instance.cases[number])
+            if end - span > case_floors[number]:
+                case_floors[number], moved = end - span, True
+    return shifted
 
 
 def orders(instance: Instance, schedule: Schedule, named: Named) -> tuple[list[list[int]], list[list[int]]]:

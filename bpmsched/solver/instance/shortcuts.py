@@ -21,12 +21,16 @@ _ALL: frozenset[Shortcut] = frozenset(("bounds", "horizon", "pools", "steps", "t
 _NO_RULES = {
     *("id", "name", "source", "origin", "roles", "attributes", "assumptions", "options", "documents"),
     *("reviewing", "net", "timers", "takes", "repeats", "probabilities", "started", "clock", "process"),
-    "lockstep",
+    *("lockstep", "columns", "cells", "branches"),
+    # These are the activities of the process with other values, in fields that are allowed below.
+    "tailored",
 }
 
 _SOUND_FOR_ALL = {
     "Problem": "processes resources stocks breaks separations bindings objectives now",
-    "Process": "activities instances bounds releases dues",
+    "Process": "activities instances bounds releases dues named_cases rules",
+    "NamedCase": "weight durations pausing cancelled",
+    "Per": "activity attribute time",
     "Case": "instance release",
     "Activity": "duration needs stock_changes overrides aggregate pausable cost",
     "Resource": "cost calendars",
@@ -34,14 +38,14 @@ _SOUND_FOR_ALL = {
     "Stock": "amount",
     "ResourceSet": "members",
     "Break": "set start end",
-    "Need": "set count until works",
+    "Need": "set count until works match",
     "StockChange": "set amount",
     "DurationOverride": "set duration personal",
     "Bound": "edge kind time activity instance",
     "Separation": "activities set across_cases",
     "Binding": "activities set across_cases",
     "Due": "time weight instance",
-    "objective": "makespan completion tardiness cost",
+    "objective": "makespan completion tardiness flowtime late wip cost",
 }
 
 _SOUND_FOR_SOME: dict[tuple[str, str], frozenset[Shortcut]] = {

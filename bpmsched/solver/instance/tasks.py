@@ -10,6 +10,10 @@ from bpmsched.model.problem import Activity, Problem
 from bpmsched.solver.instance.shortcuts import Shortcut
 from bpmsched.solver.instance.timetable import NEVER, Timetable
 
+SUMS_OF_ENDS = ("completion", "tardiness", "flowtime")
+"""The objectives that `CaseTasks.charges` describes in full."""
+DUE_OBJECTIVES = frozenset(("tardiness", "late"))
+
 Allocation = tuple[tuple[int, ...], ...]
 """For each demand of a task, the pool of each unit that it gets."""
 
@@ -77,6 +81,12 @@ class Work:
     @cached_property
     def slots(self) -> int:
         return sum(demand.slots for demand in self.demands)
+
+    @cached_property
+    def pattern(self) -> tuple[object, ...]:
+        """Equal for those that differ only in how long they take."""
+        demands = [(each.pools, each.count, each.change, each.until, each.works) for each in self.demands]
+        return (self.activity.id, self.pausable, self.entry and id(self.entry), self.barred, *demands)
 
     def worked(self, allocation: Allocation) -> int:
         """The time for which it is paid."""
@@ -171,6 +181,31 @@ class CaseTasks:
     end_from: int = 0
     dues: tuple[tuple[int, int], ...] = ()
     """Each with its weight."""
+    weight: int = 1
+    """In `flowtime` and `wip`."""
+    began: int | None = None
+    """Its first start, if that is in the past."""
+
+    @property
+    def first_due(self) -> tuple[int, int]:
+        """The due date that `late` counts, with its weight: the earliest, and of equal ones the heaviest."""
+        return min(self.dues, key=lambda due: (due[0], -due[1]), default=(NEVER, 0))
+
+    def charges(self, objective: str) -> tuple[tuple[int, int], ...]:
+        """The times after which each unit until its end adds a weight to an objective.
+
+        In `wip`, that time is known only once the case has begun.
+        """
+        match objective:
+            case "completion":
+                return ((0, 1),)
+            case "tardiness":
+                return self.dues
+            case "flowtime":
+                return ((self.case.release, self.weight),)
+            case "wip" if self.began is not None:
+                return ((self.began, self.weight),)
+        return ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -124,6 +124,21 @@ def tails(instance: Instance) -> list[int]:
     return _tails[instance]
 
 
+def least_spans(instance: Instance) -> list[int]:
+    """No case takes less from its first start to its end."""
+    after, ends = tails(instance), earliest_case_ends(instance, earliest_times(instance))
+    spans = []
+    for case, end in zip(instance.cases, ends, strict=True):
+        if case.began is not None:
+            spans.append(max(0, end - case.began))
+            continue
+        tasks = ((instance.tasks[index], after[index]) for index in case.tasks)
+        spans.append(
+            max((task.shortest + tail for task, tail in tasks if task.work and task.shape.certain), default=0)
+        )
+    return spans
+
+
 def earliest_case_ends(instance: Instance, earliest: Edges) -> list[int]:
     found = []
     closers: dict[CaseNet, list[int]] = {}

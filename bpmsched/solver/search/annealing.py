@@ -6,7 +6,7 @@ from bpmsched.solver.compile.tables import NONE
 from bpmsched.solver.core import MOVE_NAMES, Annealer, Dispatcher, Placer
 from bpmsched.solver.search.dispatching import Dispatching
 from bpmsched.solver.search.incumbent import Incumbent
-from bpmsched.solver.search.operators import TIME_OBJECTIVES, Core, Turn, between
+from bpmsched.solver.search.operators import Core, Turn, between
 from bpmsched.solver.search.rolling import RollingHorizon, open_cases_of
 
 # Temperatures, as shares of the mean rise that a move proposes.
@@ -45,7 +45,7 @@ class RuinAndRecreate:
         is_small_project_or_shop = (
             core.case_size > 20 or core.shop_likeness > 0.9
         ) and core.activities < 1000
-        return 0.1 if is_small_project_or_shop and turn.objective in TIME_OBJECTIVES else 1.0
+        return 0.1 if is_small_project_or_shop and core.wants_early_ends(turn.objective) else 1.0
 
     def step(self, turn: Turn) -> int:
         before, placements = self._core.work, turn.work // _WORK_PER_PLACEMENT
@@ -86,7 +86,7 @@ class RuinAndRecreate:
         core = self._core
         # Whether it helps to meet deadlines varies, so the searchers and the rounds take turns at it.
         is_due = level == 1 or (level == 0 and (turn.round + core.searcher) % 2 == 1)
-        suits = is_due and turn.objective in TIME_OBJECTIVES and not core.tables["past_task"]
+        suits = is_due and core.wants_early_ends(turn.objective) and not core.tables["past_task"]
         has_time = turn.round_work // (1 + core.activities) in _WORK_PER_ACTIVITY_TO_ROLL
         if not (suits and has_time and core.cases >= 3 * open_cases_of(core)):
             return None
@@ -94,7 +94,7 @@ class RuinAndRecreate:
         return RollingHorizon(
             core,
             self._annealer,
-            Dispatcher(self._placer),
+            Dispatcher(self._placer, core.best),
             self._dispatching.case_order.releases,
             level,
             shared,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from bpmsched.solver.compile.lowering import Lowered
 from bpmsched.solver.compile.priority_rule import PriorityRule
 from bpmsched.solver.compile.tables import NONE, Tables
+from bpmsched.solver.instance.tasks import DUE_OBJECTIVES
 from bpmsched.solver.instance.timetable import NEVER
 
 
@@ -21,9 +22,7 @@ class _Traits(NamedTuple):
 class CaseOrder:
     def __init__(self, lowered: Lowered) -> None:
         self._tables = tables = lowered.tables
-        self._cases = [
-            _traits(tables, case, "tardiness" in lowered.objectives) for case in range(len(tables["kind_of"]))
-        ]
+        self._cases = [_traits(tables, case, lowered.objectives) for case in range(len(tables["kind_of"]))]
         self._shares = list(_shares(tables))
         self._begun = {tables["case_of"][task] for task in tables["past_task"]}
         self._leaders = _leaders(tables)
@@ -70,17 +69,19 @@ class CaseOrder:
         return found
 
 
-def _traits(tables: Tables, case: int, minds_dues: bool) -> _Traits:
+def _traits(tables: Tables, case: int, objectives: tuple[str, ...]) -> _Traits:
     tasks = slice(tables["first_task"][case], tables["first_task"][case + 1])
     dues = slice(tables["first_due"][case], tables["first_due"][case + 1])
     pairs = zip(tables["start_from"][tasks], tables["work_of"][tasks], strict=True)
     release = min([start for start, work in pairs if work != NONE], default=0)
     deadline = min(NEVER, tables["case_start_by"][case], *tables["start_by"][tasks], *tables["end_by"][tasks])
     work = sum(tables["shortest"][tasks])
-    if not minds_dues:
-        return _Traits(release, release, deadline, work)
+    if DUE_OBJECTIVES.isdisjoint(objectives):
+        weight = (tables["case_weight"][case] or 0.1) if "flowtime" in objectives else 1
+        return _Traits(release, release, deadline, work / weight)
     weight = sum(tables["due_weight"][dues]) or 0.1
-    return _Traits(release, min(tables["due"][dues], default=NEVER), deadline, work / weight)
+    # Among cases that are overdue from the start, it does not matter since when.
+    return _Traits(release, max(0, tables["late_after"][case]), deadline, work / weight)
 
 
 def _shares(tables: Tables) -> Iterator[float]:

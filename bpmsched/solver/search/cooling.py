@@ -6,7 +6,9 @@ from time import monotonic
 from bpmsched.solver.core import IS_COMPILED
 
 _FIRST_WORK_PER_ACTIVITY = 1000
-_SHARE_OF_THE_FIRST_OBJECTIVE = 0.7
+_SHARE_OF_THE_LATER_OBJECTIVES = 0.3
+# Ending early is the slope of tardiness, so while that still falls, flow time needs little time of its own.
+_SHARE_OF_A_SLOPE = 0.02
 # Until it is measured.
 _WORK_A_SECOND = 1_200_000 if IS_COMPILED else 15_000
 
@@ -26,6 +28,9 @@ class Cooling:
         self.is_last = False
         self._rate: float = _WORK_A_SECOND
         self._open: Sequence[str] = ()
+        self._is_stuck = False
+        """The last round did not improve the first objective that is not proved."""
+        self._first_value: int | None = None
 
     def end_at(self, deadline: float) -> None:
         self._deadline = deadline
@@ -37,20 +42,36 @@ class Cooling:
             return int(self._rate * (self._deadline - self._first_time))
         return int(self._length)
 
-    def phase(self, work: int, unproved: Sequence[str]) -> tuple[str, float]:
-        """The objective to work on, and how far its annealing has come, from 0 to 1."""
+    def phase(self, work: int, unproved: Sequence[str], value: int) -> tuple[str, float]:
+        """The objective to work on, and how far its annealing has come, from 0 to 1.
+
+        `value` is the best so far in the first of them.
+        """
         done = (work - self._first_work) / self._length
         if self.is_last and self._deadline is not None:
             done = min(0.999, (monotonic() - self._first_time) / max(1e-3, self._deadline - self._first_time))
         if done >= 1 or (self._open and unproved != self._open):
             self._next_round(work, is_longer=done >= 1)
-            done = 0.0
+            self._is_stuck = unproved == self._open and value == self._first_value
+            self._first_value, done = value, 0.0
         self._open = unproved
-        first = _SHARE_OF_THE_FIRST_OBJECTIVE if len(unproved) > 1 and unproved[0] != "overrun" else 1.0
-        if done < first:
-            return unproved[0], done / first
-        number, share = divmod((done - first) / (1 - first) * (len(unproved) - 1), 1)
-        return unproved[1 + int(number)], share
+        for objective, share in zip(unproved, self._shares(unproved), strict=True):
+            if done < share:
+                return objective, done / share
+            done -= share
+        return unproved[-1], 0.999
+
+    def _shares(self, unproved: Sequence[str]) -> list[float]:
+        first, *later = unproved
+        if first == "overrun":
+            return [1.0, *[0.0] * len(later)]
+        shares = [
+            _SHARE_OF_A_SLOPE
+            if (first, name) == ("tardiness", "flowtime") and not self._is_stuck
+            else _SHARE_OF_THE_LATER_OBJECTIVES / len(later)
+            for name in later
+        ]
+        return [1 - sum(shares), *shares]
 
     def _next_round(self, work: int, is_longer: bool) -> None:
         now = monotonic()

@@ -9,16 +9,18 @@ from bpmsched.solver.compile.lowering import Lowered
 from bpmsched.solver.compile.priority_rule import PriorityRule
 from bpmsched.solver.core import Best, Dispatcher, Placer
 from bpmsched.solver.instance.snapshot import Snapshot
+from bpmsched.solver.instance.tasks import SUMS_OF_ENDS
 from bpmsched.solver.search.case_order import CaseOrder
 
 _LEANINGS = ("cost", "balance", "resources", "changes")
+_DELAYING = ("wip", "late")
 _ATTEMPTS_PER_CASE = 24
 
 
 class Dispatching:
     def __init__(self, lowered: Lowered, placer: Placer, best: Best, random: Random) -> None:
         self._tables, self._objectives = lowered.tables, lowered.objectives
-        self._dispatcher, self._best, self._random = Dispatcher(placer), best, random
+        self._dispatcher, self._best, self._random = Dispatcher(placer, best), best, random
         self.case_order = CaseOrder(lowered)
         self._record: tuple[int, ...] | None = None
         self._rule = PriorityRule()
@@ -33,8 +35,11 @@ class Dispatching:
 
     def _first_rules(self) -> list[PriorityRule]:
         rules = [self._rule, replace(self._rule, case_by_case=False)]
-        if {"tardiness", "completion"}.intersection(self._objectives):
+        if {*SUMS_OF_ENDS, "late"}.intersection(self._objectives):
             rules += [replace(self._rule, shortness=shortness) for shortness in (0.5, 0.1, 5.0)]
+        delaying = [replace(self._rule, leaning=name) for name in self._objectives if name in _DELAYING]
+        # A large problem may have time for few rules.
+        rules = delaying + rules if self._objectives[0] in _DELAYING else rules + delaying
         later = [name for name in self._objectives[1:] if name in _LEANINGS]
         return rules + [replace(self._rule, leaning=name, cheapest_only=True) for name in later]
 
@@ -109,6 +114,8 @@ class Dispatching:
         draw, rule = self._random, self._rule
         if objective in _LEANINGS and draw.random() < 0.5:
             rule = replace(rule, leaning=objective, cheapest_only=draw.random() < 0.5)
+        if objective in _DELAYING and draw.random() < 0.5:
+            rule = replace(rule, leaning=objective)
         if objective == "resources" and self._record:
             rule = replace(rule, closed=self._fewer_pools(), leaning="makespan", cheapest_only=False)
         if self._record is None and draw.random() < 0.5:

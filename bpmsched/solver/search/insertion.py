@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from bpmsched.solver.exact.deadlines import case_deadlines
 from bpmsched.solver.exact.grounded import ground_if_small
 from bpmsched.solver.exact.window import Window
-from bpmsched.solver.instance.schedule import ABSENT, Schedule
+from bpmsched.solver.instance.schedule import Schedule, first_start
 from bpmsched.solver.instance.shifting import shift_left
 from bpmsched.solver.instance.tasks import Instance
 from bpmsched.solver.instance.timetable import NEVER
@@ -107,12 +107,12 @@ class Insertion:
         return starts[-3] if len(starts) > 2 else 0
 
     def _first_start(self, draft: Schedule, case: int) -> int:
-        tasks = self.instance.tasks
-        starts = [draft.starts[index] for index in self.instance.cases[case].tasks if tasks[index].work]
-        return min((start for start in starts if start != ABSENT), default=0)
+        """The past counts as starting now at the earliest, since it takes no time before that."""
+        start = first_start(self.instance, draft, self.instance.cases[case])
+        return max(start or 0, self.instance.problem.now)
 
     def has_begun(self, case: int) -> bool:
-        return any(self.instance.tasks[index].is_past for index in self.instance.cases[case].tasks)
+        return self.instance.cases[case].began is not None
 
     def _activities(self, cases: Sequence[int]) -> int:
         tasks = self.instance.tasks

@@ -148,7 +148,8 @@ class LocalSearch:
 
     def _next_turn(self, work: int, unproved: list[str]) -> Turn:
         """An epoch begins with each annealing, and now and then when a better plan has come in."""
-        objective, cooled = self.cooling.phase(self.core.work + self._extra_work, unproved)
+        value = self.core.best.values()[self.core.objectives.index(unproved[0])]
+        objective, cooled = self.cooling.phase(self.core.work + self._extra_work, unproved, value)
         stage, part = (self.cooling.round, objective), int(cooled * _EPOCHS_PER_ROUND)
         self._round += stage != self._stage
         if stage != self._stage or (self._has_adopted and (part != self._part or self._judge)):

@@ -21,7 +21,7 @@ from bpmsched.solver.core import (
 )
 from bpmsched.solver.search.dispatching import Dispatching
 
-TIME_OBJECTIVES = ("overrun", "makespan", "completion", "tardiness")
+_EARLY_ENDS = ("overrun", "makespan", "completion", "flowtime", "tardiness", "late")
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,10 @@ class Core:
         self._placers.append(Placer(model, self.calendars, self.random.getrandbits(30), self._poll))
         return self._placers[-1]
 
+    def wants_early_ends(self, objective: str) -> bool:
+        """Whether it is about time, and starting everything early harms neither it nor one above it."""
+        return objective in _EARLY_ENDS and "wip" not in self.objectives[: self.objectives.index(objective)]
+
     @property
     def placements(self) -> int:
         return sum(placer.counts()[0] for placer in self._placers)
@@ -123,7 +127,7 @@ class TaskOrders:
 
     def promise(self, turn: Turn) -> float:
         core = self._core
-        if turn.objective not in TIME_OBJECTIVES:
+        if not core.wants_early_ends(turn.objective):
             return 0.02
         return 0.01 + min(1.0, core.case_size / 20) ** 2 * (1.05 - core.shop_likeness) * min(
             1.0, 500 / (1 + core.activities)
@@ -142,7 +146,8 @@ class CriticalBlocks:
         return BlockTabuSearch(self._core.placer, self._core.best)
 
     def promise(self, turn: Turn) -> float:
-        return 4 * self._core.shop_likeness if turn.objective == "makespan" else 0.0
+        suits = turn.objective == "makespan" and self._core.wants_early_ends(turn.objective)
+        return 4 * self._core.shop_likeness if suits else 0.0
 
     def step(self, turn: Turn) -> int:
         self._search.run(1 + turn.work // (1 + self._core.activities // 80))
@@ -162,7 +167,7 @@ class CriticalSwaps:
 
     def promise(self, turn: Turn) -> float:
         core = self._core
-        if turn.objective not in TIME_OBJECTIVES:
+        if not core.wants_early_ends(turn.objective):
             return 0.0
         weight = 0.3 if turn.objective == "makespan" else 4
         return weight * core.shop_likeness * min(1.0, 600 / (1 + core.activities)) ** 2

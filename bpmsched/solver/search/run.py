@@ -70,7 +70,9 @@ class _Run:
                 self._small_search()
             if self._goes_on():
                 self._full_search()
-        if self._instance.is_large and self._incumbent.best and self._uses_core and self._lowered.is_exact:
+        # For `late`, the cases that are late anyway have been put behind all others.
+        has_gaps = self._instance.is_large or "late" in self._instance.objectives
+        if has_gaps and self._incumbent.best and self._uses_core and self._lowered.is_exact:
             self._is_finishing = True
             self._local.close_gaps()
 

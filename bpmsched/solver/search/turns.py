@@ -6,7 +6,7 @@ from time import monotonic
 
 from bpmsched.solver.compile.lowering import lower
 from bpmsched.solver.exact.steering import steered
-from bpmsched.solver.instance.tasks import Instance
+from bpmsched.solver.instance.tasks import SUMS_OF_ENDS, Instance
 from bpmsched.solver.search.judging import judge_for
 from bpmsched.solver.search.local import LocalSearch
 from bpmsched.solver.search.mending import Mending
@@ -107,6 +107,6 @@ class _Proofs:
         objective = incumbent.objectives[incumbent.level]
         closeness = incumbent.bounds[objective] / max(1, incumbent.values[incumbent.level])
         most = 330 if closeness > 0.85 else 160 if closeness > 0.75 else 110
-        if activities <= most and objective not in ("completion", "tardiness"):
+        if activities <= most and objective not in (*SUMS_OF_ENDS, "wip"):
             return _LIKELY
         return _POSSIBLE if activities <= 110 else _UNLIKELY
