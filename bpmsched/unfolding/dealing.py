@@ -12,7 +12,7 @@ from bpmsched.unfolding.decisions import Demands
 from bpmsched.unfolding.findings import branch_name
 from bpmsched.unfolding.ledger import Ledger
 from bpmsched.unfolding.runs import Runs
-from bpmsched.unfolding.shares import Chances
+from bpmsched.unfolding.shares import Chances, chances_of
 from bpmsched.unfolding.tokens import Token
 from bpmsched.unfolding.variants import Variants
 
@@ -53,8 +53,8 @@ class Hand:
 
 
 class Dealer:
-    def __init__(self, chances: Chances, assumptions: list[Assumption]) -> None:
-        self._chances, self._assumptions = chances, assumptions
+    def __init__(self, assumptions: list[Assumption]) -> None:
+        self._assumptions = assumptions
         self._ledger = Ledger()
         self._sites: dict[Runs, list[_Site]] = {}
 
@@ -78,8 +78,9 @@ class Dealer:
         def lack(candidate: Chooser) -> int:
             return sum(candidate.having_started(candidate.runs.complete, started)[1].values())
 
+        chances = _chances(chooser.runs)
         while lack(chooser):
-            loops = sorted(key for key in chooser.runs.loops - settled if (key, False) in self._chances)
+            loops = sorted(key for key in chooser.runs.loops - settled if (key, False) in chances)
             longer = (_one_more_round(variants, chooser, key) for key in loops)
             best = min([chooser, *filter(None, longer)], key=lack)
             if best is chooser:
@@ -148,16 +149,17 @@ class Dealer:
     def _sites_of(self, runs: Runs) -> list[_Site]:
         if runs not in self._sites:
             tokens = dict.fromkeys(token for firing in runs.game.firings for token in firing.inputs)
-            self._sites[runs] = [site for token in tokens for site in self._site(runs, token)]
+            chances = _chances(runs)
+            self._sites[runs] = [site for token in tokens for site in self._site(runs, token, chances)]
         return self._sites[runs]
 
-    def _site(self, runs: Runs, token: Token) -> Iterator[_Site]:
+    def _site(self, runs: Runs, token: Token, known: Chances) -> Iterator[_Site]:
         structure = runs.game.structure
         chances = {
-            branch: self._chances[branch.id, transition.beside_others]
+            branch: known[branch.id, transition.beside_others]
             for transition in (structure.net.transitions[n] for n in structure.consumers[token.place])
             for branch in transition.branches
-            if (branch.id, transition.beside_others) in self._chances
+            if (branch.id, transition.beside_others) in known
         }
         if not chances or any(firing.repeats for firing in token.takers):
             return
@@ -174,6 +176,10 @@ class Dealer:
             tuple(branch for branch in chances if branch.id in runs.loops),
             next(iter(chances)),
         )
+
+
+def _chances(runs: Runs) -> Chances:
+    return chances_of(runs.game.structure.net, runs.process.probabilities)
 
 
 def _one_more_round(variants: Variants, chooser: Chooser, loop: str) -> Chooser | None:

@@ -58,7 +58,7 @@ class Remarks:
     def note_sequence(self, case: str, demands: Demands, taken: set[str]) -> None:
         """`taken` are the branches of the one firing sequence that was found."""
         for decision in demands.decisions:
-            if decision.barred & taken:
+            if decision.barred & taken and not decision.taken & taken:
                 cause = "since only one firing sequence is known"
                 self._add("Data is not followed at", cause, decision.name, case, decision.source)
 

@@ -1,6 +1,7 @@
 """Gives each case of a process its net, with the choices settled that are not left to the solver."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from bpmsched.model.cases import CaseNet
@@ -14,8 +15,11 @@ from bpmsched.unfolding.decisions import Decider, Demands
 from bpmsched.unfolding.findings import avoided_branches, unasked_events
 from bpmsched.unfolding.lockstep import Lockstep
 from bpmsched.unfolding.remarks import Remarks
+from bpmsched.unfolding.runs import Runs
 from bpmsched.unfolding.shares import chances_of
-from bpmsched.unfolding.variants import Variants
+from bpmsched.unfolding.variants import Variants, with_ways_back_first
+
+_MOST_SEARCHES = 8
 
 
 class Router:
@@ -28,7 +32,7 @@ class Router:
         self._likely = problem.options.branches in (None, "likely") and bool(process.probabilities)
         deals = self._likely and not problem.lockstep
         chances = chances_of(process.net, process.probabilities) if deals else {}
-        self._dealer = Dealer(chances, assumptions) if chances else None
+        self._dealer = Dealer(assumptions) if chances else None
         self._dealt = {key for key, _ in chances}
         self._likely_events = {
             key for (key, _), chance in chances.items() if chance and self._branches[key].on_request
@@ -37,6 +41,8 @@ class Router:
         self._unfolded: dict[object, Variants | CaseNet] = {}
         self._starts: dict[tuple[Variants, Demands], tuple[Chooser, set[str]]] = {}
         self._explained: set[object] = set()
+        self._sequences: dict[tuple[CaseNet, frozenset[str]], CaseNet] = {}
+        self._searches_left = _MOST_SEARCHES
         self._locksteps: dict[Chooser, Lockstep] = {}
 
     def nets(self) -> Iterator[tuple[int, CaseNet]]:
@@ -93,17 +99,33 @@ class Router:
         if (key := (id(net), tuple(initial.items()), pinned, events)) not in self._unfolded:
             self._assumptions += net.assumptions
             found = Attempts(replace(process, net=net), initial, pinned, events, self._assumptions).result()
+            if not isinstance(found, CaseNet) and (loops := self._inclusive_loops(found)):
+                rewired = replace(process, net=with_ways_back_first(net, loops))
+                with suppress(InputError):
+                    found = Attempts(rewired, initial, pinned, events, self._assumptions).result()
             self._unfolded[key] = found if isinstance(found, CaseNet) else Variants(found)
         return self._unfolded[key]
+
+    def _inclusive_loops(self, runs: Runs) -> set[str]:
+        """The ways back out of inclusive choices, if data or probabilities may repeat them."""
+        if not (self._dealer or self._process.named_cases):
+            return set()
+        return {
+            key for key in runs.loops if self._branches[key].inclusive and not self._branches[key].on_request
+        }
 
     def _sequence(self, instance: int, demands: Demands, usual: CaseNet) -> CaseNet:
         """Where only one firing sequence can be found, the branches that data names are pinned."""
         decided = frozenset(demands.pinned).union(*(decision.taken for decision in demands.decisions))
-        try:
-            found = self._unfold(instance, demands, decided)
-        except InputError:
-            found = usual
-        net = found if isinstance(found, CaseNet) else usual
+        if demands.decisions and (usual, decided) not in self._sequences and self._searches_left:
+            self._searches_left -= 1
+            try:
+                if isinstance(found := self._unfold(instance, demands, decided), CaseNet):
+                    self._sequences[usual, decided] = found
+            except InputError:
+                # A search that fails uses up its share of the time limit.
+                self._searches_left = 0
+        net = self._sequences.get((usual, decided), usual)
         if demands.decisions:
             taken = {branch.id for step in net.steps for branch in step.branches}
             self._remarks.note_sequence(self._problem.case_phrase(self._process, instance), demands, taken)

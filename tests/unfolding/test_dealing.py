@@ -75,6 +75,11 @@ TOTALS = {
     # 100 cases need 100 / (1 - 0.2) = 125 passes.
     "a loop": (bpmn(REWORK), shares(100, xor2_R=0.2), {"A": 125, "R": 25, "B": 100}),
     "a loop by its way out": (bpmn(REWORK), shares(100, xor2_B=0.8), {"A": 125, "R": 25, "B": 100}),
+    "a loop out of an inclusive gateway": (
+        bpmn("start > A > or > B; or > R > A"),
+        shares(100, or_R=0.2, or_B=0.8),
+        {"A": 125, "R": 25, "B": 100},
+    ),
     "a loop marker": (
         bpmn("A", '<task id="A"><standardLoopCharacteristics/></task>'),
         shares(100, A=0.2),

@@ -187,6 +187,11 @@ def test_data_beats_the_mode(tmp_path, mode):
     ("model", "rows", "expected"),
     [
         (REWORK, ["ok=no", "ok=yes"], ["AABR", "AB"]),
+        (
+            guarded(bpmn("start > A:1 > B:1; A > R:1 > A"), A_B="ok", A_R="!ok"),
+            ["ok=no", "ok=yes"],
+            ["AABR", "AB"],
+        ),
         (bpmn("A", LOOP), ["again=yes", "again=no"], ["AA", "A"]),
     ],
 )
@@ -231,6 +236,13 @@ def test_a_pin_gets_past_a_condition_before_it_with_a_warning(tmp_path):
     problem = load(tmp_path, NESTED, cases(["amount=5"], '<take flow="xor2_Y"/>'))
     assert work_of(problem) == ["Y"]
     assert warnings_of(problem)[0].startswith('Data is not followed at "xor1"')
+
+
+def test_a_column_steers_the_one_firing_sequence_of_a_net_with_inhibitors(tmp_path):
+    model = pnml(
+        "i > A:1 > o; i > B:2 > o; j > C:1 > o", "i j", '<arc source="i" target="C" type="inhibitor"/>'
+    )
+    assert work_of(with_columns(load(tmp_path, model, cases(["", ""])), "B", "A")) == ["BC", "AC"]
 
 
 def test_numbered_cases_get_no_warning_about_conditions(tmp_path):
