@@ -14,6 +14,7 @@
   <resource id="Cleo" calendar="early"><role>Machinist</role></resource>
   <resource id="Dario" calendar="late"><role>Machinist</role></resource>
   <resource id="Emma" calendar="late"><role>Machinist</role><off from="2027-01-20" to="2027-01-22"/></resource>
+  <resource id="Gus" calendar="day"><role>Machinist</role></resource>
   <resource id="Farid" calendar="day"><role>Inspector</role></resource>
 
   <resource id="Band saw"/>
