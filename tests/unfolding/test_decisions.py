@@ -103,6 +103,7 @@ DECIDED = {
     ),
     "a called process": (guarded(CALLING, xor_B="b", xor_C="!b"), ["b=yes", "b=no"], "", "AB AC"),
     "take beats the condition": (SIZES, ["amount=5000"], '<take flow="xor_M"/>', "M"),
+    "a branch goes by its task, without the duration": (SIZES, ["amount=5000"], '<take flow="M"/>', "M"),
     "a case that take does not match goes by the condition": (
         SIZES,
         ["amount=5000 kind=rush", "amount=5000 kind=plain", "amount=500"],

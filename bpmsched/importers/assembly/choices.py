@@ -38,7 +38,7 @@ class BranchNames:
         self._later: Directory[str] = Directory("branch", f' in process "{process}"')
         for branch in net.branches:
             self._own.add(branch.id, branch.id, branch.name)
-            self._later.add(branch.id, branch.id, *branch.aliases)
+            self._later.add(branch.id, branch.id, *branch.aliases, split_label(branch.name)[0])
 
     def knows(self, reference: str) -> bool:
         return bool(self._own.matches(reference) or self._later.matches(reference))

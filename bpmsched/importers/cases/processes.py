@@ -56,7 +56,7 @@ class Gateway:
         later: Directory[str] = Directory("branch")
         for branch in self.branches:
             own.add(branch.id, branch.id, branch.name)
-            later.add(branch.id, branch.id, *branch.aliases)
+            later.add(branch.id, branch.id, *branch.aliases, split_label(branch.name)[0])
         return list(own.matches(text) or later.matches(text)) or self._answering(text)
 
     def _answering(self, text: str) -> list[str]:
