@@ -1,7 +1,8 @@
 import pytest
 
 from bpmsched import InputError
-from tests.support.building import bpmn, load, plan_for
+from bpmsched.importers.resources.schema import schema_text
+from tests.support.building import SAMPLES, bpmn, load, plan_for, pnml
 
 MODEL = bpmn("Approve:2 > Ship:3")
 
@@ -89,3 +90,40 @@ def test_probabilities_share_out_the_cases(tmp_path):
     shares = '<process instances="4"><branch flow="xor1_A" probability="0,25"/></process>'
     plan = plan_for(tmp_path, bpmn("start > xor1 > A:1; xor1 > B:9"), shares)
     assert sorted(entry.name for entry in plan.activities) == ["A", "B", "B", "B"]
+
+
+def test_the_schema_is_that_of_the_declarations():
+    """Make it anew with `python -m bpmsched.importers.resources.schema`."""
+    assert (SAMPLES.parent / "grammars/resources.xsd").read_text(encoding="utf-8") == schema_text()
+
+
+def test_a_due_date_that_no_objective_reads_is_said_to_have_no_effect(tmp_path):
+    def warnings(objective):
+        problem = load(tmp_path, bpmn("start > A:5 > end"), f'<process><due at="5"/></process>{objective}')
+        return [str(each) for each in problem.assumptions if "Due dates have no effect" in str(each)]
+
+    assert warnings("")
+    assert not warnings("<minimize>tardiness</minimize>")
+
+
+def test_time_off_from_a_time_of_day_needs_its_end(tmp_path):
+    with pytest.raises(InputError, match=r'is no plain day\. Give its end in the attribute "to"'):
+        load(
+            tmp_path, bpmn("start > A > end"), '<resource id="ann"><off from="2027-01-04T08:00"/></resource>'
+        )
+
+
+def test_two_statements_of_time_add_up_unless_they_disagree(tmp_path):
+    model, first = bpmn("start > A:2 > end"), '<time unit="hour" start="2027-01-04T08:00"/>'
+    clock = load(tmp_path, model, first + '<time zone="Europe/Vienna"/>').clock
+    assert (clock.unit, clock.at(0).isoformat()) == ("hour", "2027-01-04T08:00:00+01:00")
+    with pytest.raises(InputError, match="the unit is set twice"):
+        load(tmp_path, model, first + '<time unit="day"/>')
+
+
+def test_until_finds_an_unnamed_transition_in_any_letter_case(tmp_path):
+    net = pnml("i > A:2 > p > Tau > q > B:9 > o")
+    rules = '<resource id="x"/><process><activity ref="A"><needs set="x" until="{}"/></activity></process>'
+    for spelling in ("Tau", "tau"):
+        activities = load(tmp_path, net, rules.format(spelling)).processes[0].activities
+        assert activities["A"].needs[0].until == "Tau" in activities
