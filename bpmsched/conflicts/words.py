@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from bpmsched.model.messages import listing
 from bpmsched.model.problem import Activity, Problem, Process
-from bpmsched.model.tailoring import Tailor
 
 
 @dataclass(frozen=True)
@@ -53,16 +52,3 @@ class Place:
 
     def keepers(self, calendar: object) -> str:
         return listing(resource.id for resource in self.problem.resources if calendar in resource.calendars)
-
-    def unmatched(self, need: object) -> str:
-        if self.owner is None:
-            return ""
-        process = self._process()
-        tailor = Tailor(process, {resource.id: resource for resource in self.problem.resources})
-        position = self.owner.needs.index(need)
-        names = []
-        for case in process.named_cases:
-            own = tailor.changed(case).get(self.owner.id, self.owner).needs[position]
-            if len(own.set.members) < own.count and not case.cancelled:
-                names.append(f"case {case.name}")
-        return listing(names)

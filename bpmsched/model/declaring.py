@@ -116,9 +116,6 @@ class Words(Protocol):
 
     def keepers(self, calendar: object) -> str: ...
 
-    def unmatched(self, need: object) -> str:
-        """The cases for which too few resources match. Empty if there are none."""
-
 
 class Sentence(NamedTuple):
     statement: str

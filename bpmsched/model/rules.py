@@ -34,10 +34,7 @@ class Need(Rule):
         members = f"only {listing(self.set.members)}" if self.set.members else "nobody"
         statement = f'{words.activity()} needs {self.count} of "{self.set.id}", which has {members}'
         if self.match:
-            unmatched = words.unmatched(self)
-            statement += f", with the case's {self.match}" + (
-                f" (too few for {unmatched})" if unmatched else ""
-            )
+            statement += f", with the case's {self.match}"
         if self.until == CASE_END:
             statement += ", held until its case ends"
         elif self.until:

@@ -61,14 +61,6 @@ def test_a_need_is_matched_to_the_case(tmp_path):
     assert plan.objectives == {"flowtime": 40}
 
 
-def test_a_case_that_nobody_matches_is_named_in_the_conflict(tmp_path):
-    cases = case("A-1", has={"language": "de"}), case("A-2", has={"language": "it"})
-    rules = process('<activity ref="Turn"><needs set="Clerk" match="language"/></activity>', *cases)
-    plan = plan_for(tmp_path, ONE_STEP, CLERKS + rules)
-    assert plan.status == "infeasible"
-    assert "with the case's language (too few for case A-2)" in plan.conflict[0]
-
-
 def test_a_conflict_names_the_release_and_deadline_of_one_case_alone(tmp_path):
     rules = process(case("A-1", release=3, deadline=40), case("A-2", release=5, deadline=14))
     conflict = plan_for(tmp_path, ONE_STEP, rules).conflict

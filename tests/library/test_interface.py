@@ -31,6 +31,7 @@ BUILDER = {
     "activity": "name duration after needs takes gives durations pausable",
     "separate": "activities",
     "bind": "activities",
+    "add": "element fields",
     "rules": "xml",
 }
 SHAPING = "-r --resources --cases --instances --minimize --branches --take --goal --strict --rules"
