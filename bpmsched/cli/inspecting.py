@@ -9,6 +9,7 @@ from bpmsched.cli.loading import problem_of
 from bpmsched.cli.table import aligned
 from bpmsched.cli.terminal import print_bytes, show
 from bpmsched.exporters.survey import survey
+from bpmsched.exporters.words import due_moment, moment
 from bpmsched.model.messages import listing
 from bpmsched.model.names import tidy
 from bpmsched.model.problem import Problem
@@ -59,12 +60,6 @@ def _column_block(columns: list[dict[str, Any]]) -> list[str]:
 def _case_block(cases: list[dict[str, Any]], problem: Problem) -> list[str]:
     processes = {process.id: process for process in problem.processes}
     shown = {column.attribute for column in problem.columns if column.kind == "attribute"}
-
-    def moment(time: int | None) -> str:
-        if time is None:
-            return ""
-        return f"{problem.clock.at(time):%a %Y-%m-%d %H:%M}" if problem.clock else str(time)
-
     rows = []
     for case in cases[:_MOST_CASES_SHOWN]:
         process = processes[case["process"]]
@@ -82,7 +77,8 @@ def _case_block(cases: list[dict[str, Any]], problem: Problem) -> list[str]:
                 case["case"],
                 process.name if len(processes) > 1 else "",
                 "cancelled" if case["cancelled"] else "",
-                *(moment(case[key]) for key in ("release", "due", "deadline")),
+                moment(problem, case["release"]),
+                *("" if case[key] is None else due_moment(problem, case[key]) for key in ("due", "deadline")),
                 f"{case['weight']:g}",
                 ", ".join(durations),
                 ", ".join(branch["name"] or branch["flow"] for branch in case["branches"]),

@@ -97,7 +97,10 @@ def _is_taken(title: str, taken: set[str]) -> bool:
 
 def _choice(gateway: Gateway, process: ProcessNames, taken: set[str]) -> _Column:
     """Ids stand in for names that would not lead back to the gateway or the branch."""
-    is_clear = process.gateways_titled(gateway.name) == [gateway] and not _is_taken(gateway.name, taken)
+    title = gateway.name if process.gateways_titled(gateway.name) == [gateway] else gateway.id
+    if _is_taken(title, taken) or process.activities_titled(title):
+        # A task with conditional flows is a choice too, and its name is that of its duration.
+        title += "?"
     labels = [branch.name for branch in gateway.branches]
     choices = [
         each.name if each.name and labels.count(each.name) == 1 else each.id for each in gateway.branches
@@ -105,6 +108,4 @@ def _choice(gateway: Gateway, process: ProcessNames, taken: set[str]) -> _Column
     what = "The branch that the case takes"
     if any(branch.inclusive for branch in gateway.branches):
         what = "The branches that the case takes, with semicolons between them"
-    return _Column(
-        gateway.name if is_clear else gateway.id, f"{what}. There are {listing(choices)}.", choices
-    )
+    return _Column(title, f"{what}. There are {listing(choices)}.", choices)

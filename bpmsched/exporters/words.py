@@ -144,13 +144,13 @@ def elapsed(plan: Plan, units: int) -> str:
     return f"{days:,} days {hours} h" if hours else f"{days:,} days"
 
 
-def moment(plan: Plan, time: int) -> str:
+def moment(plan: Plan | Problem, time: int) -> str:
     if plan.clock is None:
         return str(time)
     return plan.clock.at(time).strftime("%a %Y-%m-%d %H:%M" + ":%S" * (plan.clock.unit == "second"))
 
 
-def due_moment(plan: Plan, time: int) -> str:
+def due_moment(plan: Plan | Problem, time: int) -> str:
     """Midnight is named by the day that it ends, which is the date that the user wrote."""
     text = moment(plan, time)
     if plan.clock and time > 0 and text.rpartition(" ")[2] in ("00:00", "00:00:00"):

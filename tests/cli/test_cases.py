@@ -60,6 +60,19 @@ def test_init_writes_a_table_whose_columns_are_all_understood(tmp_path, name):
     assert run("init", ORDERS / "parts.bpmn", "--cases", tmp_path / name).returncode == 2
 
 
+def test_init_keeps_a_task_apart_from_its_choice_and_its_variable(tmp_path):
+    flows = "".join(
+        f'<sequenceFlow id="to{target}" sourceRef="Approve" targetRef="{target}">'
+        f"<conditionExpression>${{{condition}}}</conditionExpression></sequenceFlow>"
+        for target, condition in (("B", "approve"), ("C", "!approve"))
+    )
+    fill(tmp_path, {"m.bpmn": bpmn("start > Approve; B > end; C > end", flows)})
+    run("init", "m.bpmn", "--cases", "book.csv", cwd=tmp_path)
+    columns = bpmsched.load(tmp_path / "m.bpmn", cases=tmp_path / "book.csv").columns
+    kinds = {column.title: column.kind for column in columns if "approve" in column.title.lower()}
+    assert kinds == {"Approve duration": "activity", "Approve?": "gateway", "approve": "attribute"}
+
+
 def test_the_resource_workbook_may_hold_the_cases_and_a_table_beats_them(tmp_path):
     model, path = ORDERS / "parts.bpmn", tmp_path / "resources.xlsx"
     run("init", model, "-o", path)

@@ -110,7 +110,10 @@ class CaseTables:
         """The process of each row, or None where that is an error."""
         column = _process_column(meanings)
         default = self.working[0] if len(self.working) == 1 else None
-        names = listing(f'"{process.name}"' for process in self.working) or "none"
+        names = listing(f'"{process.name}"' for process in self.working)
+        if not self.processes:
+            text = "the models hold no process for these cases. Export the diagram again, with its tasks."
+            raise InputError(next(iter(meanings)).source.says(text))
         if column is None:
             if default is None:
                 text = f'no column names the process of a row. Add one titled "process"; there are {names}.'

@@ -99,7 +99,9 @@ class Titles:
 
     def meanings(self, columns: Sequence[Column], findings: Findings) -> list[Meaning]:
         """One for each column. No two have the same kind, except those of the model and attributes."""
-        of_model = {column: self._in_model(column) for column in columns}
+        durations = [(column, found) for column in columns if (found := self._activity(column.title))]
+        timed = {attribute_key(found.name) for column, found in durations if found.name != column.title}
+        of_model = {column: self._in_model(column, timed) for column in columns}
         meanings = {
             column: of_model[column] or Meaning("attribute", split_title(column.title)[0])
             for column in columns
@@ -142,22 +144,25 @@ class Titles:
                 return meaning
         return None
 
-    def _in_model(self, column: Column) -> Meaning | None:
+    def _in_model(self, column: Column, timed: set[str]) -> Meaning | None:
+        """`timed` are the activities that have a column such as `Approve duration`."""
         title, values = column.title, column.values
         is_variable = attribute_key(split_title(title)[0]) in self._variables
         gateways = [gateway for process in self._processes for gateway in process.gateways_titled(title)]
         is_exact = any(fold(title) in (fold(gateway.name), fold(gateway.id)) for gateway in gateways)
+        is_exact = is_exact or title.endswith("?")
         if activity := self._activity(title):
             # The activity `Approve` may stand before the gateway `Approve?` or the condition `${approve}`.
             has_rival = is_variable or bool(gateways)
-            if not has_rival or not values or any(map(parse_span, values)):
+            fits = attribute_key(title) not in timed and (not values or any(map(parse_span, values)))
+            if fits or not has_rival:
                 return None if is_variable and activity.name != title and not activity.unit else activity
         if not gateways:
             return None
         named = (any(gateway.knows(text) for gateway in gateways) for text in values)
         if is_variable:
             # Its cells may be values for the conditions.
-            is_gateway = (is_exact and title.endswith("?")) or (is_exact and all(named))
+            is_gateway = title.endswith("?") or (is_exact and bool(values) and all(named))
         else:
             is_gateway = is_exact or not values or any(named)
         return Meaning("gateway", title) if is_gateway else None
