@@ -270,8 +270,9 @@ def test_what_is_no_table_is_refused(tmp_path, table, cause):
 
 
 def test_a_misspelt_column_gets_the_nearest_name(tmp_path):
-    table = "case,relase,Trun\na,5,5"
+    table = "case,relase,Trun,Notes\na,5,5,call first"
     said = warnings_of(problem_of(tmp_path, table))
+    assert "Notes" not in said
     assert '"relase" (did you mean "release"' in said
     assert '"Trun" (did you mean "Turn"' in said
     assert "relase" in " ".join(errors_of(tmp_path, table, strict=True))

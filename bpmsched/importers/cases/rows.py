@@ -155,7 +155,7 @@ def attribute_of(meaning: Meaning) -> str:
 
 
 def described(column: Column, meaning: Meaning, processes: Sequence[ProcessNames]) -> CaseColumn:
-    uses = []
+    uses = ["your own notes"] if fold(column.title) == "notes" else []
     for process in processes:
         place = f' in "{process.name}"' if len(processes) > 1 else ""
         if meaning.kind == "activity":
