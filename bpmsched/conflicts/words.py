@@ -19,6 +19,10 @@ class Place:
         clock = self.problem.clock
         return f"{time} ({clock.at(time):%Y-%m-%d %H:%M})" if clock else str(time)
 
+    def length(self, units: float) -> str:
+        unit = self.problem.unit or "unit"
+        return f"{units:g} {unit}" if units == 1 else f"{units:g} {unit}s"
+
     def _process(self, key: str | None = None) -> Process:
         if key is None and self.process:
             return self.process
@@ -38,7 +42,9 @@ class Place:
 
     def case(self, instance: int | None) -> str:
         process = self._process()
-        case = f"case {process.case_name(instance)}" if instance else "each case"
+        if instance and process.named_cases:
+            return self.problem.case_phrase(process, instance)
+        case = f"case {instance}" if instance else "each case"
         return f'{case} of "{process.name}"'
 
     def branch(self, key: str) -> str:

@@ -105,6 +105,8 @@ class Words(Protocol):
 
     def moment(self, time: int) -> str: ...
 
+    def length(self, units: float) -> str: ...
+
     def activity(self, key: str | None = None, process: str | None = None) -> str:
         """By default the one that the rule is part of."""
 

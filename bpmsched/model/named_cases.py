@@ -1,12 +1,12 @@
 """The user's own cases: the rows of their table, or the elements `<case>`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Literal
 
-from bpmsched.model.messages import NOWHERE, Source
+from bpmsched.model.messages import NOWHERE, Assumption, Source
 from bpmsched.model.names import attribute_key, fold
 from bpmsched.model.net import Net
 from bpmsched.model.rules import Take
@@ -43,6 +43,8 @@ class NamedCase:
     cells: Mapping[str, str] = field(default_factory=dict)
     """Its row as the user wrote it, by the titles of `Problem.columns`."""
     source: Source = NOWHERE
+    assumptions: Mapping[str, Sequence[Assumption]] = field(default_factory=dict)
+    """By activity. They are only said if the case may carry that out."""
 
     def attribute(self, name: str) -> str | None:
         return self._attributes_by_key.get(attribute_key(name))

@@ -36,6 +36,8 @@ def _unfold(problem: Problem) -> Unfolding:
                 named = process.named_case(instance)
                 tailored = tailor.activities(named) if named else None
                 cases.append(Case(process, instance, net, process.releases.get(instance, 0), tailored))
+                for key, noted in named.assumptions.items() if named else ():
+                    assumptions += noted if key in net.steps_of else ()
                 steps += len(net.steps)
                 if steps > MOST_STEPS:
                     raise too_large(process)

@@ -48,6 +48,15 @@ def test_time_per_quantity_adds_to_whichever_duration_applies(tmp_path):
     assert any("quantity of 0017" in str(each).lower() for each in plan.assumptions)
 
 
+def test_nothing_is_said_of_an_activity_that_a_case_does_not_reach(tmp_path):
+    rules = process(
+        '<activity ref="Harden"><per attribute="teeth" time="1"/></activity>',
+        case("gear", '<take flow="xor1_Harden"/>', has={"teeth": 3}),
+        case("shaft", '<take flow="xor1_Polish"/>'),
+    )
+    assert plan_for(tmp_path, CHOICE, rules).assumptions == ()
+
+
 def test_a_need_is_matched_to_the_case(tmp_path):
     """Ann alone speaks English and German, so she does two cases while Bob waits."""
     cases = [case(name, has={"language": name}) for name in ("de", "EN", "fr")]

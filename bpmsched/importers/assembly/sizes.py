@@ -1,5 +1,6 @@
 """Checks the durations and needs that differ from case to case, and lets those pause that must."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 from bpmsched.importers.assembly.attributes import CaseAttributes, number_in, place_of
@@ -8,7 +9,7 @@ from bpmsched.importers.assembly.report import Report
 from bpmsched.importers.assembly.staff import Staff
 from bpmsched.importers.assembly.units import Units
 from bpmsched.model.limits import MOST_TIME
-from bpmsched.model.messages import InputError, Source
+from bpmsched.model.messages import Assumption, InputError, Source
 from bpmsched.model.named_cases import NamedCase
 from bpmsched.model.problem import Activity, Process
 from bpmsched.model.rules import Per
@@ -52,9 +53,13 @@ def fitted_to_cases(
     def fitted(case: NamedCase) -> NamedCase:
         if case.cancelled:
             return case
-        report.each(
-            dict.fromkeys(rule.attribute for rule in rates), lambda name: _check_quantity(case, name, report)
-        )
+        noted: dict[str, list[Assumption]] = defaultdict(list)
+        for rule in rates:
+            if case.attribute(rule.attribute) is None:
+                noted[rule.activity].append(
+                    Assumption(_NO_QUANTITY, f"{rule.attribute} of {case.name}", case.source)
+                )
+        report.each(dict.fromkeys(rule.attribute for rule in rates), lambda name: _check_quantity(case, name))
         pausing = set()
         for activity in tailor.changed(case).values():
             subject = f"{activity.name} in case {case.name}"
@@ -62,19 +67,18 @@ def fitted_to_cases(
                 fault = f"the time of {subject} is above the limit of {MOST_TIME:,} units. Use a larger unit."
                 raise InputError(case.source.says(fault))
             if any(need.match and len(need.set.members) < need.count for need in activity.needs):
-                report.assume(_NO_MATCH, subject, case.source)
+                noted[activity.id].append(Assumption(_NO_MATCH, subject, case.source))
             if must_pause(activity):
-                report.assume(PAUSES, subject, case.source)
+                noted[activity.id].append(Assumption(PAUSES, subject, case.source))
                 pausing.add(activity.id)
-        return replace(case, pausing=case.pausing | pausing) if pausing else case
+        return replace(case, pausing=case.pausing | pausing, assumptions=dict(noted)) if noted else case
 
     return replace(process, named_cases=report.each(process.named_cases, fitted))
 
 
-def _check_quantity(case: NamedCase, name: str, report: Report) -> None:
-    if (value := case.attribute(name)) is None:
-        report.assume(_NO_QUANTITY, f"{name} of {case.name}", case.source)
-    elif number_in(value, name, f"case {case.name}", source := place_of(name, case.source)) < 0:
+def _check_quantity(case: NamedCase, name: str) -> None:
+    value, source = case.attribute(name), place_of(name, case.source)
+    if value is not None and number_in(value, name, f"case {case.name}", source) < 0:
         raise InputError(
             source.says(f"{name} of case {case.name} is below 0, but adds time. Write 0 or more.")
         )
