@@ -13,6 +13,7 @@ from typing import Any, Literal
 from bpmsched.importers.tables import Sheet
 from bpmsched.model.calendars import Shift
 from bpmsched.model.declaring import Rule
+from bpmsched.model.distributions import Distribution
 from bpmsched.model.messages import NOWHERE, Assumption, Source
 from bpmsched.model.named_cases import CaseColumn, NamedCase
 from bpmsched.model.net import Net
@@ -27,6 +28,14 @@ class Span:
     amount: Fraction
     unit: str | None = None
     """A key of `SECONDS`."""
+    distribution: Distribution | None = None
+    """In the same unit, if the length varies. The amount is its mean."""
+
+    @staticmethod
+    def of(distribution: Distribution, unit: "Span | None" = None) -> "Span":
+        """`unit` is the length of time that the distribution counts in."""
+        scaled = distribution.scaled(unit.amount) if unit else distribution
+        return Span(scaled.mean, unit.unit if unit else None, scaled if scaled.varies else None)
 
 
 NO_TIME = Span(Fraction(0))
