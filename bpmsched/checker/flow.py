@@ -93,6 +93,8 @@ class _Replayer:
 
     def _fire(self, state: _State, index: int, step: Step, held: list[str]) -> bool:
         ready, cause = max(state.tokens.pop(place) for place in held)
+        if step.not_before > ready:
+            ready, cause = step.not_before, "a timer ends"
         started: Token = (ready, cause)
         ended: Token = (ready + step.wait, "a timer ends") if step.wait else started
         if step.activity is not None:

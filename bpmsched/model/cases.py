@@ -26,6 +26,10 @@ class Step:
     early: tuple[str, ...] = ()
     """The outputs that get their token at the start, not at the end."""
     branches: tuple[Branch, ...] = ()
+    not_before: int = 0
+    """A step without an activity starts no earlier than this time, and its `wait` counts from there."""
+    timer: str | None = None
+    """The timer that it waits for."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -54,6 +54,8 @@ def _structure(case: Case, terms: NetTerms) -> Iterator[str]:
                 yield f"occurrenceOf({terms(step.id)},{term(step.activity)},{process})."
         elif step.wait:
             yield f"activityDuration({transition},{step.wait})."
+        if step.not_before:
+            yield f"notBefore({transition},{step.not_before})."
         if step.merges:
             yield f"merges({transition})."
         for predicate, places in (

@@ -127,7 +127,7 @@ class Oracle:
             arrivals = [
                 self.value_if(n.fires, n.end, 0) for n in nodes if set(n.step.outputs) & set(node.step.inputs)
             ]
-            ready = self.extreme("max", [case.release, *arrivals])
+            ready = self.extreme("max", [case.release, node.step.not_before, *arrivals])
             add(node.start >= ready if node.activity else node.start == ready).only_enforce_if(node.fires)
             if not node.activity:
                 add(node.end == node.start + node.step.wait).only_enforce_if(node.fires)
@@ -417,6 +417,7 @@ def _horizon(problem, unfolding):
     fixed = [pause.end for pause in problem.breaks] + [
         b.time for process in problem.processes for b in process.bounds
     ]
+    fixed += [step.not_before for case in unfolding.cases for step in case.net.steps]
     total = max([0, *fixed, *(case.release for case in unfolding.cases)])
     for case in unfolding.cases:
         total += sum(case.process.timers.values())

@@ -88,6 +88,7 @@ def _waits(case: Case, run: Run, earliest: EarliestTimes) -> Iterator[Wait]:
         step = case.net.steps[index]
         started = max([tokens[place] for place in step.inputs if place in tokens])
         if entry is None:
+            started = (max(started[0], step.not_before), started[1])
             ended = (started[0] + step.wait, started[1])
         else:
             done.append((entry, *started))

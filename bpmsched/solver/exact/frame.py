@@ -238,6 +238,7 @@ def _common_step(instance: Instance, horizon: int) -> int:
     if "steps" not in instance.shortcuts or has_means or (ends_late and instance.pausing_works):
         return 1
     times = {time for case in instance.cases for time in (case.start_by, case.end_from, case.case.release)}
+    times.update(step.not_before for case in instance.cases for step in case.case.net.steps)
     if "wip" in instance.objectives:
         times.update(case.began or 0 for case in instance.cases)
     times.update(due for case in instance.cases for due, _ in case.dues)

@@ -113,6 +113,8 @@ def _cases(frame: Frame) -> Iterator[str]:
         yield _window(frame, f"finish({name})", frame.soonest_case_ends[number], frame.case_ends[number])
         for index, step in zip(case.tasks, case.case.net.steps, strict=True):
             yield f"task({index},{terms(step.id)},{name[1:-1]})."
+            if step.not_before and case.end_from:
+                yield f"waitsUntil({index},{step.not_before // frame.step})."
         if case.start_by != NEVER:
             yield f"startsBy({name},{case.start_by // frame.step})."
         if case.end_from:

@@ -103,7 +103,8 @@ class _Compiler:
         for step, shape in zip(case.net.steps, self._shapes[process, case.net], strict=True):
             work = None if step.activity is None else self._works[id(activities[step.activity])]
             durations = work.durations if work else (step.wait,)
-            self.tasks.append(Task(number, offset, shape, work, durations[0], durations[-1], case.release))
+            start_from = max(case.release, step.not_before)
+            self.tasks.append(Task(number, offset, shape, work, durations[0], durations[-1], start_from))
         compiled = CaseTasks(case, range(offset, len(self.tasks)))
         compiled.weight = case.weight // self.scales["flowtime"]
         compiled.dues = (*self._dues[process, None], *self._dues[process, case.instance])

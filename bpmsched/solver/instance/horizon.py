@@ -34,6 +34,7 @@ def horizons(problem: Problem, unfolding: Unfolding) -> tuple[int, int]:
     forced = [
         *(bound.time for process in problem.processes for bound in process.bounds if bound.kind != "latest"),
         *(case.release for case in unfolding.cases),
+        *(step.not_before for net in {case.net for case in unfolding.cases} for step in net.steps),
     ]
     activities = [activity for process in problem.processes for activity in process.activities.values()]
     if week and max([0, *forced, *(activity.duration for activity in activities)]) > _MOST_WEEKS * week:

@@ -16,7 +16,8 @@ def with_quickest_timers(instance: Instance, schedule: Schedule) -> Schedule:
         if case.case.net not in has_choice:
             tasks = instance.tasks[case.tasks.start : case.tasks.stop]
             has_choice[case.case.net] = any(
-                not (task.work or task.shape.certain) and task.shortest for task in tasks
+                not (task.work or task.shape.certain) and (step.wait or step.not_before)
+                for task, step in zip(tasks, case.case.net.steps, strict=True)
             )
         if not has_choice[case.case.net]:
             continue
@@ -50,7 +51,7 @@ def _ways(instance: Instance, schedule: Schedule, case: CaseTasks) -> list[Way]:
                 place in tokens for place in step.outputs
             ):
                 continue
-            start = max(tokens[place] for place in held)
+            start = max(step.not_before, *(tokens[place] for place in held))
             end = start + task.shortest
             if task.work:
                 if not is_planned or (schedule.starts[index] < start and not task.is_past):
