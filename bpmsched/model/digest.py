@@ -23,6 +23,9 @@ _INCIDENTAL = {
     "columns",
     "beside_others",
     "guarded",
+    "decided",
+    "writes",
+    "process_of_data",
     "lockstep",
 }
 # How many fields each type had when digests were first stored. A later field counts only where it is used,

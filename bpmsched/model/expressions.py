@@ -63,6 +63,8 @@ class GuardedChoice:
     optional: bool = False
     """A case may take none of its branches."""
     source: Source = NOWHERE
+    process_of_data: str = ""
+    """Each pool and each called process has variables of its own."""
 
     @cached_property
     def variables(self) -> list[str]:

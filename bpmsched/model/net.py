@@ -35,6 +35,8 @@ class Branch:
     """It is taken only if the user pins it."""
     aliases: tuple[str, ...] = field(default=(), compare=False)
     """The ids and names of the flows that only this branch leads to."""
+    decided: bool = field(default=False, compare=False)
+    """The model says that data or events decide its choice."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,8 @@ class Transition:
     """It leaves a sub-process, merging all the tokens that came from one entry."""
     beside_others: bool = False
     """It takes a branch of an inclusive choice after an earlier branch has been taken."""
+    writes: frozenset[str] = frozenset()
+    """The keys of the variables that it may change."""
 
 
 @dataclass(frozen=True)

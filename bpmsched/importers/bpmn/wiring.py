@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, Literal
 
+from bpmsched.importers.bpmn.data import is_decision, process_of, variables_set_by
 from bpmsched.importers.bpmn.graph import Flow, Node
 from bpmsched.importers.bpmn.kinds import GATEWAYS
 from bpmsched.importers.expressions import parse_expression
@@ -44,7 +45,14 @@ def flows_after(flows: list[Flow]) -> tuple[str, ...]:
 def _branch(flow: Flow, inclusive: bool) -> Branch:
     name, choice = flow.name or flow.target.name, flow.origin
     return Branch(
-        flow.id, name, choice.id, choice.name, flow.source, inclusive=inclusive, aliases=flows_after([flow])
+        flow.id,
+        name,
+        choice.id,
+        choice.name,
+        flow.source,
+        inclusive=inclusive,
+        aliases=flows_after([flow]),
+        decided=is_decision(choice),
     )
 
 
@@ -52,17 +60,28 @@ class Wiring:
     def __init__(self) -> None:
         self.transitions: list[Transition] = []
         self.guarded: dict[str, GuardedChoice] = {}
+        self._writes: dict[Node, frozenset[str]] = {}
 
     def add(
         self, node: Node, key: str, inputs: Iterable[str], outputs: Iterable[str], **details: Any
     ) -> None:
         if "/" in key:
             limit_copies(node, len(self.transitions) + 1)
+        if node not in self._writes:
+            self._writes[node] = variables_set_by(node)
         counts: dict[str, int] = {}
         for place in outputs:
             counts[place] = counts.get(place, 0) + 1
         self.transitions.append(
-            Transition(key, dict.fromkeys(inputs, 1), counts, label=node.label, source=node.source, **details)
+            Transition(
+                key,
+                dict.fromkeys(inputs, 1),
+                counts,
+                label=node.label,
+                source=node.source,
+                writes=self._writes[node],
+                **details,
+            )
         )
 
     def leave(self, node: Node, prefix: str, end: str) -> list[str]:
@@ -105,7 +124,7 @@ class Wiring:
                 for flow in flows
             )
             self.guarded[node.id] = GuardedChoice(
-                node.id, node.name or node.id, guards, takes, optional, node.source
+                node.id, node.name or node.id, guards, takes, optional, node.source, process_of(node)
             )
 
     def guard_loop(self, again: Branch, condition: str) -> None:
