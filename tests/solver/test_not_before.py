@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 from bpmsched.checker import check_plan
-from bpmsched.solver import Search, find_plan
+from bpmsched.solver.search.run import find_plan
+from bpmsched.solver.settings import Search
 from bpmsched.unfolding import unfolded
 from tests.support.cpsat import optimum
 from tests.support.random_problems import random_problem
