@@ -56,6 +56,7 @@ class Dispatcher:
     def begin(self, rule: PriorityRule) -> None:
         self.placer.clear()
         self.journal.commit()
+        self.floor = 0
         self.leaning = OBJECTIVE_NAMES.index(rule.leaning)
         self.thrift = rule.thrift
         self.cheapest_only = rule.cheapest_only
@@ -187,6 +188,8 @@ class Dispatcher:
                 self._try_other_run(case)
         if is_placed and self.leaning == WIP:
             self.delayer.shorten(case, 12, 6)
+            # What lies before it is too full for the next case to pass without waiting.
+            self.floor = self.solution.objectives.case_end(case) - self.solution.objectives.span[case]
         elif (
             is_placed
             and self.leaning == LATE

@@ -86,6 +86,8 @@ class RuinAndRecreate:
         core = self._core
         # Whether it helps to meet deadlines varies, so the searchers and the rounds take turns at it.
         is_due = level == 1 or (level == 0 and (turn.round + core.searcher) % 2 == 1)
+        # The cases that `late` puts off would crowd the others out of the horizon.
+        is_due = is_due and turn.objective != "late"
         suits = is_due and core.wants_early_ends(turn.objective) and not core.tables["past_task"]
         has_time = turn.round_work // (1 + core.activities) in _WORK_PER_ACTIVITY_TO_ROLL
         if not (suits and has_time and core.cases >= 3 * open_cases_of(core)):

@@ -37,9 +37,8 @@ class Dispatching:
         rules = [self._rule, replace(self._rule, case_by_case=False)]
         if {*SUMS_OF_ENDS, "late"}.intersection(self._objectives):
             rules += [replace(self._rule, shortness=shortness) for shortness in (0.5, 0.1, 5.0)]
-        delaying = [replace(self._rule, leaning=name) for name in self._objectives if name in _DELAYING]
-        # A large problem may have time for few rules.
-        rules = delaying + rules if self._objectives[0] in _DELAYING else rules + delaying
+        # A large problem may have time for few rules, but these are too slow to give its first plan.
+        rules[1:1] = [replace(self._rule, leaning=name) for name in self._objectives[:1] if name in _DELAYING]
         later = [name for name in self._objectives[1:] if name in _LEANINGS]
         return rules + [replace(self._rule, leaning=name, cheapest_only=True) for name in later]
 
