@@ -48,7 +48,7 @@ def bindings(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
                 or all(
                     len(names) == need.count
                     for need, names in zip(r.activity.needs, r.filled, strict=False)
-                    if not set(need.set.members).isdisjoint(rule.set.members)
+                    if not set(need.stated_set.members).isdisjoint(rule.set.members)
                 )
             ]
             for record, share in shares[1:]:
@@ -64,7 +64,9 @@ def bindings(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
 def _share(record: Record, members: set[str]) -> set[str]:
     activity = record.activity
     parts = [
-        (need.set, names) for need, names in zip(activity.needs, record.filled, strict=False) if need.works
+        (need.stated_set, names)
+        for need, names in zip(activity.needs, record.filled, strict=False)
+        if need.works
     ]
     parts += [
         (change.set, (name,)) for change, name in zip(activity.stock_changes, record.changed, strict=False)

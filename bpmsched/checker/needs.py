@@ -88,7 +88,9 @@ def _duration(activity: Activity, filling: Filling) -> int:
     counted = [
         activity.duration if (pace := own(name)) is None else pace
         for need, names in zip(activity.needs, filling, strict=True)
-        if activity.overrides and need.works and any(own(member) is not None for member in need.set.members)
+        if activity.overrides
+        and need.works
+        and any(own(member) is not None for member in need.stated_set.members)
         for name in names
     ]
     if not counted:

@@ -29,6 +29,13 @@ class Need(Rule):
     source: Source = NOWHERE
     match: str | None = None
     """An attribute. In a case that has it, only the members with the case's value will do."""
+    narrowed_from: ResourceSet | None = None
+    """In a case's own activity, `set` has only those members, and this is the whole set."""
+
+    @property
+    def stated_set(self) -> ResourceSet:
+        """Matching only rules members out, so durations and bindings still go by this set."""
+        return self.narrowed_from or self.set
 
     def sentence(self, words: Words) -> Sentence:
         members = f"only {listing(self.set.members)}" if self.set.members else "nobody"

@@ -89,4 +89,6 @@ class Tailor:
                 if is_among(value, self._resources[member].attribute(need.match))
             )
             self._sets[key] = ResourceSet(f"{need.set.id} with {need.match} {value}", members)
-        return need if self._sets[key].members == need.set.members else replace(need, set=self._sets[key])
+        if self._sets[key].members == need.set.members:
+            return need
+        return replace(need, set=self._sets[key], narrowed_from=need.set)

@@ -105,7 +105,7 @@ class Oracle:
         return result
 
     def flow(self, case):
-        add, activities = self.model.add, _activities_of(case, self.problem)
+        add, activities = self.model.add, _activities_of(case)
         nodes = [
             Node(case, step, activities.get(step.activity), self.flag(), self.time(), self.time())
             for step in case.net.steps
@@ -142,6 +142,9 @@ class Oracle:
             ]
             for need, picks in zip(node.activity.needs, node.needs, strict=True):
                 self.model.add(sum(picks.values()) == need.count * node.fires)
+                for resource in self.problem.resources:
+                    if resource.id in picks and not _matches(resource, need, node.case):
+                        self.model.add(picks[resource.id] == 0)
             for picks in node.changes:
                 self.model.add(sum(picks.values()) == node.fires)
             for resource in self.problem.resources:
@@ -371,8 +374,8 @@ class Oracle:
         )
 
 
-def _activities_of(case, problem):
-    """As they are in this case. Nothing is taken from `Case.activities`."""
+def _activities_of(case):
+    """With the durations of this case. Nothing is taken from `Case.activities`."""
     named = case.process.named_case(case.instance)
     if named is None:
         return case.process.activities
@@ -389,23 +392,16 @@ def _activities_of(case, problem):
             activity,
             duration=named.durations.get(key, activity.duration) + extra,
             overrides=tuple(replace(each, duration=each.duration + extra) for each in overrides),
-            needs=tuple(_matched(need, named, problem) for need in activity.needs),
             pausable=activity.pausable or key in named.pausing,
         )
     return own
 
 
-def _matched(need, named, problem):
-    if need.match not in named.attributes:
-        return need
-    able = {
-        resource.id
-        for resource in problem.resources
-        if named.attributes[need.match] in re.split("[;,] ", resource.attributes[need.match].lower())
-    }
-    return replace(
-        need, set=replace(need.set, members=tuple(name for name in need.set.members if name in able))
-    )
+def _matches(resource, need, case):
+    named = case.process.named_case(case.instance)
+    if named is None or need.match not in named.attributes:
+        return True
+    return named.attributes[need.match] in re.split("[;,] ", resource.attributes[need.match].lower())
 
 
 def _between_daily_shifts(calendar, horizon):
@@ -422,8 +418,7 @@ def _horizon(problem, unfolding):
     for case in unfolding.cases:
         total += sum(case.process.timers.values())
         total += sum(
-            max([a.duration, *(o.duration for o in a.overrides)])
-            for a in _activities_of(case, problem).values()
+            max([a.duration, *(o.duration for o in a.overrides)]) for a in _activities_of(case).values()
         )
     days = sum(len(case.process.activities) for case in unfolding.cases) + 4 if problem.clock else 0
     return 2 * total + 1 + 24 * days

@@ -40,7 +40,15 @@ def named_problem(seed):
 def crowded_problem(seed, most_cases=300, named=False):
     """Many cases, no hard deadline, and every case gives back what it takes."""
     maker = _CrowdMaker(seed, most_cases)
-    return maker.with_named_cases(maker.problem()) if named else maker.problem()
+    problem = maker.problem()
+    if not named:
+        return problem
+    # Cases that need different people could exclude each other through a rule across cases.
+    return replace(
+        maker.with_named_cases(problem),
+        separations=tuple(rule for rule in problem.separations if not rule.across_cases),
+        bindings=tuple(rule for rule in problem.bindings if not rule.across_cases),
+    )
 
 
 def has_long_horizon(seed):

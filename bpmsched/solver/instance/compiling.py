@@ -85,6 +85,7 @@ class _Compiler:
         activities += [activity for _, activity in unfolding.tailored_activities]
         # Cases that are alike in an activity share its object, and hashing one is slow.
         self._works = {id(activity): self._work(activity) for activity in activities}
+        self._usual = {process.id: process.activities for process in problem.processes}
         self._bounds: dict[tuple[str, int | None], list[Bound]] = defaultdict(list)
         self._dues: dict[tuple[str, int | None], list[tuple[int, int]]] = defaultdict(list)
         for process in problem.processes:
@@ -140,12 +141,10 @@ class _Compiler:
         duty = Duty(binds, frozenset(self._pools(rule.set) if rule.set else resources))
         numbers: dict[int | None, int] = {}
         for side, (process, activity) in enumerate(rule.activities):
-            concerned: dict[Work, tuple[int, ...]] = {}
+            # A case's own activity has the same demands in the same order, with some of their pools.
+            planned = self._works[id(self._usual[process][activity])]
+            demands = _concerned(planned, duty)
             for case in self._cases_of[process]:
-                planned = self._works[id(case.case.activities[activity])]
-                if planned not in concerned:
-                    concerned[planned] = _concerned(planned, duty)
-                demands = concerned[planned]
                 scope = None if rule.across_cases else case.case.instance
                 if scope not in numbers:
                     numbers[scope] = len(self.duties)
@@ -192,7 +191,7 @@ class _Compiler:
     def _need(self, need: Need, default: int, overridden: dict[str, int]) -> Demand:
         pools = tuple(pool for pool in self._pools(need.set) if not self.pools[pool].is_stock)
         units = {pool: self.pools[pool].units[0] for pool in pools}
-        counts = need.works and need.count and any(unit in overridden for unit in units.values())
+        counts = need.works and need.count and not overridden.keys().isdisjoint(need.stated_set.members)
         paces = {pool: overridden.get(unit, default) for pool, unit in units.items()} if counts else {}
         return Demand(pools, need.count, until=need.until, works=need.works, paces=paces)
 

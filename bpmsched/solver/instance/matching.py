@@ -10,29 +10,26 @@ from bpmsched.model.rules import Need
 
 def refuse_unmatched(problem: Problem, cases: tuple[Case, ...]) -> None:
     """Cases that lack the same are named in one message."""
-    lacking: dict[tuple[str, str, Need, Need], list[Case]] = {}
+    lacking: dict[tuple[str, str, Need], list[Case]] = {}
     for case in cases:
-        if not case.tailored:
-            continue
-        unmet = list(_unmet_needs(case))
-        if unmet and not _can_avoid(case.net, {key for key, _, _ in unmet}):
-            for key, usual, own in unmet:
-                lacking.setdefault((case.process.id, key, usual, own), []).append(case)
+        unmet = list(_unmet_needs(case)) if case.tailored else []
+        if unmet and not _can_avoid(case.net, {activity for activity, _ in unmet}):
+            for activity, need in unmet:
+                lacking.setdefault((case.process.id, activity, need), []).append(case)
     if lacking:
-        raise InputError(*(_message(problem, found, *key[1:]) for key, found in lacking.items()))
+        raise InputError(
+            *(_message(problem, found, activity, need) for (_, activity, need), found in lacking.items())
+        )
 
 
-def _unmet_needs(case: Case) -> Iterator[tuple[str, Need, Need]]:
-    """Each with its activity, as the process states it and as the case has it."""
+def _unmet_needs(case: Case) -> Iterator[tuple[str, Need]]:
+    """Each with its activity."""
     started = case.process.started.get(case.instance, {})
-    for key, steps in case.net.steps_of.items():
-        if started.get(key, 0) >= len(steps):
-            continue
-        for number, own in enumerate(case.activities[key].needs):
-            if len(own.set.members) < own.count:
-                usual = case.process.activities[key].needs[number]
-                if len(usual.set.members) >= usual.count:
-                    yield key, usual, own
+    for activity, steps in case.net.steps_of.items():
+        for need in case.activities[activity].needs:
+            is_unmet = len(need.set.members) < need.count <= len(need.stated_set.members)
+            if is_unmet and started.get(activity, 0) < len(steps):
+                yield activity, need
 
 
 def _can_avoid(net: CaseNet, activities: set[str]) -> bool:
@@ -45,18 +42,18 @@ def _can_avoid(net: CaseNet, activities: set[str]) -> bool:
     return net.goal in marked
 
 
-def _message(problem: Problem, cases: list[Case], activity: str, usual: Need, own: Need) -> str:
+def _message(problem: Problem, cases: list[Case], activity: str, need: Need) -> str:
     first = cases[0]
-    named, attribute = first.process.named_case(first.instance), usual.match or ""
+    named, attribute = first.process.named_case(first.instance), need.match or ""
     assert named is not None
     where = problem.case_phrase(first.process, first.instance)
     if len(cases) > 1:
         where += f" (also {listing(case.name for case in cases[1:])})"
-    who = f"only {listing(own.set.members)}" if own.set.members else "nobody"
-    verb = "have" if len(own.set.members) > 1 else "has"
-    source = named.source.of(attribute) if named.source.file else usual.source
+    who = f"only {listing(need.set.members)}" if need.set.members else "nobody"
+    verb = "have" if len(need.set.members) > 1 else "has"
+    source = named.source.of(attribute) if named.source.file else need.source
     return source.says(
-        f'"{first.activities[activity].name}" in {where} needs {own.count} of "{usual.set.id}" with the '
-        f'{attribute} "{named.attribute(attribute)}", but {who} {verb} it. '
+        f'"{first.activities[activity].name}" in {where} needs {need.count} of "{need.stated_set.id}" '
+        f'with the {attribute} "{named.attribute(attribute)}", but {who} {verb} it. '
         f"Correct the case's {attribute}, or give it to a resource of that set."
     )

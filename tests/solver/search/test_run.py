@@ -16,6 +16,10 @@ def test_cases_that_could_each_run_alone_always_get_a_plan(first):
     assert sum(map(is_planned, range(first, first + 15))) > 7
 
 
+def test_so_do_cases_that_all_differ():
+    assert sum(is_planned(seed, named=True) for seed in range(4)) > 2
+
+
 def test_where_only_clingo_can_place_a_case_the_others_get_a_plan_too(tmp_path):
     """B needs what A holds until C, and C what D holds until B. So B and C must start together."""
     uses = {"A": '"x" until="C"', "D": '"y" until="B"', "B": '"x"', "C": '"y"'}
