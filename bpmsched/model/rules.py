@@ -180,9 +180,8 @@ class Per(Rule):
     source: Source = NOWHERE
 
     def sentence(self, words: Words) -> Sentence:
-        statement = (
-            f"{words.activity(self.activity)} takes {float(self.time):g} more for each {self.attribute}"
-        )
+        extra = words.length(float(self.time))
+        statement = f"{words.activity(self.activity)} takes {extra} more for each unit of {self.attribute}"
         return Sentence(statement, "shorten that time, or split the case")
 
 
