@@ -22,6 +22,7 @@ from bpmsched.solver.answer import critical_entries
 from bpmsched.solver.core import IS_COMPILED
 from bpmsched.solver.search.run import find_plan
 from bpmsched.solver.settings import Search
+from bpmsched.stored_times import with_former_durations, with_known_starts
 from bpmsched.unfolding import unfolded
 
 _CHANGED = "The problem has changed since this plan was made, so its bound and proofs are dropped."
@@ -135,7 +136,7 @@ def best_plan(
 
 def broken_rules(plan: Plan, problem: Problem) -> list[str]:
     refuse_endless(problem, plan.activities)
-    problem = dealt_as_in(plan, problem)
+    problem = with_known_starts(plan, dealt_as_in(plan, with_former_durations(plan, problem)))
     return check_plan(plan, problem, unfolded(problem))
 
 

@@ -34,7 +34,7 @@ def show_survey(arguments: Arguments, as_json: bool) -> None:
     if as_json:
         print_bytes(json.dumps(found, indent=2).encode() + b"\n")
         return
-    blocks = [block for process in found["processes"] for block in _process_blocks(process, problem.unit)]
+    blocks = [block for process in found["processes"] for block in _process_blocks(process, problem)]
     blocks += [_column_block(found["columns"]), _case_block(found["cases"], problem)]
     blocks.append(
         aligned(
@@ -95,7 +95,8 @@ def _case_block(cases: list[dict[str, Any]], problem: Problem) -> list[str]:
     return lines
 
 
-def _process_blocks(process: dict[str, Any], unit: str | None) -> list[list[str]]:
+def _process_blocks(process: dict[str, Any], problem: Problem) -> list[list[str]]:
+    lengths = f"{problem.unit or 'unit'}s".title()
     activities = [
         (
             *(activity[key] for key in ("name", "id", "duration", "duration_from")),
@@ -106,6 +107,10 @@ def _process_blocks(process: dict[str, Any], unit: str | None) -> list[list[str]
         )
         for activity in process["activities"]
     ]
+    timers = [
+        (t["name"], t["id"], t["wait"], moment(problem, t["until"]) if t["until"] else "", t["from"])
+        for t in process["timers"]
+    ]
     branches = [
         (b["choice"], b["kind"], b["flow"], b["name"], b["weight"] or "") for b in process["branches"]
     ]
@@ -114,8 +119,7 @@ def _process_blocks(process: dict[str, Any], unit: str | None) -> list[list[str]
             f'Process "{process["name"]}" ({process["id"]}) in {process["source"]}, '
             f"cases: {process['instances']}"
         ],
-        aligned(
-            ("Activity", "Id", f"{unit or 'unit'}s".title(), "From", "Needs", "Left out, as"), activities
-        ),
+        aligned(("Activity", "Id", lengths, "From", "Needs", "Left out, as"), activities),
+        aligned(("Timer", "Id", lengths, "Until", "From"), timers),
         aligned(("At", "Kind", "Flow for --take or repeat", "Name", "Weight"), branches),
     ]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from bpmsched.model.cases import Unfolding
+from bpmsched.model.cases import CaseNet, Unfolding
 from bpmsched.model.problem import Problem, Process
 
 
@@ -82,6 +82,7 @@ def _process(process: Process, unfolding: Unfolding) -> dict[str, Any]:
             }
             for activity in process.activities.values()
         ],
+        "timers": [_timer(process, key, nets) for key in process.timer_origins],
         "branches": [
             {
                 "choice": branch.choice_name or branch.choice,
@@ -94,4 +95,17 @@ def _process(process: Process, unfolding: Unfolding) -> dict[str, Any]:
             }
             for branch in process.net.branches
         ],
+    }
+
+
+def _timer(process: Process, key: str, nets: list[CaseNet]) -> dict[str, Any]:
+    """Where cases differ, it has the longest wait and the first date."""
+    steps = [step for net in nets for step in net.steps if step.timer == key]
+    name, origin = process.timer_origins[key]
+    return {
+        "id": key,
+        "name": name,
+        "wait": max((step.wait for step in steps), default=process.timers[key]),
+        "until": min((step.not_before for step in steps if step.not_before), default=None),
+        "from": origin,
     }

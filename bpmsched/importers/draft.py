@@ -19,6 +19,7 @@ from bpmsched.model.named_cases import CaseColumn, NamedCase
 from bpmsched.model.net import Net
 from bpmsched.model.problem import Aggregate
 from bpmsched.model.rules import BoundKind
+from bpmsched.model.timers import Period
 
 
 @dataclass(frozen=True)
@@ -293,6 +294,34 @@ class ActivityDraft:
     silent_unless_used: bool = False
     """A transition without a name: silent unless it gets a duration or a need, or nothing in its net does."""
     source: Source = NOWHERE
+    is_automatic: bool = False
+    """A service, script or rule task."""
+
+
+@dataclass(frozen=True)
+class TimerTime:
+    """A period, a date, or with both a cycle from that date on."""
+
+    period: Period | None = None
+    moment: date | None = None
+    count: int | None = None
+    """How many dates the cycle has, if it ends."""
+
+
+@dataclass
+class TimerDraft:
+    name: str
+    length: Span | None = None
+    """The longest that it waits, unless it waits for a date."""
+    source: Source = NOWHERE
+    origin: str = "model"
+    calendar: TimerTime | None = None
+    """Where it matters when the timer starts."""
+    starts_cases: bool = False
+    not_before: int = 0
+    """A date that is in units already, as facts give it."""
+    assumptions: list[Assumption] = field(default_factory=list)
+    """They hold unless simulation data gives it a length."""
 
 
 @dataclass
@@ -302,7 +331,7 @@ class ProcessDraft:
     net: Net
     activities: list[ActivityDraft]
     source: Source = NOWHERE
-    timers: dict[str, Span | None] = field(default_factory=dict)
+    timers: dict[str, TimerDraft] = field(default_factory=dict)
     aliases: tuple[str, ...] = ()
     """The ids and names of all the pools that it joins."""
     calls: frozenset[str] = frozenset()

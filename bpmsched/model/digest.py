@@ -11,6 +11,7 @@ from bpmsched.model.problem import Problem
 _INCIDENTAL = {
     "source",
     "origin",
+    "timer_origins",
     "name",
     "label",
     "documents",

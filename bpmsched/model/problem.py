@@ -1,6 +1,6 @@
 """Everything that is to be planned, with every reference resolved and every time in whole units."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
@@ -24,6 +24,7 @@ from bpmsched.model.rules import (
     StockChange,
     Take,
 )
+from bpmsched.model.timers import CalendarTimer
 
 OBJECTIVES = (
     "makespan",
@@ -37,6 +38,7 @@ OBJECTIVES = (
     "resources",
 )
 BRANCH_MODES = ("fastest", "likely", "longest")
+AUTOMATIC_ORIGIN = "assumed, as it is automatic"
 
 Aggregate = Literal["max", "min", "mean"]
 
@@ -99,6 +101,12 @@ class Process:
     """One for each instance, or none if the cases are only numbered."""
     rules: tuple[Rule, ...] = ()
     """The declared ones that have no field of their own."""
+    calendar_timers: Mapping[str, CalendarTimer] = field(default_factory=dict)
+    """Those that are set for each case. `timers` has the longest that they wait, and 0 for a date."""
+    timer_origins: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """The name of each timer, and where its time comes from."""
+    planned: Mapping[tuple[int, str], Sequence[tuple[int, int]]] = field(default_factory=dict)
+    """In a plan that is checked: the starts and ends by case and activity, from which timers count."""
 
     def named_case(self, instance: int) -> NamedCase | None:
         return self.named_cases[instance - 1] if 1 <= instance <= len(self.named_cases) else None

@@ -12,6 +12,7 @@ from bpmsched.model.problem import Problem
 from bpmsched.model.tailoring import Tailor
 from bpmsched.unfolding.attempts import too_large
 from bpmsched.unfolding.routing import Router
+from bpmsched.unfolding.timers import TimerSetter
 
 _DEEPEST_CONDITION = 100_000
 
@@ -32,7 +33,9 @@ def _unfold(problem: Problem) -> Unfolding:
     with _deep_recursion():
         for process in problem.processes:
             tailor = Tailor(process, resources)
+            timers = TimerSetter(process, problem.clock, assumptions)
             for instance, net in Router(process, problem, assumptions).nets():
+                net = timers.net(net, instance)
                 named = process.named_case(instance)
                 tailored = tailor.activities(named) if named else None
                 cases.append(Case(process, instance, net, process.releases.get(instance, 0), tailored))

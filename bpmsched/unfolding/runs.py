@@ -172,6 +172,7 @@ class Runs:
                 if token.place in transition.early and token in places
             ),
             transition.branches,
+            timer=transition.timer,
         )
 
     def _samples(self, allowed: int, firings: list[Firing]) -> list[frozenset[int]]:

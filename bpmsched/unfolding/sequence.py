@@ -114,6 +114,7 @@ def causal_net(process: Process, net: Net, sequence: list[Transition], goals: Co
                 transition.activity,
                 process.timers.get(transition.timer or "", 0),
                 branches=transition.branches,
+                timer=transition.timer,
             )
         )
     steps.append(Step("~close", tuple(token for place in goals for token in lying.pop(place, ())), (GOAL,)))

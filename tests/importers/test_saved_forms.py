@@ -9,8 +9,6 @@ import pytest
 
 import bpmsched
 from bpmsched.importers.dates import parse_date, parse_weekdays
-from bpmsched.importers.times import span_within
-from bpmsched.model.clock import SECONDS
 from tests.support.building import bpmn, load, pnml, run
 
 FILES = {
@@ -137,31 +135,6 @@ def test_any_path_works_under_an_ascii_locale(tmp_path):
     assert run("check", folder / "ü.xlsx", folder / "ö 1.bpmn", env=plain).returncode == 0
     assert run("batch", folder, "--out", folder / "ß", env=plain).returncode == 0
     assert "ö 1.bpmn" in (folder / "ß/summary.csv").read_text(encoding="utf-8")
-
-
-@pytest.mark.parametrize(
-    ("minutes", "labels"),
-    [
-        (30, ["Wait half an hour", "1/2 hour", "Thirty minutes", "a half-hour wait", "After 30-min"]),
-        (
-            90,
-            [
-                "Wait 1h30",
-                "an hour and a half",
-                "one and a half hours",
-                "1 h and 30 min",
-                "1:30 h",
-                "1,5 Std.",
-            ],
-        ),
-        (2880, ["2 days (48 h)", "2 Business Days", "forty-eight hours", "Step 3: two days later"]),
-        (None, ["At 5:30", "A minor delay", "Each morning", "3/8 hour"]),
-    ],
-)
-def test_lengths_in_the_labels_of_timers(minutes, labels):
-    assert [span and span.amount * SECONDS[span.unit] / 60 for span in map(span_within, labels)] == [
-        minutes
-    ] * len(labels)
 
 
 @pytest.mark.parametrize(

@@ -14,9 +14,11 @@ from bpmsched.model.declaring import Rule
 from bpmsched.model.messages import InputError, Source
 from bpmsched.model.named_cases import NamedCase
 from bpmsched.model.names import Directory, attribute_key, did_you_mean, fold
-from bpmsched.model.problem import Activity
+from bpmsched.model.problem import AUTOMATIC_ORIGIN, Activity
 from bpmsched.model.resources import ResourceSet
 from bpmsched.model.rules import CASE_END, DurationOverride, Need, Per, StockChange
+
+_INSTANT = "A service, script or rule task has no duration, so it is assumed to take no time"
 
 
 class ActivityMaker:
@@ -80,6 +82,9 @@ class ActivityMaker:
             duration, origin = max(override.duration for override in overrides), "its resources"
         elif model.id in self._sized:
             duration, origin = 0, "its cases"
+        elif model.is_automatic and self._units.clock and not needs:
+            self._report.assume(_INSTANT, name, model.source)
+            duration, origin = 0, AUTOMATIC_ORIGIN
         else:
             duration = self._units.default_duration(name, model.source)
         changes = each((change for change in settings.stock_changes if change.amount), self._stock_change)

@@ -13,6 +13,7 @@ from bpmsched.importers.assembly.report import Report
 from bpmsched.importers.assembly.rules import Finder, by_field, resolve_rule
 from bpmsched.importers.assembly.sizes import fitted_to_cases
 from bpmsched.importers.assembly.staff import Staff
+from bpmsched.importers.assembly.timers import calendar_timer, timer_wait
 from bpmsched.importers.assembly.units import Units
 from bpmsched.importers.times import split_label
 from bpmsched.model.declaring import Kind
@@ -22,6 +23,7 @@ from bpmsched.model.names import Directory
 from bpmsched.model.options import Options
 from bpmsched.model.problem import Process
 from bpmsched.model.rules import Take
+from bpmsched.model.timers import CalendarTimer
 
 
 class ProcessBuilder:
@@ -56,13 +58,9 @@ class ProcessBuilder:
             if (base := key.partition("@")[0]) in elements
         ]
         self.add_layer([draft.ProcessSettings(self.model.id, activities=own)])
-        self.model.timers.update(
-            {
-                key: elements[key].duration
-                for key in self.model.timers
-                if key in elements and elements[key].duration
-            }
-        )
+        for key, timer in self.model.timers.items():
+            if key in elements and elements[key].duration:
+                self.model.timers[key] = draft.TimerDraft(timer.name, elements[key].duration, timer.source)
         self._probabilities.update(layer.probabilities)
         self._head_counts.update(layer.head_counts)
         self._interval = layer.interval or self._interval
@@ -137,6 +135,7 @@ class ProcessBuilder:
         transitions = tuple(
             replace(t, activity=None) if t.activity in activities.silent else t for t in self.net.transitions
         )
+        timers = each(model.timers, self._timer)
         process = Process(
             model.id,
             self.name,
@@ -145,7 +144,9 @@ class ProcessBuilder:
             cases.count,
             (*bounds, *cases.deadlines()),
             model.source,
-            timers=dict(each(model.timers, self._timer)),
+            timers={key: wait for key, wait, _ in timers},
+            calendar_timers={key: timer for key, _, timer in timers if timer},
+            timer_origins={key: (timer.name, timer.origin) for key, timer in model.timers.items()},
             releases=releases,
             takes=self._takes(cases, named, attributes, options),
             repeats=dict(
@@ -179,12 +180,9 @@ class ProcessBuilder:
             key: share for key, share in self._probabilities.items() if self._choices.get(key) not in restated
         } | stated
 
-    def _timer(self, key: str) -> tuple[str, int]:
-        if (span := self.model.timers[key]) is None:
-            self._report.assume(
-                "A timer gives no length of time, so it does not wait", key, self.model.source
-            )
-        return key, self._units.length(span, key, self.model.source) if span else 0
+    def _timer(self, key: str) -> tuple[str, int, CalendarTimer | None]:
+        timer, units, report = self.model.timers[key], self._units, self._report
+        return key, timer_wait(timer, units, report), calendar_timer(timer, units, report)
 
     def _takes(
         self, cases: CaseList, named: Sequence[NamedCase], attributes: CaseAttributes, options: Options

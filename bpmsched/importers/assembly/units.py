@@ -38,7 +38,9 @@ class Units:
         self._implied = not stated and (dated or any(isinstance(each, Span) and each.unit for each in times))
         self.unit = "minute" if self._implied else stated
         self.assumed_start: str | None = None
-        self.clock = self._clock(self.unit, layers, recorded_start, dated) if self.unit else None
+        processes = (process for model in models for process in model.processes)
+        matters = dated or any(timer.calendar for process in processes for timer in process.timers.values())
+        self.clock = self._clock(self.unit, layers, recorded_start, matters) if self.unit else None
 
     def _clock(self, unit: str, layers: Sequence[Settings], recorded: str | None, matters: bool) -> Clock:
         zones = [layer.zone for layer in layers if layer.zone]
@@ -153,7 +155,7 @@ def _zone(name: str, source: Source) -> str:
 
 def _times(models: Sequence[ModelDraft], layers: Sequence[Settings]) -> Iterator[object]:
     for process in (process for model in models for process in model.processes):
-        yield from process.timers.values()
+        yield from (timer.length for timer in process.timers.values())
         yield from (activity.duration or split_label(activity.label)[1] for activity in process.activities)
     for layer in layers:
         yield from (element.duration for element in layer.elements)

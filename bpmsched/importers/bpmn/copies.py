@@ -1,5 +1,6 @@
 """The number of copies of a multi-instance activity, where the attributes of a case give it."""
 
+import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 
@@ -20,12 +21,46 @@ def cardinality(marker: Element) -> Expression | None:
     if text := text_of(marker, "loopCardinality"):
         expression = parse_expression(text)
         return None if isinstance(expression, Unreadable) else expression
+    collection = parse_expression(_collection(marker))
+    return None if isinstance(collection, Unreadable) else Operation("size", (collection,))
+
+
+def constant_copies(marker: Element) -> int | None:
+    """Their number, if it is the same in every case."""
+    if text := text_of(marker, "loopCardinality"):
+        number = evaluate(parse_expression(text), lambda name: None)
+        return (
+            int(number) if isinstance(number, Fraction) and number.denominator == 1 and number >= 0 else None
+        )
+    text = re.sub(r"^=|^[$#]\{(.*)\}$", r"\1", _collection(marker), flags=re.S).strip()
+    if counted := re.fullmatch(r"for \w+ in (\d{1,9}) ?\.\. ?(\d{1,9}) return .+", text, re.S):
+        return abs(int(counted[2]) - int(counted[1])) + 1
+    return _items_in(text)
+
+
+def _items_in(text: str) -> int | None:
+    """Of a list that is written out. What the items are does not matter."""
+    depth, items, is_open = 0, 0, False
+    marks = re.sub(r""""(?:[^"\\]|\\.)*"|'[^']*'|\s""", lambda found: "x" * (not found[0].isspace()), text)
+    if not marks.startswith("[") or ".." in marks:
+        return None
+    for position, mark in enumerate(marks, 1):
+        if depth == 1 and mark in ",]":
+            is_open = False
+        elif depth == 1 and not is_open:
+            items, is_open = items + 1, True
+        depth += (mark in "[({") - (mark in "])}")
+        if depth == 0:
+            return items if position == len(marks) else None
+    return None
+
+
+def _collection(marker: Element) -> str:
     for element in marker.iter("{*}*"):
         for name, value in element.items():
             if str(name).rpartition("}")[2] in ("collection", "inputCollection"):
-                collection = parse_expression(str(value))
-                return None if isinstance(collection, Unreadable) else Operation("size", (collection,))
-    return None
+                return str(value).strip()
+    return ""
 
 
 class CaseNets:

@@ -4,6 +4,7 @@ import re
 
 from bpmsched.importers.bpmn.graph import Graph, Node
 from bpmsched.importers.bpmn.shapes import box_of, reference
+from bpmsched.importers.expressions import evaluate, parse_expression
 from bpmsched.importers.xml import Element, attribute, child, children, text_of
 from bpmsched.model.messages import Assumption
 
@@ -42,12 +43,8 @@ class Roles:
         for text in filter(
             None, (expression, *_engine_assignments(node.element), _group_input(node.element))
         ):
-            if not re.match(r"=|.*[$#]\{", text):
-                return [
-                    re.sub(r"^(?:user|group)\((.*)\)$", r"\1", name.strip())
-                    for name in text.split(",")
-                    if name.strip()
-                ]
+            if names := _names_in(text):
+                return [re.sub(r"^(?:user|group)\((.*)\)$", r"\1", name) for name in names]
             self._assumptions.append(
                 Assumption(
                     "An assignment is an expression, so it is ignored", node.name or node.id, node.source
@@ -65,6 +62,17 @@ class Roles:
             text_of(each, "resourceAssignmentExpression", "formalExpression") for each in performers
         )
         return named, ",".join(filter(None, expressions))
+
+
+def _names_in(assignment: str) -> list[str]:
+    """Empty if it is an expression that is no constant."""
+    texts: tuple[object, ...] = (assignment,)
+    if re.match(r"=|.*[$#]\{", assignment):
+        value = evaluate(parse_expression(assignment), lambda name: None)
+        texts = value if isinstance(value, tuple) else (value,)
+    if not all(isinstance(text, str) for text in texts):
+        return []
+    return [name.strip() for text in texts for name in str(text).split(",") if name.strip()]
 
 
 def _lane_name(lane: Element) -> str:

@@ -4,15 +4,16 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
-from bpmsched.importers.bpmn.copies import cardinality
-from bpmsched.importers.bpmn.events import reading_of, timer_length
+from bpmsched.importers.bpmn.copies import cardinality, constant_copies
+from bpmsched.importers.bpmn.events import reading_of
 from bpmsched.importers.bpmn.graph import Node
 from bpmsched.importers.bpmn.kinds import ACTIVITIES, AUTOMATIC
 from bpmsched.importers.bpmn.messages import Messages
 from bpmsched.importers.bpmn.roles import Roles
 from bpmsched.importers.bpmn.starts import alternatives, entry_nodes
+from bpmsched.importers.bpmn.timers import timer_length, timer_of
 from bpmsched.importers.bpmn.wiring import Wiring, flows_after, input_places, limit_copies
-from bpmsched.importers.draft import ActivityDraft, Span
+from bpmsched.importers.draft import ActivityDraft, TimerDraft
 from bpmsched.importers.xml import Element, attribute, child, text_of
 from bpmsched.model.expressions import Expression, uses_of_variables, variables_of
 from bpmsched.model.messages import Assumption, InputError
@@ -47,7 +48,7 @@ class Translator:
         """Of the activities whose number of copies may differ from case to case."""
         self._counts = counts
         self.activities: dict[str, ActivityDraft] = {}
-        self.timers: dict[str, Span | None] = {}
+        self.timers: dict[str, TimerDraft] = {}
         self._callee, self._assumptions = callee, assumptions
         self._wiring = Wiring()
         self._add = self._wiring.add
@@ -200,8 +201,8 @@ class Translator:
             return
         if node.kind == "boundaryEvent":
             inputs.append(f"{key}.cue")
-        if "timer" in node.definitions and node.kind in ("intermediateCatchEvent", "boundaryEvent"):
-            self.timers[node.id] = timer_length(node)
+        if timer := timer_of(node):
+            self.timers[node.id] = timer
         merges = len(inputs) > 1 and node.kind in ("inclusiveGateway", "complexGateway")
         self._add(
             node,
@@ -278,6 +279,8 @@ class Translator:
         # Copies are whole, so a comma can only mark thousands.
         text = re.sub(r",(?=\d{3}\b)", "", text_of(marker, "loopCardinality").strip("=$#{} "))
         number = parse_number(text)
+        if number is None and (constant := constant_copies(marker)) is not None:
+            return constant
         if number is None and (expression := cardinality(marker)):
             self.cardinalities[node] = expression
             return self._counts.get(node, 1)
@@ -333,6 +336,7 @@ class Translator:
     def _register(self, node: Node, context: Context, lane: str) -> str:
         roles = [] if node.kind in AUTOMATIC else context.roles.assigned(node) or [lane]
         activity = ActivityDraft(node.id, node.name, roles=tuple(filter(None, roles)), source=node.source)
+        activity.is_automatic = node.kind in AUTOMATIC
         if self.activities.setdefault(node.id, activity) != activity:
             # A process that is called from two lanes is done by two roles.
             activity.id = f"{node.id}@{context.callers[-1].id if context.callers else len(self.activities)}"

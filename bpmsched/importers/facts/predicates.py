@@ -91,8 +91,16 @@ class _Reader:
         carries = {key: key for key in declared} | dict(self._rows.of_process(name, "occurrenceOf", 3, 2))
         labels = dict(self._rows.of_process(name, "activityName", 3, 1))
         merging = {key for (key,) in self._rows.of_process(name, "merges", 2, 1)}
-        timers: dict[str, draft.Span | None] = {
-            key: span for key, span in durations.items() if key not in carries
+        dates = dict(self._rows.of_process(name, "notBefore", 3, 1))
+        if stray := [key for key in dates if key in carries or key not in arcs]:
+            raise self._rows.error(
+                f'notBefore names "{stray[0]}", which is no silent transition of "{name}". '
+                "Use actStarts for an activity."
+            )
+        timers = {
+            key: draft.TimerDraft(key, durations.get(key), self._source, not_before=int(dates.get(key, 0)))
+            for key in (*durations, *dates)
+            if key not in carries
         }
         transitions = [
             Transition(

@@ -22,6 +22,7 @@ _PREDICATES = {
     "goalPlace": ["nn"],
     "activity": ["nn"],
     "activityDuration": ["nn+"],
+    "notBefore": ["nn+"],
     "occurrenceOf": ["nnn"],
     "activityName": ["nnn"],
     "bpInstance": ["nn"],

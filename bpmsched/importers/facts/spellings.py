@@ -17,6 +17,7 @@ _ROLES = {
     "restPlace": ("place taken", "process"),
     "activity": ("transition", "process"),
     "activityDuration": ("transition", "process"),
+    "notBefore": ("transition", "process"),
     "merges": ("transition", "process"),
     "occurrenceOf": ("transition", "", "process"),
     "activityName": ("", "process"),
