@@ -172,6 +172,14 @@ def binomial(trials: Number, probability: Number) -> Distribution:
     return Distribution("binomial", mean, families.Binomial(int(trials), float(probability)))
 
 
+def geometric(probability: Number) -> Distribution:
+    """The number of trials up to the first success."""
+    _require(0 < probability <= 1, "its probability does not lie between 0 and 1")
+    if probability == 1:
+        return constant(1)
+    return Distribution("geometric", _exact(1 / probability), families.Geometric(float(probability)))
+
+
 def discrete(values: Iterable[tuple[Number, Number]]) -> Distribution:
     """From pairs of a weight and a value. Observed values each have the weight 1."""
     weights: dict[Fraction, Fraction] = {}

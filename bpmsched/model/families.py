@@ -189,6 +189,20 @@ class Poisson:
 
 
 @dataclass(frozen=True)
+class Geometric:
+    probability: float
+
+    def cdf(self, x: float) -> float:
+        return -math.expm1(math.floor(x) * math.log1p(-self.probability)) if x >= 1 else 0.0
+
+    def partial_mean(self, x: float) -> float:
+        return self.cdf(x) / self.probability - math.floor(x) * (1 - self.cdf(x)) if x >= 1 else 0.0
+
+    def quantile(self, share: float) -> float:
+        return max(1, math.ceil(math.log1p(-share) / math.log1p(-self.probability)))
+
+
+@dataclass(frozen=True)
 class Binomial:
     trials: int
     probability: float

@@ -72,6 +72,8 @@ class Transition:
     """It takes a branch of an inclusive choice after an earlier branch has been taken."""
     writes: frozenset[str] = frozenset()
     """The keys of the variables that it may change."""
+    single_server: bool = False
+    """Its firings in one case do not overlap."""
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,9 @@ class Net:
     """The choices that have conditions."""
     assumptions: tuple[Assumption, ...] = ()
     """Those that hold only if a case is planned on this net, and not on one of its own."""
+    capacities: Marking = field(default_factory=dict)
+    """The most tokens that a place holds. A token counts from the start of the firing that gives it to the
+    end of the firing that takes it."""
 
     @property
     def branches(self) -> list[Branch]:

@@ -158,10 +158,14 @@ class Attempts:
         raise InputError(self._process.source.says(message))
 
     def _sequence(self, untidy: bool) -> CaseNet | None:
-        sequence = firing_sequence(self._net, self._goals, {*self._taken, *self._repeats}, untidy)
+        shares = self._process.probabilities
+        avoided = {key for key, share in shares.items() if not share}
+        sequence = firing_sequence(self._net, self._goals, {*self._taken, *self._repeats}, avoided, untidy)
         if sequence is None:
             return None
         self._assume(_ONE_RUN)
+        if any(branch.id in shares for branch in self._net.branches):
+            self._assume("A single firing sequence does not follow weights, rates or priorities")
         if any(times > 1 for times in self._repeats.values()):
             self._assume("In a single firing sequence, a repeated branch is only sure to be taken once")
         return causal_net(self._process, self._net, sequence, self._goals)

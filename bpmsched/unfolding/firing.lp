@@ -1,7 +1,7 @@
 % Finds a firing sequence step by step, as Fig. 2 of the paper does, for any number of tokens.
 %
 % Reads    transition(T), takes(T,P,N), gives(T,P,N), inhibits(T,P,N), resets(T,P), tokens(P,N,0),
-%          most(N): no place gets more tokens, goal(P), endsWith(P,N), wanted(T)
+%          most(N): no place gets more tokens, capacity(P,N), goal(P), endsWith(P,N), wanted(T), avoided(T)
 % Derives  fire(T,K)
 
 touches(T,P) :- takes(T,P,_).
@@ -28,8 +28,9 @@ touched(P,k) :- fire(T,k), touches(T,P).
 tokens(P,M+D,k) :- fire(T,k), change(T,P,D), tokens(P,M,k-1), most(N), 0 <= M+D, M+D <= N.
 tokens(P,D,k)   :- fire(T,k), refill(T,P,D).
 tokens(P,M,k)   :- tokens(P,M,k-1), not touched(P,k).
+:- capacity(P,N), tokens(P,M,k), M > N.
 
-#minimize { 1,T,k : fire(T,k) }.
+#minimize { 1@1,T,k : fire(T,k), avoided(T); 1@0,T,k : fire(T,k) }.
 
 #external last(k).
 reached(k) :- goal(P), tokens(P,N,k), N > 0.

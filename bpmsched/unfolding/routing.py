@@ -8,6 +8,7 @@ from bpmsched.model.cases import CaseNet
 from bpmsched.model.messages import Assumption, InputError
 from bpmsched.model.problem import Problem, Process
 from bpmsched.unfolding.attempts import Attempts, too_large
+from bpmsched.unfolding.capacities import Capacities
 from bpmsched.unfolding.choosing import Chooser
 from bpmsched.unfolding.conditions import TooLargeError
 from bpmsched.unfolding.dealing import Dealer, Hand
@@ -43,6 +44,7 @@ class Router:
         self._explained: set[object] = set()
         self._sequences: dict[tuple[CaseNet, frozenset[str]], CaseNet] = {}
         self._searches_left = _MOST_SEARCHES
+        self._capacities = Capacities(assumptions)
         self._locksteps: dict[Chooser, Lockstep] = {}
 
     def nets(self) -> Iterator[tuple[int, CaseNet]]:
@@ -73,7 +75,7 @@ class Router:
             narrowed = chooser.meeting(demands, started)
             allowed = self._by_mode(chooser, narrowed.allowed, demands, started)
         self._remarks.note(phrase, demands, chooser, narrowed, allowed)
-        return chooser.runs.net(allowed)
+        return self._capacities.net(chooser.runs, allowed)
 
     def _by_mode(self, chooser: Chooser, allowed: int, demands: Demands, started: Mapping[str, int]) -> int:
         if self._problem.options.branches == "longest":

@@ -22,7 +22,7 @@ class Runs:
 
     def __init__(self, game: TokenGame, process: Process, goals: Collection[str], untidy: bool) -> None:
         self.game, self.process, self.conditions = game, process, game.conditions
-        self._goals, self._untidy = goals, untidy
+        self.goals, self._untidy = goals, untidy
         self._goal = next(iter(goals)) if len(goals) == 1 else GOAL
         self._arrived = [
             token for place in dict.fromkeys((*goals, END)) for token in game.tokens.get(place, ())
@@ -49,7 +49,7 @@ class Runs:
         if structure.repeated_steps(repeats) > MOST_STEPS:
             raise TooLargeError
         game = TokenGame(structure, repeats, self.game.barred, self.game.endless)
-        runs = Runs(game, self.process, self._goals, self._untidy)
+        runs = Runs(game, self.process, self.goals, self._untidy)
         runs._interrupt_in_turn()
         return runs
 

@@ -22,6 +22,7 @@ PAIRS = [
     (d.weibull(1.5, 6), stats.weibull_min(1.5, scale=6)),
     (d.beta(2, 3).scaled(10), stats.beta(2, 3, scale=10)),
     (d.poisson(4), stats.poisson(4)),
+    (d.geometric(0.25), stats.geom(0.25)),
     (d.binomial(12, 0.4), stats.binom(12, 0.4)),
     (d.discrete([(1, 9), (2, 3), (1, 5)]), stats.rv_discrete(values=([3, 5, 9], [0.5, 0.25, 0.25]))),
     (d.mixture([(3, d.uniform(4, 8)), (1, d.uniform(0, 4))]), stats.rv_histogram(([1, 3], [0, 4, 8]))),

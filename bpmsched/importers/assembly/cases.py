@@ -105,7 +105,9 @@ class CaseList:
         """`interval` is from the model. Due dates and bounds that count from a release need this first."""
         spans = {instance: span for entry in self._settings for instance, span in entry.releases.items()}
         every = next((entry.every for entry in reversed(self._settings) if entry.every), None)
-        if gap := every or (interval if self._units.unit else None):
+        if interval and interval.unit and not self._units.unit:
+            interval = None
+        if gap := every or interval:
             regular = {
                 number + 1: replace(gap, amount=gap.amount * number) for number in range(1, self.count)
             }

@@ -1,145 +1,84 @@
-"""The duration, silence and weight of a transition, in each tool's own spelling."""
+"""How long a transition takes, and what it has over its rivals. Each tool's module fills in its part."""
 
 import re
+from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
-from math import exp
 
 from bpmsched.importers.draft import Span
-from bpmsched.importers.pnml.labels import label, tool_data
-from bpmsched.importers.simulation import MEAN, UNREADABLE
-from bpmsched.importers.times import parse_span, span_in
-from bpmsched.importers.xml import Element, attribute, child, children, source_of, text_of
-from bpmsched.model.messages import Assumption, InputError
-from bpmsched.model.values import parse_number
+from bpmsched.importers.pnml.fields import Fields
+from bpmsched.importers.simulation import MEAN
+from bpmsched.importers.times import parse_span
+from bpmsched.importers.xml import Element, child, children
+from bpmsched.model import distributions
+from bpmsched.model.distributions import Distribution
 
-_WOPED_UNITS = ("second", "minute", "hour", "day", "week", "month", "year")
-_EARLIEST = "A firing interval counts as its lower end"
+EARLIEST = "A firing interval counts as its lower end"
 
-
-def _properties(element: Element) -> dict[str, str]:
-    return {
-        attribute(each, "key"): text_of(each)
-        for data in tool_data(element, "StochasticPetriNet")
-        for each in children(data)
-    }
+# What miners call the transitions that they add. "Invisible mending" and "Tau test" are work.
+_SILENT_LABEL = re.compile(
+    r"INVISIBLE\b.*|(skip|init_loop)_\d+"
+    r"|([Tt]au|TAU|τ|\$?[Ii]nvisible\$?)([ _]?(?i:from tree|split|join|start|end))?[ _-]?\d*"
+)
 
 
-def is_silent(transition: Element) -> bool:
-    return (
-        any(attribute(data, "activity") == "$invisible$" for data in tool_data(transition, "ProM"))
-        or "true"
-        in (attribute(transition, "invisible").lower(), _properties(transition).get("invisible", "").lower())
-        or any(
-            label(data, role).lower() == "true"
-            for data in tool_data(transition, "Yasper")
-            for role in ("emitor", "collector")
-        )
-    )
-
-
-def weight_of(transition: Element) -> Fraction | None:
-    immediate_rate = label(transition, "rate") if label(transition, "timed").lower() == "false" else ""
-    return parse_number(_properties(transition).get("weight", "")[:18] or immediate_rate)
-
-
+@dataclass
 class Timing:
-    def __init__(self, net: Element, file: str, assumptions: list[Assumption]) -> None:
-        self._net, self._file, self._assumptions = net, file, assumptions
-        self._constants = {
-            attribute(each, "name"): attribute(each, "value")
-            for each in children(net.getparent(), "constant")
-        }
+    duration: Span | None = None
+    silent: bool = False
+    weight: Fraction | None = None
+    priority: Fraction = Fraction(0)
+    races: bool = False
+    """Of such rivals, the one whose time is over first fires."""
+    single_server: bool = False
 
-    def duration(self, transition: Element, subject: str, input_arcs: list[Element]) -> Span | None:
-        for own in (
-            each for data in tool_data(transition, "bpmsched") for each in children(data, "duration")
-        ):
-            if (span := parse_span(text_of(own))) is None:
-                raise InputError(
-                    source_of(own, self._file).says(
-                        f'"{text_of(own)}" is no duration. Write 2, 30 min or PT2H.'
-                    )
-                )
-            return span
-        for data in tool_data(transition, "WoPeD"):
-            # WoPeD writes 0 where no time was entered.
-            if amount := self._number(text_of(data, "time")):
-                return span_in(
-                    amount, _WOPED_UNITS[int(self._number(text_of(data, "timeUnit") or "1") or 0) % 7]
-                )
-        span, reading = self._stochastic(transition) or self._unitless(transition, input_arcs) or (None, None)
-        if reading:
-            self._assumptions.append(Assumption(reading, subject, source_of(transition, self._file)))
-        return span
 
-    def _number(self, text: str) -> Fraction | None:
-        text = self._constants.get(text, text)
-        number = parse_number(re.sub(r"(\.\d{12})\d+", r"\1", text))
-        return number if number is not None and number >= 0 else None
+def sounds_silent(label: str) -> bool:
+    return bool(_SILENT_LABEL.fullmatch(label))
 
-    def _stochastic(self, transition: Element) -> tuple[Span | None, str | None] | None:
-        properties, of_net = _properties(transition), _properties(self._net)
-        if not (kind := properties.get("distributionType", "").upper()):
-            return None
-        values = [
-            self._number(text) or Fraction(0)
-            for text in properties.get("distributionParameters", "").split(";")
-        ]
-        # ProM always describes the net as well. pm4py does not, and means other parameters.
-        mean = _mean(
-            kind, values, from_prom=next(tool_data(self._net, "StochasticPetriNet"), None) is not None
-        )
-        if mean is None:
-            return None, UNREADABLE
-        return span_in(mean, of_net.get("timeUnit", "")) or Span(mean), None if kind in (
-            "DETERMINISTIC",
-            "IMMEDIATE",
-        ) else MEAN
 
-    def _unitless(self, transition: Element, input_arcs: list[Element]) -> tuple[Span, str | None] | None:
-        if (earliest := self._number(text_of(transition, "delay", "interval", "cn"))) is not None:
-            return Span(earliest), _EARLIEST
-        rate = (
-            label(transition, "rate")
-            if label(transition, "timed").lower() == "true" or transition.get("distribution")
-            else ""
-        )
-        if speed := self._number(rate):
-            return Span(1 / speed), MEAN
-        yasper = (label(child(data, "processingTime"), "mean") for data in tool_data(transition, "Yasper"))
-        if mean := self._number(attribute(transition, "mean") or next(filter(None, yasper), "")):
-            return Span(mean), MEAN
-        if ends := [
-            end for name in ("a", "b") if (end := self._number(attribute(transition, name))) is not None
-        ]:
-            return Span(sum(ends, Fraction(0)) / len(ends)), MEAN
-        ages = (re.match(r"[\[(]\s*([\w.]+)\s*,", attribute(arc, "inscription")) for arc in input_arcs)
-        if age := max((self._number(found[1]) or 0 for found in ages if found), default=0):
-            return Span(Fraction(age)), _EARLIEST
-        if (
-            transition.get("distribution") == "constant"
-            and (value := self._number(attribute(transition, "value"))) is not None
-        ):
-            return Span(value), None
+def drawn_from(
+    fields: Fields, transition: Element, make: Callable[[], Distribution], unit: Span | None = None
+) -> Span | None:
+    """The duration for the distribution that `make` gives. Its `ValueError` becomes a warning."""
+    try:
+        distribution = make()
+        if distribution.mean < 0:
+            raise ValueError("its mean is negative")
+    except ValueError as error:
+        fields.assume(f"A distribution is not used, since {error}", transition)
         return None
+    if distribution.varies:
+        fields.assume(MEAN, transition)
+    return Span.of(distribution, unit)
 
 
-def _mean(kind: str, values: list[Fraction], from_prom: bool) -> Fraction | None:
-    match kind, values:
-        case "IMMEDIATE", _:
-            return Fraction(0)
-        case "EXPONENTIAL", [value, *_]:
-            return value if from_prom or not value else 1 / value
-        case "UNIFORM", [low, second]:
-            return (low + second) / 2 if from_prom else low + second / 2
-        case (("DETERMINISTIC" | "NORMAL"), [mean, *_]):
-            return mean
-        case "LOGNORMAL", [scale, shape]:
-            return Fraction(exp(min(float(scale + shape**2 / 2), 50)))
-        case "LOGNORMAL", [shape, location, scale]:
-            return location + scale * Fraction(exp(min(float(shape**2 / 2), 50)))
-        case "GAMMA", [shape, *location, scale]:
-            return sum(location, shape * scale)
-        case (("GAUSSIAN_KERNEL" | "HISTOGRAM"), [_, *_]):
-            return sum(values, Fraction(0)) / len(values)
-    return None
+def parameter(fields: Fields, text: str) -> float:
+    """A float, so that the distribution drops the rounding error in its last digits."""
+    if (number := fields.number(text.strip())) is None:
+        raise ValueError("a parameter is missing or no number")
+    return float(number)
+
+
+def at_rate(rate: float) -> Distribution:
+    if rate <= 0:
+        raise ValueError("its rate is not positive")
+    return distributions.exponential(1 / rate)
+
+
+def read_own(fields: Fields, transition: Element, timing: Timing) -> None:
+    if (own := fields.tool_field(transition, "bpmsched", "duration")) is not None:
+        text = fields.text_of(own)
+        if (span := parse_span(text)) is None:
+            raise fields.error(own, f'"{text}" is no duration. Write 2, 30 min or PT2H.')
+        timing.duration = span
+
+
+def read_tina(fields: Fields, transition: Element, timing: Timing) -> None:
+    interval = child(transition, "delay", "interval")
+    ends = [fields.text_of(end) for end in children(interval, "cn", "ci")]
+    fields.ignore_attributes(interval, "closure")
+    if ends and (earliest := fields.amount(transition, "firing interval", ends[0])) is not None:
+        timing.duration = Span(earliest)
+        if ends != [ends[0], ends[0]]:
+            fields.assume(EARLIEST, transition)
