@@ -107,6 +107,8 @@ DURATIONS = {
     "exp(2 + 1/2) is 12.2": (choice(A='distribution="log normal" logMean="2" logStddev="1">'), 13),
     "the default distribution does not count": (timed_arcs("i A [0,0]", "A o"), 0),
     "a constant in an interval": (timed_arcs("i A [K,inf)", "A o"), 6),
+    "an invariant leaves no time": (timed_arcs("i A [0,inf)", "A o", invariants={"i": "<= 0"}), 0),
+    "it leaves the assumed unit": (timed_arcs("i A [0,inf)", "A o", invariants={"i": "<= 5"}), 1),
     "urgent": (timed_arcs("i A [0,inf)", "A o", urgent="A"), 0),
 }
 
@@ -277,6 +279,7 @@ NAMED = {
     "PNML's delay is not used: A.": choice(A="><delay><text>3</text></delay>"),
     "PNML's transition/@guard is not used: A.": choice(A='guard="x &gt; 1">'),
     "a parameter is missing or no number: A.": choice(A=pipe("#(i)*2")),
+    "its rate is not positive: A.": choice(A=pipe("1e-320"), B=pipe("1")),
     "ARMA_SERIES is not known": choice(PROM, A=prom("ARMA_SERIES", "1;1;1")),
     "its mean is negative: A.": choice(PROM, A=prom("NORMAL", "-5;1")),
     "A weight cannot be read, so it is ignored: A.": choice(A=prom(weight="NaN"), B=prom(weight=1)),

@@ -68,7 +68,10 @@ class Fields(ConsumedXml):
             value = Fraction(text.replace(",", "."))
         elif text:
             value = evaluate(parse_expression(text), self._constants.get)
-        return value if isinstance(value, Fraction) and abs(value) < _LARGEST else None
+        if not isinstance(value, Fraction) or abs(value) >= _LARGEST:
+            return None
+        # The inverse of a smaller number would overflow a float.
+        return value if abs(value) * _LARGEST > 1 else Fraction(0)
 
     def amount(self, element: Element, field: str, text: str) -> Fraction | None:
         """A number that is not negative. Any other text gets a warning."""

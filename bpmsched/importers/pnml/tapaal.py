@@ -150,8 +150,9 @@ class Tapaal:
         if len(intervals) > 1 and bounded:
             fields.assume(_JOINED, transition)
         is_urgent = fields.attribute(transition, "urgent") == "true"
-        # Without any of these, the net says nothing about the time of the transition.
-        if bounded or is_urgent or carries or any(place in self._invariants for place, _, _ in intervals):
+        cannot_wait = any(self._is_too_old(place, ages[place] + 1) for place, _, _ in intervals)
+        # Without any of these, the net allows the one unit that is assumed for unknown work.
+        if bounded or is_urgent or carries or cannot_wait:
             timing.duration = Span(wait)
         if transition.get("urgent") or transition.get("distribution"):
             self._read_attributes(transition, timing, wait, is_urgent)
