@@ -25,7 +25,7 @@ from bpmsched.model.problem import Problem
 from bpmsched.planning import (
     best_plan,
     broken_rules,
-    dealt_as_in,
+    problem_to_judge,
     refuse_assumptions,
     replanning_problem,
     reviewed,
@@ -123,12 +123,13 @@ def export(
     shown: model.Plan
     if not isinstance(plan, model.Plan):
         check_target(Path(path), [file := Path(plan)])
-        problem = dealt_as_in(stored := _stored(file, problem), problem)
+        problem = problem_to_judge(stored := _stored(file, problem), problem)
         shown, broken = reviewed(stored, problem)
         if broken:
             raise InputError(*(f"{file}: {sentence}" for sentence in broken))
     else:
         shown, is_checked = _fitted(plan, problem), not format_of(Path(path)).takes_drafts
+        problem = problem_to_judge(shown, problem) if is_checked else problem
         if shown.activities and is_checked and (broken := broken_rules(shown, problem)):
             raise InputError(*broken)
     return write_plan(shown, problem, Path(path), Wishes(semicolons, calendar_of, colour_by))

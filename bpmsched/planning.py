@@ -15,6 +15,7 @@ from bpmsched.model.digest import digest_of
 from bpmsched.model.limits import MOST_SECONDS, reading_limit, usable_cores
 from bpmsched.model.messages import Assumption, InputError, InternalError, sentences
 from bpmsched.model.options import Options
+from bpmsched.model.outcome import skipped_work
 from bpmsched.model.plan import Plan, Progress, Status
 from bpmsched.model.problem import Problem
 from bpmsched.own_rules import refuse_endless
@@ -23,9 +24,10 @@ from bpmsched.solver.core import IS_COMPILED
 from bpmsched.solver.search.run import find_plan
 from bpmsched.solver.settings import Search
 from bpmsched.stored_times import with_former_durations, with_known_starts
-from bpmsched.unfolding import unfolded
+from bpmsched.unfolding import MOST_WORK, unfolded
 
 _CHANGED = "The problem has changed since this plan was made, so its bound and proofs are dropped."
+_OTHER_BRANCHES = "The plan takes other branches than it was made for, so its bound and proofs are dropped."
 _LOCKSTEP = (
     "The stored plan deals each choice without regard to the others, and no loops or events, as release "
     "0.2.0 did. That is kept until you plan without it"
@@ -85,7 +87,7 @@ def dealt_as_in(plan: Plan, problem: Problem) -> Problem:
         or not any(p.probabilities for p in processes)
     ):
         return problem
-    best, faults = problem, cases_off_course(plan, problem, unfolded(problem))
+    best, faults = problem, _off_course(plan, problem)
     assumptions = (*problem.assumptions, Assumption(_LOCKSTEP, harmless=True))
     candidates = [replace(problem, lockstep="planning", assumptions=assumptions)]
     if problem.now:
@@ -94,11 +96,32 @@ def dealt_as_in(plan: Plan, problem: Problem) -> Problem:
         if faults == (0, 0):
             break
         with suppress(InputError):
-            found = cases_off_course(plan, former, unfolded(former))
+            found = _off_course(plan, former)
             # Cases without entries may have been added since, and one or two may fit by chance.
             if found == (0, 0) or 2 * found[0] < faults[0]:
                 best, faults = former, found
     return best
+
+
+def _off_course(plan: Plan, problem: Problem) -> tuple[int, int]:
+    problem = _admitting(plan, problem)
+    return cases_off_course(plan, problem, unfolded(problem))
+
+
+def problem_to_judge(plan: Plan, problem: Problem) -> Problem:
+    """The problem that a given plan is held to. The default for choices is no rule of it."""
+    return _admitting(plan, dealt_as_in(plan, problem))
+
+
+def _admitting(plan: Plan, problem: Problem) -> Problem:
+    """Opens the choices that the default settled, if the plan takes other branches."""
+    # `longest` is a rule. But release 0.2.0, whose plans list no cases, missed the work after a sub-process.
+    is_former_longest = plan.options.branches == "longest" and not plan.cases
+    if not unfolded(problem).has_preferred or (problem.options.branches and not is_former_longest):
+        return problem
+    if cases_off_course(plan, problem, unfolded(problem)) == (0, 0):
+        return problem
+    return replace(problem, any_run=True)
 
 
 @rare_collections()
@@ -127,6 +150,7 @@ def best_plan(
         valid_plan=firings_if_valid(earlier, problem, unfolding) if problem.earlier else None,
     )
     plan = _in_context(replace(find_plan(problem, unfolding, search), digest=digest), problem)
+    plan = replace(plan, assumptions=(*plan.assumptions, *sentences(skipped_work(plan, problem, unfolding))))
     if plan.status == "infeasible":
         return replace(plan, conflict=explain(problem, time_limit - (monotonic() - started)))
     if plan.makespan is not None and (broken := check_plan(plan, problem, unfolding)):
@@ -136,13 +160,14 @@ def best_plan(
 
 def broken_rules(plan: Plan, problem: Problem) -> list[str]:
     refuse_endless(problem, plan.activities)
-    problem = with_known_starts(plan, dealt_as_in(plan, with_former_durations(plan, problem)))
+    problem = with_known_starts(plan, problem_to_judge(plan, with_former_durations(plan, problem)))
     return check_plan(plan, problem, unfolded(problem))
 
 
 def reviewed(plan: Plan, problem: Problem) -> tuple[Plan, list[str]]:
     """A stored plan with all that an export shows, or else the rules that it breaks."""
-    if plan.digest and plan.digest != digest_of(problem):
+    has_changed = plan.digest and plan.digest != digest_of(problem)
+    if has_changed or (problem.any_run and any(text.startswith(MOST_WORK) for text in plan.assumptions)):
         status: Status = "feasible" if plan.makespan is not None else "unknown"
         plan = replace(
             plan,
@@ -150,7 +175,7 @@ def reviewed(plan: Plan, problem: Problem) -> tuple[Plan, list[str]]:
             lower_bound=None,
             proved=(),
             conflict=(),
-            assumptions=(_CHANGED,),
+            assumptions=(_CHANGED if has_changed else _OTHER_BRANCHES,),
             digest=None,
         )
     if plan.status in ("infeasible", "unknown") and not plan.activities:

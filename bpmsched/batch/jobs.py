@@ -70,6 +70,11 @@ class Row:
     def planned(self) -> bool:
         return self.status in ("optimal", "feasible")
 
+    @property
+    def needs_attention(self) -> bool:
+        """A plan has a message only if something is amiss, such as that it is empty."""
+        return not self.planned or bool(self.message)
+
 
 @dataclass(frozen=True)
 class Outcome:

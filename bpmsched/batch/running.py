@@ -39,6 +39,7 @@ class Tally:
     """The models that this run has to plan."""
     done: int = 0
     failed: int = 0
+    needing_attention: int = 0
     stages: Counter[str] = field(default_factory=Counter)
     statuses: Counter[str] = field(default_factory=Counter)
     """At the end: those of all models, the unchanged ones too."""
@@ -100,9 +101,9 @@ def run_batch(batch: Batch, runner: AbstractContextManager[Runner], watch: Watch
         finally:
             for row, _ in ledger.results():
                 tally.statuses[row.status] += 1
-                tally.first_failures += [row] * (
-                    not row.planned and len(tally.first_failures) < _MOST_FAILURES_KEPT
-                )
+                tally.needing_attention += row.needs_attention
+                if row.needs_attention and len(tally.first_failures) < _MOST_FAILURES_KEPT:
+                    tally.first_failures.append(row)
             write_summary(
                 ledger,
                 batch.out,

@@ -30,9 +30,9 @@ def write_summary(ledger: Ledger, out: Path, title: str, statuses: Counter[str],
     # What needs attention comes first.
     rows = (
         (row, {Path(name).suffix[1:]: quote(as_bytes(name)) for name in outputs})
-        for planned in (False, True)
+        for needs_attention in (True, False)
         for row, outputs in ledger.results()
-        if row.planned == planned
+        if row.needs_attention == needs_attention
     )
     page = page_chunks(
         Path(__file__).with_name("templates") / "index.html",

@@ -16,6 +16,7 @@ from bpmsched.importers.reading import Repository, read_problem
 from bpmsched.importers.text import File
 from bpmsched.model.limits import reading_limit
 from bpmsched.model.messages import Assumption, InputError
+from bpmsched.model.outcome import EMPTY_PLAN
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 from bpmsched.planning import best_plan, refuse_assumptions
@@ -111,7 +112,8 @@ def _row(model: str, plan: Plan, problem: Problem) -> Row:
         len(plan.activities),
         len(plan.assumptions),
     )
-    return Row(model, plan.status, *figures)
+    warnings = (text for text in plan.assumptions if text.startswith(EMPTY_PLAN))
+    return Row(model, plan.status, *figures, message=" ".join(warnings))
 
 
 def main() -> None:

@@ -59,8 +59,12 @@ def batch_and_show(arguments: Arguments) -> int:
         f"Unchanged: {total - tally.due:,}."
     ]
     lines += [f"Passed over, as the output of another batch: {folder}" for folder in tally.passed_over[:10]]
-    if failures := total - tally.statuses["optimal"] - tally.statuses["feasible"]:
-        lines += [f"Need attention: {failures:,}", *(f"  {_about(row)}" for row in tally.first_failures)]
+    failures = total - tally.statuses["optimal"] - tally.statuses["feasible"]
+    if tally.needing_attention:
+        lines += [
+            f"Need attention: {tally.needing_attention:,}",
+            *(f"  {_about(row)}" for row in tally.first_failures),
+        ]
     show("\n".join([*lines, f"Summary: {batch.out / INDEX}"]))
     return 1 if failures else 0
 
@@ -78,7 +82,7 @@ def _suffixes(formats: list[str] | None) -> tuple[str, ...]:
 def _about(row: Row) -> str:
     if row.message.startswith(f"{row.model}:"):
         return f"{row.status}: {row.message[:300]}"
-    return f"{row.status}: {row.model}: {f'makespan {row.makespan}' if row.planned else row.message[:300]}"
+    return f"{row.status}: {row.model}: {row.message[:300] or f'makespan {row.makespan}'}"
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from bpmsched.model.limits import reading_limit
 from bpmsched.model.options import Options
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
-from bpmsched.planning import dealt_as_in, problem_beside, refuse_assumptions, replanning_problem
+from bpmsched.planning import problem_beside, problem_to_judge, refuse_assumptions, replanning_problem
 from bpmsched.unfolding import unfolded
 
 
@@ -37,7 +37,7 @@ def stored_plan_of(arguments: Arguments) -> tuple[Plan, Problem]:
         problem = with_earlier_plan(
             replace(problem, reviewing=True), plan, options.now, str(arguments["plan"])
         )
-    return plan, _accepted(dealt_as_in(plan, problem), arguments)
+    return plan, _accepted(problem_to_judge(plan, problem), arguments)
 
 
 def _inputs(arguments: Arguments, options: Options) -> tuple[list[Path], Path | None, Options, Path | None]:

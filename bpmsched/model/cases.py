@@ -140,6 +140,8 @@ class Unfolding:
     cases: tuple[Case, ...]
     """Without those that are cancelled."""
     assumptions: tuple[Assumption, ...] = ()
+    has_preferred: bool = False
+    """Runs that can happen are missing, because the default for choices or `longest` preferred others."""
 
     @cached_property
     def tailored_activities(self) -> list[tuple[Case, Activity]]:

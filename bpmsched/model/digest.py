@@ -28,6 +28,8 @@ _INCIDENTAL = {
     "writes",
     "process_of_data",
     "lockstep",
+    "any_run",
+    "reserved",
 }
 # How many fields each type had when digests were first stored. A later field counts only where it is used,
 # so that those digests stay right.

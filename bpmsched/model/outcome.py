@@ -1,10 +1,15 @@
 """What a plan comes to: the branches that it takes, the activities that it leaves out, and its cases."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from bpmsched.model.cases import Unfolding
-from bpmsched.model.plan import Entry, LeftOut, PlannedCase, TakenBranch
+from bpmsched.model.messages import Assumption
+from bpmsched.model.plan import Entry, LeftOut, Plan, PlannedCase, TakenBranch
+from bpmsched.model.problem import Problem
+
+EMPTY_PLAN = "The plan is empty"
+"""Begins each warning that no task of a process is planned."""
 
 
 def describe(
@@ -29,6 +34,25 @@ def describe(
     return tuple(branches), tuple(
         LeftOut(*key[:3], tuple(instances), key[3]) for key, instances in missing.items()
     )
+
+
+def skipped_work(plan: Plan, problem: Problem, unfolding: Unfolding) -> Iterator[Assumption]:
+    """The work that the solver's own choices leave out. After `--branches`, only if that is all work."""
+    nets = {(case.process.id, case.instance): case.net for case in unfolding.cases}
+    names = {process.id: process.name for process in problem.processes}
+    busy = {entry.process for entry in plan.activities}
+    for left in plan.left_out:
+        if not any(left.activity in nets[left.process, instance].steps_of for instance in left.instances):
+            continue
+        if left.process not in busy:
+            text = (
+                f'{EMPTY_PLAN} for "{names[left.process]}", since the solver found a way past all tasks. '
+                "Use --branches longest or --take to plan them"
+            )
+            yield Assumption(text, left.name)
+        elif problem.options.branches is None:
+            text = "The solver chose among branches, which leaves out work that --take or --branches can add"
+            yield Assumption(text, left.name)
 
 
 def planned_cases(

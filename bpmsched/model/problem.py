@@ -107,6 +107,8 @@ class Process:
     """The name of each timer, and where its time comes from."""
     planned: Mapping[tuple[int, str], Sequence[tuple[int, int]]] = field(default_factory=dict)
     """In a plan that is checked: the starts and ends by case and activity, from which timers count."""
+    reserved: frozenset[str] = frozenset()
+    """The branches that `take` gives to the cases with some attribute, whether or not any case has it."""
 
     def named_case(self, instance: int) -> NamedCase | None:
         return self.named_cases[instance - 1] if 1 <= instance <= len(self.named_cases) else None
@@ -153,6 +155,8 @@ class Problem:
     """Those of the table of cases, in its order."""
     lockstep: Literal["planning", "replanning"] | None = None
     """Probabilities are dealt as release 0.2.0 did when it made the stored plan in one of these ways."""
+    any_run: bool = False
+    """No branch is preferred for its work, since a given plan is judged, and it may follow any run."""
 
     def case_phrase(self, process: Process, instance: int) -> str:
         """How a message names a case: `case A-17`, and among several processes `case 3 of "Order"`."""

@@ -26,9 +26,8 @@ class Capacities:
         self._assumptions = assumptions
         self._nets: dict[CaseNet, CaseNet] = {}
 
-    def net(self, runs: Runs, allowed: int) -> CaseNet:
-        """The case net of the `allowed` runs, or of one of them if they can exceed a capacity."""
-        whole = runs.net(allowed)
+    def net(self, runs: Runs, allowed: int, whole: CaseNet) -> CaseNet:
+        """The `whole` net of the `allowed` runs, or that of one of them if they can exceed a capacity."""
         if whole not in self._nets:
             self._nets[whole] = self._limited(runs, allowed, whole)
         return self._nets[whole]

@@ -8,9 +8,11 @@ from weakref import WeakKeyDictionary
 from bpmsched.model.cases import Case, Unfolding
 from bpmsched.model.limits import MOST_STEPS
 from bpmsched.model.messages import Assumption
+from bpmsched.model.outcome import EMPTY_PLAN
 from bpmsched.model.problem import Problem
 from bpmsched.model.tailoring import Tailor
 from bpmsched.unfolding.attempts import too_large
+from bpmsched.unfolding.findings import no_work
 from bpmsched.unfolding.routing import Router
 from bpmsched.unfolding.timers import TimerSetter
 
@@ -29,24 +31,36 @@ def unfolded(problem: Problem) -> Unfolding:
 def _unfold(problem: Problem) -> Unfolding:
     assumptions: list[Assumption] = []
     cases: list[Case] = []
-    steps, resources = 0, {resource.id: resource for resource in problem.resources}
+    steps, has_preferred = 0, False
+    resources = {resource.id: resource for resource in problem.resources}
     with _deep_recursion():
         for process in problem.processes:
             tailor = Tailor(process, resources)
             timers = TimerSetter(process, problem.clock, assumptions)
-            for instance, net in Router(process, problem, assumptions).nets():
-                net = timers.net(net, instance)
+            router, first = Router(process, problem, assumptions), len(cases)
+            for instance in range(1, process.instances + 1):
                 named = process.named_case(instance)
+                if named and named.cancelled:
+                    continue
                 tailored = tailor.activities(named) if named else None
+                net = timers.net(router.net(instance, tailored or process.activities), instance)
                 cases.append(Case(process, instance, net, process.releases.get(instance, 0), tailored))
                 for key, noted in named.assumptions.items() if named else ():
                     assumptions += noted if key in net.steps_of else ()
                 steps += len(net.steps)
                 if steps > MOST_STEPS:
                     raise too_large(process)
-    if not any(case.net.steps_of for case in cases):
-        assumptions.append(Assumption("There is no work to do, so the plan is empty"))
-    return Unfolding(tuple(cases), tuple(dict.fromkeys(assumptions)))
+            has_preferred |= router.has_preferred
+            assumptions += router.remarks.assumptions()
+            assumptions += no_work(process, cases[first:])
+    if not any(case.process.activities for case in cases):
+        cause = (
+            "no case is left to plan"
+            if any(p.activities for p in problem.processes)
+            else "no model has a task"
+        )
+        assumptions.append(Assumption(f"{EMPTY_PLAN}, since {cause}"))
+    return Unfolding(tuple(cases), tuple(dict.fromkeys(assumptions)), has_preferred)
 
 
 @contextmanager

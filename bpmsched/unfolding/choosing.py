@@ -1,4 +1,4 @@
-"""Narrows the runs of a case to those that fit its past, its pins and its data, or to the longest."""
+"""Narrows the runs of a case to those that fit its past, its pins and its data."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from bpmsched.model.messages import InputError
 from bpmsched.model.net import Branch
 from bpmsched.unfolding.conditions import FALSE
+from bpmsched.unfolding.consistency import Consistency
 from bpmsched.unfolding.decisions import Decision, Demands
 from bpmsched.unfolding.runs import Runs
 from bpmsched.unfolding.tokens import Firing
@@ -40,7 +41,7 @@ class Chooser:
             self.choices[branch.choice].append(branch)
         self._branches = {branch.id: branch for branch in self._firings}
         self._narrowed: dict[tuple[int, Demands], Narrowed] = {}
-        self._longest: dict[int, int] = {}
+        self.consistency = Consistency(runs)
 
     def having_started(self, allowed: int, started: Mapping[str, int]) -> tuple[int, dict[str, int]]:
         """Also gives how many of the started occurrences of each activity no run has."""
@@ -86,6 +87,7 @@ class Chooser:
                 reaching = self._reaching(result.allowed, min(decision.taken))
                 result.allowed = reaching or result.allowed
                 result.unreached += [] if reaching else [decision]
+        result.allowed = self.consistency.narrow(result.allowed)
         return result
 
     def _refuse_impossible_pins(self, allowed: int, demands: Demands) -> None:
@@ -139,30 +141,9 @@ class Chooser:
     def may_take(self, allowed: int, key: str) -> bool:
         return self._conditions.overlap(allowed, self.runs.taken_when.get(key, FALSE))
 
-    def longest(self, allowed: int) -> int:
-        if allowed not in self._longest:
-            work = self._work_to_go(allowed)
-            self._longest[allowed] = self.runs.decide(allowed, lambda firing: -work.get(firing, 0))
-        return self._longest[allowed]
-
-    def _work_to_go(self, allowed: int) -> dict[Firing, float]:
-        """The work that follows from each firing. What follows a join is shared among its inputs."""
-        work: dict[Firing, float] = {}
-        resting = self.runs.game.structure.net.resting
-
-        def share(taker: Firing) -> float:
-            # What follows an inclusive join or a sub-process comes whichever way its tokens take.
-            if taker.transition.merges:
-                return 0
-            return work[taker] / max(1, sum(token.place not in resting for token in taker.inputs))
-
-        for firing in reversed(self.runs.possible(allowed)):
-            onward = (
-                max((share(t) for t in token.takers if t in work), default=0)
-                for token in firing.outputs
-                if token.place not in resting
-            )
-            work[firing] = sum(onward) + (
-                self.runs.duration(firing) + 0.001 if firing.transition.activity else 0
-            )
-        return work
+    def may_reach(self, allowed: int, choice: str) -> bool:
+        return any(
+            self._conditions.overlap(allowed, firing.inputs[0].exists)
+            for branch in self.choices[choice]
+            for firing in self._firings[branch]
+        )

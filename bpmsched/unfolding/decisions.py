@@ -67,6 +67,9 @@ class Decider:
         names.update(column.attribute for column in columns)
         self._attributes = set(map(attribute_key, names))
         self._verdicts: dict[object, tuple[Decision | None, Doubt | None]] = {}
+        self._constant = [
+            choice for choice in process.net.guarded if process.net.drawn and _has_constant(choice)
+        ]
 
     def demands(self, instance: int) -> Demands:
         case = self._process.named_case(instance)
@@ -76,12 +79,12 @@ class Decider:
         pins, decisions, overruled = self._ranked(takes)
         decisions, doubts = [*columns.values(), *decisions], []
         stated = {take.branch for take in takes}
-        for choice in self._process.net.guarded if case else ():
+        for choice in self._process.net.guarded if case else self._constant:
             own = frozenset(stated & self._rivals[choice.choice])
-            if case and choice.choice not in columns and (choice.takes == "all" or not own):
+            if choice.choice not in columns and (choice.takes == "all" or not own):
                 decision, doubt = self._verdict(choice, case, own)
                 decisions += [decision] if decision else []
-                doubts += [doubt] if doubt else []
+                doubts += [doubt] if doubt and case else []
         pinned = tuple(take.branch for take in pins)
         return Demands(pinned, tuple(decisions), tuple(pins), tuple(doubts), tuple(overruled))
 
@@ -116,10 +119,10 @@ class Decider:
         return pins, decisions, overruled
 
     def _verdict(
-        self, choice: GuardedChoice, case: NamedCase, stated: frozenset[str]
+        self, choice: GuardedChoice, case: NamedCase | None, stated: frozenset[str]
     ) -> tuple[Decision | None, Doubt | None]:
         """`stated` are the branches of an inclusive choice that are taken whatever their conditions say."""
-        values = {name: self._value(case, name) for name in choice.variables}
+        values = {name: self._value(case, name) if case else None for name in choice.variables}
         if (key := (choice.choice, stated, *values.values())) not in self._verdicts:
             truths = {
                 guard.branch: truth_of(guard.condition, values.get)
@@ -140,22 +143,31 @@ def _name(branch: Branch) -> str:
     return branch.choice_name or branch.choice
 
 
-def _one_that_holds(
-    choice: GuardedChoice, truths: Mapping[str, bool | Unknown]
-) -> tuple[Decision | None, Doubt | None]:
-    """At a gateway, a flow without a condition is for when no condition holds."""
-    if not choice.variables and list(truths.values()).count(True) > 1:
-        # Some tools write `true` on every flow for which nothing was entered.
-        return None, None
+def _has_constant(choice: GuardedChoice) -> bool:
+    """Whether one of its conditions is true or false whatever the data is."""
+    conditions = (guard.condition for guard in choice.guards if guard.condition)
+    return any(isinstance(truth_of(condition, lambda _: None), bool) for condition in conditions)
+
+
+def possible_branches(choice: GuardedChoice, truths: Mapping[str, bool | Unknown]) -> list[str]:
+    """Of an exclusive choice. A flow without a condition is for when no condition holds."""
     possible = []
-    plain = [guard.branch for guard in choice.guards if not (guard.condition or guard.is_default)]
     for branch, truth in truths.items():
         if truth is not False:
             possible.append(branch)
         if truth is True and choice.takes == "first":
-            break
-    else:
-        possible += plain or [guard.branch for guard in choice.guards if guard.is_default]
+            return possible
+    plain = [guard.branch for guard in choice.guards if not (guard.condition or guard.is_default)]
+    return possible + (plain or [guard.branch for guard in choice.guards if guard.is_default])
+
+
+def _one_that_holds(
+    choice: GuardedChoice, truths: Mapping[str, bool | Unknown]
+) -> tuple[Decision | None, Doubt | None]:
+    if not choice.variables and list(truths.values()).count(True) > 1:
+        # Some tools write `true` on every flow for which nothing was entered.
+        return None, None
+    possible = possible_branches(choice, truths)
     if not possible:
         return None, Doubt(choice, _NONE_HOLDS)
     doubt = _doubt(choice, (truths.get(branch, True) for branch in possible))

@@ -1,9 +1,12 @@
 """Says what the unfolding left out, and why no run completes."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
+from bpmsched.model.cases import Case
 from bpmsched.model.messages import Assumption, InputError, listing
 from bpmsched.model.net import Branch
+from bpmsched.model.outcome import EMPTY_PLAN
+from bpmsched.model.problem import Process
 from bpmsched.unfolding.runs import Runs
 
 _IN_LOOP = "it is only reached by repeating a loop"
@@ -64,6 +67,16 @@ def unasked_events(runs: Runs, settled: Collection[str]) -> Iterator[Assumption]
     for branch in runs.game.structure.net.branches:
         if branch.id in runs.game.barred and branch.id not in settled:
             yield Assumption(text, branch_name(branch), branch.source)
+
+
+def no_work(process: Process, cases: Sequence[Case]) -> Iterator[Assumption]:
+    """Says of each task why it is left out, if no case can do any."""
+    if not cases or any(case.net.steps_of for case in cases):
+        return
+    for activity in process.activities.values():
+        reason = cases[0].net.absent.get(activity.id, "its branch is not taken")
+        text = f'{EMPTY_PLAN} for "{process.name}", and leaves out a task as {reason}'
+        yield Assumption(text, activity.name, activity.source)
 
 
 def dead_end(runs: Runs) -> InputError:

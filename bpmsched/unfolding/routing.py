@@ -1,18 +1,19 @@
 """Gives each case of a process its net, with the choices settled that are not left to the solver."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
 from bpmsched.model.cases import CaseNet
 from bpmsched.model.messages import Assumption, InputError
-from bpmsched.model.problem import Problem, Process
+from bpmsched.model.problem import Activity, Problem, Process
 from bpmsched.unfolding.attempts import Attempts, too_large
 from bpmsched.unfolding.capacities import Capacities
 from bpmsched.unfolding.choosing import Chooser
 from bpmsched.unfolding.conditions import TooLargeError
 from bpmsched.unfolding.dealing import Dealer, Hand
 from bpmsched.unfolding.decisions import Decider, Demands
+from bpmsched.unfolding.defaults import Defaults
 from bpmsched.unfolding.findings import avoided_branches, unasked_events
 from bpmsched.unfolding.lockstep import Lockstep
 from bpmsched.unfolding.remarks import Remarks
@@ -28,7 +29,7 @@ class Router:
 
     def __init__(self, process: Process, problem: Problem, assumptions: list[Assumption]) -> None:
         self._process, self._problem, self._assumptions = process, problem, assumptions
-        self._decider, self._remarks = Decider(process, problem.columns), Remarks()
+        self._decider, self.remarks = Decider(process, problem.columns), Remarks()
         self._branches = {branch.id: branch for branch in process.net.branches}
         self._likely = problem.options.branches in (None, "likely") and bool(process.probabilities)
         deals = self._likely and not problem.lockstep
@@ -46,18 +47,18 @@ class Router:
         self._searches_left = _MOST_SEARCHES
         self._capacities = Capacities(assumptions)
         self._locksteps: dict[Chooser, Lockstep] = {}
+        self._defaults: dict[Chooser, Defaults] = {}
+        self.has_preferred = False
+        """Whether a case has lost runs only because others have more work or are meant for it."""
 
-    def nets(self) -> Iterator[tuple[int, CaseNet]]:
-        """With the number of each case that is not cancelled."""
-        for instance in range(1, self._process.instances + 1):
-            if not ((named := self._process.named_case(instance)) and named.cancelled):
-                try:
-                    yield instance, self._net(instance)
-                except TooLargeError:
-                    raise too_large(self._process) from None
-        self._assumptions += self._remarks.assumptions()
+    def net(self, instance: int, activities: Mapping[str, Activity]) -> CaseNet:
+        """Cases are given in their order, each with its own activities."""
+        try:
+            return self._net(instance, activities)
+        except TooLargeError:
+            raise too_large(self._process) from None
 
-    def _net(self, instance: int) -> CaseNet:
+    def _net(self, instance: int, activities: Mapping[str, Activity]) -> CaseNet:
         demands, started = self._decider.demands(instance), self._process.started.get(instance, {})
         phrase = self._problem.case_phrase(self._process, instance)
         variants = self._unfold(instance, demands, frozenset(demands.pinned))
@@ -73,13 +74,27 @@ class Router:
             narrowed = chooser.meeting(demands, hand.started)
         else:
             narrowed = chooser.meeting(demands, started)
-            allowed = self._by_mode(chooser, narrowed.allowed, demands, started)
-        self._remarks.note(phrase, demands, chooser, narrowed, allowed)
-        return self._capacities.net(chooser.runs, allowed)
+            allowed = self._in_lockstep(chooser, narrowed.allowed, demands, started)
+        preferred = self._preferred(chooser, allowed, demands, activities)
+        self.has_preferred |= preferred != allowed
+        self.remarks.note(phrase, demands, chooser, narrowed, preferred)
+        return self._capacities.net(chooser.runs, preferred, chooser.consistency.net(preferred))
 
-    def _by_mode(self, chooser: Chooser, allowed: int, demands: Demands, started: Mapping[str, int]) -> int:
-        if self._problem.options.branches == "longest":
-            return chooser.longest(allowed)
+    def _preferred(
+        self, chooser: Chooser, allowed: int, demands: Demands, activities: Mapping[str, Activity]
+    ) -> int:
+        mode = self._problem.options.branches
+        if self._problem.any_run or mode not in (None, "longest"):
+            return allowed
+        if chooser not in self._defaults:
+            self._defaults[chooser] = Defaults(chooser, self._assumptions)
+        if mode == "longest":
+            return self._defaults[chooser].longest(allowed, activities)
+        return self._defaults[chooser].assumed(allowed, activities, demands)
+
+    def _in_lockstep(
+        self, chooser: Chooser, allowed: int, demands: Demands, started: Mapping[str, int]
+    ) -> int:
         if not (self._likely and self._problem.lockstep):
             return allowed
         lockstep = self._locksteps.setdefault(chooser, Lockstep(chooser))
@@ -130,7 +145,7 @@ class Router:
         net = self._sequences.get((usual, decided), usual)
         if demands.decisions:
             taken = {branch.id for step in net.steps for branch in step.branches}
-            self._remarks.note_sequence(self._problem.case_phrase(self._process, instance), demands, taken)
+            self.remarks.note_sequence(self._problem.case_phrase(self._process, instance), demands, taken)
         return net
 
     def _start(self, variants: Variants, demands: Demands) -> tuple[Chooser, set[str]]:
@@ -144,6 +159,7 @@ class Router:
             explained = settled | self._dealt | self._by_attribute
             self._assumptions += avoided_branches(chooser.runs, explained)
             self._assumptions += unasked_events(chooser.runs, explained)
+            self._assumptions += chooser.consistency.assumptions
         pinned = {self._branches[key].choice for key in demands.pinned if not self._branches[key].inclusive}
         settled.update(key for key, branch in self._branches.items() if branch.choice in pinned)
         return chooser, settled

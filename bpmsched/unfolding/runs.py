@@ -41,7 +41,6 @@ class Runs:
             self.conditions.both(self.loop_free, reached), () if untidy else (t.remains for t in self.stuck)
         )
         self.absent: dict[str, str] = {}
-        self._nets: dict[int, CaseNet] = {}
 
     def repeating(self, repeats: Mapping[str, int]) -> "Runs":
         """The runs of the same net with other repeats."""
@@ -101,11 +100,15 @@ class Runs:
             return self.process.activities[transition.activity].duration
         return self.process.timers.get(transition.timer or "", 0)
 
-    def decide(self, allowed: int, rank: Callable[[Firing], float]) -> int:
+    @cached_property
+    def contested(self) -> list[Token]:
+        """The tokens that several firings compete for, in their order."""
+        tokens = (token for firing in self.game.firings for token in firing.inputs if len(token.takers) > 1)
+        return list(dict.fromkeys(tokens))
+
+    def decide(self, allowed: int, rank: Callable[[Firing], float | tuple[int, int]]) -> int:
         """Settles each choice in turn for the lowest-ranked branch with which a run still completes."""
-        for token in dict.fromkeys(
-            token for firing in self.game.firings for token in firing.inputs if len(token.takers) > 1
-        ):
+        for token in self.contested:
             for chosen in sorted(token.takers, key=rank):
                 if self.conditions.overlap(allowed, chosen.happens):
                     allowed = self.conditions.both(allowed, chosen.happens)
@@ -113,11 +116,7 @@ class Runs:
         return allowed
 
     def net(self, allowed: int) -> CaseNet:
-        if allowed not in self._nets:
-            self._nets[allowed] = self._build(allowed)
-        return self._nets[allowed]
-
-    def _build(self, allowed: int) -> CaseNet:
+        """Its steps begin with the possible firings, in their order."""
         firings = self.possible(allowed)
         tokens = list(
             dict.fromkeys([*self.game.initial, *(token for firing in firings for token in firing.outputs)])

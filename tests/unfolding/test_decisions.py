@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import replace
-from xml.sax.saxutils import escape
 
 import pytest
 
@@ -11,30 +10,7 @@ from bpmsched.model.rules import Take
 from bpmsched.planning import assumptions_of
 from bpmsched.unfolding import unfolded
 from tests.support.building import bpmn, definitions, first_plan, flow, load, pnml
-
-
-def guarded(model, **conditions):
-    """The condition `default` makes a flow the default."""
-    for key, condition in conditions.items():
-        source, target = key.split("_")
-        opening = f'<sequenceFlow id="{key}" sourceRef="{source}" targetRef="{target}"'
-        assert opening in model
-        if condition == "default":
-            model = model.replace(f' id="{source}"', f' id="{source}" default="{key}"')
-        else:
-            inner = f"<conditionExpression>{escape(condition)}</conditionExpression>"
-            model = model.replace(f"{opening}/>", f"{opening}>{inner}</sequenceFlow>")
-    return model
-
-
-def cases(rows, rules=""):
-    """Each row is like `amount=5 vip=yes`."""
-    parts = []
-    for number, row in enumerate(rows, 1):
-        pairs = (pair.split("=") for pair in row.split())
-        attributes = "".join(f'<attribute name="{name}" value="{value}"/>' for name, value in pairs)
-        parts.append(f'<case id="K{number}">{attributes}</case>')
-    return f"<process>{''.join(parts)}{rules}</process><minimize>completion</minimize>"
+from tests.support.choices import cases, guarded, work_of
 
 
 def with_columns(problem, *rows):
@@ -45,14 +21,6 @@ def with_columns(problem, *rows):
         for number, (case, row) in enumerate(zip(process.named_cases, rows, strict=True), 1)
     )
     return replace(problem, processes=(replace(process, named_cases=tuple(named)),))
-
-
-def work_of(problem):
-    plan = bpmsched.solve(problem, threads=1)
-    return [
-        "".join(sorted(entry.name for entry in plan.activities if entry.instance == number))
-        for number in range(1, problem.processes[0].instances + 1)
-    ]
 
 
 def warnings_of(problem):
@@ -205,7 +173,9 @@ def test_a_condition_that_leads_back_repeats_once_with_a_warning(tmp_path, model
 
 
 def test_one_warning_for_each_cause_names_the_cases(tmp_path):
-    problem = load(tmp_path, SIZES, cases(["", "amount=5000", "", "amount=much", "amount=n/a"]))
+    problem = load(
+        tmp_path, SIZES, cases(["", "amount=5000", "", "amount=much", "amount=n/a"]), branches="fastest"
+    )
     assert work_of(problem) == ["S", "L", "S", "S", "S"]
     assert warnings_of(problem) == [
         'Conditions do not settle "xor", since "amount" has no value: case K1 and case K3.',
@@ -214,7 +184,7 @@ def test_one_warning_for_each_cause_names_the_cases(tmp_path):
 
 
 def test_a_false_condition_bars_its_branch_beside_an_unknown_one(tmp_path):
-    model = guarded(bpmn("xor > A:1; xor > B:2; xor > C:3"), xor_A="a", xor_B="svc.ask()", xor_C="default")
+    model = guarded(bpmn("xor > A:4; xor > B:3; xor > C:2"), xor_A="a", xor_B="svc.ask()", xor_C="default")
     problem = load(tmp_path, model, cases(["a=no"]))
     assert work_of(problem) == ["B"]
     assert "svc.ask()" in warnings_of(problem)[0]
@@ -224,7 +194,7 @@ def test_a_choice_stays_open_where_no_condition_holds(tmp_path):
     problem = load(
         tmp_path, guarded(bpmn("xor > A:2; xor > B:1"), xor_A="n > 5", xor_B="n < 5"), cases(["n=5"])
     )
-    assert work_of(problem) == ["B"]
+    assert work_of(problem) == ["A"]
     assert "no condition holds" in warnings_of(problem)[0]
 
 

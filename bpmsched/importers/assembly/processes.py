@@ -158,6 +158,7 @@ class ProcessBuilder:
             probabilities=self._shares(),
             dues=cases.dues(),
             named_cases=named,
+            reserved=self._reserved(),
             **by_field(rules),
         )
         for name, purposes in model.variables.items():
@@ -183,6 +184,10 @@ class ProcessBuilder:
     def _timer(self, key: str) -> tuple[str, int, CalendarTimer | None]:
         timer, units, report = self.model.timers[key], self._units, self._report
         return key, timer_wait(timer, units, report), calendar_timer(timer, units, report)
+
+    def _reserved(self) -> frozenset[str]:
+        takes = (take for entry in self.settings for take in entry.takes if take.conditions)
+        return frozenset(self._report.each(takes, lambda take: self.branches.find(take.branch, take.source)))
 
     def _takes(
         self, cases: CaseList, named: Sequence[NamedCase], attributes: CaseAttributes, options: Options
