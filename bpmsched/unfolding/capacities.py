@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from bpmsched.model.cases import CaseNet
-from bpmsched.model.messages import Assumption
+from bpmsched.model.messages import Assumption, InputError, listing
 from bpmsched.model.net import Net, Transition
 from bpmsched.unfolding.runs import Runs
 from bpmsched.unfolding.sequence import causal_net
@@ -17,7 +17,6 @@ from bpmsched.unfolding.tokens import Firing, Token
 _ONE_ORDER = (
     "A capacity or single server is kept by planning one order of firings, and a better one may exist"
 )
-_NOT_KEPT = "No order of firings is found that keeps the capacities of the places, so the plan exceeds them"
 _EACH_CASE = "Each case has the capacities and single servers to itself; give a resource to share them"
 
 
@@ -41,16 +40,16 @@ class Capacities:
         firings = runs.possible(allowed)
         if not _may_exceed(runs, firings):
             return whole
-        for limits in (net, replace(net, capacities={})):
-            for run in whole.runs:
-                chosen = [firing for index, firing in enumerate(firings) if index in run]
-                sequence = _ordered(runs, limits, chosen, by_time=True)
-                if sequence := sequence or _ordered(runs, limits, chosen, by_time=False):
-                    text = _ONE_ORDER if limits is net else _NOT_KEPT
-                    self._assumptions.append(Assumption(text, process.name, process.source))
-                    found = causal_net(process, limits, sequence, runs.goals, whole.goal)
-                    return replace(found, absent={**found.absent, **whole.absent}, loops=whole.loops)
-        raise AssertionError("Without capacities, a run can fire in the order of the token game.")
+        for run in whole.runs:
+            chosen = [firing for index, firing in enumerate(firings) if index in run]
+            sequence = _ordered(runs, net, chosen, by_time=True) or _ordered(runs, net, chosen, by_time=False)
+            if sequence:
+                self._assumptions.append(Assumption(_ONE_ORDER, process.name, process.source))
+                found = causal_net(process, net, sequence, runs.goals, whole.goal)
+                return replace(found, absent={**found.absent, **whole.absent}, loops=whole.loops)
+        places = listing(f'"{place}"' for place in net.capacities)
+        fault = f"no order of firings is found that keeps the capacity of {places}. Raise it."
+        raise InputError(process.source.says(fault))
 
 
 def _may_exceed(runs: Runs, firings: Sequence[Firing]) -> bool:

@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from bpmsched import InputError
 from tests.support.building import plan_for, pnml
 
 
@@ -61,9 +62,9 @@ def test_rates_are_still_dealt_under_a_single_server(tmp_path):
     assert (sorted(entry.name for entry in plan.activities), plan.makespan) == (list("AAAB"), 6)
 
 
-def test_a_capacity_that_no_run_keeps_is_named(tmp_path):
-    plan = plan_for(tmp_path, limited(LINE, "i i", {"o": 1}, TIMES))
-    assert any("so the plan exceeds them" in sentence for sentence in plan.assumptions)
+def test_a_capacity_that_no_run_keeps_is_refused(tmp_path):
+    with pytest.raises(InputError, match='keeps the capacity of "o"'):
+        plan_for(tmp_path, limited(LINE, "i i", {"o": 1}, TIMES))
 
 
 @pytest.mark.parametrize("seed", range(12))
