@@ -11,6 +11,7 @@ from typing import Any
 from bpmsched.builder import Builder, net_file, resource_file
 from bpmsched.exporters.files import check_target
 from bpmsched.exporters.formats import Wishes, format_of, write_plan
+from bpmsched.exporters.readable import reading_warnings
 from bpmsched.importers.plans import plan_for, read_plan
 from bpmsched.importers.reading import Cases, Model, Resources, read_problem
 from bpmsched.importers.spreadsheets.frames import frame_of
@@ -132,7 +133,10 @@ def export(
         problem = problem_to_judge(shown, problem) if is_checked else problem
         if shown.activities and is_checked and (broken := broken_rules(shown, problem)):
             raise InputError(*broken)
-    return write_plan(shown, problem, Path(path), Wishes(semicolons, calendar_of, colour_by))
+    written = write_plan(shown, problem, Path(path), Wishes(semicolons, calendar_of, colour_by))
+    for sentence in (sentence for each in written for sentence in reading_warnings(each)):
+        warnings.warn(sentence, RuntimeWarning, stacklevel=2)
+    return written
 
 
 def _fitted(plan: model.Plan, problem: Problem) -> model.Plan:

@@ -110,7 +110,8 @@ def _off_course(plan: Plan, problem: Problem) -> tuple[int, int]:
 
 def problem_to_judge(plan: Plan, problem: Problem) -> Problem:
     """The problem that a given plan is held to. The default for choices is no rule of it."""
-    return _admitting(plan, dealt_as_in(plan, problem))
+    problem = _admitting(plan, dealt_as_in(plan, with_former_durations(plan, problem)))
+    return with_known_starts(plan, problem)
 
 
 def _admitting(plan: Plan, problem: Problem) -> Problem:
@@ -160,7 +161,7 @@ def best_plan(
 
 def broken_rules(plan: Plan, problem: Problem) -> list[str]:
     refuse_endless(problem, plan.activities)
-    problem = with_known_starts(plan, problem_to_judge(plan, with_former_durations(plan, problem)))
+    problem = problem_to_judge(plan, problem)
     return check_plan(plan, problem, unfolded(problem))
 
 

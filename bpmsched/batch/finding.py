@@ -28,6 +28,23 @@ _ARC_FACT = re.compile(
     r"(?:^|\.)[ \t]*(?:in|out)Place\s*\((?![A-Z]\w*, ?[A-Z]\w*, ?[A-Z]\w*\)\s*\.).{1,500}?\)\s*(?:\.|:-)",
     re.MULTILINE | re.DOTALL,
 )
+_OTHER_FORMATS = {
+    **dict.fromkeys((".zip", ".gz", ".tgz", ".tar", ".7z", ".rar", ".bar", ".sgx"), "an archive. Unpack it"),
+    **{
+        suffix: f"{kind}. Export it as BPMN 2.0 XML or PNML"
+        for kind, suffixes in {
+            "XPDL": ".xpdl",
+            "BPEL": ".bpel",
+            "CMMN": ".cmmn",
+            "an event-driven process chain": ".epml .aml",
+            "a process tree": ".ptml",
+            "a drawing": ".vsd .vsdx .vdx .drawio",
+            "a modelling tool's own format": ".bpm .bos .proc .yawl .cpn .pnpro .tapn .tpn .ndr .xpn .apnml",
+        }.items()
+        for suffix in suffixes.split()
+    },
+}
+_OTHER_ROOTS = {"package": ".xpdl", "mxfile": ".drawio", "epml": ".epml", "specificationset": ".yawl"}
 _DOCUMENT_SUFFIXES = (".md", ".rst", ".py", ".html")
 _FIRST_BYTES = 65536
 _NANOSECONDS_OF_DOUBT = 2 * 10**9
@@ -41,6 +58,8 @@ class Found:
     digest: str = ""
     defines: tuple[str, ...] = ()
     calls: tuple[str, ...] = ()
+    passed_over: str = ""
+    """If it looks like a model or may hold some, but cannot be read: what it is, and what to do."""
 
 
 def path_of(folder: Path, name: str) -> Path:
@@ -89,7 +108,7 @@ def examine(top: Path, name: str) -> Found:
     named_as_model = name.lower().endswith((*_MODEL_SUFFIXES, "/"))
     is_model = named_as_model or (not COMPANION.fullmatch(name) and _starts_like_a_model(path_of(top, name)))
     if not is_model and not COMPANION.fullmatch(name):
-        return Found(False)
+        return Found(False, passed_over=_other_format(path_of(top, name)))
     data = content(top, name)
     with suppress(InputError):
         if is_model and isinstance(data, bytes):
@@ -113,15 +132,28 @@ def digest(data: bytes | str) -> str:
     return sha256(data if isinstance(data, bytes) else as_bytes(data)).hexdigest()
 
 
-def _starts_like_a_model(path: Path) -> bool:
+def _other_format(path: Path) -> str:
+    suffix = path.suffix.lower()
+    if suffix == ".xml":
+        name, attributes = root_tag(_beginning(path))
+        # Many other formats begin with a package.
+        if name.lower() != "package" or "XPDL" in attributes.upper():
+            suffix = _OTHER_ROOTS.get(name.lower(), "")
+    return _OTHER_FORMATS.get(suffix, "")
+
+
+def _beginning(path: Path) -> str:
     try:
         if not path.is_file():
-            return False
+            return ""
         with path.open("rb") as file:
-            data = file.read(_FIRST_BYTES * (100 if path.suffix == ".lp" else 1))
-        text = decode_text(data, "", [])
+            return decode_text(file.read(_FIRST_BYTES * (100 if path.suffix == ".lp" else 1)), "", [])
     except (OSError, InputError):
-        return False
+        return ""
+
+
+def _starts_like_a_model(path: Path) -> bool:
+    text = _beginning(path)
     if not text.lstrip().startswith("<"):
         return path.suffix.lower() not in _DOCUMENT_SUFFIXES and bool(_ARC_FACT.search(text))
     name, attributes = root_tag(text)

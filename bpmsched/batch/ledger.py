@@ -97,21 +97,24 @@ class Ledger:
         files: Iterable[tuple[str, str]],
         examine: Callable[[str], Found],
         selected: Callable[[str], bool],
-    ) -> None:
-        """Only files whose stamp has changed are examined."""
+    ) -> dict[str, str]:
+        """Examines the files whose stamp has changed. Gives those that are passed over, with the reason."""
+        passed_over = {}
         with self._database:
             for name, own_stamp in files:
                 key, stamp = as_bytes(name), own_stamp and f"{own_stamp} {__version__}"
                 known = self._sql(
                     "SELECT found FROM examined WHERE name = ? AND stamp = ?", (key, stamp)
                 ).fetchone()
-                if known and _stem(name) and not _found(known[0]).digest:
-                    # A ledger that is older than tables of cases knows nothing of their content.
+                if known and "passed_over" not in json.loads(known[0]):
+                    # An older ledger knows nothing of other formats, or of tables of cases.
                     known = None
                 text = known[0] if known else json.dumps(vars(examine(name)))
                 if stamp and not known:
                     self._sql("REPLACE INTO examined VALUES (?, ?, ?)", (key, stamp, text))
                 found = _found(text)
+                if found.passed_over and selected(name):
+                    passed_over[name] = found.passed_over
                 chosen = found.is_model and selected(name)
                 self._sql(
                     "INSERT INTO present VALUES (?, ?, ?, ?, ?, 0)",
@@ -121,6 +124,7 @@ class Ledger:
                     "INSERT INTO processes VALUES (?, ?)", [(each, key) for each in found.defines]
                 )
             self._sql("DELETE FROM examined WHERE name NOT IN (SELECT name FROM present)")
+        return dict(sorted(passed_over.items()))
 
     def found(self, name: str) -> Found:
         return _found(self._sql("SELECT found FROM present WHERE name = ?", (as_bytes(name),)).fetchone()[0])
@@ -209,7 +213,13 @@ def _key(stem: str) -> bytes:
 
 def _found(text: str) -> Found:
     fields = json.loads(text)
-    return Found(fields["is_model"], fields["digest"], tuple(fields["defines"]), tuple(fields["calls"]))
+    return Found(
+        fields["is_model"],
+        fields["digest"],
+        tuple(fields["defines"]),
+        tuple(fields["calls"]),
+        fields["passed_over"],
+    )
 
 
 def _record(text: str) -> Record:

@@ -44,7 +44,7 @@ class Tally:
     statuses: Counter[str] = field(default_factory=Counter)
     """At the end: those of all models, the unchanged ones too."""
     passed_over: list[str] = field(default_factory=list)
-    """The output folders of other batches."""
+    """A sentence for each output folder of another batch, and each file of a format that is not read."""
     first_failures: list[Row] = field(default_factory=list)
 
 
@@ -68,15 +68,17 @@ def run_batch(batch: Batch, runner: AbstractContextManager[Runner], watch: Watch
             check_target(batch.out / name, map(Path, given))
     other_outputs: list[str] = []
     with runner as run, open_ledger(batch.out) as ledger:
-        ledger.take_stock(
+        unread = ledger.take_stock(
             finding.walk(batch.top, batch.out, other_outputs),
             lambda name: finding.examine(batch.top, name),
             lambda name: finding.is_selected(name, batch.include, batch.exclude),
         )
+        remarks = [f"{name} is {reason}." for name, reason in unread.items()]
         if next(ledger.models(), None) is None:
             raise InputError(
                 f"{batch.top}: no BPMN, PNML or facts file is found. Check the "
-                "folder, --include and --exclude."
+                "folder, --include and --exclude.",
+                *remarks[:_MOST_FAILURES_KEPT],
             )
         outputs, jobs = (
             Outputs(batch.top, batch.out, ledger, list(map(Path, given))),
@@ -90,7 +92,10 @@ def run_batch(batch: Batch, runner: AbstractContextManager[Runner], watch: Watch
                 if batch.force or not outputs.are_current(name, jobs.fingerprint(name))
             )
         )
-        tally.passed_over = other_outputs
+        tally.passed_over = [
+            *(f"{folder} is the output of another batch." for folder in other_outputs),
+            *remarks,
+        ]
         try:
             watch(tally, None)
             for job, outcome in run(jobs.due()) if tally.due else ():
@@ -110,6 +115,7 @@ def run_batch(batch: Batch, runner: AbstractContextManager[Runner], watch: Watch
                 f"Plans for {batch.top.resolve().name}",
                 tally.statuses,
                 batch.recipe.semicolons,
+                tally.passed_over,
             )
     return tally
 

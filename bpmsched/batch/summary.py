@@ -19,7 +19,9 @@ FILES = _CSV, _WORKBOOK, INDEX = "summary.csv", "summary.xlsx", "index.html"
 _HEADER = [field.name for field in fields(Row)]
 
 
-def write_summary(ledger: Ledger, out: Path, title: str, statuses: Counter[str], semicolons: bool) -> None:
+def write_summary(
+    ledger: Ledger, out: Path, title: str, statuses: Counter[str], semicolons: bool, passed_over: list[str]
+) -> None:
     def cells() -> Iterator[list[object]]:
         return (list(vars(row).values()) for row, _ in ledger.results())
 
@@ -40,5 +42,6 @@ def write_summary(ledger: Ledger, out: Path, title: str, statuses: Counter[str],
         header=_HEADER,
         rows=rows,
         statuses=statuses,
+        passed_over=passed_over,
     )
     write_atomically(out / INDEX, page)

@@ -1,6 +1,5 @@
 """The command line. It parses, prints and sets the exit code; the work is done elsewhere."""
 
-import io
 import os
 import sys
 from time import monotonic
@@ -11,12 +10,11 @@ STARTED = monotonic()
 
 def main() -> None:
     from bpmsched.cli.commands import app
+    from bpmsched.cli.streams import prepare_streams
     from bpmsched.cli.terminal import complain
     from bpmsched.model.messages import InputError, InternalError
 
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    prepare_streams()
     try:
         app(prog_name="bpmsched")
     except InputError as error:

@@ -58,7 +58,11 @@ def batch_and_show(arguments: Arguments) -> int:
         f"{total:,} model{'s' * (total > 1)}: {counts}. Done now: {tally.done:,}. "
         f"Unchanged: {total - tally.due:,}."
     ]
-    lines += [f"Passed over, as the output of another batch: {folder}" for folder in tally.passed_over[:10]]
+    if tally.passed_over:
+        lines += [
+            f"Passed over: {len(tally.passed_over):,}",
+            *(f"  {text}" for text in tally.passed_over[:10]),
+        ]
     failures = total - tally.statuses["optimal"] - tally.statuses["feasible"]
     if tally.needing_attention:
         lines += [

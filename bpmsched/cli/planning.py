@@ -14,6 +14,7 @@ from bpmsched.exporters import json_file
 from bpmsched.exporters.files import check_target
 from bpmsched.exporters.formats import check_output, format_of, seconds_to_write, write_plan
 from bpmsched.exporters.insight import moves
+from bpmsched.exporters.readable import reading_warnings
 from bpmsched.exporters.verdict import verdict
 from bpmsched.model.collecting import rare_collections
 from bpmsched.model.messages import InputError
@@ -45,12 +46,14 @@ def solve_and_show(arguments: Arguments) -> int:
         reserve = seconds_to_write([Path("plan.json"), *outputs], problem)
         plan = best_plan(problem, left, arguments["threads"], arguments["seed"], progress, reserve)
     say_assumptions(sentence for sentence in plan.assumptions if sentence not in said)
-    _write(plan, problem, outputs, arguments)
+    refusals = _write(plan, problem, outputs, arguments)
     if arguments["as_json"]:
         print_bytes(json_file.render(plan, problem))
         complain("\n".join([*opening(plan), *moves(plan, problem), verdict(plan), *plan.conflict]), "bold")
     else:
         show(plan_text(plan, problem))
+    if refusals:
+        raise InputError(*refusals)
     # Python would else walk all that is left once more as it ends.
     gc.freeze()
     return 130 if plan.interrupted else _EXIT_CODES.get(plan.status, 0)
@@ -76,7 +79,8 @@ def export_stored(arguments: Arguments) -> int:
     if broken:
         show("\n".join([*broken, f"The plan is not valid, so nothing is written: {len(broken)} broken."]))
         return 1
-    _write(plan, problem, outputs, arguments)
+    if refusals := _write(plan, problem, outputs, arguments):
+        raise InputError(*refusals)
     return _EXIT_CODES.get(plan.status, 0) if plan.makespan is None else 0
 
 
@@ -102,10 +106,17 @@ def _outputs(arguments: Arguments, problem: Problem) -> list[Path]:
     return outputs
 
 
-def _write(plan: Plan, problem: Problem, outputs: list[Path], arguments: Arguments) -> None:
+def _write(plan: Plan, problem: Problem, outputs: list[Path], arguments: Arguments) -> list[str]:
+    """Gives why some files could not be written. The others are, so that the search is not lost."""
+    refusals: list[str] = []
     for path in outputs:
         if plan.makespan is None and not format_of(path).explains:
             complain(f"{path} is not written, since there is no plan", "dim")
             continue
-        for written in write_plan(plan, problem, path, wishes_of(arguments)):
-            complain(f"wrote {written}", "dim")
+        try:
+            for written in write_plan(plan, problem, path, wishes_of(arguments)):
+                complain(f"wrote {written}", "dim")
+                say_assumptions(reading_warnings(written))
+        except InputError as error:
+            refusals += error.messages
+    return refusals

@@ -12,6 +12,10 @@ from bpmsched.model.messages import InputError
 DRAFT_SUFFIX = ".bpmsched-part"
 
 
+class BeyondFormatError(InputError):
+    """The content passes a limit of the format itself."""
+
+
 def check_target(path: Path, inputs: Iterable[Path]) -> None:
     try:
         if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):

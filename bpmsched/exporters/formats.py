@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
-from bpmsched.exporters.files import check_target, write_atomically
+from bpmsched.exporters.files import BeyondFormatError, check_target, write_atomically
 from bpmsched.exporters.gantt.colours import colour_title
 from bpmsched.exporters.lateness import with_cases
 from bpmsched.exporters.words import NO_DATES
@@ -113,7 +113,11 @@ def rendered(plan: Plan, problem: Problem, path: Path, wishes: Wishes) -> Iterat
     exporter = import_module(f"bpmsched.exporters.{kind.module}")
     for target, document in _targets(path, problem).items():
         offered = {"document": document, **vars(wishes)}
-        yield target, exporter.render(plan, problem, **{name: offered[name] for name in kind.keywords})
+        try:
+            data = exporter.render(plan, problem, **{name: offered[name] for name in kind.keywords})
+        except BeyondFormatError as error:
+            raise InputError(f"{target} is not written: {error}") from None
+        yield target, data
 
 
 @rare_collections()

@@ -1,12 +1,15 @@
 """An event log (IEEE 1849) with a trace for each case."""
 
+from collections.abc import Iterator
+from itertools import pairwise
+
 from lxml import etree
 
 from bpmsched.exporters.words import dated, entries_by_case
 from bpmsched.importers.xml import Element
 from bpmsched.model.cells import to_cell
 from bpmsched.model.names import xml_text
-from bpmsched.model.plan import Plan
+from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Problem
 
 _SITE = "http://www.xes-standard.org/"
@@ -18,6 +21,12 @@ def render(plan: Plan, problem: Problem) -> bytes:
     log = etree.Element("log", {"xes.version": "1849-2016", "xes.features": "", "xmlns": _SITE})
     for prefix, name in _EXTENSIONS.items():
         etree.SubElement(log, "extension", name=name, prefix=prefix, uri=f"{_SITE}{prefix}.xesext")
+    _add(etree.SubElement(log, "global", scope="trace"), "concept:name", "")
+    of_all_events = etree.SubElement(log, "global", scope="event")
+    _add(of_all_events, "concept:name", "")
+    _add(of_all_events, "concept:instance", "")
+    _add(of_all_events, "lifecycle:transition", "complete")
+    _add(of_all_events, "time:timestamp", clock.at(0).isoformat(), "date")
     etree.SubElement(log, "classifier", name="Activity", keys="concept:name")
     processes = {process.id: process for process in problem.processes}
     for name, indices in entries_by_case(plan, problem):
@@ -28,8 +37,11 @@ def render(plan: Plan, problem: Problem) -> bytes:
             for key, value in named.attributes.items():
                 if key != "concept:name":
                     _add(trace, xml_text(key), value)
-        events = [(plan.activities[index].start, index, "start") for index in indices]
-        events += [(plan.activities[index].end, index, "complete") for index in indices]
+        events = [
+            (time, index, transition)
+            for index in indices
+            for time, transition in _lifecycle(plan.activities[index])
+        ]
         # The sort is stable, so an activity without duration still starts before it completes.
         for time, index, transition in sorted(events, key=lambda event: event[:2]):
             entry, event = plan.activities[index], etree.SubElement(trace, "event")
@@ -42,6 +54,14 @@ def render(plan: Plan, problem: Problem) -> bytes:
             elif entry.resources:
                 _add(event, "org:resource", to_cell(list(entry.resources)))
     return etree.tostring(log, xml_declaration=True, encoding="UTF-8", pretty_print=True)
+
+
+def _lifecycle(entry: Entry) -> Iterator[tuple[int, str]]:
+    yield entry.start, "start"
+    for (_, pause), (resumption, _) in pairwise(entry.working):
+        yield pause, "suspend"
+        yield resumption, "resume"
+    yield entry.end, "complete"
 
 
 def _add(parent: Element, key: str, value: object, kind: str = "string") -> None:

@@ -132,6 +132,8 @@ def csv_sheet(text: str, file: str, separator: str, closed: bool = False) -> She
     lines = io.StringIO(text.replace("\0", " ") + "\n\n")
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     rows, number, last, cells = [], 1, 1, []
+    # The limit holds for the whole program, so it is put back.
+    usual_limit = csv.field_size_limit(len(text) + 3)
     try:
         for cells in reader:
             if any(map(str.strip, cells)):
@@ -140,7 +142,9 @@ def csv_sheet(text: str, file: str, separator: str, closed: bool = False) -> She
     except csv.Error as error:
         message = f"this is not valid CSV: {error}. Look for a quote that is never closed."
         raise InputError(Source(file, number).says(message)) from None
-    if closed and cells:
+    finally:
+        csv.field_size_limit(usual_limit)
+    if cells and (closed or len(cells[-1]) > usual_limit):
         raise InputError(Source(file, last).says("a quote in this row is never closed. Close or remove it."))
     return Sheet(file, None, rows, separator)
 

@@ -94,7 +94,10 @@ def test_the_calendar_of_one_resource(tmp_path, clinic_plan):
 def test_the_log_starts_and_completes_each_activity(tmp_path, clinic_plan):
     plan, problem = clinic_plan
     log = read_log(written(clinic_plan, tmp_path / "p.xes"))
-    assert Counter(log["lifecycle:transition"]) == dict.fromkeys(("start", "complete"), len(plan.activities))
+    count, pauses = len(plan.activities), sum(len(entry.working[1:]) for entry in plan.activities)
+    assert Counter(log["lifecycle:transition"]) == Counter(
+        start=count, complete=count, suspend=pauses, resume=pauses
+    )
     assert (log["case:concept:name"].nunique(), log["time:timestamp"].max()) == (
         20,
         problem.clock.at(plan.makespan),

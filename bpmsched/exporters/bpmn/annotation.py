@@ -30,16 +30,18 @@ _COLOURS = ("bioc:fill", "bioc:stroke", "color:background-color", "color:border-
 _PLANNED = ("#d9ecff", "#0b4f8a")
 _LEFT_OUT = ("#f2f2f2", "#a0a0a0")
 _MOST_LINES = 3
-# What the schema puts after the artifacts of a process.
-_AFTER_ARTIFACTS = (
-    "resourceRole",
-    "performer",
-    "humanPerformer",
-    "potentialOwner",
-    "correlationSubscription",
-    "supports",
-    "completionCondition",
-)
+# What the schema puts after the artifacts of a scope. A sub-process has its performers before them.
+_AFTER_ARTIFACTS = {
+    "process": (
+        "resourceRole",
+        "performer",
+        "humanPerformer",
+        "potentialOwner",
+        "correlationSubscription",
+        "supports",
+    ),
+    "adHocSubProcess": ("completionCondition",),
+}
 
 
 def annotate(root: Element, plan: Plan, problem: Problem, ids: Mapping[tuple[str, str], str]) -> None:
@@ -172,7 +174,8 @@ class _Notes:
         if scope is None or local_name(scope) == "definitions":
             return
         if scope not in self._tails:
-            self._tails[scope] = next(children(scope, *_AFTER_ARTIFACTS), None)
+            later = _AFTER_ARTIFACTS.get(local_name(scope))
+            self._tails[scope] = next(children(scope, *later), None) if later else None
         note, link = self._fresh(f"{_MARK}_{key}"), self._fresh(f"{_MARK}_{key}_link")
         artifacts = (
             add(scope, "textAnnotation", id=note),

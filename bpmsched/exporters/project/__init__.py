@@ -1,6 +1,7 @@
 """Microsoft Project XML (MSPDI). Its schema fixes the order of the fields."""
 
 from collections.abc import Mapping
+from datetime import datetime
 
 from lxml import etree
 
@@ -30,16 +31,20 @@ def render(plan: Plan, problem: Problem) -> bytes:
 class _Writer:
     def __init__(self, plan: Plan, problem: Problem) -> None:
         self._plan, self._problem, self._clock = plan, problem, dated(plan)
+        self._activities = {process.id: process.activities for process in problem.processes}
         self._resources = {resource.id: uid for uid, resource in enumerate(problem.resources, 1)}
 
     def project(self) -> Element:
         root = etree.Element("Project", xmlns="http://schemas.microsoft.com/project")
         head = {
             "SaveVersion": 14,
-            "Title": title(self._problem),
+            "Title": title(self._problem)[:512],
             "ScheduleFromStart": 1,
             "StartDate": self._date(0),
             "FinishDate": self._date(self._plan.makespan or 0),
+            # Our costs have no currency, so none is shown. The schema asks for a code, and names this one.
+            "CurrencySymbol": "",
+            "CurrencyCode": "USD",
             "CalendarUID": ALWAYS,
         }
         fill(root, head)
@@ -52,7 +57,11 @@ class _Writer:
         return root
 
     def _date(self, time: int) -> str:
-        return self._clock.at(time).strftime("%Y-%m-%dT%H:%M:%S")
+        """Project knows no zones, so in a repeated hour the clocks stand still rather than go back."""
+        moment = self._clock.at(time)
+        while moment.fold:
+            moment = datetime.fromtimestamp(moment.timestamp() // 60 * 60 + 60, moment.tzinfo)
+        return moment.strftime("%Y-%m-%dT%H:%M:%S")
 
     def _length(self, units: int) -> str:
         seconds = units * SECONDS[self._clock.unit]
@@ -61,11 +70,15 @@ class _Writer:
     def _add_tasks(self, parent: Element) -> Mapping[int, int]:
         """Adds a summary task for each case with its work below, and gives the task of each entry."""
         entries, before = self._plan.activities, links(self._plan, self._problem)
+        dues = {(case.process, case.instance): case.due for case in self._plan.cases}
         uids: dict[int, int] = {}
         for summaries, (name, indices) in enumerate(entries_by_case(self._plan, self._problem), 1):
             uid = summaries + len(uids)
             start, end = entries[indices[0]].start, max(entries[index].end for index in indices)
-            add(parent, "Task", self._task(uid, name, 1, start, end, end - start) | {"Summary": 1})
+            summary = self._task(uid, name, 1, start, end, end - start) | {"Summary": 1}
+            if (due := dues.get((entries[indices[0]].process, entries[indices[0]].instance))) is not None:
+                summary["Deadline"] = self._date(due)
+            add(parent, "Task", summary)
             uids.update({index: uid + nth for nth, index in enumerate(indices, 1)})
             for index in indices:
                 self._add_task(parent, uids[index], entries[index], before.get(index, []), uids)
@@ -97,6 +110,8 @@ class _Writer:
             "Milestone": int(not entry.worked),
             "Summary": 0,
             "Critical": int(entry.critical),
+            # Project keeps amounts in hundredths, but rates as they are.
+            "FixedCost": f"{float(100 * self._activities[entry.process][entry.activity].cost):f}",
             "ConstraintType": _START_NO_EARLIER_THAN,
             "ConstraintDate": self._date(entry.start),
         }

@@ -11,13 +11,17 @@ from rich.cells import cell_len
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
+from bpmsched.exporters.files import BeyondFormatError
 from bpmsched.model.names import tidy, xml_text
 
 Worksheet = Any
 
 HEADER = {"bold": True, "bg_color": "#1f3b57", "font_color": "#ffffff"}
 
+MOST_ROWS = 1_048_576
+_MOST_COLUMNS = 16_384
 _MOST_LETTERS = 32_767
+_CUT = " [cut off here, since a cell holds no more]"
 _LONGEST_SHEET_NAME = 31
 _DAY_ZERO = datetime(1899, 12, 30).toordinal()
 _ROWS_THAT_SET_WIDTHS = 300
@@ -60,8 +64,9 @@ class Book:
         rows: Iterable[Sequence[object]],
         styles: Mapping[str, Mapping[str, object]] | None = None,
         least_width: int = 8,
+        is_read_back: bool = False,
     ) -> Worksheet:
-        """`styles` go by the title of a column."""
+        """`styles` go by the title of a column. In a table that is read back, no text may be cut off."""
         sheet, rest = self.sheet(name), iter(rows)
         first, formats, number = list(islice(rest, _ROWS_THAT_SET_WIDTHS)), [], 0
         for column, title in enumerate(header):
@@ -72,12 +77,22 @@ class Book:
             sheet.set_column(column, column, min(width, 120 if own.get("text_wrap") else 50), formats[-1])
         for number, row in enumerate(chain(first, rest), 1):
             for column, value in enumerate(row):
+                if is_read_back and isinstance(value, str) and _is_too_long(value):
+                    raise BeyondFormatError(
+                        f'the column "{header[column]}" in row {number + 1} of the sheet {name} passes the '
+                        f"{_MOST_LETTERS:,} characters of a cell. Choose another format."
+                    )
                 self.write(sheet, number, column, value, formats[column])
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, number, len(header) - 1)
         return sheet
 
     def write(self, sheet: Worksheet, row: int, column: int, value: object, style: object = None) -> None:
+        if row >= MOST_ROWS or column >= _MOST_COLUMNS:
+            limit = f"{MOST_ROWS:,} rows" if row >= MOST_ROWS else f"{_MOST_COLUMNS:,} columns"
+            raise BeyondFormatError(
+                f"the sheet {sheet.name} passes the {limit} of Excel. Choose another format."
+            )
         if isinstance(value, datetime):
             pattern = "yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
             sheet.write_number(row, column, _serial(value), style or self.style(num_format=pattern))
@@ -86,7 +101,9 @@ class Book:
         elif isinstance(value, int | float):
             sheet.write_number(row, column, value, style)
         elif value:
-            text = xml_text(value)[:_MOST_LETTERS]
+            text = xml_text(value)
+            if _is_too_long(text):
+                text = _first_letters(text, _MOST_LETTERS - len(_CUT)) + _CUT
             if text.startswith("<r>") and text.endswith("</r>"):
                 # XlsxWriter would copy such a string into the file as markup.
                 sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
@@ -103,10 +120,18 @@ class Book:
         return self._data.getvalue()
 
 
+def _first_letters(text: str, most: int) -> str:
+    """Excel counts them in UTF-16."""
+    return text.encode("utf-16-le", "replace")[: 2 * most].decode("utf-16-le", "ignore")
+
+
+def _is_too_long(text: str) -> bool:
+    return 2 * len(text) > _MOST_LETTERS and len(text.encode("utf-16-le", "replace")) > 2 * _MOST_LETTERS
+
+
 def _shortened(name: str, suffix: str) -> str:
-    # Excel counts the length in UTF-16, and allows no apostrophe at either end.
-    kept = name.encode("utf-16-le")[: 2 * (_LONGEST_SHEET_NAME - len(suffix))].decode("utf-16-le", "ignore")
-    return (kept.strip("' ") or "Sheet") + suffix
+    # Excel allows no apostrophe at either end.
+    return (_first_letters(name, _LONGEST_SHEET_NAME - len(suffix)).strip("' ") or "Sheet") + suffix
 
 
 def _serial(moment: datetime) -> float:

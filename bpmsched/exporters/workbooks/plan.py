@@ -46,7 +46,7 @@ def _add_plan(book: Book, plan: Plan) -> None:
     for column in (header.index(name) for name in ("start_at", "end_at") if plan.clock):
         for row in rows:
             row[column] = datetime.fromisoformat(str(row[column]))
-    book.table("Plan", header, rows)
+    book.table("Plan", header, rows, is_read_back=True)
 
 
 def _add_load(book: Book, plan: Plan, problem: Problem) -> None:

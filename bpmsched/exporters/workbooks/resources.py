@@ -44,7 +44,7 @@ def render(root: Element, problem: Problem) -> bytes:
         ]
         # Names such as 0017 must stay text as they are typed.
         styles = {"Case": {"num_format": "@"}} if name == CASES else None
-        sheet = book.table(name, [*columns, NOTES], table, styles, least_width=16)
+        sheet = book.table(name, [*columns, NOTES], table, styles, least_width=16, is_read_back=True)
         for number, (title, column) in enumerate(columns.items()):
             last_row = len(table) + _SPARE_ROWS
             _add_help(sheet, number, title, column, last_row, _offer(column, name, last_row, lists))

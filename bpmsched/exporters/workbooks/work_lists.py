@@ -9,7 +9,7 @@ from rich.cells import cell_len
 
 from bpmsched.exporters.usage import hosts
 from bpmsched.exporters.words import case_names, resource_names
-from bpmsched.exporters.workbooks.book import HEADER, Book
+from bpmsched.exporters.workbooks.book import HEADER, MOST_ROWS, Book
 from bpmsched.exporters.workbooks.times import units, when
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
@@ -49,10 +49,13 @@ def work_lists(plan: Plan, problem: Problem) -> WorkLists:
 
 
 def add_work_lists(book: Book, plan: Plan, lists: WorkLists) -> None:
-    """In print, each resource begins a new page."""
+    """In print, each resource begins a new page. What does not fit on one sheet goes on to the next."""
     header = ["Resource", "From", "To", units(plan).title(), "Activity", "Case", "With"]
-    sheet = book.table("Work lists", header, [(name, *job) for name, jobs in lists.items() for job in jobs])
-    sheet.set_h_pagebreaks(list(accumulate(map(len, lists.values()), initial=1))[1:-1])
+    rows = [(name, *job) for name, jobs in lists.items() for job in jobs]
+    page_ends, size = list(accumulate(map(len, lists.values())))[:-1], MOST_ROWS - 1
+    for first in range(0, len(rows) or 1, size):
+        sheet = book.table(book.free_sheet_name("Work lists"), header, rows[first : first + size])
+        sheet.set_h_pagebreaks([end - first + 1 for end in page_ends if first < end < first + size])
 
 
 def add_own_sheets(book: Book, plan: Plan, lists: WorkLists) -> None:
