@@ -49,6 +49,9 @@ class ConsumedXml:
             self._open(element)
             self._attributes.update((element, name) for name in names)
 
+    def is_opened(self, element: Element) -> bool:
+        return element in self._opened
+
     def _open(self, element: Element | None) -> None:
         while element is not None and element not in self._opened:
             self._opened.add(element)

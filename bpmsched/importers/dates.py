@@ -177,14 +177,5 @@ def shifts_of(days: list[int], start: int, end: int) -> list[Shift]:
     return [(day, start, end if end > start else end + _DAY) for day in days]
 
 
-def simulated_shifts(first_day: str, last_day: str, start: str, end: str) -> list[Shift]:
-    """Simulators write `09:00:00.000+00:00`, and end a full day at 23:59."""
-    days, begins = parse_weekdays(f"{first_day}-{last_day}"), parse_time_of_day(start[:8])
-    ends = _DAY if end.startswith("23:59") else parse_time_of_day(end[:8])
-    if ends is not None and end[5:8] == ":59":
-        ends = min(_DAY, ends + 1)
-    return shifts_of(days, begins, ends) if days and begins is not None and ends is not None else []
-
-
 def midnight(moment: date) -> datetime:
     return moment if isinstance(moment, datetime) else datetime.combine(moment, datetime.min.time())

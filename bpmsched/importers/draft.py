@@ -6,12 +6,12 @@ id or a name, as the user wrote it.
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from fractions import Fraction
 from typing import Any, Literal
 
 from bpmsched.importers.tables import Sheet
-from bpmsched.model.calendars import Shift
+from bpmsched.model.calendars import Interval, Shift
 from bpmsched.model.declaring import Rule
 from bpmsched.model.distributions import Distribution
 from bpmsched.model.messages import NOWHERE, Assumption, Source
@@ -69,11 +69,35 @@ class Statement:
         return [child for child in self.children if child.rule]
 
 
+Periods = Callable[[datetime, int], list[Interval]]
+"""Gives the working time within so many seconds after a moment, in seconds on the clocks of its zone."""
+
+
 @dataclass
 class CalendarDraft:
     id: str
     shifts: list[Shift] = field(default_factory=list)
     off: list[tuple[Moment, Moment, Source]] = field(default_factory=list)
+    source: Source = NOWHERE
+    periods: Periods | None = None
+    """Instead of shifts and time off, where those depend on the start and the zone of the plan."""
+    ends: bool = False
+    """Some of its periods stop recurring."""
+
+
+@dataclass
+class ArrivalGap:
+    length: Span
+    calendar: str = ""
+    """It holds only in these hours."""
+
+
+@dataclass
+class ArrivalsDraft:
+    gaps: list[ArrivalGap]
+    process: str | None = None
+    """None for all."""
+    label: str = ""
     source: Source = NOWHERE
 
 
@@ -97,6 +121,7 @@ class ResourceDraft:
     source: Source = NOWHERE
     cost: Fraction = Fraction(0)
     calendar: str = ""
+    cost_per_use: Fraction = Fraction(0)
 
 
 @dataclass
@@ -187,6 +212,8 @@ class ActivitySettings:
     source: Source = NOWHERE
     pausable: bool | None = None
     cost: Fraction | None = None
+    wait: Span | None = None
+    """Passes before it can start, and occupies nobody."""
 
 
 @dataclass
@@ -259,8 +286,9 @@ class Settings:
     head_counts: dict[str, int] = field(default_factory=dict)
     """By the id of an activity: how many resources have its role."""
     probabilities: dict[str, Fraction] = field(default_factory=dict)
-    interval: Span | None = None
-    """The time between the arrivals of two cases."""
+    arrivals: list[ArrivalsDraft] = field(default_factory=list)
+    labels: dict[str, str] = field(default_factory=dict)
+    """For messages about the elements that simulation data names by their ids."""
     objectives: list[str] = field(default_factory=list)
     objectives_source: Source = NOWHERE
     unit: str | None = None

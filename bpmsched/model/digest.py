@@ -30,6 +30,9 @@ _INCIDENTAL = {
     "lockstep",
     "any_run",
     "reserved",
+    "distribution",
+    "timer_distributions",
+    "arrivals",
 }
 # How many fields each type had when digests were first stored. A later field counts only where it is used,
 # so that those digests stay right.

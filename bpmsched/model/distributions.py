@@ -5,7 +5,7 @@ without any spread comes back as a constant.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -109,6 +109,11 @@ def lognormal(mean: Number, deviation: Number) -> Distribution:
     return Distribution("lognormal", _exact(mean), family)
 
 
+def lognormal_with(mean: Number, variance: Number) -> Distribution:
+    _require(variance >= 0, "its variance is negative")
+    return lognormal(mean, math.sqrt(variance))
+
+
 def lognormal_of_logarithm(mu: Number, sigma: Number) -> Distribution:
     """From the mean and the deviation of the values' logarithm."""
     _require(sigma >= 0, "its deviation is negative")
@@ -124,6 +129,12 @@ def exponential(mean: Number) -> Distribution:
     return (
         Distribution("exponential", _exact(mean), families.Exponential(float(mean))) if mean else constant(0)
     )
+
+
+def normal_plus_exponential(mean: Number) -> Distribution:
+    """The sum of a standard normal value and an exponential one with this mean."""
+    _require(mean > 0, "its shape is not positive")
+    return Distribution("normal_plus_exponential", _exact(mean), families.NormalPlusExponential(float(mean)))
 
 
 def gamma(shape: Number, scale: Number) -> Distribution:
@@ -197,12 +208,23 @@ def mixture(parts: Iterable[tuple[Number, Distribution]]) -> Distribution:
     _require(bool(weighted), "it has no values")
     if len({part for _, part in weighted}) == 1:
         return weighted[0][1]
-    total = sum(weight for weight, _ in weighted)
+    whole = sum(weight for weight, _ in weighted)
     weighted.sort(key=lambda pair: pair[1].mean)
-    family = families.Mixture(tuple((float(weight / total), part.family) for weight, part in weighted))
+    family = families.Mixture(tuple((float(weight / whole), part.family) for weight, part in weighted))
     return Distribution(
-        "mixture", sum((weight * part.mean for weight, part in weighted), Fraction(0)) / total, family
+        "mixture", sum((weight * part.mean for weight, part in weighted), Fraction(0)) / whole, family
     )
+
+
+def total(parts: Sequence[Distribution]) -> Distribution:
+    """The sum of independent values. The mean is exact. If several vary, the quantiles are approximate."""
+    varying = [part for part in parts if part.varies]
+    fixed = sum((part.mean for part in parts if not part.varies), Fraction(0))
+    if len(varying) < 2:
+        return varying[0].shifted(fixed) if varying else constant(fixed)
+    mean = sum((part.mean for part in varying), Fraction(0))
+    family = families.Sum(tuple(part.family for part in varying), float(mean))
+    return Distribution("total", mean, family).shifted(fixed)
 
 
 def _exact(number: Number) -> Fraction:

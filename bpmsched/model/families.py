@@ -8,10 +8,11 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
-from statistics import NormalDist
+from statistics import NormalDist, fmean
 from typing import Protocol
 
 _STANDARD = NormalDist()
+_STEPS = 200
 
 
 class Family(Protocol):
@@ -126,6 +127,26 @@ class Exponential:
 
     def quantile(self, share: float) -> float:
         return -self.mean * math.log1p(-share)
+
+
+@dataclass(frozen=True)
+class NormalPlusExponential:
+    """The normal part is standard, and the exponential part has this mean."""
+
+    mean: float
+
+    def cdf(self, x: float) -> float:
+        return max(_normal_cdf(x) - self.mean * self._density(x), 0.0)
+
+    def partial_mean(self, x: float) -> float:
+        return self.mean * (self.cdf(x) - x * self._density(x)) - _STANDARD.pdf(x)
+
+    def quantile(self, share: float) -> float:
+        return _searched(self, share, -40, 40 + 40 * self.mean)
+
+    def _density(self, x: float) -> float:
+        rate = 1 / self.mean
+        return rate * math.exp(rate * (rate / 2 - x) + _special("log_ndtr", x - rate))
 
 
 @dataclass(frozen=True)
@@ -289,11 +310,7 @@ class Mixture:
             weight, part = self.parts[index]
             return part.quantile(strictly_inside((share - self._starts[index]) / weight))
         ends = [part.quantile(share) for _, part in self.parts]
-        low, high = min(ends), max(ends)
-        for _ in range(60):
-            middle = (low + high) / 2
-            low, high = (middle, high) if self.cdf(middle) < share else (low, middle)
-        return high
+        return _searched(self, share, min(ends), max(ends))
 
     @cached_property
     def _starts(self) -> list[float]:
@@ -302,6 +319,41 @@ class Mixture:
             if lower.quantile(strictly_inside(1)) > upper.quantile(strictly_inside(0)):
                 return []
         return [0.0, *accumulate(weight for weight, _ in self.parts[:-1])]
+
+
+@dataclass(frozen=True)
+class Sum:
+    """Independent parts added up, as a table of equally likely values that has the true mean."""
+
+    parts: tuple[Family, ...]
+    mean: float
+
+    def cdf(self, x: float) -> float:
+        return bisect_right(self._values, x) / _STEPS
+
+    def partial_mean(self, x: float) -> float:
+        return sum(self._values[: bisect_right(self._values, x)]) / _STEPS
+
+    def quantile(self, share: float) -> float:
+        return self._values[min(int(share * _STEPS), _STEPS - 1)]
+
+    @cached_property
+    def _values(self) -> list[float]:
+        values = [0.0] * _STEPS
+        for part in self.parts:
+            own = [part.quantile((step + 0.5) / _STEPS) for step in range(_STEPS)]
+            sums = sorted(one + other for one in values for other in own)
+            values = [fmean(sums[step * _STEPS : (step + 1) * _STEPS]) for step in range(_STEPS)]
+        # The steps miss the far end of a long tail, so the last one makes up for it.
+        values[-1] += (self.mean - fmean(values)) * _STEPS
+        return sorted(values)
+
+
+def _searched(family: Family, share: float, low: float, high: float) -> float:
+    for _ in range(60):
+        middle = (low + high) / 2
+        low, high = (middle, high) if family.cdf(middle) < share else (low, middle)
+    return high
 
 
 def strictly_inside(share: float) -> float:

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
+from bpmsched.model.calendars import Calendar
 from bpmsched.model.clock import SECONDS, Clock
 from bpmsched.model.declaring import Rule
+from bpmsched.model.distributions import Distribution
 from bpmsched.model.messages import NOWHERE, Assumption, Source
 from bpmsched.model.named_cases import CaseColumn, NamedCase
 from bpmsched.model.net import Net
@@ -58,6 +60,8 @@ class Activity:
     pausable: bool = False
     cost: Fraction = Fraction(0)
     """Of each occurrence, on top of its resources."""
+    distribution: Distribution | None = field(default=None, compare=False)
+    """Of its duration in units, if that varies. `duration` is the mean, rounded up."""
 
     @property
     def paces(self) -> dict[str, int]:
@@ -75,6 +79,14 @@ class Activity:
 
     def draws_on(self, members: ResourceSet) -> bool:
         return any(not set(own.members).isdisjoint(members.members) for own in self.sets)
+
+
+@dataclass(frozen=True)
+class ArrivalRate:
+    gap: Distribution
+    """The units from one case to the next."""
+    calendar: Calendar | None = None
+    """It holds only in these hours."""
 
 
 @dataclass(frozen=True)
@@ -109,6 +121,10 @@ class Process:
     """In a plan that is checked: the starts and ends by case and activity, from which timers count."""
     reserved: frozenset[str] = frozenset()
     """The branches that `take` gives to the cases with some attribute, whether or not any case has it."""
+    timer_distributions: Mapping[str, Distribution] = field(default_factory=dict, compare=False)
+    """In units, for the timers whose wait varies."""
+    arrivals: tuple[ArrivalRate, ...] = field(default=(), compare=False)
+    """The first that holds at a time counts. `releases` follow from their means."""
 
     def named_case(self, instance: int) -> NamedCase | None:
         return self.named_cases[instance - 1] if 1 <= instance <= len(self.named_cases) else None

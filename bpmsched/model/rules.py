@@ -1,10 +1,11 @@
 """What a plan must respect, one type for each kind of rule. Times are whole units from 0."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Annotated, Literal
 
 from bpmsched.model.declaring import Declaration, Field, Kind, Rule, Sentence, Words
+from bpmsched.model.distributions import Distribution
 from bpmsched.model.messages import NOWHERE, Source, listing
 from bpmsched.model.resources import ResourceSet
 
@@ -72,6 +73,8 @@ class DurationOverride:
     duration: int
     personal: bool = False
     source: Source = NOWHERE
+    distribution: Distribution | None = field(default=None, compare=False)
+    """In units, if the duration varies."""
 
 
 @dataclass(frozen=True)

@@ -75,8 +75,8 @@ def test_both_layouts_of_prosimos_give_durations_and_calendars(corpus, name):
 @pytest.mark.parametrize(
     ("model", "resources", "sentence"),
     [
-        ("prosimos/PurchasingExampleQBP.bpmn", "prosimos/PurchasingExampleQBP.json", "calendar of arrivals"),
-        ("jbpm/BPMN2-MortgageProcess.bpmn2", None, "availability"),
+        ("simod/tests/assets/LoanApp_simplified.bpmn", None, "variables"),
+        ("jbpm/BPMN2-MortgageProcess.bpmn2", None, "Availability"),
     ],
 )
 def test_simulation_data_that_is_not_used_is_said(corpus, model, resources, sentence):

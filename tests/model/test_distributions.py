@@ -42,6 +42,12 @@ def test_means_and_quantiles_are_scipys(ours, theirs):
     assert sum(draws) / 500 == pytest.approx(float(cut.mean), rel=0.005)
 
 
+def test_a_total_of_exponentials_is_close_to_erlang():
+    total = d.total([d.exponential(2), d.constant(1), d.exponential(2)])
+    assert total.mean == 5
+    assert total.quantile(0.9) == pytest.approx(stats.erlang(2, 1, 2).ppf(0.9), rel=0.02)
+
+
 def test_a_mean_is_exact_where_it_can_be():
     assert d.triangular(0, 0, 1).scaled(60).mean == 20
     assert d.normal(10, 5).truncated(0, 20).mean == 10

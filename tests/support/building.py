@@ -9,6 +9,7 @@ from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
 import bpmsched
+from bpmsched.model.messages import sentences
 from bpmsched.planning import assumptions_of
 from bpmsched.solver.search.run import find_plan
 from bpmsched.solver.settings import Search
@@ -103,6 +104,10 @@ def load(folder, model, resources=None, **options):
 
 def plan_for(folder, model, resources=None, **options):
     return bpmsched.solve(load(folder, model, resources, **options), threads=1)
+
+
+def warnings_of(problem):
+    return "\n".join(sentences(problem.assumptions))
 
 
 def solve_on(problem, time, shortcuts=False):

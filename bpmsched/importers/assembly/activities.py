@@ -99,13 +99,21 @@ class ActivityMaker:
             model.source,
             origin,
             bool(settings.pausable),
-            settings.cost or Fraction(0),
+            sum((self._cost_of_use(need, name) for need in needs), settings.cost or Fraction(0)),
+            self._units.distribution(span),
         )
         clock = self._units.clock
         if settings.pausable is None and clock and not fits_a_stretch(activity, self._staff.resources, clock):
             self._report.assume(PAUSES, name, model.source)
             return replace(activity, pausable=True)
         return activity
+
+    def _cost_of_use(self, need: Need, name: str) -> Fraction:
+        costs = {self._staff.costs_per_use.get(member, Fraction(0)) for member in need.set.members}
+        if len(costs) > 1:
+            text = "The resources that can do a task differ in their FixedCost, so the lowest counts"
+            self._report.assume(text, name, need.source)
+        return min(costs, default=Fraction(0)) * need.count
 
     def _only(self, reference: str, source: Source, stocks: bool) -> ResourceSet:
         found = self._staff.find(reference, source)
@@ -145,11 +153,14 @@ class ActivityMaker:
         members = (self._staff.member if override.personal else self._staff.find)(
             override.set, override.source
         )
-        if not any(need.works and set(need.set.members).intersection(members.members) for need in needs):
+        if members.members and not any(
+            need.works and set(need.set.members).intersection(members.members) for need in needs
+        ):
             text = "A duration names somebody whom the activity does not need, so it has no effect"
             self._report.assume(text, f"{members.id} for {name}", override.source)
         duration = self._units.length(override.duration, name, override.source)
-        return DurationOverride(members, duration, override.personal, override.source)
+        distribution = self._units.distribution(override.duration)
+        return DurationOverride(members, duration, override.personal, override.source, distribution)
 
 
 def _always_overridden(needs: tuple[Need, ...], overrides: tuple[DurationOverride, ...]) -> bool:

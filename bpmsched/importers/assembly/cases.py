@@ -5,12 +5,14 @@ from dataclasses import replace
 from fractions import Fraction
 
 from bpmsched.importers import draft
+from bpmsched.importers.assembly.arrivals import arrival_times
 from bpmsched.importers.assembly.choices import BranchNames
 from bpmsched.importers.assembly.report import Report
 from bpmsched.importers.assembly.units import Units
 from bpmsched.model.limits import MOST_CASES
 from bpmsched.model.messages import InputError, Source
 from bpmsched.model.named_cases import NamedCase
+from bpmsched.model.problem import ArrivalRate
 from bpmsched.model.rules import Bound, Due, Take
 
 _EARLY_RELEASE = "A case is released before the plan starts, so its flow time counts from the start"
@@ -101,17 +103,14 @@ class CaseList:
             return case
         return replace(case, net=self._model.net_for(case, self._report.assumptions))
 
-    def releases(self, interval: draft.Span | None) -> dict[int, int]:
-        """`interval` is from the model. Due dates and bounds that count from a release need this first."""
+    def releases(self, rates: Sequence[ArrivalRate]) -> dict[int, int]:
+        """Due dates and bounds that count from a release need this first."""
         spans = {instance: span for entry in self._settings for instance, span in entry.releases.items()}
-        every = next((entry.every for entry in reversed(self._settings) if entry.every), None)
-        if interval and interval.unit and not self._units.unit:
-            interval = None
-        if gap := every or interval:
-            regular = {
-                number + 1: replace(gap, amount=gap.amount * number) for number in range(1, self.count)
-            }
-            spans = regular | spans
+        if rates:
+            times = enumerate(arrival_times(rates, self.count, self._units.clock), 1)
+            spans = {
+                case: draft.Span(time, self._units.unit) for case, time in times if time or case > 1
+            } | spans
         self._arrivals = {
             case: self._units.length(span, f"the arrivals of {self._name}", self._model.source)
             for case, span in spans.items()

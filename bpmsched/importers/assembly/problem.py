@@ -10,6 +10,7 @@ from bpmsched.importers.assembly.duties import resolve_duty
 from bpmsched.importers.assembly.processes import ProcessBuilder
 from bpmsched.importers.assembly.report import Report
 from bpmsched.importers.assembly.rules import by_field, resolve_rule
+from bpmsched.importers.assembly.simulated import add_simulation, with_labels
 from bpmsched.importers.assembly.staff import Staff
 from bpmsched.importers.assembly.units import Units
 from bpmsched.model.calendars import Calendar
@@ -51,7 +52,11 @@ class _Assembly:
         self._layers, self._table = layers, table
         self._report = report
         self._report.assumptions += [each for model in models for each in model.assumptions]
-        self._report.assumptions += [each for layer in layers for each in layer.assumptions]
+        self._report.assumptions += [
+            each
+            for layer in layers
+            for each in (with_labels(layer.assumptions, models) if layer.elements else layer.assumptions)
+        ]
         self._units = Units(models, layers, start, self._report)
         self._staff = Staff(layers, self._report)
         self._builders = [
@@ -85,7 +90,9 @@ class _Assembly:
         for own in [all_cases] if self._table else cases.values():
             self._refuse_namesakes(own or [])
         attributes = CaseAttributes(all_cases, self._table.columns if self._table else (), self._report)
-        processes = each(self._builders, lambda builder: builder.build(options, cases[builder], attributes))
+        processes = each(
+            self._builders, lambda builder: builder.build(options, cases[builder], attributes, calendars)
+        )
         rules = each(
             (rule for layer in self._layers for rule in layer.rules),
             lambda rule: resolve_rule(rule, self._staff, self._units),
@@ -172,12 +179,7 @@ class _Assembly:
             for each in self._builders
             if model is None or any(each.model is own for own in model.processes)
         ]
-        known = {key for builder in builders for key in builder.add_simulation(layer)}
-        for element in layer.elements:
-            if element.ref not in known and (element.needs or (element.duration and element.duration.amount)):
-                self._report.assume(
-                    "Simulation data is about no task or timer, so it is ignored", element.ref, element.source
-                )
+        add_simulation(layer, builders, self._report)
 
     def _builder(self, reference: str | None, source: Source) -> ProcessBuilder:
         if reference is not None:

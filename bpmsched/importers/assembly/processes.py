@@ -15,13 +15,16 @@ from bpmsched.importers.assembly.sizes import fitted_to_cases
 from bpmsched.importers.assembly.staff import Staff
 from bpmsched.importers.assembly.timers import calendar_timer, timer_wait
 from bpmsched.importers.assembly.units import Units
+from bpmsched.importers.assembly.waits import CaseNetsWithWaits, event_of, timer_before, with_waits
 from bpmsched.importers.times import split_label
+from bpmsched.model.calendars import Calendar
 from bpmsched.model.declaring import Kind
+from bpmsched.model.distributions import constant
 from bpmsched.model.messages import Source
 from bpmsched.model.named_cases import NamedCase
 from bpmsched.model.names import Directory
 from bpmsched.model.options import Options
-from bpmsched.model.problem import Process
+from bpmsched.model.problem import ArrivalRate, Process
 from bpmsched.model.rules import Take
 from bpmsched.model.timers import CalendarTimer
 
@@ -39,18 +42,16 @@ class ProcessBuilder:
         self._choices = {branch.id: branch.choice for branch in self.net.branches}
         self._probabilities: dict[str, Fraction] = {}
         self._head_counts: dict[str, int] = {}
-        self._interval: draft.Span | None = None
+        self._arrivals: draft.ArrivalsDraft | None = None
+        self._added_timers: set[str] = set()
         for activity in model.activities:
             self.directory.add(activity.id, activity.id, split_label(activity.label)[0], activity.label)
             self._activities[activity.id] = draft.ActivitySettings(activity.id)
 
     def add_simulation(self, layer: draft.Settings) -> set[str]:
         """Takes the data that is about this process, and gives the ids that it knew."""
-        known = (
-            {key.partition("@")[0] for key in (*self._activities, *self.model.timers)}
-            if layer.elements
-            else set()
-        )
+        events = {event: t for t in self.net.transitions if (event := event_of(t))}
+        known = {key.partition("@")[0] for key in (*self._activities, *self.model.timers, *events)}
         elements = {element.ref: element for element in layer.elements}
         own = [
             replace(elements[base], ref=key)
@@ -61,10 +62,31 @@ class ProcessBuilder:
         for key, timer in self.model.timers.items():
             if key in elements and elements[key].duration:
                 self.model.timers[key] = draft.TimerDraft(timer.name, elements[key].duration, timer.source)
+        for key in (key for key in events if key in elements and key not in self.model.timers):
+            self._add_timer(
+                key, events[key].label.partition('"')[2][:-1], elements[key].duration, elements[key]
+            )
+        for task in own:
+            label = layer.labels.get(task.ref.partition("@")[0], task.ref)
+            self._add_timer(timer_before(task.ref), f"the wait before {label}", task.wait, task)
         self._probabilities.update(layer.probabilities)
         self._head_counts.update(layer.head_counts)
-        self._interval = layer.interval or self._interval
+        if arrivals := [each for each in layer.arrivals if self.is_started_by(each)]:
+            self._arrivals = arrivals[0]
+            for other in arrivals[1:]:
+                text = "Several start events of one case have arrivals, so only those of the first count"
+                self._report.assume(text, other.label, other.source)
         return known
+
+    def is_started_by(self, arrivals: draft.ArrivalsDraft) -> bool:
+        return arrivals.process in (None, self.model.id, *self.model.aliases)
+
+    def _add_timer(
+        self, key: str, name: str, length: draft.Span | None, data: draft.ActivitySettings
+    ) -> None:
+        if length and length.amount:
+            self.model.timers[key] = draft.TimerDraft(name, length, data.source)
+            self._added_timers.add(key)
 
     def add_layer(self, entries: list[draft.ProcessSettings]) -> None:
         """Entries of one layer add up. Their needs replace those of earlier layers."""
@@ -102,18 +124,30 @@ class ProcessBuilder:
     def provide_roles(self) -> None:
         """Gives each activity without needs that of its role, and sees that somebody has the role."""
         for activity in self.model.activities:
-            needs = self._activities[activity.id].needs
+            needs, count = self._activities[activity.id].needs, self._head_counts.get(activity.id)
             if activity.roles and not any(need.works for need in needs):
                 needs.insert(
                     0, draft.NeedDraft(activity.roles[0], source=activity.source, others=activity.roles[1:])
                 )
                 for role in activity.roles:
-                    self._staff.provide(role, self._head_counts.get(activity.id), activity.source)
+                    self._staff.provide(role, count or None, activity.source)
+            if count is not None and count != self._head_count(needs):
+                text = "A task's Quantity is not used, since it has no role or that has another head count"
+                self._report.assume(text, activity.label or activity.id, activity.source)
+
+    def _head_count(self, needs: list[draft.NeedDraft]) -> int | None:
+        sets = self._report.each(needs[:1], lambda need: self._staff.find(need.set, need.source))
+        return len(sets[0].members) if sets else None
 
     def build(
-        self, options: Options, drafts: list[draft.CaseDraft] | None, attributes: CaseAttributes
+        self,
+        options: Options,
+        drafts: list[draft.CaseDraft] | None,
+        attributes: CaseAttributes,
+        calendars: Directory[Calendar],
     ) -> Process:
         """`drafts` are its named cases, or None if its cases are only numbered."""
+        self._insert_waits()
         model, each = self.model, self._report.each
         cases = CaseList(model, self.settings, drafts, options.instances, self._units, self._report)
         named = cases.named(self.directory.find, self.branches)
@@ -126,7 +160,8 @@ class ProcessBuilder:
             model, self._activities, self.directory, self._staff, self._units, self._report
         )
         built = activities.build(named, rules)
-        releases = cases.releases(self._interval)
+        rates = self._arrival_rates(calendars)
+        releases = cases.releases(rates)
         stated: list[tuple[draft.BoundDraft, str | None]] = [
             *((bound, None) for entry in self.settings for bound in entry.bounds),
             *((bound, key) for key, activity in self._activities.items() for bound in activity.bounds),
@@ -147,7 +182,13 @@ class ProcessBuilder:
             timers={key: wait for key, wait, _ in timers},
             calendar_timers={key: timer for key, _, timer in timers if timer},
             timer_origins={key: (timer.name, timer.origin) for key, timer in model.timers.items()},
+            timer_distributions={
+                key: varying
+                for key, timer in model.timers.items()
+                if (varying := self._units.distribution(timer.length))
+            },
             releases=releases,
+            arrivals=rates,
             takes=self._takes(cases, named, attributes, options),
             repeats=dict(
                 each(
@@ -167,6 +208,30 @@ class ProcessBuilder:
         return fitted_to_cases(
             process, activities.may_pause, attributes, self._staff, self._units, self._report
         )
+
+    def _insert_waits(self) -> None:
+        if not self._added_timers:
+            return
+        self.net = with_waits(self.net, self._added_timers)
+        if net_for := self.model.net_for:
+            self.model.net_for = CaseNetsWithWaits(net_for, self._added_timers).net_for
+
+    def _arrival_rates(self, calendars: Directory[Calendar]) -> tuple[ArrivalRate, ...]:
+        """`every` in the resource file replaces the arrivals of a simulation."""
+        every = next((entry.every for entry in reversed(self.settings) if entry.every), None)
+        arrivals = (
+            draft.ArrivalsDraft([draft.ArrivalGap(every)], source=self.model.source)
+            if every
+            else self._arrivals
+        )
+        if arrivals is None:
+            return ()
+        rates = []
+        for gap in sorted(arrivals.gaps, key=lambda gap: not gap.calendar):
+            mean = self._units.exact(gap.length, f"the arrivals of {self.name}", arrivals.source)
+            calendar = calendars.find(gap.calendar, arrivals.source) if gap.calendar else None
+            rates.append(ArrivalRate(self._units.distribution(gap.length) or constant(mean), calendar))
+        return tuple(rates)
 
     def _shares(self) -> dict[str, Fraction]:
         """What the resource file says of a choice replaces all that the model says of it."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 from bpmsched.importers.assembly.attributes import passes
 from bpmsched.importers.assembly.report import Report
@@ -19,6 +20,7 @@ class Staff:
     def __init__(self, layers: Sequence[Settings], report: Report) -> None:
         self.resources: dict[str, Resource] = {}
         self.stocks: dict[str, Stock] = {}
+        self.costs_per_use: dict[str, Fraction] = {}
         self._report = report
         self._drafts: dict[str, ResourceDraft | StockDraft] = {}
         self._roles: dict[str, ResourceSet] = {}
@@ -76,6 +78,7 @@ class Staff:
                 units = [f"{draft.id}#{number}" for number in range(1, draft.count + 1)]
             for unit in units:
                 self.resources[unit] = self._unit(draft, unit)
+                self.costs_per_use[unit] = draft.cost_per_use
         self._members.add(ResourceSet(draft.id, tuple(units)), draft.id, draft.name)
         for unit in units:
             self._members.add(ResourceSet(unit, (unit,)), unit)

@@ -6,12 +6,14 @@ from fractions import Fraction
 from math import ceil, floor
 from zoneinfo import available_timezones
 
+from bpmsched.importers.assembly.recurrences import as_weekly
 from bpmsched.importers.assembly.report import Report
 from bpmsched.importers.dates import midnight, parse_date
 from bpmsched.importers.draft import CalendarDraft, ModelDraft, Moment, Settings, Span
 from bpmsched.importers.times import split_label
 from bpmsched.model.calendars import Calendar
 from bpmsched.model.clock import SECONDS, Clock
+from bpmsched.model.distributions import Distribution
 from bpmsched.model.limits import MOST_TIME
 from bpmsched.model.messages import Assumption, InputError, Source
 from bpmsched.model.names import Directory
@@ -33,7 +35,9 @@ class Units:
         self._report = report
         stated = next((layer.unit for layer in reversed(layers) if layer.unit), None)
         times = list(_times(models, layers))
-        self._has_shifts = any(calendar.shifts for layer in layers for calendar in layer.calendars)
+        self._has_shifts = any(
+            calendar.shifts or calendar.periods for layer in layers for calendar in layer.calendars
+        )
         dated = self._has_shifts or any(isinstance(each, date) for each in times)
         self._implied = not stated and (dated or any(isinstance(each, Span) and each.unit for each in times))
         self.unit = "minute" if self._implied else stated
@@ -57,6 +61,14 @@ class Units:
 
     def length(self, span: Span, subject: str, source: Source) -> int:
         return self._whole(self.exact(span, subject, source), subject, source, up=True)
+
+    def distribution(self, span: Span | None) -> Distribution | None:
+        """In units, if the span varies."""
+        if span is None or span.distribution is None:
+            return None
+        if span.unit and self.unit:
+            return span.distribution.scaled(Fraction(SECONDS[span.unit], SECONDS[self.unit]))
+        return span.distribution
 
     def labelled(self, span: Span, subject: str, source: Source) -> int:
         if self._has_shifts and span.unit in _WORKING_HOURS:
@@ -88,6 +100,8 @@ class Units:
 
     def calendar(self, draft: CalendarDraft) -> Calendar:
         subject = f'the calendar "{draft.id}"'
+        if self.clock:
+            draft = as_weekly(draft, self.clock, self._report)
         off = [self.period(start, end, subject, source) for start, end, source in draft.off]
         calendar = Calendar(draft.id, tuple(draft.shifts), tuple(off), draft.source)
         if draft.shifts and max(end - start for _, start, end in draft.shifts) < min(
@@ -158,7 +172,8 @@ def _times(models: Sequence[ModelDraft], layers: Sequence[Settings]) -> Iterator
         yield from (timer.length for timer in process.timers.values())
         yield from (activity.duration or split_label(activity.label)[1] for activity in process.activities)
     for layer in layers:
-        yield from (element.duration for element in layer.elements)
+        yield from (span for element in layer.elements for span in (element.duration, element.wait))
+        yield from (gap.length for arrivals in layer.arrivals for gap in arrivals.gaps if gap.length.amount)
         yield from (value for rule in layer.rules for value in rule.values.values())
         yield from (each for calendar in layer.calendars for off in calendar.off for each in off)
         for settings in layer.processes:

@@ -1,6 +1,6 @@
 """Yasper's processing times, emitors and collectors."""
 
-from bpmsched.importers.draft import Settings
+from bpmsched.importers.draft import ArrivalGap, ArrivalsDraft, Settings
 from bpmsched.importers.pnml.fields import Fields
 from bpmsched.importers.pnml.timing import Timing, drawn_from, parameter
 from bpmsched.importers.xml import Element, child
@@ -21,10 +21,10 @@ def read(fields: Fields, transition: Element, timing: Timing, settings: Settings
         transition,
         lambda: distributions.normal(parameter(fields, mean), parameter(fields, deviation)),
     )
-    if is_emitor:
-        settings.interval = duration
-    else:
+    if not is_emitor:
         timing.duration = duration
+    elif duration:
+        settings.arrivals.append(ArrivalsDraft([ArrivalGap(duration)]))
 
 
 def read_place(fields: Fields, place: Element) -> None:

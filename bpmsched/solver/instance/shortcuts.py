@@ -23,6 +23,7 @@ _NO_RULES = {
     *("reviewing", "net", "timers", "takes", "repeats", "probabilities", "started", "clock", "process"),
     *("calendar_timers", "timer_origins", "planned"),
     *("lockstep", "any_run", "reserved", "columns", "cells", "branches"),
+    *("distribution", "timer_distributions", "arrivals"),
     # These are the activities of the process with other values, in fields that are allowed below.
     "tailored",
 }

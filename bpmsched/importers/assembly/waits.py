@@ -1,0 +1,53 @@
+"""Adds the waits that simulation data gives to tasks, and to events that are no timers."""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
+from bpmsched.model.messages import Assumption
+from bpmsched.model.named_cases import NamedCase
+from bpmsched.model.net import Net, Place, Transition
+
+
+def timer_before(activity: str) -> str:
+    return f"{activity}.wait"
+
+
+def event_of(transition: Transition) -> str | None:
+    """The id of the event that it stands for. In a sub-process its own id starts with the way there."""
+    is_event = transition.activity is None and transition.label.startswith("intermediate catch event")
+    return transition.id.rpartition("/")[2] if is_event else None
+
+
+def with_waits(net: Net, timers: Collection[str]) -> Net:
+    """Each event among the timers waits, and so does each activity whose `timer_before` is."""
+    transitions, places, exits = [], list(net.places), dict(net.exits)
+    for transition in net.transitions:
+        if transition.activity is not None and (timer := timer_before(transition.activity)) in timers:
+            waited = f"{transition.id}.waited"
+            places.append(Place(waited))
+            exits.update((waited, net.exits[place]) for place in transition.inputs if place in net.exits)
+            wait = Transition(timer_before(transition.id), transition.inputs, {waited: 1}, timer=timer)
+            transitions.append(replace(wait, label=transition.label, source=transition.source))
+            transitions.append(replace(transition, inputs={waited: 1}))
+        elif event_of(transition) in timers:
+            transitions.append(replace(transition, timer=event_of(transition)))
+        else:
+            transitions.append(transition)
+    return replace(net, places=tuple(places), transitions=tuple(transitions), exits=exits)
+
+
+class CaseNetsWithWaits:
+    """The same for the nets of named cases. Those that shared a net still do."""
+
+    def __init__(
+        self, net_for: Callable[[NamedCase, list[Assumption]], Net | None], timers: Collection[str]
+    ) -> None:
+        self._net_for, self._timers = net_for, timers
+        self._nets: dict[int, Net] = {}
+
+    def net_for(self, case: NamedCase, assumptions: list[Assumption]) -> Net | None:
+        if (net := self._net_for(case, assumptions)) is None:
+            return None
+        if id(net) not in self._nets:
+            self._nets[id(net)] = with_waits(net, self._timers)
+        return self._nets[id(net)]
