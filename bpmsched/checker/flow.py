@@ -91,12 +91,16 @@ class _Replayer:
         if enabled and self._fire(state, index, step, held) and (blame or not state.faults):
             yield state
 
+    def _timer_end(self, step: Step) -> str:
+        known = self._case.case.process.timer_origins.get(step.timer or "")
+        return f'the timer "{known[0]}" ends' if known else "a timer ends"
+
     def _fire(self, state: _State, index: int, step: Step, held: list[str]) -> bool:
         ready, cause = max(state.tokens.pop(place) for place in held)
         if step.not_before > ready:
-            ready, cause = step.not_before, "a timer ends"
+            ready, cause = step.not_before, self._timer_end(step)
         started: Token = (ready, cause)
-        ended: Token = (ready + step.wait, "a timer ends") if step.wait else started
+        ended: Token = (ready + step.wait, self._timer_end(step)) if step.wait else started
         if step.activity is not None:
             records, nth = self._records.get(step.activity, []), state.used.get(step.activity, 0)
             record, faults = records[nth] if nth < len(records) else None, []

@@ -44,7 +44,7 @@ def test_a_date_beats_the_label_and_binds_the_checker(tmp_path):
     plan = plan_for(tmp_path, model, hours())
     assert (starts(plan), plan.status, plan.assumptions) == ([7 * DAY + 9], "optimal", ())
     later = load(tmp_path, model.replace("T09", "T10"), hours())
-    assert "before a timer ends at 178" in bpmsched.check(plan, later)[0]
+    assert 'before the timer "2 days" ends at 178' in bpmsched.check(plan, later)[0]
 
 
 def test_a_date_that_has_come_holds_nothing_up(tmp_path):

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, date, datetime
 from fractions import Fraction
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from bpmsched.importers.dates import midnight, parse_date
@@ -29,6 +30,7 @@ _TIMEDELTA = ("days", "seconds", "microseconds", "milliseconds", "minutes", "hou
 Value = str | Fraction | TimerTime
 
 
+@lru_cache(maxsize=1024)
 def defined_time(text: str) -> TimerTime | None:
     """None if it is no constant."""
     if len(text) > _LONGEST:

@@ -2,6 +2,7 @@
 
 import re
 from fractions import Fraction
+from functools import lru_cache
 
 from bpmsched.importers.dates import parse_date
 from bpmsched.importers.draft import TimerTime
@@ -74,6 +75,7 @@ _DATE = re.compile(
 )
 
 
+@lru_cache(maxsize=1024)
 def labelled_time(label: str) -> tuple[TimerTime | None, str]:
     """With the time comes a doubt about it, if there is one. Without it comes why a length is not taken."""
     label = tidy(label)[:_LONGEST]
