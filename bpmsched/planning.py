@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from time import monotonic
 
-from bpmsched.checker import cases_off_course, check_plan, firings_if_valid, measured
+from bpmsched.checker import cases_off_course, check_plan, firings_if_valid, measured, overtaken_work
 from bpmsched.conflicts import explain
 from bpmsched.importers.plans import StoredPlan, plan_for
 from bpmsched.importers.plans.replanning import with_earlier_plan
@@ -28,6 +28,10 @@ from bpmsched.unfolding import MOST_WORK, unfolded
 
 _CHANGED = "The problem has changed since this plan was made, so its bound and proofs are dropped."
 _OTHER_BRANCHES = "The plan takes other branches than it was made for, so its bound and proofs are dropped."
+_OVERTAKEN = (
+    "Work waits or pauses for so long that an event would come first, which the plan does not show. Add "
+    "resources or a deadline, or plan the event with <take>"
+)
 _LOCKSTEP = (
     "The stored plan deals each choice without regard to the others, and no loops or events, as release "
     "0.2.0 did. That is kept until you plan without it"
@@ -110,8 +114,18 @@ def _off_course(plan: Plan, problem: Problem) -> tuple[int, int]:
 
 def problem_to_judge(plan: Plan, problem: Problem) -> Problem:
     """The problem that a given plan is held to. The default for choices is no rule of it."""
-    problem = _admitting(plan, dealt_as_in(plan, with_former_durations(plan, problem)))
-    return with_known_starts(plan, problem)
+    problem = dealt_as_in(plan, with_former_durations(plan, problem))
+    usual = with_known_starts(plan, _admitting(plan, problem))
+    transitions = (each for process in problem.processes for each in process.net.transitions)
+    if not any(each.interrupts or each.watches for each in transitions):
+        return usual
+    if check_plan(plan, usual, unfolded(usual)):
+        with suppress(InputError):
+            # Work that starts late changes what is interrupted.
+            timed = with_known_starts(plan, _admitting(plan, replace(problem, timed_by_plan=True)))
+            if not check_plan(plan, timed, unfolded(timed)):
+                return timed
+    return usual
 
 
 def _admitting(plan: Plan, problem: Problem) -> Problem:
@@ -156,7 +170,8 @@ def best_plan(
         return replace(plan, conflict=explain(problem, time_limit - (monotonic() - started)))
     if plan.makespan is not None and (broken := check_plan(plan, problem, unfolding)):
         raise InternalError("the checker refused the solver's plan:\n" + "\n".join(broken[:10]))
-    return plan
+    overtaken = (Assumption(_OVERTAKEN, late) for late in overtaken_work(plan, problem, unfolding))
+    return replace(plan, assumptions=(*plan.assumptions, *sentences(overtaken)))
 
 
 def broken_rules(plan: Plan, problem: Problem) -> list[str]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from bpmsched.checker import duties, occupation, stocks, timing
 from bpmsched.checker.flow import replay
 from bpmsched.checker.needs import staffing
+from bpmsched.checker.races import late_work
 from bpmsched.checker.records import CaseRecord, Record, match_entries
 from bpmsched.model.cases import Firing, Unfolding
 from bpmsched.model.outcome import describe, planned_cases
@@ -24,6 +25,14 @@ def cases_off_course(plan: Plan, problem: Problem, unfolding: Unfolding) -> tupl
     broken = [case for case in match_entries(plan, problem, unfolding)[0] if replay(case)]
     with_entries = sum(bool(case.records) for case in broken)
     return with_entries, len(broken) - with_entries
+
+
+def overtaken_work(plan: Plan, problem: Problem, unfolding: Unfolding) -> list[str]:
+    """The entries of a valid plan that an event would interrupt, because they wait, pause or are slow."""
+    if not any(case.net.races for case in unfolding.cases):
+        return []
+    cases = [case for case in match_entries(plan, problem, unfolding)[0] if case.case.net.races]
+    return [late for case in cases if not replay(case) for late in late_work(case)]
 
 
 def firings_if_valid(plan: Plan, problem: Problem, unfolding: Unfolding) -> list[list[Firing]] | None:
@@ -78,6 +87,8 @@ def _examine(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[list[C
     sound: dict[object, Record] = {}
     for case in cases:
         broken += replay(case)
+        if problem.timed_by_plan:
+            broken += (f"{late}." for late in late_work(case))
         for record in case.records:
             broken += _own_faults(record, sound)
     for family in (

@@ -32,6 +32,20 @@ class Step:
     """The timer that it waits for."""
 
 
+@dataclass(frozen=True)
+class Race:
+    """In a run with both steps, the work has to end in time. The solver does not know this."""
+
+    work: str
+    event: str
+    """The step that interrupts, or the one that says that a timer does not fire."""
+    label: str
+    """Of the event."""
+    since: str | None = None
+    """The timer runs for `wait` from the start of this step. Without one, the end of `event` is the limit."""
+    wait: int = 0
+
+
 @dataclass(frozen=True, eq=False)
 class CaseNet:
     """A run of this net is a set of its steps such that
@@ -57,6 +71,7 @@ class CaseNet:
     """Why an activity is in no run of the process, whatever is chosen."""
     loops: frozenset[str] = frozenset()
     """The branches that lead back."""
+    races: tuple[Race, ...] = ()
 
     @cached_property
     def predecessors(self) -> tuple[tuple[int, ...], ...]:

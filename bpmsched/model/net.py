@@ -37,6 +37,8 @@ class Branch:
     """The ids and names of the flows that only this branch leads to."""
     decided: bool = field(default=False, compare=False)
     """The model says that data or events decide its choice."""
+    thrown: bool = field(default=False, compare=False)
+    """It is an event that a run also gets to without being asked, since the model throws it."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,8 @@ class Transition:
     """The element behind it, for messages: `parallel gateway "Both done"`."""
     source: Source = NOWHERE
     merges: bool = False
-    """It waits for every input that will get a token, and needs just one."""
+    """It waits for every input that will get a token, and needs just one. From a single input it takes
+    all the tokens that came from one entry."""
     early: tuple[str, ...] = ()
     """The outputs that get their token at the start."""
     timer: str | None = None
@@ -65,15 +68,26 @@ class Transition:
     on_request: str | None = None
     """It can fire only if the user pins this branch, or no run completes without it."""
     opens: bool = False
-    """It enters a sub-process. Tokens that enter separately stay separate in there."""
+    """It enters a sub-process, or an activity with copies or boundary events. Tokens that enter separately
+    stay separate in there."""
     closes: bool = False
-    """It leaves a sub-process, merging all the tokens that came from one entry."""
+    """It leaves the sub-process that the token on its first input entered last."""
     beside_others: bool = False
     """It takes a branch of an inclusive choice after an earlier branch has been taken."""
     writes: frozenset[str] = frozenset()
     """The keys of the variables that it may change."""
     single_server: bool = False
     """Its firings in one case do not overlap."""
+    within: tuple[str, ...] = ()
+    """The regions that it lies in, the outermost first. A region is a process, sub-process or activity."""
+    interrupts: str | None = None
+    """When it ends, all else in this region stops, and the tokens that wait in there are dropped. Where
+    the region was opened several times, that holds only for the entry which its own token came from."""
+    timeout: str | None = None
+    """It stands for this timer running out, counted from the arrival of its token. It does not wait itself.
+    Of rivals that have one, only the earliest can fire."""
+    watches: str | None = None
+    """It must fire if this region is still at work when its `timeout` runs out."""
 
 
 @dataclass(frozen=True)

@@ -125,6 +125,8 @@ class Process:
     """In units, for the timers whose wait varies."""
     arrivals: tuple[ArrivalRate, ...] = field(default=(), compare=False)
     """The first that holds at a time counts. `releases` follow from their means."""
+    pools: tuple[str, ...] = ()
+    """The ids and names of the processes of the model that messages or links join into this one."""
 
     def named_case(self, instance: int) -> NamedCase | None:
         return self.named_cases[instance - 1] if 1 <= instance <= len(self.named_cases) else None
@@ -173,6 +175,8 @@ class Problem:
     """Probabilities are dealt as release 0.2.0 did when it made the stored plan in one of these ways."""
     any_run: bool = False
     """No branch is preferred for its work, since a given plan is judged, and it may follow any run."""
+    timed_by_plan: bool = False
+    """The times of the plan that is judged say what is interrupted, and not the durations alone."""
 
     def case_phrase(self, process: Process, instance: int) -> str:
         """How a message names a case: `case A-17`, and among several processes `case 3 of "Order"`."""

@@ -10,10 +10,10 @@ from bpmsched.model.net import Marking, Net
 from bpmsched.model.problem import Process
 from bpmsched.unfolding.conditions import FALSE, TooLargeError
 from bpmsched.unfolding.findings import absences, dead_end
+from bpmsched.unfolding.regions import played
 from bpmsched.unfolding.runs import Runs
 from bpmsched.unfolding.sequence import causal_net, firing_sequence
 from bpmsched.unfolding.structure import OPEN, Structure, completed, goal_places
-from bpmsched.unfolding.tokens import TokenGame
 
 _UNTIDY = "The goal can only be marked by leaving tokens behind, so such a run is planned"
 _ONE_RUN = "The net cannot be unfolded whole, so one firing sequence is planned, and a better one may exist"
@@ -50,6 +50,7 @@ class Attempts:
         )
         self._barred.difference_update(events)
         self._repeats = {branch: times for branch, times in process.repeats.items() if times}
+        self._barred.difference_update(self._repeats)
 
     def result(self) -> Runs | CaseNet:
         if sum(self._repeats.values()) > MOST_COPIES:
@@ -80,7 +81,7 @@ class Attempts:
         return self._runs(net, self._repeats, untidy, endless) if looping else runs
 
     def _runs(self, net: Net, repeats: Mapping[str, int], untidy: bool, endless: bool) -> Runs:
-        game = TokenGame(Structure(net, repeats), dict(repeats), frozenset(self._barred), endless)
+        game = played(Structure(net, repeats), dict(repeats), frozenset(self._barred), endless)
         return Runs(game, self._process, self._goals, untidy)
 
     def _diagram(self) -> Runs:

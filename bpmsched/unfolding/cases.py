@@ -43,7 +43,11 @@ def _unfold(problem: Problem) -> Unfolding:
                 if named and named.cancelled:
                     continue
                 tailored = tailor.activities(named) if named else None
-                net = timers.net(router.net(instance, tailored or process.activities), instance)
+                net, activities = router.net(instance, tailored or process.activities)
+                net, tailored = (
+                    timers.net(net, instance),
+                    None if activities is process.activities else activities,
+                )
                 cases.append(Case(process, instance, net, process.releases.get(instance, 0), tailored))
                 for key, noted in named.assumptions.items() if named else ():
                     assumptions += noted if key in net.steps_of else ()

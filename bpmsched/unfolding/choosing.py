@@ -9,6 +9,8 @@ from bpmsched.model.net import Branch
 from bpmsched.unfolding.conditions import FALSE
 from bpmsched.unfolding.consistency import Consistency
 from bpmsched.unfolding.decisions import Decision, Demands
+from bpmsched.unfolding.findings import branch_name
+from bpmsched.unfolding.races import Races, Verdict
 from bpmsched.unfolding.runs import Runs
 from bpmsched.unfolding.tokens import Firing
 
@@ -16,6 +18,7 @@ from bpmsched.unfolding.tokens import Firing
 @dataclass
 class Narrowed:
     allowed: int
+    races: Verdict
     unmet: list[Decision] = field(default_factory=list)
     """Those with which no run completes."""
     unreached: list[Decision] = field(default_factory=list)
@@ -42,6 +45,7 @@ class Chooser:
         self._branches = {branch.id: branch for branch in self._firings}
         self._narrowed: dict[tuple[int, Demands], Narrowed] = {}
         self.consistency = Consistency(runs)
+        self.races = Races(runs)
 
     def having_started(self, allowed: int, started: Mapping[str, int]) -> tuple[int, dict[str, int]]:
         """Also gives how many of the started occurrences of each activity no run has."""
@@ -72,8 +76,11 @@ class Chooser:
 
     def _meeting(self, allowed: int, demands: Demands) -> Narrowed:
         """Each demand gives way to those before it."""
-        self._refuse_impossible_pins(allowed, demands)
-        result = Narrowed(allowed)
+        self._refuse_impossible_pins(allowed, demands, "together with the other pinned branches. Drop one")
+        races = self.races.verdict(allowed, demands.timing)
+        cause = "since a timer or an interruption comes first. Change the durations, or drop the pin"
+        self._refuse_impossible_pins(races.allowed, demands, cause)
+        result = Narrowed(races.allowed, races)
         for decision in demands.decisions:
             if decision.origin != "condition":
                 self._decide(result, decision)
@@ -90,15 +97,11 @@ class Chooser:
         result.allowed = self.consistency.narrow(result.allowed)
         return result
 
-    def _refuse_impossible_pins(self, allowed: int, demands: Demands) -> None:
+    def _refuse_impossible_pins(self, allowed: int, demands: Demands, cause: str) -> None:
         for take in demands.pins:
             if (allowed := self._reaching(allowed, take.branch)) == FALSE:
-                raise InputError(
-                    take.source.says(
-                        f'no complete run takes "{take.branch}" together with the other '
-                        "pinned branches. Drop one."
-                    )
-                )
+                name = branch_name(next(b for b in self.runs.process.net.branches if b.id == take.branch))
+                raise InputError(take.source.says(f"no complete run takes {name} {cause}."))
             allowed = self._only(allowed, take.branch)
 
     def _reaching(self, allowed: int, key: str) -> int:

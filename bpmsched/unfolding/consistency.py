@@ -2,15 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from bpmsched.importers.expressions import Unknown, simplified, truth_table
-from bpmsched.model.cases import CaseNet, Step
+from bpmsched.model.cases import CaseNet
 from bpmsched.model.expressions import Expression, Guard, GuardedChoice, variables_of
 from bpmsched.model.messages import Assumption
 from bpmsched.unfolding.conditions import FALSE, TRUE
 from bpmsched.unfolding.decisions import possible_branches
+from bpmsched.unfolding.permits import with_outcomes
 from bpmsched.unfolding.runs import Runs
 from bpmsched.unfolding.tokens import Firing, Token
 
@@ -175,7 +176,7 @@ class Consistency:
                 names = dict(zip(self._runs.possible(allowed), (step.id for step in net.steps), strict=False))
                 for number, outcomes in enumerate(self._open_outcomes(allowed, names.keys())):
                     barred = [frozenset(names[firing] for firing in outcome) for outcome in outcomes]
-                    net = _with_outcomes(net, f"~data{number}", barred)
+                    net = with_outcomes(net, f"~data{number}", barred)
             self._nets[allowed] = net
         return self._nets[allowed]
 
@@ -217,35 +218,3 @@ def _sharing_variables(tests: list[_Test]) -> Iterator[list[_Test]]:
                 seen.add(other)
                 group.append(other)
         yield group
-
-
-def _with_outcomes(net: CaseNet, place: str, outcomes: list[frozenset[str]]) -> CaseNet:
-    """Adds a choice among the outcomes, each of which gives a permit to the steps that it does not bar."""
-    tied = frozenset().union(*outcomes)
-    permits = {step.id: f"{place}.{step.id}" for step in net.steps if step.id in tied}
-    first = next(index for index, step in enumerate(net.steps) if step.id in tied)
-    added = [
-        Step(
-            f"{place}~{number}",
-            (place,),
-            tuple(permit for key, permit in permits.items() if key not in barred),
-        )
-        for number, barred in enumerate(outcomes)
-    ]
-    later = [
-        replace(step, inputs=(*step.inputs, permits[step.id])) if step.id in tied else step
-        for step in net.steps[first:]
-    ]
-    runs = []
-    for run in net.runs:
-        fired = {net.steps[index].id for index in run}
-        fitting = next(number for number, barred in enumerate(outcomes) if barred.isdisjoint(fired))
-        moved = (index if index < first else index + len(added) for index in run)
-        runs.append(frozenset([*moved, first + fitting]))
-    return replace(
-        net,
-        steps=(*net.steps[:first], *added, *later),
-        initial=(*net.initial, place),
-        runs=tuple(runs),
-        resting=net.resting.union(permits.values()),
-    )

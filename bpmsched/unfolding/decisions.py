@@ -13,6 +13,7 @@ from bpmsched.model.names import attribute_key
 from bpmsched.model.net import Branch
 from bpmsched.model.problem import Process
 from bpmsched.model.rules import Take
+from bpmsched.unfolding.earliest import Timing
 
 Origin = Literal["column", "take", "condition"]
 
@@ -51,6 +52,8 @@ class Demands:
     doubts: tuple[Doubt, ...] = field(compare=False)
     overruled: tuple[Take, ...] = field(compare=False)
     """Those that match the case, but come after another one for the same choice."""
+    timing: Timing = field(default_factory=Timing)
+    """What decides its races, if it has any."""
 
 
 class Decider:

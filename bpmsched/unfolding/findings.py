@@ -10,6 +10,8 @@ from bpmsched.model.problem import Process
 from bpmsched.unfolding.runs import Runs
 
 _IN_LOOP = "it is only reached by repeating a loop"
+FOLLOWS_EVENT = "it follows an event that does not occur unless it is asked for"
+UNASKED = "A boundary event or event sub-process does not occur unless <take> names it"
 _DEADLOCKS = "its branch can only deadlock"
 
 
@@ -24,9 +26,7 @@ def absences(runs: Runs) -> dict[str, str]:
     reasons = dict.fromkeys(runs.process.activities, "no token ever reaches it")
     requested = (n for n, t in enumerate(transitions) if any(branch.id in barred for branch in t.branches))
     for number in structure.downstream(requested):
-        reasons[transitions[number].activity or ""] = (
-            "it follows an event that does not occur unless it is asked for"
-        )
+        reasons[transitions[number].activity or ""] = FOLLOWS_EVENT
     for firings, reason in (runs.game.firings, _IN_LOOP), (runs.possible(runs.loop_free), _DEADLOCKS):
         reasons.update((firing.transition.activity or "", reason) for firing in firings)
     planned = {firing.transition.activity for firing in runs.possible(runs.complete)}
@@ -63,10 +63,9 @@ def avoided_branches(runs: Runs, settled: Collection[str]) -> Iterator[Assumptio
 
 
 def unasked_events(runs: Runs, settled: Collection[str]) -> Iterator[Assumption]:
-    text = "A boundary event or event sub-process does not occur unless <take> names it"
     for branch in runs.game.structure.net.branches:
-        if branch.id in runs.game.barred and branch.id not in settled:
-            yield Assumption(text, branch_name(branch), branch.source)
+        if branch.id in runs.game.barred and branch.id not in settled and not branch.thrown:
+            yield Assumption(UNASKED, branch_name(branch), branch.source)
 
 
 def no_work(process: Process, cases: Sequence[Case]) -> Iterator[Assumption]:

@@ -16,9 +16,11 @@ from bpmsched.unfolding.decisions import Decider, Demands
 from bpmsched.unfolding.defaults import Defaults
 from bpmsched.unfolding.findings import avoided_branches, unasked_events
 from bpmsched.unfolding.lockstep import Lockstep
+from bpmsched.unfolding.race_nets import RaceNets, TimeLimit
 from bpmsched.unfolding.remarks import Remarks
 from bpmsched.unfolding.runs import Runs
 from bpmsched.unfolding.shares import chances_of
+from bpmsched.unfolding.timing import Timings
 from bpmsched.unfolding.variants import Variants, with_ways_back_first
 
 _MOST_SEARCHES = 8
@@ -48,22 +50,31 @@ class Router:
         self._capacities = Capacities(assumptions)
         self._locksteps: dict[Chooser, Lockstep] = {}
         self._defaults: dict[Chooser, Defaults] = {}
+        self._timings = Timings(process, problem.timed_by_plan, assumptions)
+        self._race_nets: dict[Chooser, RaceNets] = {}
         self.has_preferred = False
         """Whether a case has lost runs only because others have more work or are meant for it."""
 
-    def net(self, instance: int, activities: Mapping[str, Activity]) -> CaseNet:
-        """Cases are given in their order, each with its own activities."""
+    def net(
+        self, instance: int, activities: Mapping[str, Activity]
+    ) -> tuple[CaseNet, Mapping[str, Activity]]:
+        """Cases are given in their order, each with its own activities, which timers may cut short."""
         try:
-            return self._net(instance, activities)
+            net, limits = self._net(instance, activities)
         except TooLargeError:
             raise too_large(self._process) from None
+        return net, self._timings.limited(activities, limits)
 
-    def _net(self, instance: int, activities: Mapping[str, Activity]) -> CaseNet:
+    def _net(
+        self, instance: int, activities: Mapping[str, Activity]
+    ) -> tuple[CaseNet, Mapping[str, TimeLimit]]:
         demands, started = self._decider.demands(instance), self._process.started.get(instance, {})
         phrase = self._problem.case_phrase(self._process, instance)
+        asked = self._events(demands).union(demands.pinned, self._process.repeats)
+        demands = replace(demands, timing=self._timings.timing(instance, activities, asked))
         variants = self._unfold(instance, demands, frozenset(demands.pinned))
         if isinstance(variants, CaseNet):
-            return self._sequence(instance, demands, variants)
+            return self._sequence(instance, demands, variants), {}
         if (variants, demands) not in self._starts:
             self._starts[variants, demands] = self._start(variants, demands)
         chooser, settled = self._starts[variants, demands]
@@ -78,7 +89,18 @@ class Router:
         preferred = self._preferred(chooser, allowed, demands, activities)
         self.has_preferred |= preferred != allowed
         self.remarks.note(phrase, demands, chooser, narrowed, preferred)
-        return self._capacities.net(chooser.runs, preferred, chooser.consistency.net(preferred))
+        self._assumptions += narrowed.races.assumptions
+        if chooser not in self._race_nets:
+            self._race_nets[chooser] = RaceNets(chooser.races, chooser.consistency, self._assumptions)
+        net, limits = self._race_nets[chooser].net(
+            preferred, self._problem.timed_by_plan, narrowed.races.exact
+        )
+        return self._capacities.net(chooser.runs, preferred, net), limits
+
+    def _events(self, demands: Demands) -> frozenset[str]:
+        """Those that data or a probability lets occur."""
+        decided = (key for decision in demands.decisions for key in decision.taken)
+        return frozenset(self._likely_events.union(key for key in decided if self._branches[key].on_request))
 
     def _preferred(
         self, chooser: Chooser, allowed: int, demands: Demands, activities: Mapping[str, Activity]
@@ -109,10 +131,7 @@ class Router:
         process, named = self._process, self._process.named_case(instance)
         net = named.net if named and named.net else process.net
         initial = net.initial_by_instance.get(instance, net.initial)
-        decided = (key for decision in demands.decisions for key in decision.taken)
-        events = frozenset(
-            self._likely_events.union(key for key in decided if self._branches[key].on_request)
-        )
+        events = self._events(demands) | self._timings.may_fire(net, demands.timing)
         if (key := (id(net), tuple(initial.items()), pinned, events)) not in self._unfolded:
             self._assumptions += net.assumptions
             found = Attempts(replace(process, net=net), initial, pinned, events, self._assumptions).result()

@@ -10,6 +10,7 @@ from bpmsched.model.limits import MOST_STEPS
 from bpmsched.model.net import END
 from bpmsched.model.problem import Process
 from bpmsched.unfolding.conditions import FALSE, TRUE, TooLargeError
+from bpmsched.unfolding.regions import played
 from bpmsched.unfolding.structure import GOAL, Structure
 from bpmsched.unfolding.tokens import Firing, Token, TokenGame
 
@@ -40,6 +41,7 @@ class Runs:
         self.complete = self.without(
             self.conditions.both(self.loop_free, reached), () if untidy else (t.remains for t in self.stuck)
         )
+        self.complete = self.conditions.unless(self.complete, game.impossible)
         self.absent: dict[str, str] = {}
 
     def repeating(self, repeats: Mapping[str, int]) -> "Runs":
@@ -47,18 +49,8 @@ class Runs:
         structure = Structure(self.game.structure.net, repeats)
         if structure.repeated_steps(repeats) > MOST_STEPS:
             raise TooLargeError
-        game = TokenGame(structure, repeats, self.game.barred, self.game.endless)
-        runs = Runs(game, self.process, self.goals, self._untidy)
-        runs._interrupt_in_turn()
-        return runs
-
-    def _interrupt_in_turn(self) -> None:
-        """An event that leads back interrupts the rounds in which it occurs, and not the one after them."""
-        for firing in self.game.firings:
-            if firing.transition.on_request in self.game.repeats:
-                rivals = (rival.happens for rival in firing.inputs[0].takers if rival is not firing)
-                if self.conditions.overlap(narrowed := self.without(self.complete, rivals), firing.happens):
-                    self.complete = narrowed
+        game = played(structure, repeats, self.game.barred, self.game.endless)
+        return Runs(game, self.process, self.goals, self._untidy)
 
     def any_of(self, conditions: Iterable[int]) -> int:
         return reduce(self.conditions.either, sorted(conditions), FALSE)

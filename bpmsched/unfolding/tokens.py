@@ -6,7 +6,7 @@ conditions exclude each other become one, so the result grows with the net, not 
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from heapq import heappop, heappush
 from itertools import combinations, product
@@ -42,16 +42,28 @@ class Firing:
     outputs: list[Token] = field(default_factory=list)
     repeats: bool = False
     """It is one of the repeats that were asked for."""
+    stops: bool = False
+    """It takes tokens away because their region is interrupted."""
+    instead_of: "Firing | None" = None
+    """The firing that it stops."""
+    stop: "Firing | None" = None
+    """What happens if this one is stopped."""
 
 
 class TokenGame:
     """`repeats` says how often a loop's branch is taken, and `barred` which branches never are.
 
     With `endless`, a token that would go round a loop again ends there, instead of ruling its run out.
+    A transition in `stoppable` either fires or is stopped, as if that were a choice.
     """
 
     def __init__(
-        self, structure: Structure, repeats: Mapping[str, int], barred: Collection[str], endless: bool
+        self,
+        structure: Structure,
+        repeats: Mapping[str, int],
+        barred: Collection[str],
+        endless: bool,
+        stoppable: Collection[str] = (),
     ) -> None:
         self.structure = structure
         self.conditions = Conditions()
@@ -60,6 +72,9 @@ class TokenGame:
         self.loops: list[Firing] = []
         """The firings that would start a loop again."""
         self.exact = True
+        self.impossible = FALSE
+        """The runs in which something is stopped although nothing interrupts it."""
+        self._stoppable = stoppable
         self.repeats, self.barred, self.endless = repeats, barred, endless
         self._visits: Counter[str] = Counter()
         self._live: dict[str, list[Token]] = defaultdict(list)
@@ -151,7 +166,7 @@ class TokenGame:
         if sum(transition.inputs.values()) == 1 or count <= _MOST_PAIRINGS:
             picks = product(*(combinations(tokens, weight) for tokens, weight in offers))
             found = [
-                tokens for pick in picks if _same_scopes(tokens := [token for part in pick for token in part])
+                tokens for pick in picks if same_scopes(tokens := [token for part in pick for token in part])
             ]
             used = [token for tokens in found for token in tokens]
             return found, len(set(used)) < len(used)
@@ -168,7 +183,7 @@ class TokenGame:
         for place in transition.inputs:
             seen: Counter[object] = Counter()
             for token in self._live[place]:
-                seen[token.scopes] += not transition.closes
+                seen[token.scopes] += len(transition.inputs) > 1
                 groups[token.scopes, seen[token.scopes]].append(token)
         yield from groups.values()
 
@@ -177,10 +192,10 @@ class TokenGame:
         if len(self.firings) + sum(transition.outputs.values()) > MOST_STEPS:
             raise TooLargeError
         firing = Firing(transition, condition, tokens, repeats=repeats)
-        self.firings.append(firing)
-        for token in tokens:
-            token.remains = self.conditions.unless(token.remains, condition)
-            token.takers.append(firing)
+        if transition.id in self._stoppable:
+            firing = self._stoppable_firing(firing)
+        else:
+            self._note(firing)
         scopes = tokens[0].scopes[:-1] if transition.closes else tokens[0].scopes
         scopes += ((transition.id, len(self.firings)),) if transition.opens else ()
         may_loop = frozenset([number] if repeats else ()).union(*(token.may_loop for token in tokens))
@@ -190,16 +205,61 @@ class TokenGame:
             if not goes_back or may_loop:
                 inside = () if is_message else scopes
                 onward = self._after_going_back(may_loop, place) if goes_back else may_loop
-                firing.outputs += [
-                    self._put(place, condition, inside, frozenset() if is_message else onward)
+                # What is stopped has started all the same, and so have its timers.
+                producers = [firing, firing.stop] if firing.stop and place in transition.early else [firing]
+                exists = condition if place in transition.early else firing.happens
+                put = [
+                    self._put(place, exists, inside, frozenset() if is_message else onward)
                     for _ in range(weight)
                 ]
+                for producer in producers:
+                    producer.outputs += put
             elif not is_message:
                 self.loops.append(firing)
                 if self.endless:
                     firing.outputs.append(
-                        self._put(self.structure.net.exits.get(place, END), condition, scopes, frozenset())
+                        self._put(
+                            self.structure.net.exits.get(place, END), firing.happens, scopes, frozenset()
+                        )
                     )
+
+    def _note(self, firing: Firing) -> None:
+        self.firings.append(firing)
+        for token in firing.inputs:
+            token.remains = self.conditions.unless(token.remains, firing.happens)
+            token.takers.append(firing)
+
+    def _stoppable_firing(self, firing: Firing) -> Firing:
+        transition, due, tokens = firing.transition, firing.happens, firing.inputs
+        silent = Transition(
+            transition.id,
+            transition.inputs,
+            {},
+            label=transition.label,
+            source=transition.source,
+            within=transition.within,
+        )
+        if transition.merges:
+            # Nothing may compete with a merge, so the tokens become one first.
+            merged = Token(f"{transition.id}~merged", due, due, tokens[0].scopes)
+            self._note(
+                Firing(replace(silent, id=f"{transition.id}~merge", merges=True), due, tokens, [merged])
+            )
+            transition, tokens = replace(transition, merges=False), [merged]
+        goes_on = self.conditions.both(due, self.conditions.fresh())
+        firing = Firing(transition, goes_on, tokens, repeats=firing.repeats)
+        silent = replace(silent, id=f"{transition.id}~stopped", early=transition.early)
+        firing.stop = Firing(
+            silent, self.conditions.unless(due, goes_on), tokens, stops=True, instead_of=firing
+        )
+        self._note(firing)
+        self._note(firing.stop)
+        return firing
+
+    def drop(self, token: Token, condition: int, within: tuple[str, ...]) -> None:
+        """Takes away a token that waits in a region when that is interrupted."""
+        transition = Transition(f"{token.place}~dropped", {token.place: 1}, {}, within=within)
+        self._note(Firing(transition, condition, [token], stops=True))
 
     def _after_going_back(self, may_loop: frozenset[int], place: str) -> frozenset[int]:
         """A token that repeats an inner loop may still be on the way back of an outer one."""
@@ -210,6 +270,6 @@ class TokenGame:
         return outer if outer != may_loop else frozenset()
 
 
-def _same_scopes(tokens: list[Token]) -> bool:
+def same_scopes(tokens: list[Token]) -> bool:
     entries: dict[str, int] = {}
     return all(entries.setdefault(scope, entry) == entry for token in tokens for scope, entry in token.scopes)

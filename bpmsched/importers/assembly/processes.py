@@ -199,6 +199,7 @@ class ProcessBuilder:
             probabilities=self._shares(),
             dues=cases.dues(),
             named_cases=named,
+            pools=model.aliases,
             reserved=self._reserved(),
             **by_field(rules),
         )

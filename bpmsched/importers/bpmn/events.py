@@ -10,8 +10,6 @@ def reading_of(node: Node) -> str | None:
         return "A complex gateway is read as an inclusive one"
     if node.kind == "startEvent" and "timer" in node.definitions and not timer_of(node):
         return "A start timer is ignored, so the case can start at once"
-    if node.kind == "endEvent" and node.definitions.keys() & {"terminate", "error", "cancel"}:
-        return "A terminate, error or cancel event ends only its own branch"
     if node.kind != "boundaryEvent" and node.kind != "startEvent" and "compensate" in node.definitions:
         return "Compensation does not occur unless <take> names its boundary event"
     if node.kind == "intermediateCatchEvent" and "conditional" in node.definitions:

@@ -1,13 +1,16 @@
 """A process as nodes and flows, with the repairs that a sloppy drawing needs."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from re import sub
+from typing import TypeVar
 
 from bpmsched.importers.bpmn.kinds import NODES, SUB_PROCESSES
 from bpmsched.importers.bpmn.shapes import reference
 from bpmsched.importers.xml import Element, attribute, child, children, local_name, source_of, text_of
 from bpmsched.model.messages import Assumption, Source
-from bpmsched.model.names import fold
+
+T = TypeVar("T")
 
 
 @dataclass(eq=False)
@@ -19,6 +22,8 @@ class Flow:
     source: Source
     conditional: bool = False
     condition: str = ""
+    returns: bool = False
+    """It leads back into a parallel gateway, which does not wait for it."""
 
     @property
     def is_default(self) -> bool:
@@ -38,6 +43,32 @@ class Node:
     incoming: list[Flow] = field(default_factory=list)
     outgoing: list[Flow] = field(default_factory=list)
     boundaries: list["Node"] = field(default_factory=list)
+    host: "Node | None" = None
+    """The activity on whose boundary it lies."""
+    references: dict[str, Element] = field(default_factory=dict)
+    """The message, signal, error or escalation that it refers to."""
+    key: str = ""
+    """Its id, made distinct from those of the other files of its case."""
+
+    @property
+    def title(self) -> str:
+        return self.name or self.id
+
+    @property
+    def successors(self) -> list["Node"]:
+        return [*(flow.target for flow in self.outgoing), *self.boundaries]
+
+    @property
+    def is_parallel(self) -> bool:
+        return self.kind == "parallelGateway"
+
+    @property
+    def is_join(self) -> bool:
+        return self.kind in ("parallelGateway", "inclusiveGateway", "complexGateway")
+
+    @property
+    def is_event_sub_process(self) -> bool:
+        return self.flag("triggeredByEvent") and not self.incoming
 
     @property
     def label(self) -> str:
@@ -55,7 +86,7 @@ class Graph:
     """All the processes of one file."""
 
     def __init__(self, root: Element, file: str, assumptions: list[Assumption]) -> None:
-        self.root, self.file, self._assumptions = root, file, assumptions
+        self.root, self.file, self.assumptions = root, file, assumptions
         self.nodes: dict[str, Node] = {}
         self.elements = {
             attribute(element, "id"): element for element in root.iter("{*}*") if element.get("id")
@@ -63,7 +94,7 @@ class Graph:
         self.processes = {process: self._scope(process) for process in children(root, "process")}
 
     def _assume(self, text: str, subject: str, element: Element) -> None:
-        self._assumptions.append(Assumption(text, subject, source_of(element, self.file)))
+        self.assumptions.append(Assumption(text, subject, source_of(element, self.file)))
 
     def _scope(self, scope: Element) -> list[Node]:
         nodes = [self._node(element) for element in children(scope, *NODES)]
@@ -79,23 +110,28 @@ class Graph:
                     condition is not None and bool(origin.element.get("default"))
                 )
                 name, source = attribute(flow, "name"), source_of(flow, self.file)
-                _connect(Flow(key, name, origin, target, source, conditional, text_of(condition)))
+                connect(Flow(key, name, origin, target, source, conditional, text_of(condition)))
             else:
-                self._assume("A flow does not join two nodes of one process, so it is ignored", key, flow)
+                text = "A flow does not join two nodes of one process, so it is ignored"
+                self._assume(text, attribute(flow, "name") or _loose_flow(origin, target) or key, flow)
         for node in nodes:
             if host := _named(own, node.element, "attachedToRef"):
                 host.boundaries.append(node)
+                node.host = host
         for link in children(scope, "association"):
             origin, target = (_named(own, link, end) for end in ("sourceRef", "targetRef"))
             if origin and target and origin.kind == "boundaryEvent" and "compensate" in origin.definitions:
-                _connect(Flow(attribute(link, "id"), "", origin, target, origin.source))
-        self._follow_links(nodes)
+                connect(Flow(attribute(link, "id"), "", origin, target, origin.source))
         return nodes
 
     def _node(self, element: Element) -> Node:
         key = attribute(element, "id") or local_name(element)
         if key in self.nodes:
-            self._assume("An id is used twice, so flows lead to the first element that has it", key, element)
+            text, name = (
+                "An id is used twice, so flows lead to the first element that has it",
+                element.get("name"),
+            )
+            self._assume(text, f'"{attribute(element, "name")}" ({key})' if name else key, element)
             key += f"@{len(self.nodes)}"
         shared = (
             self.elements.get(text_of(each).rpartition(":")[2])
@@ -108,36 +144,28 @@ class Graph:
         }
         node = Node(
             key,
-            local_name(element),
+            _kind(element),
             attribute(element, "name"),
             element,
             source_of(element, self.file),
             definitions,
+            references=self._references(element, definitions),
+            key=key,
         )
         self.nodes[key] = node
         node.inside = self._scope(element) if node.kind in SUB_PROCESSES else []
         return node
 
-    def _follow_links(self, nodes: list[Node]) -> None:
-        def names(node: Node) -> set[str]:
-            link = node.definitions["link"]
-            return {
-                fold(attribute(link, "name") or node.name),
-                attribute(link, "id"),
-                text_of(link, "target"),
-            } - {""} or {""}
+    def _references(self, element: Element, definitions: dict[str, Element]) -> dict[str, Element]:
+        """A task that sends or receives names its message itself."""
+        holders = {"message": element} | definitions
+        found = {kind: self.elements.get(reference(each, f"{kind}Ref")) for kind, each in holders.items()}
+        return {kind: each for kind, each in found.items() if each is not None}
 
-        links = [node for node in nodes if "link" in node.definitions]
-        catches = [node for node in links if node.kind in ("intermediateCatchEvent", "startEvent")]
-        for throw in (node for node in links if node not in catches and not node.outgoing):
-            matches = [catch for catch in catches if names(catch) & names(throw)]
-            matches = matches or [
-                catch for catch in catches if fold(catch.name) == fold(throw.name) or len(catches) == 1
-            ]
-            if matches:
-                _connect(Flow(f"{throw.id}~link", "", throw, matches[0], throw.source))
-            else:
-                self._assume("A link leads nowhere, so it ends its branch", throw.label, throw.element)
+
+def _kind(element: Element) -> str:
+    """An event-based gateway of the parallel type waits for all its events."""
+    return "parallelGateway" if attribute(element, "eventGatewayType") == "Parallel" else local_name(element)
 
 
 def _named(nodes: dict[str, Node], element: Element, name: str) -> Node | None:
@@ -148,7 +176,12 @@ def _named(nodes: dict[str, Node], element: Element, name: str) -> Node | None:
     )
 
 
-def _connect(flow: Flow) -> None:
+def _loose_flow(origin: Node | None, target: Node | None) -> str:
+    ends = [f'{word} "{node.title}"' for word, node in (("from", origin), ("to", target)) if node]
+    return " ".join(["the flow", *ends]) if ends else ""
+
+
+def connect(flow: Flow) -> None:
     flow.origin.outgoing.append(flow)
     flow.target.incoming.append(flow)
 
@@ -157,14 +190,32 @@ def every_node(nodes: list[Node]) -> list[Node]:
     return [each for node in nodes for each in (node, *every_node(node.inside))]
 
 
-def reachable(origins: list[Node]) -> set[Node]:
+def reachable(origins: list[Node], without: Node | None = None) -> set[Node]:
     found, pending = set(origins), list(origins)
     while pending:
-        node = pending.pop()
-        pending += (
-            fresh := [
-                n for n in (*(flow.target for flow in node.outgoing), *node.boundaries) if n not in found
-            ]
-        )
+        fresh = [node for node in pending.pop().successors if node not in found and node is not without]
+        pending += fresh
         found.update(fresh)
     return found
+
+
+def connected_parts(nodes: list[Node]) -> list[list[Node]]:
+    return clusters(nodes, ((node, after) for node in nodes for after in node.successors))
+
+
+def clusters(items: list[T], pairs: Iterable[tuple[T, T]]) -> list[list[T]]:
+    """The items that the pairs join, directly or through others. Their order is kept."""
+    leaders = {item: item for item in items}
+
+    def leader(item: T) -> T:
+        while leaders[item] is not item:
+            leaders[item] = item = leaders[leaders[item]]
+        return item
+
+    for one, other in pairs:
+        if one in leaders and other in leaders:
+            leaders[leader(other)] = leader(one)
+    found: dict[T, list[T]] = {}
+    for item in items:
+        found.setdefault(leader(item), []).append(item)
+    return list(found.values())

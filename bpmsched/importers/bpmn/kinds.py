@@ -12,5 +12,6 @@ EVENTS = (
     "boundaryEvent",
     "implicitThrowEvent",
 )
+THROWS = ("endEvent", "intermediateThrowEvent")
 GATEWAYS = ("exclusiveGateway", "parallelGateway", "inclusiveGateway", "eventBasedGateway", "complexGateway")
 NODES = (*ACTIVITIES, *EVENTS, *GATEWAYS)

@@ -1,15 +1,17 @@
-"""Finds the cases that the files describe: processes that nobody calls, joined by their messages."""
+"""Finds the cases that the files describe: processes that nobody calls, joined by messages and links."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from bpmsched.importers.bpmn.calls import distance, keys_of_call, keys_of_process, names_in_call
+from bpmsched.importers.bpmn.context import Page
 from bpmsched.importers.bpmn.copies import CaseNets
-from bpmsched.importers.bpmn.graph import Graph, Node
+from bpmsched.importers.bpmn.graph import Graph, Node, clusters, every_node
+from bpmsched.importers.bpmn.links import join_links
 from bpmsched.importers.bpmn.messages import Messages
+from bpmsched.importers.bpmn.repairs import review_flows
 from bpmsched.importers.bpmn.roles import Roles
 from bpmsched.importers.bpmn.shapes import reference
-from bpmsched.importers.bpmn.translation import Context, Translator
+from bpmsched.importers.bpmn.translation import Translator
 from bpmsched.importers.draft import ModelDraft, ProcessDraft
 from bpmsched.importers.simulation import bimp, bpsim
 from bpmsched.importers.xml import Element, attribute, source_of
@@ -21,17 +23,19 @@ class _File:
     def __init__(self, root: Element, file: str) -> None:
         self.model = ModelDraft([])
         self.graph = Graph(root, file, self.model.assumptions)
-        self._context = Context(
-            Roles(self.graph, self.model.assumptions), Messages(self.graph, self.model.assumptions)
-        )
-        self.groups = self._context.messages.groups
+        self._roles = Roles(self.graph, self.model.assumptions)
         self._pools = {reference(pool, "processRef"): pool for pool in root.iter("{*}participant")}
 
     def pool_name(self, process: Element) -> str:
         return attribute(self._pools.get(attribute(process, "id")), "name")
 
-    def context(self, process: Element) -> Context:
-        return replace(self._context, role=self.pool_name(process))
+    def page(self, process: Element) -> Page:
+        return Page(self.graph.processes[process], self._roles, self.pool_name(process))
+
+
+_Owners = Mapping[Element, _File]
+_Group = list[list[Element]]
+"""The processes of one case. Those of an inner list are pages that links join."""
 
 
 def read_bpmn(
@@ -44,46 +48,50 @@ def read_bpmn(
         near = _nearest_first([*files, *others], file) if others else files
         targets |= {node: found for node in file.graph.nodes.values() if (found := _called(node, file, near))}
     called = _called_from(files, targets)
+    owners = {process: file for file in (*files, *others) for process in file.graph.processes}
+    tops = [p for file in files for p, nodes in file.graph.processes.items() if nodes and p not in called]
+    pages = {process: file.page(process) for process, file in owners.items()}
+    join_links([pages[p].nodes for p in tops], [page.nodes for p, page in pages.items() if p not in tops])
+    messages = Messages([file.graph for file in files], [file.graph for file in others])
+    groups = _groups(tops, pages, messages)
+    for linked in [*(each for group in groups for each in group), *([p] for p in pages if p not in tops)]:
+        nodes = [node for process in linked for node in pages[process].nodes]
+        for scope in (nodes, *(node.inside for node in every_node(nodes) if node.inside)):
+            review_flows(scope, owners[linked[0]].model.assumptions)
     entered: list[Element] = []
 
-    def callee(node: Node) -> tuple[list[Node], Context] | None:
+    def callee(node: Node) -> Page | None:
         if node not in targets:
             return None
-        file, process = targets[node]
-        entered.append(process)
-        return file.graph.processes[process], file.context(process)
+        entered.append(targets[node][1])
+        return pages[entered[-1]]
 
-    def translated(
-        file: _File, group: list[Element], counts: Mapping[Node, int], assumptions: list[Assumption]
-    ) -> Translator:
-        translator = Translator(callee, assumptions, counts)
-        for process in group:
-            translator.add_process(file.graph.processes[process], file.context(process))
+    def translated(group: _Group, counts: Mapping[Node, int], assumptions: list[Assumption]) -> Translator:
+        translator = Translator(callee, messages, assumptions, counts)
+        for linked in group:
+            translator.add_process([pages[process] for process in linked])
         return translator
 
-    def translate(file: _File, group: list[Element]) -> None:
-        before = len(entered)
-        translator = translated(file, group, {}, file.model.assumptions)
+    def translate(group: _Group) -> None:
+        before, model = len(entered), owners[group[0][0]].model
+        translator = translated(group, {}, model.assumptions)
         calls = {attribute(process, key) for process in set(entered[before:]) for key in ("id", "name")}
-        draft = replace(_draft(file, group, translator), calls=frozenset(map(fold, calls)))
+        draft = _draft([process for linked in group for process in linked], owners, translator)
+        draft.calls = frozenset(map(fold, calls))
         if translator.cardinalities:
-            nets = CaseNets(
-                translator.cardinalities, lambda counts: translated(file, group, counts, []).net()
-            )
+            nets = CaseNets(translator.cardinalities, lambda counts: translated(group, counts, []).net())
             draft.net_for = nets.net_for
-        file.model.processes.append(draft)
+        model.processes.append(draft)
 
     for file in files:
         _read_the_rest(file)
-        for group in file.groups(
-            [process for process, nodes in file.graph.processes.items() if nodes and process not in called]
-        ):
-            translate(file, group)
+    for group in groups:
+        translate(group)
     for file in files:
         # Processes that only call each other are recursive, and translating one says so.
         for process in file.graph.processes:
             if process in called and process not in entered:
-                translate(file, [process])
+                translate([[process]])
     for file in others:
         _read_the_rest(file)
         files[0].model.assumptions += file.model.assumptions
@@ -92,6 +100,23 @@ def read_bpmn(
                 Assumption("Simulation data in the file of a called process is not used", file.graph.file)
             )
     return [file.model for file in files]
+
+
+def _groups(tops: list[Element], pages: Mapping[Element, Page], messages: Messages) -> list[_Group]:
+    """The processes that talk to each other, or that links join, form one case."""
+    owner = {node: process for process in tops for node in every_node(pages[process].nodes)}
+    links = [(owner[node], owner[flow.target]) for node in owner for flow in node.outgoing]
+    talks = [(owner[node], owner[to]) for node in owner for to in messages.receivers[node] if to in owner]
+    continued = {target for origin, target in links if target is not origin}
+    groups = []
+    for group in clusters(tops, [*links, *talks]):
+        keys: set[str] = set()
+        for node in (node for node, process in owner.items() if process in group):
+            while node.key in keys:
+                node.key += "@"
+            keys.add(node.key)
+        groups.append([sorted(linked, key=continued.__contains__) for linked in clusters(group, links)])
+    return groups
 
 
 def _read_the_rest(file: _File) -> None:
@@ -134,19 +159,19 @@ def _called_from(files: list[_File], targets: dict[Node, tuple[_File, Element]])
     return called
 
 
-def _draft(file: _File, group: list[Element], translator: Translator) -> ProcessDraft:
-    names = [attribute(process, "name") or file.pool_name(process) for process in group]
+def _draft(group: list[Element], owners: _Owners, translator: Translator) -> ProcessDraft:
+    names = [attribute(process, "name") or owners[process].pool_name(process) for process in group]
     aliases = [
         name
         for process in group
-        for name in (attribute(process, "id"), attribute(process, "name"), file.pool_name(process))
+        for name in (attribute(process, "id"), attribute(process, "name"), owners[process].pool_name(process))
     ]
     return ProcessDraft(
         attribute(group[0], "id") or "process",
         " + ".join(dict.fromkeys(filter(None, names))),
         translator.net(),
         list(translator.activities.values()),
-        source_of(group[0], file.graph.file),
+        source_of(group[0], owners[group[0]].graph.file),
         translator.timers,
         tuple(aliases),
         variables=translator.variables(),

@@ -3,9 +3,10 @@
 import re
 
 from bpmsched.importers.bpmn.graph import Graph, Node
-from bpmsched.importers.bpmn.shapes import box_of, reference
+from bpmsched.importers.bpmn.kinds import ACTIVITIES
+from bpmsched.importers.bpmn.shapes import box_of, coordinate, reference
 from bpmsched.importers.expressions import evaluate, parse_expression
-from bpmsched.importers.xml import Element, attribute, child, children, text_of
+from bpmsched.importers.xml import Element, attribute, child, children, source_of, text_of
 from bpmsched.model.messages import Assumption
 
 _ENGINE_ATTRIBUTES = ("assignee", "candidateGroups", "candidateUsers")
@@ -23,6 +24,20 @@ class Roles:
             self._listed.update(dict.fromkeys(members, _lane_name(lane)))
             if not members:
                 self._unlisted.append(lane)
+        for process, nodes in graph.processes.items():
+            self._name_lost_lanes(process, nodes)
+
+    def _name_lost_lanes(self, process: Element, nodes: list[Node]) -> None:
+        """An empty lane is no fault, unless there are tasks that no lane is known to hold."""
+        lanes = [lane for lane in self._unlisted if process in lane.iterancestors() and _lane_name(lane)]
+        held = [self.lane(node) for node in nodes if node.kind in ACTIVITIES] if lanes else []
+        if "" in held:
+            text = "The file does not say which tasks a lane holds, so its role is not used"
+            self._assumptions += [
+                Assumption(text, _lane_name(lane), source_of(lane, self._graph.file))
+                for lane in lanes
+                if _lane_name(lane) not in held and child(lane, "childLaneSet", "lane") is None
+            ]
 
     def lane(self, node: Node) -> str:
         if node.id in self._listed:
@@ -33,7 +48,9 @@ class Roles:
             beside = frame is not None and shape is not None and frame.getparent() is shape.getparent()
             if beside and box and (area := box_of(frame)) and area.holds(*box.centre):
                 return _lane_name(lane)
-        return ""
+        return next(
+            (_lane_name(lane) for lane in reversed(self._unlisted) if _in_oracle_lane(node, lane)), ""
+        )
 
     def assigned(self, node: Node) -> list[str]:
         """Any one of these can do it."""
@@ -73,6 +90,19 @@ def _names_in(assignment: str) -> list[str]:
     if not all(isinstance(text, str) for text in texts):
         return []
     return [name.strip() for text in texts for name in str(text).split(",") if name.strip()]
+
+
+def _in_oracle_lane(node: Node, lane: Element) -> bool:
+    """Oracle BPM stacks its lanes from the top down, but calls their offset `x` and their height `width`."""
+    path = ("extensionElements", "OracleExtensions", "GraphicsAttributes")
+    position = child(node.element, *path, "Position")
+    offset, size = child(lane, *path, "Position"), child(lane, *path, "Size")
+    if position is None or offset is None or size is None:
+        return False
+    is_beside = lane in (
+        each for lanes in node.element.itersiblings("{*}laneSet", preceding=True) for each in lanes
+    )
+    return is_beside and 0 <= coordinate(position, "y") - coordinate(offset, "x") < coordinate(size, "width")
 
 
 def _lane_name(lane: Element) -> str:

@@ -61,9 +61,3 @@ def _set(timer: TimerDraft, time: TimerTime, origin: str) -> None:
         timer.length = Span(time.period.longest, "second")
     if time.moment or (time.period and not time.period.is_fixed):
         timer.calendar = time
-
-
-def timer_length(node: Node) -> Span | None:
-    """The longest that it can wait, unless it waits for a date."""
-    timer = timer_of(node)
-    return timer.length if timer else None

@@ -80,6 +80,11 @@ class ProblemNames:
             self.processes.know(process.id, process.name)
             for activity in process.activities.values():
                 self.activities[process.id].know(activity.id, activity.name)
+        # Release 0.2.0 planned pools apart that only a reference to a message joins.
+        for process in problem.processes:
+            for pool in filter(None, process.pools):
+                if not self.processes.matches(pool):
+                    self.processes.add(process.id, process.id, pool)
         for resource in problem.resources:
             self.resources.know(resource.id, resource.name)
         for stock in problem.stocks:

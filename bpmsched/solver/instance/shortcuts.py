@@ -22,8 +22,8 @@ _NO_RULES = {
     *("id", "name", "source", "origin", "roles", "attributes", "assumptions", "options", "documents"),
     *("reviewing", "net", "timers", "takes", "repeats", "probabilities", "started", "clock", "process"),
     *("calendar_timers", "timer_origins", "planned"),
-    *("lockstep", "any_run", "reserved", "columns", "cells", "branches"),
     *("distribution", "timer_distributions", "arrivals"),
+    *("pools", "timed_by_plan", "lockstep", "any_run", "reserved", "columns", "cells", "branches"),
     # These are the activities of the process with other values, in fields that are allowed below.
     "tailored",
 }

@@ -1,0 +1,97 @@
+"""What the durations of a case mean for its timers and interruptions, and they for its activities."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from bpmsched.model.messages import Assumption
+from bpmsched.model.net import Net
+from bpmsched.model.problem import Activity, Process
+from bpmsched.model.resources import ResourceSet
+from bpmsched.unfolding.earliest import Timing
+from bpmsched.unfolding.race_nets import TimeLimit
+
+_CUT_SHORT = "A task takes longer than the timer that interrupts it, so it is planned only until that fires"
+_TOO_SLOW = "A resource would take longer than the timer that interrupts the task, so another one does it"
+
+
+class Timings:
+    """Cases with the same durations share the results."""
+
+    def __init__(self, process: Process, is_open: bool, assumptions: list[Assumption]) -> None:
+        self._process, self._is_open, self._assumptions = process, is_open, assumptions
+        self._has_races = any(each.interrupts or each.timeout for each in process.net.transitions)
+        self._durations: dict[int, tuple[tuple[str, int], ...]] = {}
+        self._events: dict[tuple[int, Timing], frozenset[str]] = {}
+        self._limited: dict[object, Mapping[str, Activity]] = {}
+
+    def timing(self, instance: int, activities: Mapping[str, Activity], asked: frozenset[str]) -> Timing:
+        if not self._has_races:
+            return Timing()
+        if id(activities) not in self._durations:
+            self._durations[id(activities)] = tuple(
+                (key, _shortest(each)) for key, each in activities.items()
+            )
+        release, timers = self._process.releases.get(instance, 0), self._process.calendar_timers
+        dates = tuple((key, timer.date - release) for key, timer in timers.items() if timer.date is not None)
+        lengths = tuple(self._process.timers.items())
+        return Timing(self._durations[id(activities)], lengths, dates, asked, self._is_open)
+
+    def may_fire(self, net: Net, timing: Timing) -> frozenset[str]:
+        """The timer events that may turn out to be sure. A task that is quick enough rules its own out."""
+        if not self._has_races:
+            return frozenset()
+        if (id(net), timing) not in self._events:
+            tasks = {each.id: each for each in net.transitions if each.early and each.activity is not None}
+            found = set()
+            for transition in net.transitions:
+                if transition.watches and transition.timeout and timing.knows(transition.timeout):
+                    task, length = tasks.get(transition.watches), self._process.timers[transition.timeout]
+                    if task is None or timing.end(task, 0) > length:
+                        found.add(transition.branches[0].id)
+            self._events[id(net), timing] = frozenset(found)
+        return self._events[id(net), timing]
+
+    def limited(
+        self, activities: Mapping[str, Activity], limits: Mapping[str, TimeLimit]
+    ) -> Mapping[str, Activity]:
+        """The very same mapping if no timer changes any."""
+        if self._is_open or not limits:
+            return activities
+        if (key := (id(activities), *limits.items())) not in self._limited:
+            changed = {name: self._within(activities[name], limit) for name, limit in limits.items()}
+            changed = {name: each for name, each in changed.items() if each != activities[name]}
+            self._limited[key] = {**activities, **changed} if changed else activities
+        return self._limited[key]
+
+    def _within(self, activity: Activity, limit: TimeLimit) -> Activity:
+        if limit.always_fires and _shortest(activity) > limit.length:
+            self._assumptions.append(Assumption(_CUT_SHORT, activity.name, activity.source))
+            return replace(activity, duration=limit.length, overrides=())
+        paces, needs = activity.paces, []
+        for need in activity.needs:
+            if (
+                need.works
+                and activity.aggregate == "max"
+                and not paces.keys().isdisjoint(need.stated_set.members)
+            ):
+                members = need.set.members
+                quick = tuple(name for name in members if paces.get(name, activity.duration) <= limit.length)
+                if need.count <= len(quick) < len(members):
+                    self._assumptions.append(
+                        Assumption(_TOO_SLOW, activity.name, activity.source, harmless=True)
+                    )
+                    in_time = ResourceSet(f"{need.set.id} that finish {activity.name} in time", quick)
+                    need = replace(need, set=in_time, narrowed_from=need.stated_set)
+            needs.append(need)
+        return replace(activity, needs=tuple(needs))
+
+
+def _shortest(activity: Activity) -> int:
+    """No team does it faster."""
+    paces, quickest = activity.paces, []
+    for need in activity.needs:
+        if need.works and not paces.keys().isdisjoint(need.stated_set.members):
+            quickest.append(min((paces.get(name, activity.duration) for name in need.set.members), default=0))
+    if not quickest:
+        return activity.duration
+    return max(quickest) if activity.aggregate == "max" else min(quickest)
