@@ -8,7 +8,7 @@ from bpmsched.model.messages import Assumption
 from bpmsched.model.net import Transition
 from bpmsched.unfolding.conditions import FALSE, TRUE, TooLargeError
 from bpmsched.unfolding.earliest import Earliest, Times, Timing
-from bpmsched.unfolding.regions import Regions
+from bpmsched.unfolding.regions import Regions, ends_sub_process, lies_in
 from bpmsched.unfolding.runs import Runs
 from bpmsched.unfolding.tokens import Firing, Token, same_scopes
 
@@ -176,13 +176,12 @@ class Races:
         merges = [each for each in regions.producers[token] if each.transition.merges]
         if not merges:
             return FALSE
-        closes = len(merges[0].transition.inputs) == 1
         own = set(regions.over(token, firing.transition.within))
         found = []
         for stop in self.runs.game.firings:
             if not stop.stops or (stop.instead_of or stop) is firing:
                 continue
-            is_inside = closes and stop.inputs[0].scopes[: len(token.scopes)] == token.scopes
+            is_inside = ends_sub_process(merges[0]) and lies_in(stop.inputs[0], token)
             takers = (taker for each in stop.inputs for taker in each.takers)
             if is_inside or any(regions.leads_to(taker, merges[0]) for taker in takers):
                 inner = (k for k in regions.over(stop.inputs[0], stop.transition.within) if k not in own)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property, reduce
 
 from bpmsched.model.net import Transition
-from bpmsched.unfolding.conditions import FALSE
+from bpmsched.unfolding.conditions import FALSE, TRUE
 from bpmsched.unfolding.structure import Structure
 from bpmsched.unfolding.tokens import Firing, Token, TokenGame, same_scopes
 
@@ -105,15 +105,34 @@ class Regions:
         """When an interruption takes it away, as it waits for another token."""
         if token.remains == FALSE or token.place in self._game.structure.net.resting:
             return FALSE
-        interrupted = self.any_happens(self.over(token, self.around(token)))
-        # It has not waited in vain if the other token came, and went another way.
-        rivals = (
-            rival
-            for taker in token.takers
-            for other in taker.inputs
-            for rival in other.takers
-            if not rival.instead_of and rival.transition.id != (taker.instead_of or taker).transition.id
-        )
-        return self._conditions.unless(
-            self._conditions.both(token.remains, interrupted), self.any_happens(rivals)
-        )
+        causes = self.over(token, self.around(token))
+        closings = [firing for firing in self._closings if lies_in(token, firing.inputs[0])] if causes else []
+        # What comes only after its sub-process has closed cannot free it.
+        causes = [cause for cause in causes if not any(self.leads_to(each, cause) for each in closings)]
+        dropped = self._conditions.both(token.remains, self.any_happens(causes))
+        for taker in token.takers if dropped != FALSE else ():
+            dropped = self._conditions.unless(dropped, self._was_possible(taker.instead_of or taker))
+        return dropped
+
+    def _was_possible(self, firing: Firing) -> int:
+        """When all its tokens came, and each is still there or went another way."""
+        found = TRUE
+        for token in firing.inputs:
+            rivals = (t for t in token.takers if (t.instead_of or t).transition.id != firing.transition.id)
+            found = self._conditions.both(
+                found, self._conditions.either(token.remains, self.any_happens(rivals))
+            )
+        return found
+
+    @cached_property
+    def _closings(self) -> list[Firing]:
+        return [firing for firing in self._game.firings if ends_sub_process(firing)]
+
+
+def ends_sub_process(firing: Firing) -> bool:
+    return firing.transition.merges and len(firing.transition.inputs) == 1
+
+
+def lies_in(token: Token, other: Token) -> bool:
+    """Whether it is in the sub-process of the other, or in one inside that."""
+    return token.scopes[: len(other.scopes)] == other.scopes
