@@ -29,8 +29,8 @@ from bpmsched.unfolding import MOST_WORK, unfolded
 _CHANGED = "The problem has changed since this plan was made, so its bound and proofs are dropped."
 _OTHER_BRANCHES = "The plan takes other branches than it was made for, so its bound and proofs are dropped."
 _OVERTAKEN = (
-    "Work waits or pauses for so long that an event would come first, which the plan does not show. Add "
-    "resources or a deadline, or plan the event with <take>"
+    "Work ends so late that an event would come first, which the plan does not show. State a shorter "
+    "duration, add resources, or plan the event with <take>"
 )
 _LOCKSTEP = (
     "The stored plan deals each choice without regard to the others, and no loops or events, as release "

@@ -1,7 +1,7 @@
 """When each firing ends if nothing waits for a resource, under each outcome of the choices before it."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from bpmsched.model.net import Transition
@@ -26,12 +26,22 @@ class Timing:
     """The timers that run out at a given time."""
     asked: frozenset[str] = frozenset()
     """The events that may occur even if they are not sure to."""
+    assumed: frozenset[str] = frozenset()
+    """The activities whose duration nobody has stated."""
     is_open: bool = False
     """The times of a given plan decide instead."""
 
     @cached_property
     def _lookups(self) -> tuple[Mapping[str, int], Mapping[str, int], Mapping[str, int]]:
         return dict(self.durations), dict(self.timers), dict(self.dates)
+
+    @cached_property
+    def sure(self) -> "Timing":
+        """Without the durations that are only assumed, since those make no timer sure to fire."""
+        if not self.assumed:
+            return self
+        durations = tuple((key, 0 if key in self.assumed else each) for key, each in self.durations)
+        return replace(self, durations=durations, assumed=frozenset())
 
     def knows(self, timer: str) -> bool:
         _, timers, dates = self._lookups

@@ -109,7 +109,7 @@ class Races:
         needed = 0
         for firing in rivals:
             needed |= self.regions.history[firing]
-        firings = (firing for number, firing in enumerate(self.runs.game.firings) if needed >> number & 1)
+        firings = [firing for number, firing in enumerate(self.runs.game.firings) if needed >> number & 1]
         times = Earliest(firings, self.regions, self._conditions, timing)
         # A time that was rounded before all rivals moves them alike.
         verdict.exact = all(self.regions.leads_to(one, other) for one in times.rounded for other in rivals)
@@ -120,6 +120,8 @@ class Races:
             overtaken = self._overtaken(firing, times)
             self._rule_out(verdict, None, self._conditions.both(firing.happens, overtaken))
             self._rule_out(verdict, None, self._conditions.unless(firing.stop.happens, overtaken))
+        if watches and timing.assumed:
+            times = Earliest(firings, self.regions, self._conditions, timing.sure)
         for watch in watches:
             self._judge_watch(verdict, watch, self._outlasted(watch, times, timing), timing)
 

@@ -11,16 +11,18 @@ from bpmsched.unfolding.tokens import Firing, Token, TokenGame, same_scopes
 
 
 def played(
-    structure: Structure, repeats: Mapping[str, int], barred: Collection[str], endless: bool
+    structure: Structure, repeats: Mapping[str, int], barred: Collection[str], endless: bool, stops: bool = True
 ) -> TokenGame:
-    """The game in which all that an interruption may overtake can stop. `Races` says when it does."""
+    """The game in which all that an interruption may overtake can stop. `Races` says when it does.
+
+    Without `stops`, all work is done, and an interruption only drops the tokens that wait for others.
+    """
     game = TokenGame(structure, repeats, barred, endless)
     regions = Regions(game)
     if not regions.interrupters:
         return game
-    if stoppable := {
-        f.transition.id for f in game.firings if _takes_time(f.transition) and regions.threats(f)
-    }:
+    timed = (firing for firing in game.firings if stops and _takes_time(firing.transition))
+    if stoppable := {firing.transition.id for firing in timed if regions.threats(firing)}:
         game = TokenGame(structure, repeats, barred, endless, stoppable)
         regions = Regions(game)
     conditions = game.conditions

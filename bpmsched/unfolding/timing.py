@@ -20,6 +20,9 @@ class Timings:
     def __init__(self, process: Process, is_open: bool, assumptions: list[Assumption]) -> None:
         self._process, self._is_open, self._assumptions = process, is_open, assumptions
         self._has_races = any(each.interrupts or each.timeout for each in process.net.transitions)
+        self._assumed = [
+            key for key, each in process.activities.items() if each.origin == "assumed" and not each.overrides
+        ]
         self._durations: dict[int, tuple[tuple[str, int], ...]] = {}
         self._events: dict[tuple[int, Timing], frozenset[str]] = {}
         self._limited: dict[object, Mapping[str, Activity]] = {}
@@ -34,7 +37,11 @@ class Timings:
         release, timers = self._process.releases.get(instance, 0), self._process.calendar_timers
         dates = tuple((key, timer.date - release) for key, timer in timers.items() if timer.date is not None)
         lengths = tuple(self._process.timers.items())
-        return Timing(self._durations[id(activities)], lengths, dates, asked, self._is_open)
+        named = self._process.named_case(instance)
+        assumed = frozenset(
+            key for key in self._assumed if activities[key].duration == self._process.activities[key].duration
+        ).difference(named.durations if named else ())
+        return Timing(self._durations[id(activities)], lengths, dates, asked, assumed, self._is_open)
 
     def may_fire(self, net: Net, timing: Timing) -> frozenset[str]:
         """The timer events that may turn out to be sure. A task that is quick enough rules its own out."""
@@ -46,7 +53,7 @@ class Timings:
             for transition in net.transitions:
                 if transition.watches and transition.timeout and timing.knows(transition.timeout):
                     task, length = tasks.get(transition.watches), self._process.timers[transition.timeout]
-                    if task is None or timing.end(task, 0) > length:
+                    if task is None or timing.sure.end(task, 0) > length:
                         found.add(transition.branches[0].id)
             self._events[id(net), timing] = frozenset(found)
         return self._events[id(net), timing]

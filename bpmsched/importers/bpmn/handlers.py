@@ -1,4 +1,4 @@
-"""Finds the boundary event or event sub-process that catches an error, an escalation or a cancellation."""
+"""Finds the boundary event or event sub-process that catches what is thrown within its reach."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -8,7 +8,7 @@ from bpmsched.importers.bpmn.kinds import THROWS
 from bpmsched.importers.xml import attribute
 from bpmsched.model.names import fold
 
-_FAULTS = ("error", "escalation", "cancel")
+_FAULTS = ("error", "escalation", "cancel", "signal")
 
 
 @dataclass(eq=False)
@@ -70,7 +70,7 @@ def handler_for(throw: Node, kind: str, scope: Scope) -> Handler | None:
     for handlers in _around(scope, kind):
         named = [handler for handler, trigger in handlers if _is_same(throw, trigger, kind)]
         for_all = [handler for handler, trigger in handlers if not _identity(trigger, kind)]
-        if found := named or for_all:
+        if found := named or (for_all if kind != "signal" else []):
             return found[0]
     return None
 

@@ -29,10 +29,10 @@ class Interruptions:
         if not (kind := fault_of(node)):
             return None
         handler = handler_for(node, kind, scope)
-        if not handler and (handler := likely_handler(node, kind, scope)) and handler.node:
+        if not handler and kind != "signal" and (handler := likely_handler(node, kind, scope)) and handler.node:
             text = "No handler matches an event by reference or code, so the one drawn for it is taken"
             self._wiring.assume(text, node)
-        if not handler and kind == "escalation":
+        if not handler and kind in ("escalation", "signal"):
             return None
         if not handler:
             ended = scope
@@ -85,7 +85,8 @@ class Interruptions:
                 onward, region = self._towards(handler, outer)
             name = f"{key}.fails{number}"
             onward = self._way_out(node, name, scope.depth - outer.depth, onward)
-            self._add(node, name, [f"{key}.closed", _failed(scope, handler)], onward, interrupts=region)
+            inputs = [f"{key}.closed", _failed(scope, handler)]
+            self._add(node, name, inputs, onward, interrupts=region, label=f"the failure of {node.label}")
 
     def catch(self, scope: Scope, event: Node, outputs: list[str]) -> None:
         """Lets what is thrown to the handler go on to the outputs."""

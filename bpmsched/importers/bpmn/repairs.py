@@ -33,7 +33,7 @@ def review_flows(nodes: list[Node], assumptions: list[Assumption]) -> None:
             assumptions += [
                 Assumption(_TWINS, f'"{node.title}" to "{target.title}"', node.source)
                 for target, count in targets.items()
-                if count > 1 and not target.is_join
+                if count > 1 and not target.is_join and target.kind != "endEvent"
             ]
 
 

@@ -78,13 +78,12 @@ class Wiring:
             limit_copies(node, len(self.transitions) + 1)
         if node not in self._writes:
             self._writes[node] = variables_set_by(node)
-        details.setdefault("within", self._regions)
+        details = {"within": self._regions, "label": node.label} | details
         self.transitions.append(
             Transition(
                 key,
                 dict(Counter(inputs)),
                 dict(Counter(outputs)),
-                label=node.label,
                 source=node.source,
                 writes=self._writes[node],
                 **details,
