@@ -9,7 +9,7 @@ from bpmsched.model.messages import Assumption, InputError
 from bpmsched.model.net import Marking, Net
 from bpmsched.model.problem import Process
 from bpmsched.unfolding.conditions import FALSE, TooLargeError
-from bpmsched.unfolding.findings import absences, dead_end
+from bpmsched.unfolding.findings import NEEDED_EVENT, TOO_MANY_RACES, absences, dead_end
 from bpmsched.unfolding.regions import played
 from bpmsched.unfolding.runs import Runs
 from bpmsched.unfolding.sequence import causal_net, firing_sequence
@@ -51,6 +51,8 @@ class Attempts:
         self._barred.difference_update(events)
         self._repeats = {branch: times for branch, times in process.repeats.items() if times}
         self._barred.difference_update(self._repeats)
+        self._stops = True
+        """Whether an interruption can stop work, which makes the game much larger."""
 
     def result(self) -> Runs | CaseNet:
         if sum(self._repeats.values()) > MOST_COPIES:
@@ -61,7 +63,7 @@ class Attempts:
             raise too_large(self._process)
         found: Runs | CaseNet | None
         try:
-            found = self._diagram() if self._net.drawn else self._petri_net()
+            found = self._diagram_that_fits() if self._net.drawn else self._petri_net()
         except TooLargeError:
             found = self._sequence(untidy=False) if not self._net.drawn else None
         if found is None:
@@ -81,8 +83,20 @@ class Attempts:
         return self._runs(net, self._repeats, untidy, endless) if looping else runs
 
     def _runs(self, net: Net, repeats: Mapping[str, int], untidy: bool, endless: bool) -> Runs:
-        game = played(Structure(net, repeats), dict(repeats), frozenset(self._barred), endless)
+        game = played(Structure(net, repeats), dict(repeats), frozenset(self._barred), endless, self._stops)
         return Runs(game, self._process, self._goals, untidy)
+
+    def _diagram_that_fits(self) -> Runs:
+        barred = set(self._barred)
+        try:
+            return self._diagram()
+        except TooLargeError:
+            if not any(transition.interrupts for transition in self._net.transitions):
+                raise
+        self._barred, self._stops = barred, False
+        runs = self._diagram()
+        self._assume(TOO_MANY_RACES)
+        return runs
 
     def _diagram(self) -> Runs:
         net = self._net
@@ -109,22 +123,29 @@ class Attempts:
                 return runs
         raise dead_end(runs)
 
+    def _completes(self, net: Net, endless: bool) -> bool:
+        """A quick test, in which no work is stopped."""
+        stops, self._stops = self._stops, False
+        runs = self._play(net, endless=endless)
+        self._stops = stops
+        return runs.complete != FALSE
+
     def _let_events_occur(self, net: Net, endless: bool) -> bool:
         """Lifts the bar from as few events as it takes for a run to complete, if that helps at all."""
         barred = self._barred
-        if not barred or self._play(net, endless=endless).complete != FALSE:
+        if not barred or self._completes(net, endless):
             return False
         self._barred = set()
-        if self._play(net, endless=endless).complete == FALSE:
+        if not self._completes(net, endless):
             self._barred = barred
             return False
         names = {branch.id: branch.name for branch in net.branches}
         for event in sorted(barred):
             self._barred.add(event)
-            if self._play(net, endless=endless).complete == FALSE:
+            if not self._completes(net, endless):
                 self._barred.remove(event)
                 self._assume(
-                    "No run completes without an event or default flow, so it is taken",
+                    NEEDED_EVENT,
                     names.get(event) or event,
                 )
         return True

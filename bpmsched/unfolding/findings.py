@@ -12,6 +12,8 @@ from bpmsched.unfolding.runs import Runs
 _IN_LOOP = "it is only reached by repeating a loop"
 FOLLOWS_EVENT = "it follows an event that does not occur unless it is asked for"
 UNASKED = "A boundary event or event sub-process does not occur unless <take> names it"
+NEEDED_EVENT = "No run completes without an event or default flow, so it is taken"
+TOO_MANY_RACES = "Too many choices bear on what an event interrupts, so work is planned that it may stop"
 _DEADLOCKS = "its branch can only deadlock"
 
 

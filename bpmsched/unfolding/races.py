@@ -8,6 +8,7 @@ from bpmsched.model.messages import Assumption
 from bpmsched.model.net import Transition
 from bpmsched.unfolding.conditions import FALSE, TRUE, TooLargeError
 from bpmsched.unfolding.earliest import Earliest, Times, Timing
+from bpmsched.unfolding.findings import NEEDED_EVENT, TOO_MANY_RACES
 from bpmsched.unfolding.regions import Regions, ends_sub_process, lies_in
 from bpmsched.unfolding.runs import Runs
 from bpmsched.unfolding.tokens import Firing, Token, same_scopes
@@ -15,8 +16,6 @@ from bpmsched.unfolding.tokens import Firing, Token, same_scopes
 _NEVER_DONE = (
     "Work takes longer than its timer, but no run completes if that always fires, so it is left to finish"
 )
-_NEEDED = "No run completes without an event or default flow, so it is taken"
-_TOO_MANY = "Too many choices bear on what an event interrupts, so work is planned that it may stop"
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +93,7 @@ class Races:
                     self._judge(verdict, timing)
             except TooLargeError:
                 self._conditions.make_room()
-                verdict = Verdict(allowed, [Assumption(_TOO_MANY, self.runs.process.name)], exact=False)
+                verdict = Verdict(allowed, [Assumption(TOO_MANY_RACES, self.runs.process.name)], exact=False)
             self._verdicts[allowed, timing] = verdict
         return self._verdicts[allowed, timing]
 
@@ -132,7 +131,7 @@ class Races:
             verdict.assumptions.append(Assumption(_NEVER_DONE, branch.name or branch.id, branch.source))
         unasked = FALSE if branch.id in timing.asked else self._conditions.unless(fires, outlasted)
         if not self._rule_out(verdict, watch.token, unasked):
-            verdict.assumptions.append(Assumption(_NEEDED, branch.name or branch.id, branch.source))
+            verdict.assumptions.append(Assumption(NEEDED_EVENT, branch.name or branch.id, branch.source))
 
     def _rule_out(self, verdict: Verdict, token: Token | None, condition: int) -> bool:
         """Does nothing if that would leave no run, or none that gets to the token."""

@@ -11,7 +11,11 @@ from bpmsched.unfolding.tokens import Firing, Token, TokenGame, same_scopes
 
 
 def played(
-    structure: Structure, repeats: Mapping[str, int], barred: Collection[str], endless: bool, stops: bool = True
+    structure: Structure,
+    repeats: Mapping[str, int],
+    barred: Collection[str],
+    endless: bool,
+    stops: bool = True,
 ) -> TokenGame:
     """The game in which all that an interruption may overtake can stop. `Races` says when it does.
 
@@ -25,6 +29,8 @@ def played(
     if stoppable := {firing.transition.id for firing in timed if regions.threats(firing)}:
         game = TokenGame(structure, repeats, barred, endless, stoppable)
         regions = Regions(game)
+    if not stops:
+        game.stops_work = game.exact = False
     conditions = game.conditions
     for firing in game.firings:
         if firing.instead_of:

@@ -49,7 +49,7 @@ class Runs:
         structure = Structure(self.game.structure.net, repeats)
         if structure.repeated_steps(repeats) > MOST_STEPS:
             raise TooLargeError
-        game = played(structure, repeats, self.game.barred, self.game.endless)
+        game = played(structure, repeats, self.game.barred, self.game.endless, self.game.stops_work)
         return Runs(game, self.process, self.goals, self._untidy)
 
     def any_of(self, conditions: Iterable[int]) -> int:

@@ -74,6 +74,8 @@ class TokenGame:
         self.exact = True
         self.impossible = FALSE
         """The runs in which something is stopped although nothing interrupts it."""
+        self.stops_work = True
+        """False if that was left out to keep the game small."""
         self._stoppable = stoppable
         self.repeats, self.barred, self.endless = repeats, barred, endless
         self._visits: Counter[str] = Counter()

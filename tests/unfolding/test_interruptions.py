@@ -183,6 +183,18 @@ BEHAVIOUR = {
         8,
     ),
     "an escalation that nothing catches": (bpmn("A:1 > up > B:1", throw("up", "escalation")), "", "AB", 2),
+    "a signal reaches the boundary": (
+        bpmn("S > C:1; e > H:2", sub("S", "A:1 > go", end("go", "signal", "s")) + boundary("e", "S", "signal", "s")),
+        "",
+        "AH",
+        3,
+    ),
+    "an assumed duration makes no timer sure": (
+        bpmn("S > C:1; late > H:1", sub("S", "A > B > D") + boundary("late:2", "S")),
+        "",
+        "ABCD",
+        4,
+    ),
     "a sure timer cuts its task short": (bpmn("A:5 > B:1; late > C:1", LATE), "", "AC", 3),
     "a task that ends just in time": (bpmn("A:2 > B:4; late > C:1", LATE), "", "AB", 6),
     "a sure timer runs beside": (

@@ -29,7 +29,12 @@ class Interruptions:
         if not (kind := fault_of(node)):
             return None
         handler = handler_for(node, kind, scope)
-        if not handler and kind != "signal" and (handler := likely_handler(node, kind, scope)) and handler.node:
+        if (
+            not handler
+            and kind != "signal"
+            and (handler := likely_handler(node, kind, scope))
+            and handler.node
+        ):
             text = "No handler matches an event by reference or code, so the one drawn for it is taken"
             self._wiring.assume(text, node)
         if not handler and kind in ("escalation", "signal"):
