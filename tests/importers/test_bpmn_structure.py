@@ -193,6 +193,7 @@ def test_oracle_gives_the_lanes_by_positions_of_its_own(tmp_path):
         return f"<extensionElements><OracleExtensions>{graphics}</OracleExtensions></extensionElements>"
 
     size = '<Size width="200" height="0"/>'
-    lanes = f'<laneSet><lane name="Top">{at(0, 0, size)}</lane><lane name="Low">{at(200, 0, size)}</lane></laneSet>'
+    lanes = f"""<laneSet><lane name="Top">{at(0, 0, size)}</lane>
+        <lane name="Low">{at(200, 0, size)}</lane></laneSet>"""
     plan = plan_for(tmp_path, bpmn("A > B", lanes + task("A", 1, at(300, 60)) + task("B", 1, at(50, 260))))
     assert [entry.resources for entry in plan.activities] == [("Top",), ("Low",)]

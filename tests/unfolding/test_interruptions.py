@@ -184,7 +184,10 @@ BEHAVIOUR = {
     ),
     "an escalation that nothing catches": (bpmn("A:1 > up > B:1", throw("up", "escalation")), "", "AB", 2),
     "a signal reaches the boundary": (
-        bpmn("S > C:1; e > H:2", sub("S", "A:1 > go", end("go", "signal", "s")) + boundary("e", "S", "signal", "s")),
+        bpmn(
+            "S > C:1; e > H:2",
+            sub("S", "A:1 > go", end("go", "signal", "s")) + boundary("e", "S", "signal", "s"),
+        ),
         "",
         "AH",
         3,

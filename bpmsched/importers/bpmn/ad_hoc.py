@@ -21,7 +21,7 @@ def wire_in_turn(node: Node, key: str, outputs: list[str], wire: Part, wiring: W
             (done, nth) for done in range(everything) for nth in range(len(parts)) if not done >> nth & 1
         ]
     else:
-        text = "A sequential ad hoc sub-process has too many parts to try each order, so that of the file is kept"
+        text = "A sequential ad hoc sub-process has too many parts to try each order, so the file decides"
         wiring.assume(text, node)
         moves = [((1 << nth) - 1, nth) for nth in range(len(parts))]
     numbers = {done: number for number, done in enumerate(dict.fromkeys(done for done, _ in moves))}
