@@ -77,6 +77,7 @@ def test_a_calendar_without_periods_has_no_working_time(read):
 
 def test_nobody_works_in_a_fuzzy_period_of_probability_0(read):
     periods = [period(begin="02:00:00", end="03:00:00", probability=0), period(probability=0.8)]
+    periods.append(period(begin="04:00:00", end="05:00:00"))
     problem = read(periods=periods, model_type="FUZZY")
     assert first_start(problem) == 540
     assert "with some probability" in warnings_of(problem)

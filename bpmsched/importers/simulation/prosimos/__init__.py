@@ -35,7 +35,6 @@ class _Reader:
         self._root, self._source = root, source
         self._settings = draft.Settings()
         self._values = Values(self._settings.assumptions)
-        self._is_fuzzy = root["model_type"].text().upper() == "FUZZY"
 
     def read(self) -> draft.Settings:
         root, settings = self._root, self._settings
@@ -80,10 +79,10 @@ class _Reader:
     def _length(self, field: JsonField, subject: str) -> draft.Span | None:
         return self._values.length(lambda: distribution_of(field), subject, self._source)
 
-    def _shifts(self, calendar: JsonField, subject: str) -> list[Shift]:
+    def _shifts(self, calendar: JsonField, subject: str, is_fuzzy: bool) -> list[Shift]:
         calendar.ignore("id", "name")
         periods = list(calendar if calendar.is_list else calendar["time_periods"])
-        if self._is_fuzzy:
+        if is_fuzzy:
             periods += [*calendar["availability_probabilities"], *calendar["workload_ratio"]]
         shifts = []
         for period in periods:
@@ -91,8 +90,8 @@ class _Reader:
             days = period["from"].text(), period["to"].text()
             times = period["beginTime"].text(), period["endTime"].text()
             chance = None
-            if self._is_fuzzy:
-                chance = self._values.amount(period["probability"].text(), subject, self._source)
+            if is_fuzzy:
+                chance = self._values.amount(period["probability"].text() or "0", subject, self._source)
             if chance and chance < 1:
                 self._assume("Hours in which a resource works with some probability count in full", subject)
             if chance != 0:
@@ -100,8 +99,9 @@ class _Reader:
         return list(dict.fromkeys(shifts))
 
     def _resources(self) -> None:
+        is_fuzzy = self._root["model_type"].text().upper() == "FUZZY"
         hours = {
-            key: self._shifts(calendar, f"the calendar {calendar['name'].text() or key}")
+            key: self._shifts(calendar, f"the calendar {calendar['name'].text() or key}", is_fuzzy)
             for key, calendar in self._entries(self._root["resource_calendars"], "id")
         }
         self._settings.calendars += [
@@ -178,7 +178,7 @@ class _Reader:
             if root["arrival_time_distribution"]
             else None
         )
-        if shifts := self._shifts(root[_ARRIVALS], "the calendar of arrivals"):
+        if shifts := self._shifts(root[_ARRIVALS], "the calendar of arrivals", is_fuzzy=False):
             settings.calendars.append(draft.CalendarDraft(_ARRIVALS, shifts, source=self._source))
         if gap or shifts:
             gaps = [draft.ArrivalGap(gap or draft.NO_TIME, _ARRIVALS if shifts else "")]
