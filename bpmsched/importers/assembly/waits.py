@@ -23,17 +23,30 @@ def with_waits(net: Net, timers: Collection[str]) -> Net:
     transitions, places, exits = [], list(net.places), dict(net.exits)
     for transition in net.transitions:
         if transition.activity is not None and (timer := timer_before(transition.activity)) in timers:
-            waited = f"{transition.id}.waited"
-            places.append(Place(waited))
-            exits.update((waited, net.exits[place]) for place in transition.inputs if place in net.exits)
-            wait = Transition(timer_before(transition.id), transition.inputs, {waited: 1}, timer=timer)
-            transitions.append(replace(wait, label=transition.label, source=transition.source))
-            transitions.append(replace(transition, inputs={waited: 1}))
+            steps = _waiting(transition, timer)
+            added = [place for step in steps[1:] for place in step.inputs]
+            places += map(Place, added)
+            for place in transition.inputs.keys() & net.exits.keys():
+                exits.update(dict.fromkeys(added, net.exits[place]))
+            transitions += steps
         elif event_of(transition) in timers:
             transitions.append(replace(transition, timer=event_of(transition)))
         else:
             transitions.append(transition)
     return replace(net, places=tuple(places), transitions=tuple(transitions), exits=exits)
+
+
+def _waiting(work: Transition, timer: str) -> list[Transition]:
+    """A task is active while it waits, so its boundary timers start before the wait."""
+    key = timer_before(work.id)
+    silent = Transition(key, work.inputs, {}, label=work.label, source=work.source, within=work.within)
+    early = {place: work.outputs[place] for place in work.early}
+    late = {place: count for place, count in work.outputs.items() if place not in early}
+    return [
+        replace(silent, id=f"{key}.begins", outputs={f"{key}.due": 1, **early}),
+        replace(silent, inputs={f"{key}.due": 1}, outputs={f"{key}.over": 1}, timer=timer),
+        replace(work, inputs={f"{key}.over": 1}, outputs=late, early=()),
+    ]
 
 
 class CaseNetsWithWaits:

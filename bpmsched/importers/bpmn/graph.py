@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from bpmsched.importers.bpmn.kinds import NODES, SUB_PROCESSES
 from bpmsched.importers.bpmn.shapes import reference
+from bpmsched.importers.draft import Span
 from bpmsched.importers.xml import Element, attribute, child, children, local_name, source_of, text_of
 from bpmsched.model.messages import Assumption, Source
 
@@ -49,6 +50,8 @@ class Node:
     """The message, signal, error or escalation that it refers to."""
     key: str = ""
     """Its id, made distinct from those of the other files of its case."""
+    simulated_time: Span | None = None
+    """What simulation data in its file says that it takes."""
 
     @property
     def title(self) -> str:

@@ -123,6 +123,10 @@ def _read_the_rest(file: _File) -> None:
     root, path = file.graph.root, file.graph.file
     bpsim.read(root, path, file.model.settings)
     bimp.read(root, path, file.model.settings)
+    # Whether a timer has a length decides how it is wired.
+    for element in file.model.settings.elements:
+        if node := file.graph.nodes.get(element.ref):
+            node.simulated_time = element.duration
     if next(root.iter("{*}choreography", "{*}conversation"), None) is not None:
         file.model.assumptions.append(
             Assumption("Choreographies and conversations hold no work, so they are ignored", path)

@@ -29,7 +29,9 @@ def timer_of(node: Node) -> TimerDraft | None:
     timer = TimerDraft(
         tidy(node.name) or node.id, source=node.source, origin="assumed", starts_cases=starts_cases
     )
-    if time:
+    if node.simulated_time and not starts_cases:
+        timer.length, timer.origin = node.simulated_time, "model"
+    elif time:
         _set(timer, time, "definition")
     else:
         _read_label(timer, node.name, _NO_CONSTANT if any(texts) else _NO_WAIT)

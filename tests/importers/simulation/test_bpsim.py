@@ -122,12 +122,21 @@ def test_a_message_comes_after_its_time(tmp_path):
     assert problem.processes[0].timer_distributions["reply"].quantile(0.25) == pytest.approx(15)
 
 
-def test_a_boundary_timer_counts_from_the_start_of_its_task(tmp_path):
-    """The task waits 5 and starts. 10 later the timer goes off, long before the task ends."""
-    event = """<boundaryEvent id="late" attachedToRef="A" cancelActivity="false">
-        <timerEventDefinition><timeDuration>PT1M</timeDuration></timerEventDefinition></boundaryEvent>"""
-    data = given("A", WaitTime=5, ProcessingTime=60), given("late", InterTriggerTimer=10, Probability=1)
-    assert starts(load(tmp_path, model(*data, chain="start > A; late > B", nodes=event)), "B") == [15]
+@pytest.mark.parametrize(("work", "expected"), [(4, ([], [9])), (8, ([10], []))])
+def test_a_boundary_timer_runs_while_its_task_waits(tmp_path, work, expected):
+    """The task waits 5. With 8 of work it is not done when the timer goes off at 10, and with 4 it is."""
+    event = '<boundaryEvent id="late" attachedToRef="A"><timerEventDefinition/></boundaryEvent>'
+    data = given("A", WaitTime=5, ProcessingTime=work), given("late", InterTriggerTimer=10)
+    problem = load(tmp_path, model(*data, chain="start > A > C; late > B", nodes=event))
+    assert (starts(problem, "B"), starts(problem, "C")) == expected
+
+
+def test_a_terminate_event_ends_a_wait(tmp_path):
+    stop = '<endEvent id="stop"><terminateEventDefinition/></endEvent>'
+    data = given("A", WaitTime=50, ProcessingTime=5), given("B", ProcessingTime=10)
+    problem = load(tmp_path, model(*data, chain="start > and > A; and > B > stop", nodes=stop))
+    assert starts(problem) == []
+    assert bpmsched.solve(problem, threads=1).makespan == 10
 
 
 def test_the_default_value_counts_and_the_others_are_named(tmp_path):
