@@ -115,6 +115,9 @@ class Net:
     """The most tokens that a place holds. A token counts from the start of the firing that gives it to the
     end of the firing that takes it."""
 
+    tangled: bool = False
+    """The unfolding has found that its paths cross too often for the usual way."""
+
     @property
     def branches(self) -> list[Branch]:
         return list(

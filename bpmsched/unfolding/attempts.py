@@ -6,17 +6,22 @@ from dataclasses import replace
 from bpmsched.model.cases import CaseNet
 from bpmsched.model.limits import MOST_COPIES, MOST_STEPS
 from bpmsched.model.messages import Assumption, InputError
-from bpmsched.model.net import Marking, Net
+from bpmsched.model.net import Marking, Net, Transition
 from bpmsched.model.problem import Process
 from bpmsched.unfolding.conditions import FALSE, TooLargeError
 from bpmsched.unfolding.findings import NEEDED_EVENT, TOO_MANY_RACES, absences, dead_end
+from bpmsched.unfolding.one_run import one_run
 from bpmsched.unfolding.regions import played
 from bpmsched.unfolding.runs import Runs
 from bpmsched.unfolding.sequence import causal_net, firing_sequence
 from bpmsched.unfolding.structure import OPEN, Structure, completed, goal_places
+from bpmsched.unfolding.thinning import Detail, thinned
 
 _UNTIDY = "The goal can only be marked by leaving tokens behind, so such a run is planned"
 _ONE_RUN = "The net cannot be unfolded whole, so one firing sequence is planned, and a better one may exist"
+_THINNED = (
+    "A model is too tangled to unfold whole, so some branches are left out, and a better plan may exist"
+)
 _ENDLESS = "No run ends without repeating a loop, so the loop is left after one pass"
 _DROPPED = "Waiting for a message can only deadlock, so the message flow is dropped at"
 
@@ -39,9 +44,11 @@ class Attempts:
         taken: Collection[str],
         events: Collection[str],
         assumptions: list[Assumption],
+        detail: Detail,
     ) -> None:
         self._process, self._taken, self._assumptions = process, taken, assumptions
         self._net, self._goals = goal_places(completed(process, initial, assumptions), process)
+        self._net, self._detail = replace(self._net, tangled=detail.tangled), detail
         self._barred = {
             branch.id for branch in self._net.branches if branch.on_request and branch.id not in taken
         }
@@ -61,16 +68,53 @@ class Attempts:
             )
         if self._repeats and Structure(self._net, self._repeats).repeated_steps(self._repeats) > MOST_STEPS:
             raise too_large(self._process)
-        found: Runs | CaseNet | None
+        if self._detail.spare_branches is not None:
+            return self._thinned(self._detail.spare_branches)
         try:
             found = self._diagram_that_fits() if self._net.drawn else self._petri_net()
         except TooLargeError:
-            found = self._sequence(untidy=False) if not self._net.drawn else None
-        if found is None:
-            raise too_large(self._process)
+            sequence = None if self._net.drawn or self._detail.tangled else self._sequence(untidy=False)
+            if sequence is None:
+                raise
+            return sequence
         if isinstance(found, Runs):
             found.absent = absences(found)
         return found
+
+    def _thinned(self, spare: int) -> Runs | CaseNet:
+        if (run := self._one_run()) is None:
+            if not self._net.drawn and (found := self._sequence(untidy=False)):
+                return found
+            if not self._net.drawn and (found := self._sequence(untidy=True)):
+                self._assume(_UNTIDY)
+                return found
+            message = (
+                f'"{self._process.name}" is too tangled to unfold, and no complete run of it was found. '
+                "Check its joins, or mine it again with more filtering."
+            )
+            raise InputError(self._process.source.says(message))
+        runs = self._play(thinned(Structure(self._net), self._process, run, spare))
+        if runs.complete != FALSE:
+            self._assume(_THINNED)
+            runs.game.exact = False
+            runs.absent = dict.fromkeys(absences(runs), "the model is too tangled to plan all its branches")
+            return runs
+        if spare or not self._is_plain():
+            raise TooLargeError
+        return self._as_found(run)
+
+    def _one_run(self) -> list[Transition] | None:
+        return one_run(Structure(self._net), self._goals, {*self._taken, *self._repeats}, self._barred)
+
+    def _is_plain(self) -> bool:
+        """Whether any firing sequence is a run, since nothing is cued, sent or interrupted."""
+        return not self._net.resting and not any(
+            t.opens or t.early or t.interrupts for t in self._net.transitions
+        )
+
+    def _as_found(self, run: list[Transition]) -> CaseNet:
+        self._assume(_ONE_RUN)
+        return causal_net(self._process, self._net, run, self._goals)
 
     def _assume(self, text: str, subject: str = "") -> None:
         self._assumptions.append(Assumption(text, subject or self._process.name, self._process.source))
@@ -86,7 +130,7 @@ class Attempts:
         game = played(Structure(net, repeats), dict(repeats), frozenset(self._barred), endless, self._stops)
         return Runs(game, self._process, self._goals, untidy)
 
-    def _diagram_that_fits(self) -> Runs:
+    def _diagram_that_fits(self) -> Runs | CaseNet:
         barred = set(self._barred)
         try:
             return self._diagram()
@@ -98,7 +142,7 @@ class Attempts:
         self._assume(TOO_MANY_RACES)
         return runs
 
-    def _diagram(self) -> Runs:
+    def _diagram(self) -> Runs | CaseNet:
         net = self._net
         awaited = [place for place in net.messages if place in net.resting]
         for endless in (False, True):
@@ -121,6 +165,9 @@ class Attempts:
                 if endless:
                     self._assume(_ENDLESS)
                 return runs
+        # In a mined diagram, a join may need a token that comes by a way back.
+        if runs.game.structure.back_arcs and self._is_plain() and (run := self._one_run()):
+            return self._as_found(run)
         raise dead_end(runs)
 
     def _completes(self, net: Net, endless: bool) -> bool:

@@ -9,11 +9,13 @@ from bpmsched.model.cases import Case, Unfolding
 from bpmsched.model.limits import MOST_STEPS
 from bpmsched.model.messages import Assumption
 from bpmsched.model.outcome import EMPTY_PLAN
-from bpmsched.model.problem import Problem
+from bpmsched.model.problem import Problem, Process
 from bpmsched.model.tailoring import Tailor
 from bpmsched.unfolding.attempts import too_large
+from bpmsched.unfolding.conditions import TangledError, TooLargeError
 from bpmsched.unfolding.findings import no_work
 from bpmsched.unfolding.routing import Router
+from bpmsched.unfolding.thinning import DETAILS, Detail
 from bpmsched.unfolding.timers import TimerSetter
 
 _DEEPEST_CONDITION = 100_000
@@ -32,31 +34,13 @@ def _unfold(problem: Problem) -> Unfolding:
     assumptions: list[Assumption] = []
     cases: list[Case] = []
     steps, has_preferred = 0, False
-    resources = {resource.id: resource for resource in problem.resources}
     with _deep_recursion():
         for process in problem.processes:
-            tailor = Tailor(process, resources)
-            timers = TimerSetter(process, problem.clock, assumptions)
-            router, first = Router(process, problem, assumptions), len(cases)
-            for instance in range(1, process.instances + 1):
-                named = process.named_case(instance)
-                if named and named.cancelled:
-                    continue
-                tailored = tailor.activities(named) if named else None
-                net, activities = router.net(instance, tailored or process.activities)
-                net, tailored = (
-                    timers.net(net, instance),
-                    None if activities is process.activities else activities,
-                )
-                cases.append(Case(process, instance, net, process.releases.get(instance, 0), tailored))
-                for key, noted in named.assumptions.items() if named else ():
-                    assumptions += noted if key in net.steps_of else ()
-                steps += len(net.steps)
-                if steps > MOST_STEPS:
-                    raise too_large(process)
-            has_preferred |= router.has_preferred
-            assumptions += router.remarks.assumptions()
-            assumptions += no_work(process, cases[first:])
+            own = _as_detailed_as_fits(process, problem, MOST_STEPS - steps)
+            cases += own.cases
+            assumptions += own.assumptions
+            steps += sum(len(case.net.steps) for case in own.cases)
+            has_preferred |= own.has_preferred
     if not any(case.process.activities for case in cases):
         cause = (
             "no case is left to plan"
@@ -65,6 +49,43 @@ def _unfold(problem: Problem) -> Unfolding:
         )
         assumptions.append(Assumption(f"{EMPTY_PLAN}, since {cause}"))
     return Unfolding(tuple(cases), tuple(dict.fromkeys(assumptions)), has_preferred)
+
+
+def _as_detailed_as_fits(process: Process, problem: Problem, most_steps: int) -> Unfolding:
+    for detail in DETAILS:
+        try:
+            return _cases_of(process, problem, most_steps, detail)
+        except TangledError:
+            continue
+        except TooLargeError:
+            if not detail.tangled:
+                break
+    raise too_large(process)
+
+
+def _cases_of(process: Process, problem: Problem, most_steps: int, detail: Detail) -> Unfolding:
+    assumptions: list[Assumption] = []
+    cases: list[Case] = []
+    tailor = Tailor(process, {resource.id: resource for resource in problem.resources})
+    timers = TimerSetter(process, problem.clock, assumptions)
+    router = Router(process, problem, assumptions, detail)
+    steps = 0
+    for instance in range(1, process.instances + 1):
+        named = process.named_case(instance)
+        if named and named.cancelled:
+            continue
+        tailored = tailor.activities(named) if named else None
+        net, activities = router.net(instance, tailored or process.activities)
+        net = timers.net(net, instance)
+        tailored = None if activities is process.activities else activities
+        cases.append(Case(process, instance, net, process.releases.get(instance, 0), tailored))
+        for key, noted in named.assumptions.items() if named else ():
+            assumptions += noted if key in net.steps_of else ()
+        steps += len(net.steps)
+        if steps > most_steps:
+            raise TooLargeError
+    assumptions += [*router.remarks.assumptions(), *no_work(process, cases)]
+    return Unfolding(tuple(cases), tuple(assumptions), router.has_preferred)
 
 
 @contextmanager

@@ -3,39 +3,61 @@
 FALSE, TRUE = 0, 1
 
 _MOST_NODES = 400_000
+_MOST_TANGLED_NODES = 80_000
+_LAST_VARIABLE = 1 << 29
 
 
 class TooLargeError(Exception):
     """The unfolding would not fit."""
 
 
-class Conditions:
-    """The newest variable is tested first, so adding a later choice to a long condition costs little."""
+class TangledError(Exception):
+    """The conditions grow too fast with the newest variable first."""
 
-    def __init__(self) -> None:
+
+class Conditions:
+    """The newest variable is tested first, so adding a later choice to a long condition costs little.
+
+    Where paths cross all the time, that takes exponential room. For such a `tangled` net the oldest is
+    tested first, so that a condition only has to remember where the tokens are.
+    """
+
+    def __init__(self, tangled: bool) -> None:
         self._nodes: list[tuple[int, int, int]] = [(0, FALSE, FALSE), (0, TRUE, TRUE)]
         self._numbers: dict[tuple[int, int, int], int] = {}
         self._choices: dict[tuple[int, int, int], int] = {}
         self._overlaps: dict[tuple[int, int], bool] = {}
+        self._tangled = tangled
         self._variables = 0
-        self._most_nodes = _MOST_NODES
+        self.make_room()
 
     def make_room(self) -> None:
         """The limit is on what one case needs, so those before it do not count."""
-        self._most_nodes = len(self._nodes) + _MOST_NODES
+        self._most_nodes = len(self._nodes) + (_MOST_TANGLED_NODES if self._tangled else _MOST_NODES)
+
+    def overflow(self) -> Exception:
+        return TooLargeError() if self._tangled else TangledError()
 
     def fresh(self) -> int:
         self._variables += 1
-        return self._node(self._variables, FALSE, TRUE)
+        return self._node(_LAST_VARIABLE - self._variables if self._tangled else self._variables, FALSE, TRUE)
 
     def both(self, one: int, other: int) -> int:
-        return self._choose(one, other, FALSE)
+        return self._build(one, other, FALSE)
 
     def either(self, one: int, other: int) -> int:
-        return self._choose(one, TRUE, other)
+        return self._build(one, TRUE, other)
 
     def unless(self, one: int, other: int) -> int:
-        return self._choose(other, FALSE, one)
+        return self._build(other, FALSE, one)
+
+    def _build(self, test: int, then: int, otherwise: int) -> int:
+        before = len(self._choices)
+        found = self._choose(test, then, otherwise)
+        # In a net of nested blocks, one operation takes a few steps for each variable.
+        if not self._tangled and len(self._choices) - before > 2000 + 20 * self._variables:
+            raise TangledError
+        return found
 
     def overlap(self, one: int, other: int) -> bool:
         """Whether both can hold. Unlike `both`, it builds nothing."""
@@ -79,15 +101,15 @@ class Conditions:
         if then in (TRUE, test) and otherwise in (FALSE, test):
             return test
         key = (test, then, otherwise)
-        if key not in self._choices:
+        found = self._choices.get(key)
+        if found is None:
             top = max(self._nodes[test][0], self._nodes[then][0], self._nodes[otherwise][0])
-            lows, highs = zip(
-                self._split(test, top), self._split(then, top), self._split(otherwise, top), strict=True
-            )
-            self._choices[key] = self._node(
-                top, self._choose(lows[0], lows[1], lows[2]), self._choose(highs[0], highs[1], highs[2])
-            )
-        return self._choices[key]
+            test_low, test_high = self._split(test, top)
+            then_low, then_high = self._split(then, top)
+            other_low, other_high = self._split(otherwise, top)
+            low = self._choose(test_low, then_low, other_low)
+            found = self._choices[key] = self._node(top, low, self._choose(test_high, then_high, other_high))
+        return found
 
     def _node(self, variable: int, low: int, high: int) -> int:
         if low == high:
@@ -95,7 +117,7 @@ class Conditions:
         key = (variable, low, high)
         if key not in self._numbers:
             if len(self._nodes) > self._most_nodes:
-                raise TooLargeError
+                raise self.overflow()
             self._numbers[key] = len(self._nodes)
             self._nodes.append(key)
         return self._numbers[key]

@@ -7,10 +7,9 @@ from dataclasses import replace
 from bpmsched.model.cases import CaseNet
 from bpmsched.model.messages import Assumption, InputError
 from bpmsched.model.problem import Activity, Problem, Process
-from bpmsched.unfolding.attempts import Attempts, too_large
+from bpmsched.unfolding.attempts import Attempts
 from bpmsched.unfolding.capacities import Capacities
 from bpmsched.unfolding.choosing import Chooser
-from bpmsched.unfolding.conditions import TooLargeError
 from bpmsched.unfolding.dealing import Dealer, Hand
 from bpmsched.unfolding.decisions import Decider, Demands
 from bpmsched.unfolding.defaults import Defaults
@@ -20,6 +19,7 @@ from bpmsched.unfolding.race_nets import RaceNets, TimeLimit
 from bpmsched.unfolding.remarks import Remarks
 from bpmsched.unfolding.runs import Runs
 from bpmsched.unfolding.shares import chances_of
+from bpmsched.unfolding.thinning import Detail
 from bpmsched.unfolding.timing import Timings
 from bpmsched.unfolding.variants import Variants, with_ways_back_first
 
@@ -29,7 +29,10 @@ _MOST_SEARCHES = 8
 class Router:
     """Data comes before probabilities and `--branches`. Cases that decide alike share the work."""
 
-    def __init__(self, process: Process, problem: Problem, assumptions: list[Assumption]) -> None:
+    def __init__(
+        self, process: Process, problem: Problem, assumptions: list[Assumption], detail: Detail
+    ) -> None:
+        self._detail = detail
         self._process, self._problem, self._assumptions = process, problem, assumptions
         self._decider, self.remarks = Decider(process, problem.columns), Remarks()
         self._branches = {branch.id: branch for branch in process.net.branches}
@@ -59,10 +62,7 @@ class Router:
         self, instance: int, activities: Mapping[str, Activity]
     ) -> tuple[CaseNet, Mapping[str, Activity]]:
         """Cases are given in their order, each with its own activities, which timers may cut short."""
-        try:
-            net, limits = self._net(instance, activities)
-        except TooLargeError:
-            raise too_large(self._process) from None
+        net, limits = self._net(instance, activities)
         return net, self._timings.limited(activities, limits)
 
     def _net(
@@ -134,11 +134,15 @@ class Router:
         events = self._events(demands) | self._timings.may_fire(net, demands.timing)
         if (key := (id(net), tuple(initial.items()), pinned, events)) not in self._unfolded:
             self._assumptions += net.assumptions
-            found = Attempts(replace(process, net=net), initial, pinned, events, self._assumptions).result()
+            found = Attempts(
+                replace(process, net=net), initial, pinned, events, self._assumptions, self._detail
+            ).result()
             if not isinstance(found, CaseNet) and (loops := self._inclusive_loops(found)):
                 rewired = replace(process, net=with_ways_back_first(net, loops))
                 with suppress(InputError):
-                    found = Attempts(rewired, initial, pinned, events, self._assumptions).result()
+                    found = Attempts(
+                        rewired, initial, pinned, events, self._assumptions, self._detail
+                    ).result()
             self._unfolded[key] = found if isinstance(found, CaseNet) else Variants(found)
         return self._unfolded[key]
 

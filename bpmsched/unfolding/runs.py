@@ -50,6 +50,7 @@ class Runs:
         if structure.repeated_steps(repeats) > MOST_STEPS:
             raise TooLargeError
         game = played(structure, repeats, self.game.barred, self.game.endless, self.game.stops_work)
+        game.exact &= self.game.exact
         return Runs(game, self.process, self.goals, self._untidy)
 
     def any_of(self, conditions: Iterable[int]) -> int:

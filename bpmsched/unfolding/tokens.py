@@ -66,7 +66,7 @@ class TokenGame:
         stoppable: Collection[str] = (),
     ) -> None:
         self.structure = structure
-        self.conditions = Conditions()
+        self.conditions = Conditions(structure.net.tangled)
         self.firings: list[Firing] = []
         self.tokens: dict[str, list[Token]] = defaultdict(list)
         self.loops: list[Firing] = []
@@ -79,6 +79,7 @@ class TokenGame:
         self._stoppable = stoppable
         self.repeats, self.barred, self.endless = repeats, barred, endless
         self._visits: Counter[str] = Counter()
+        self._visit_limits: dict[str, int] = {}
         self._live: dict[str, list[Token]] = defaultdict(list)
         self._tried: set[tuple[object, ...]] = set()
         self._pending: list[tuple[int, int]] = []
@@ -145,8 +146,20 @@ class TokenGame:
                 continue
             # Each time the loop is entered, it is repeated as asked and then left.
             self._visits[repeated] += 1
+            if self._visits[repeated] > self._most_visits(repeated):
+                raise self.conditions.overflow()
             if self._visits[repeated] % (self.repeats[repeated] + 1):
                 self._fire(number, enabled, tokens, repeats=True)
+
+    def _most_visits(self, branch: str) -> int:
+        """Far more than nested loops need. Where loops cross, each round may start another for ever."""
+        if branch not in self._visit_limits:
+            transitions = self.structure.net.transitions
+            copies = sum(any(each.id == branch for each in t.branches) for t in transitions)
+            tokens = len(self.initial) + sum(weight - 1 for t in transitions for weight in t.outputs.values())
+            rounds = prod(times + 1 for times in self.repeats.values())
+            self._visit_limits[branch] = _MOST_RIVAL_TOKENS * copies * tokens * rounds
+        return self._visit_limits[branch]
 
     def _has_later_rival(self, number: int, transition: Transition) -> bool:
         """The last branch of a plain choice needs no variable: it takes what the others left."""
