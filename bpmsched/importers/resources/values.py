@@ -49,7 +49,7 @@ def value_of(text: str, field: Field) -> object:
     if kind == Kind.FLAG:
         return keyword(text, YES_NO) == "yes"
     if kind == Kind.WORD:
-        return keyword(unit_named(text), field.choices)
+        return keyword(unit if (unit := unit_named(text)) in field.choices else text, field.choices)
     if kind in (Kind.LENGTH, Kind.RATE):
         return _sure(
             parse_span(text), "is not a length of time. Write 90, 1.5h or PT90M, and nothing below 0."
