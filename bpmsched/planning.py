@@ -132,7 +132,9 @@ def _admitting(plan: Plan, problem: Problem) -> Problem:
     """Opens the choices that the default settled, if the plan takes other branches."""
     # `longest` is a rule. But release 0.2.0, whose plans list no cases, missed the work after a sub-process.
     is_former_longest = plan.options.branches == "longest" and not plan.cases
-    if not unfolded(problem).has_preferred or (problem.options.branches and not is_former_longest):
+    if not unfolded(problem).has_preferred or (
+        problem.options.branches == "longest" and not is_former_longest
+    ):
         return problem
     if cases_off_course(plan, problem, unfolded(problem)) == (0, 0):
         return problem

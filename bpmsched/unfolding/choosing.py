@@ -94,7 +94,7 @@ class Chooser:
                 reaching = self._reaching(result.allowed, min(decision.taken))
                 result.allowed = reaching or result.allowed
                 result.unreached += [] if reaching else [decision]
-        result.allowed = self.consistency.narrow(result.allowed)
+        result.allowed = self.consistency.narrow(result.allowed, demands.lenient)
         return result
 
     def _refuse_impossible_pins(self, allowed: int, demands: Demands, cause: str) -> None:

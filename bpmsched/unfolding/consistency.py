@@ -55,6 +55,8 @@ class Consistency:
         self.assumptions: list[Assumption] = []
         self._nets: dict[int, CaseNet] = {}
         self._groups: list[_Group] = []
+        self._lenient_groups: list[_Group] = []
+        """In these, any work may change the data where a branch could never be taken otherwise."""
         self._changes: list[Firing] = []
         """The firings that could change data."""
         self._upstream: dict[Token, int] = defaultdict(int)
@@ -69,9 +71,13 @@ class Consistency:
         if net.drawn and self._choices:
             self._find_groups()
 
-    def narrow(self, allowed: int) -> int:
+    @property
+    def has_doubts(self) -> bool:
+        return self._groups != self._lenient_groups
+
+    def narrow(self, allowed: int, lenient: bool) -> int:
         """Gives way where pins or data leave no consistent run."""
-        for group in self._groups:
+        for group in self._lenient_groups if lenient else self._groups:
             allowed = self._conditions.both(allowed, group.holds) or allowed
         return allowed
 
@@ -89,21 +95,26 @@ class Consistency:
         tokens = dict.fromkeys(token for firing in firings for token in firing.inputs)
         for tests in _sharing_variables(self._tests(tokens, any_work_changes=False)):
             group = self._group(tests)
-            if group and self._kills_a_branch(group, tests):
-                # The author drew that branch, so the work on the way to it is meant to change the data.
-                parts = _sharing_variables(self._tests([test.token for test in tests], any_work_changes=True))
-                for part in parts:
-                    self._keep(self._group(part), part)
+            if group is None or not self._kills_a_branch(group, tests):
+                strict = lenient = self._binding(group, tests)
             else:
-                self._keep(group, tests)
+                # The author drew that branch, so the work on the way to it may be meant to change the data.
+                loose = self._tests([test.token for test in tests], any_work_changes=True)
+                parts = _sharing_variables(loose)
+                lenient = [kept for part in parts for kept in self._binding(self._group(part), part)]
+                ends_loop = any(guard.branch in self._runs.loops for t in tests for guard in t.choice.guards)
+                strict = lenient if ends_loop else self._binding(group, tests)
+            self._groups += strict
+            self._lenient_groups += lenient
 
-    def _keep(self, group: _Group | None, tests: list[_Test]) -> None:
+    def _binding(self, group: _Group | None, tests: list[_Test]) -> list[_Group]:
+        """The group, if it rules out some runs and not all."""
         complete = self._runs.complete
         if group is None or not self._conditions.overlap(complete, group.holds):
             text = _CONTRADICTION if group else _TOO_MANY
             self.assumptions += [Assumption(text, f'"{t.choice.name}"', t.choice.source) for t in tests]
-        elif self._conditions.unless(complete, group.holds) != FALSE:
-            self._groups.append(group)
+            return []
+        return [] if self._conditions.unless(complete, group.holds) == FALSE else [group]
 
     def _tests(self, tokens: Collection[Token], any_work_changes: bool) -> list[_Test]:
         arrivals: list[tuple[Token, GuardedChoice, list[Guard]]] = []
@@ -172,7 +183,7 @@ class Consistency:
         """The net of these runs. Choices that are tied and still open get their answer from one step."""
         if allowed not in self._nets:
             net = self._runs.net(allowed)
-            if self._groups:
+            if self._groups or self._lenient_groups:
                 names = dict(zip(self._runs.possible(allowed), (step.id for step in net.steps), strict=False))
                 for number, outcomes in enumerate(self._open_outcomes(allowed, names.keys())):
                     barred = [frozenset(names[firing] for firing in outcome) for outcome in outcomes]
@@ -181,7 +192,7 @@ class Consistency:
         return self._nets[allowed]
 
     def _open_outcomes(self, allowed: int, possible: Collection[Firing]) -> Iterator[list[frozenset[Firing]]]:
-        for group in self._groups:
+        for group in (*self._groups, *(each for each in self._lenient_groups if each not in self._groups)):
             if self._conditions.unless(allowed, group.holds) != FALSE:
                 continue
             left = dict.fromkeys(

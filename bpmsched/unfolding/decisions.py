@@ -52,6 +52,8 @@ class Demands:
     doubts: tuple[Doubt, ...] = field(compare=False)
     overruled: tuple[Take, ...] = field(compare=False)
     """Those that match the case, but come after another one for the same choice."""
+    lenient: bool = False
+    """Any work may change data where that is the only way to a branch."""
     timing: Timing = field(default_factory=Timing)
     """What decides its races, if it has any."""
 

@@ -71,7 +71,11 @@ class Router:
         demands, started = self._decider.demands(instance), self._process.started.get(instance, {})
         phrase = self._problem.case_phrase(self._process, instance)
         asked = self._events(demands).union(demands.pinned, self._process.repeats)
-        demands = replace(demands, timing=self._timings.timing(instance, activities, asked))
+        demands = replace(
+            demands,
+            timing=self._timings.timing(instance, activities, asked),
+            lenient=self._likely or self._problem.any_run,
+        )
         variants = self._unfold(instance, demands, frozenset(demands.pinned))
         if isinstance(variants, CaseNet):
             return self._sequence(instance, demands, variants), {}
@@ -87,7 +91,7 @@ class Router:
             narrowed = chooser.meeting(demands, started)
             allowed = self._in_lockstep(chooser, narrowed.allowed, demands, started)
         preferred = self._preferred(chooser, allowed, demands, activities)
-        self.has_preferred |= preferred != allowed
+        self.has_preferred |= preferred != allowed or chooser.consistency.has_doubts
         self.remarks.note(phrase, demands, chooser, narrowed, preferred)
         self._assumptions += narrowed.races.assumptions
         if chooser not in self._race_nets:

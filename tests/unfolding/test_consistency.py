@@ -79,10 +79,18 @@ def test_the_solver_gives_each_case_its_own_answer(tmp_path):
     assert sorted(work_of(load(tmp_path, twice("x", "x"), staff, branches="fastest"))) == ["ACM", "BDM"]
 
 
-def test_a_second_review_may_change_the_answer(tmp_path):
+def test_a_second_review_is_planned_with_the_same_answer_but_may_give_another(tmp_path):
     model = bpmn("xor1 > N:1; xor1 > A:1 > xor2 > B:1; xor2 > C:5")
     model = guarded(model, xor1_A="ok", xor1_N="!ok", xor2_B="ok", xor2_C="!ok")
-    assert work_of(load(tmp_path, model)) == ["AC"]
+    assert work_of(load(tmp_path, model)) == ["AB"]
+    other = plan_for(tmp_path, model, take=["xor2_C"])
+    assert bpmsched.check(other, load(tmp_path, model, branches="fastest")) == []
+
+
+def test_rework_may_change_the_answer_that_ends_its_loop(tmp_path):
+    model = bpmn("xor1 > N:1; xor1 > R:1 > xor2 > B:1; xor2 > R")
+    model = guarded(model, xor1_N="ok", xor1_R="!ok", xor2_B="ok", xor2_R="!ok")
+    assert work_of(load(tmp_path, model)) == ["BR"]
 
 
 def test_each_round_of_a_loop_has_its_own_answer(tmp_path):
