@@ -38,7 +38,7 @@ class Branch:
     decided: bool = field(default=False, compare=False)
     """The model says that data or events decide its choice."""
     thrown: bool = field(default=False, compare=False)
-    """It is an event that a run also gets to without being asked, since the model throws it."""
+    """It is an event that the model throws, so a run gets to it without being asked."""
 
 
 @dataclass(frozen=True)

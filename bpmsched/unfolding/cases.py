@@ -13,7 +13,7 @@ from bpmsched.model.problem import Problem, Process
 from bpmsched.model.tailoring import Tailor
 from bpmsched.unfolding.attempts import too_large
 from bpmsched.unfolding.conditions import TangledError, TooLargeError
-from bpmsched.unfolding.findings import no_work
+from bpmsched.unfolding.findings import no_work, unused_probabilities
 from bpmsched.unfolding.routing import Router
 from bpmsched.unfolding.thinning import DETAILS, Detail
 from bpmsched.unfolding.timers import TimerSetter
@@ -38,7 +38,7 @@ def _unfold(problem: Problem) -> Unfolding:
         for process in problem.processes:
             own = _as_detailed_as_fits(process, problem, MOST_STEPS - steps)
             cases += own.cases
-            assumptions += own.assumptions
+            assumptions += (*own.assumptions, *unused_probabilities(process))
             steps += sum(len(case.net.steps) for case in own.cases)
             has_preferred |= own.has_preferred
     if not any(case.process.activities for case in cases):

@@ -5,6 +5,7 @@ FALSE, TRUE = 0, 1
 _MOST_NODES = 400_000
 _MOST_TANGLED_NODES = 80_000
 _LAST_VARIABLE = 1 << 29
+_GROUP_BITS = 30
 
 
 class TooLargeError(Exception):
@@ -38,9 +39,13 @@ class Conditions:
     def overflow(self) -> Exception:
         return TooLargeError() if self._tangled else TangledError()
 
-    def fresh(self) -> int:
+    def fresh(self, near: int = TRUE) -> int:
+        """With `near`, it is tested just before that condition, which keeps small what ties the two."""
         self._variables += 1
-        return self._node(_LAST_VARIABLE - self._variables if self._tangled else self._variables, FALSE, TRUE)
+        if self._tangled:
+            return self._node(_LAST_VARIABLE - self._variables, FALSE, TRUE)
+        group = self._nodes[near][0] >> _GROUP_BITS or self._variables
+        return self._node(group << _GROUP_BITS | self._variables, FALSE, TRUE)
 
     def both(self, one: int, other: int) -> int:
         return self._build(one, other, FALSE)

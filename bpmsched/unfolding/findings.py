@@ -70,6 +70,13 @@ def unasked_events(runs: Runs, settled: Collection[str]) -> Iterator[Assumption]
             yield Assumption(UNASKED, branch_name(branch), branch.source)
 
 
+def unused_probabilities(process: Process) -> Iterator[Assumption]:
+    text = "An event occurs whenever the model throws it, so its own probability is not used"
+    for branch in process.net.branches:
+        if branch.thrown and not branch.on_request and branch.id in process.probabilities:
+            yield Assumption(text, branch_name(branch), branch.source)
+
+
 def no_work(process: Process, cases: Sequence[Case]) -> Iterator[Assumption]:
     """Says of each task why it is left out, if no case can do any."""
     if not cases or any(case.net.steps_of for case in cases):

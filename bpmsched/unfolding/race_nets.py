@@ -1,13 +1,14 @@
 """Carries the outcome of its races into the net of a case."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from heapq import heappop, heappush
 
 from bpmsched.model.cases import CaseNet, Race
 from bpmsched.model.messages import Assumption
 from bpmsched.model.net import Transition
-from bpmsched.unfolding.conditions import FALSE
+from bpmsched.unfolding.conditions import FALSE, TooLargeError
 from bpmsched.unfolding.consistency import Consistency
 from bpmsched.unfolding.findings import FOLLOWS_EVENT, UNASKED, branch_name
 from bpmsched.unfolding.permits import with_outcomes
@@ -63,17 +64,23 @@ class RaceNets:
 
     def _outcomes(self, allowed: int, is_open: bool) -> tuple[list[int], bool]:
         """Also says if they have all the runs."""
-        found, pending, is_whole = list[int](), [allowed], True
-        while pending:
-            runs = pending.pop()
-            splits = (self._split(runs, firings) for firings in self._undecided(runs, is_open))
-            if not (parts := next((each for each in splits if len(each) > 1), None)):
-                found.append(runs)
-                continue
-            if len(found) + len(pending) + len(parts) > _MOST_OUTCOMES:
-                parts, is_whole = parts[:1], False
-            pending += reversed(parts)
-        return found, is_whole
+        found: list[int] = []
+        pending = [allowed]
+        with suppress(TooLargeError):
+            while pending and len(found) + len(pending) <= _MOST_OUTCOMES:
+                runs = pending[-1]
+                splits = (self._split(runs, firings) for firings in self._undecided(runs, is_open))
+                parts = next((each for each in splits if len(each) > 1), [])
+                pending[-1:] = reversed(parts)
+                if not parts:
+                    found.append(runs)
+        if not pending:
+            return found, True
+        self._conditions.make_room()
+        # Single runs need no split: those with the first and with the last branch of each choice.
+        number = self._regions.numbers.__getitem__
+        single = [self._runs.decide(allowed, rank) for rank in (number, lambda firing: -number(firing))]
+        return [*single, *found], False
 
     def _possible(self, runs: int, firings: list[Firing]) -> list[Firing]:
         return [firing for firing in firings if self._conditions.overlap(runs, firing.happens)]

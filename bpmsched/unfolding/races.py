@@ -183,7 +183,10 @@ class Races:
             if not stop.stops or (stop.instead_of or stop) is firing:
                 continue
             is_inside = ends_sub_process(merges[0]) and lies_in(stop.inputs[0], token)
-            takers = (taker for each in stop.inputs for taker in each.takers)
+            takers = [taker for each in stop.inputs for taker in each.takers]
+            if any(regions.leads_to(merges[0], taker) for taker in takers):
+                # The token waits for the merge, and not the merge for it.
+                continue
             if is_inside or any(regions.leads_to(taker, merges[0]) for taker in takers):
                 inner = (k for k in regions.over(stop.inputs[0], stop.transition.within) if k not in own)
                 found.append(self._conditions.unless(stop.happens, regions.any_happens(inner)))

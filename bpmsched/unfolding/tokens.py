@@ -138,9 +138,10 @@ class TokenGame:
                 continue
             self._tried.add(key)
             if repeated is None:
+                near = enabled if transition.within and not transition.branches else TRUE
                 self._fire(
                     number,
-                    self.conditions.both(enabled, self.conditions.fresh()) if may_wait else enabled,
+                    self.conditions.both(enabled, self.conditions.fresh(near)) if may_wait else enabled,
                     tokens,
                 )
                 continue
@@ -261,7 +262,7 @@ class TokenGame:
                 Firing(replace(silent, id=f"{transition.id}~merge", merges=True), due, tokens, [merged])
             )
             transition, tokens = replace(transition, merges=False), [merged]
-        goes_on = self.conditions.both(due, self.conditions.fresh())
+        goes_on = self.conditions.both(due, self.conditions.fresh(near=due))
         firing = Firing(transition, goes_on, tokens, repeats=firing.repeats)
         silent = replace(silent, id=f"{transition.id}~stopped", early=transition.early)
         firing.stop = Firing(

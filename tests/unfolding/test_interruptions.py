@@ -110,6 +110,12 @@ BEHAVIOUR = {
         3,
     ),
     "an error that nothing catches ends all": (bpmn("and1 > S > C:1; and1 > D:5", ALWAYS_FAILS), "", "A", 1),
+    "a later terminate does not undo an error": (
+        bpmn("and1 > S > C:1; e > H:2; and1 > D:9 > stop", ALWAYS_FAILS + ON_ERROR + STOP),
+        "",
+        "ADH",
+        9,
+    ),
     "an event sub-process beats the boundary": (
         bpmn(
             "S > C:1; e > H:9",
@@ -336,3 +342,24 @@ def test_work_that_has_started_is_not_stopped_in_hindsight(tmp_path):
     plan = plan_for(tmp_path, bpmn("and1 > A:3; and1 > B:1 > C:5 > D:1"))
     again = plan_for(tmp_path, RACE, earlier=plan, now=2)
     assert work_of(again) == "ABC"
+
+
+@pytest.mark.parametrize("now", [1, 2, 4])
+def test_a_timer_keeps_running_when_its_task_is_replanned(tmp_path, now):
+    model = bpmn("A:5 > B:1; late > C:1", LATE)
+    again = plan_for(tmp_path, model, earlier=plan_for(tmp_path, model), now=now)
+    assert [(entry.name, entry.end) for entry in again.activities] == [("A", 2), ("C", 3)]
+
+
+def test_many_checks_that_may_each_terminate_are_planned_exactly(tmp_path):
+    """The quickest check fails at once, after 1."""
+    checks = ";".join(f"and1 > A{n}:{n + 1} > xor{n} > and2; xor{n} > stop" for n in range(12))
+    plan = plan_for(tmp_path, bpmn(checks, STOP))
+    assert (work_of(plan), plan.makespan, plan.status) == ("A0", 1, "optimal")
+
+
+def test_the_probability_of_an_event_that_is_thrown_is_said_to_be_unused(tmp_path):
+    model = BEHAVIOUR["an escalation runs beside from when it is thrown"][0]
+    plan = plan_for(tmp_path, model, '<process><branch flow="e" probability="0.1"/></process>')
+    assert work_of(plan) == "ABCH"
+    assert any("its own probability is not used" in text for text in plan.assumptions)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pytest
 
 import bpmsched
+from bpmsched.unfolding import unfolded
 from tests.support.building import bpmn, load
 from tests.support.events import boundary, catch, end, sub
 
@@ -108,6 +109,9 @@ def compare(folder, seed):
         lengths[work] = min(run.length, lengths.get(work, run.length))
     for mode in ("fastest", "longest"):
         problem = load(folder, bpmn(block.flows, block.extra), branches=mode)
+        net = unfolded(problem).cases[0].net
+        for run in net.runs:
+            assert frozenset(net.steps[index].activity for index in run) - {None} in lengths
         plan = bpmsched.solve(problem, threads=1, time_limit=60)
         assert frozenset(entry.name for entry in plan.activities) in lengths
         if mode == "fastest" and plan.status == "optimal":

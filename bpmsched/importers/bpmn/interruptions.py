@@ -98,9 +98,11 @@ class Interruptions:
         key, caught = f"{scope.prefix}{event.key}", _caught(scope, event)
         if may_be_asked_for(event, scope):
             self._add(event, f"{key}.catches", [caught], outputs)
-            self._add(event, f"{key}.confirms", [caught, f"{key}.cut", f"{key}.in"], outputs)
+            self._add(
+                event, f"{key}.confirms", [caught, f"{key}.cut", f"{key}.in"], outputs, on_request=event.id
+            )
         else:
-            branch = replace(_branch(event), on_request=False)
+            branch = replace(_branch(event), on_request=False, thrown=True)
             self._add(event, f"{key}.catches", [caught], outputs, branches=(branch,))
 
     def offer(

@@ -113,6 +113,8 @@ def _cases(frame: Frame) -> Iterator[str]:
         yield _window(frame, f"finish({name})", frame.soonest_case_ends[number], frame.case_ends[number])
         for index, step in zip(case.tasks, case.case.net.steps, strict=True):
             yield f"task({index},{terms(step.id)},{name[1:-1]})."
+            if step.wait and (wait := frame.instance.tasks[index].shortest) != step.wait:
+                yield f"overridden({index},{wait // frame.step})."
             if step.not_before and case.end_from:
                 yield f"waitsUntil({index},{step.not_before // frame.step})."
         if case.start_by != NEVER:

@@ -39,6 +39,7 @@ def add_earlier_plan(
                         problem.now,
                         {n: p for n, p in pool_of.items() if n not in lost} if lost else pool_of,
                     )
+                    _shorten_timers(case, step, task.start_from - entry.start, tasks)
                     case.start_by = NEVER
                     case.began = entry.start if case.began is None else min(case.began, entry.start)
                     continue
@@ -66,6 +67,15 @@ def _freeze(task: Task, work: Work, entry: Entry, now: int, pool_of: Mapping[str
     task.shortest = task.longest = entry.end - start
     task.start_from, task.start_by, task.end_from, task.end_by = start, start, 0, entry.end
     task.shape = replace(task.shape, inputs=(), predecessors=(), merges=False, certain=True)
+
+
+def _shorten_timers(case: CaseTasks, step: int, elapsed: int, tasks: list[Task]) -> None:
+    """The timers on a task have been running since its real start, and not only since it was moved up."""
+    steps = case.case.net.steps
+    for index in range(step + 1, len(steps)) if steps[step].early else ():
+        if steps[index].wait and not set(steps[step].early).isdisjoint(steps[index].inputs):
+            timer = tasks[case.tasks.start + index]
+            timer.shortest = timer.longest = max(0, steps[index].wait - elapsed)
 
 
 def _drop_ended_holds(task: Task, tasks: list[Task]) -> None:
