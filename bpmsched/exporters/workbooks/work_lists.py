@@ -36,10 +36,14 @@ def work_lists(plan: Plan, problem: Problem) -> WorkLists:
     lists: dict[str, list[tuple[int, Job]]] = {resource: [] for resource in names}
     for index, entry in enumerate(plan.activities):
         team, case = dict.fromkeys((*entry.resources, *entry.held)), cases[entry.process, entry.instance]
+        # The stretches share these texts, which are long for a large team.
+        partners = {
+            resource: ", ".join(names[other] for other in team if other != resource)
+            for resource in entry.resources or held.get(index, ())
+        }
         for start, end in entry.working or [(entry.start, entry.end)]:
             times = (when(plan, start), when(plan, end), end - start)
-            for resource in entry.resources or held.get(index, ()):
-                others = ", ".join(names[other] for other in team if other != resource)
+            for resource, others in partners.items():
                 lists[resource].append((start, Job(*times, entry.name, case, others)))
     return {
         names[resource]: [job for _, job in sorted(jobs, key=lambda each: each[0])]
