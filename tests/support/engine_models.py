@@ -98,7 +98,7 @@ def _starts(root, taken):
 
 
 def _splits(root):
-    """The engine splits only at gateways, so other nodes get the one that the standard says they stand for."""
+    """The engine splits only at gateways, so other nodes get the one that the standard implies."""
     for scope in find(root, *SCOPES):
         for node in list(scope.iterchildren("{*}*")):
             flows = [

@@ -16,23 +16,7 @@ _MOST_ROWS = 2048
 _CONNECTIVES = ("and", "or", "not")
 _COMPARISONS = ("=", "<", "<=", ">", ">=")
 # Written as a condition, these answer the question of their own gateway, and name no variable.
-_ANSWERS = {
-    "yes",
-    "no",
-    "y",
-    "n",
-    "ja",
-    "nein",
-    "oui",
-    "non",
-    "si",
-    "sí",
-    "ok",
-    "nok",
-    "else",
-    "otherwise",
-    "default",
-}
+_ANSWERS = {"yes", "no", "ja", "nein", "oui", "non", "si", "sí", "else", "otherwise", "default"}
 _OPEN = Unreadable("", "")
 _OTHER_TEXT = "\0"
 
