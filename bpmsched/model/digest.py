@@ -20,6 +20,8 @@ _INCIDENTAL = {
     "earlier",
     "started",
     "reviewing",
+    "progress",
+    "frozen_until",
     "cells",
     "columns",
     "beside_others",

@@ -35,6 +35,8 @@ class Entry:
     """It is part of the critical chain."""
     case: str = ""
     """The name of its case, or its number as text."""
+    actual: Literal["", "running", "done"] = ""
+    """Not empty if it is known to have really started, or ended too. No rule can object to that."""
 
     @property
     def working(self) -> tuple[tuple[int, int], ...]:
@@ -63,6 +65,8 @@ class PlannedCase:
     """Of its last activity or timer."""
     late: int
     """How long after its due date it ends, else 0."""
+    cancelled: bool = False
+    """It is listed for the work that had begun, and is neither due nor late."""
 
 
 @dataclass(frozen=True)
@@ -110,7 +114,7 @@ class Plan:
     digest: str | None = None
     """Of the problem that its bound and proofs are about."""
     cases: tuple[PlannedCase, ...] = ()
-    """Process by process, in the order of their rows. Cancelled ones are left out."""
+    """Process by process, in the order of their rows. Cancelled ones are left out, unless they had begun."""
 
 
 @dataclass(frozen=True)

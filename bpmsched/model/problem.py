@@ -9,6 +9,7 @@ from bpmsched.model.calendars import Calendar
 from bpmsched.model.clock import SECONDS, Clock
 from bpmsched.model.declaring import Rule
 from bpmsched.model.distributions import Distribution
+from bpmsched.model.history import Report
 from bpmsched.model.messages import NOWHERE, Assumption, Source
 from bpmsched.model.named_cases import CaseColumn, NamedCase
 from bpmsched.model.net import Net
@@ -177,6 +178,10 @@ class Problem:
     """No branch is preferred for its work, since a given plan is judged, and it may follow any run."""
     timed_by_plan: bool = False
     """The times of the plan that is judged say what is interrupted, and not the durations alone."""
+    progress: tuple[Report, ...] | None = None
+    """With it, nothing else has started, whatever the earlier plan says."""
+    frozen_until: int = 0
+    """What the earlier plan starts from now up to this time stays as it is, where the rules allow."""
 
     def case_phrase(self, process: Process, instance: int) -> str:
         """How a message names a case: `case A-17`, and among several processes `case 3 of "Order"`."""

@@ -20,7 +20,7 @@ FIELDS = {
     "Plan": "status makespan lower_bound objectives proved activities branches "
     "left_out assumptions conflict options clock interrupted digest cases",
     "Entry": "process instance activity name occurrence start end "
-    "resources stock held stretches critical case",
+    "resources stock held stretches critical case actual",
     "Progress": "objective best bound seconds",
 }
 BUILDER = {
