@@ -83,7 +83,9 @@ def _quality(plan: Plan, bound: str | None) -> str:
         return "proved optimal"
     parts = ["feasible but not proved best"]
     if plan.proved:
-        parts.append(f"proved best in {listing(plan.proved)}")
+        # A replanning minimises the changes too, though it lists them only if they were named.
+        unproved = [name for name in plan.objectives if name not in plan.proved] or ["changes"]
+        parts.append(f"proved best in {listing(plan.proved)}, but not in {listing(unproved)}")
     if bound is not None:
         parts.append(f"lower bound on the makespan {bound}")
     return "; ".join(parts)

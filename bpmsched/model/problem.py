@@ -39,6 +39,7 @@ OBJECTIVES = (
     "wip",
     "balance",
     "resources",
+    "changes",
 )
 BRANCH_MODES = ("fastest", "likely", "longest")
 AUTOMATIC_ORIGIN = "assumed, as it is automatic"

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from bpmsched.model.cases import Firing, Unfolding
 from bpmsched.model.outcome import describe, planned_cases
@@ -17,6 +18,8 @@ from bpmsched.solver.instance.snapshot import schedule_from
 from bpmsched.solver.instance.tasks import Instance
 from bpmsched.solver.instance.timers import with_quickest_timers
 from bpmsched.solver.search.incumbent import Incumbent
+
+_NO_EARLIER_PLAN = "The objective changes is 0, since there is no earlier plan. Give one with --from."
 
 
 def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding) -> Plan:
@@ -36,6 +39,7 @@ def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding) -> P
         for name, value in zip(instance.objectives, incumbent.values, strict=True)
     ]
     incumbent = replace(incumbent, best=replace(incumbent.best, values=tuple(values)))
+    value_of = dict(zip(instance.objectives, values, strict=True))
     runs = [
         [step for step, index in enumerate(case.tasks) if schedule.starts[index] != ABSENT]
         for case in instance.cases
@@ -46,19 +50,21 @@ def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding) -> P
         "feasible",
         makespan=objective_value(instance, schedule, "makespan"),
         lower_bound=0,
-        objectives={name: instance.as_shown(name, value) for name, value in zip(asked, values, strict=False)},
+        objectives={name: instance.as_shown(name, value_of.get(name, 0)) for name in asked},
         activities=entries,
         branches=branches,
         left_out=left_out,
         cases=planned_cases(unfolding, entries, [schedule.case_end(case) for case in instance.cases]),
+        assumptions=(_NO_EARLIER_PLAN,) if "changes" in asked and not instance.problem.earlier else (),
     )
     if not exact:
         return plan
+    unproved = instance.objectives[incumbent.level :]
     return replace(
         plan,
-        status="optimal" if incumbent.level >= len(asked) else "feasible",
+        status="feasible" if unproved else "optimal",
         lower_bound=incumbent.bounds["makespan"],
-        proved=asked[: incumbent.level],
+        proved=tuple(takewhile(lambda name: name not in unproved, asked)),
     )
 
 

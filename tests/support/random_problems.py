@@ -212,9 +212,10 @@ class _Maker:
             tuple(Break(self.random.choice(self.sets), start, start + self.time(1, 4)) for start in starts),
             **self.duties(processes),
         )
+        without_a_past = [name for name in OBJECTIVES if name != "changes"]
         return replace(
             problem,
-            objectives=tuple(self.random.sample(OBJECTIVES, self.random.randint(1, 3))),
+            objectives=tuple(self.random.sample(without_a_past, self.random.randint(1, 3))),
             clock=Clock("hour", MONDAY) if self.has_shifts else None,
         )
 

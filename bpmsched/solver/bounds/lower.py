@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from bpmsched.solver.bounds.changes import changes_bound
 from bpmsched.solver.bounds.held import held_time_bound
 from bpmsched.solver.bounds.prices import priced_work
 from bpmsched.solver.bounds.supply import Supply
@@ -52,6 +53,8 @@ def lower_bounds(instance: Instance) -> dict[str, int]:
     if "wip" in bounds:
         spans = zip(instance.cases, least_spans(instance), strict=True)
         bounds["wip"] = sum(case.weight * span for case, span in spans)
+    if "changes" in bounds:
+        bounds["changes"] = changes_bound(instance, [n for n, task in enumerate(instance.tasks) if task.was])
     certain = Counter(task.work for task in instance.tasks if task.work and task.shape.certain)
     others = {
         "cost": sum(count * _least_cost(instance, work) for work, count in certain.items()),

@@ -12,6 +12,7 @@ from bpmsched.model.rules import Binding, Bound, Need, Separation
 from bpmsched.solver.instance.earlier import add_earlier_plan
 from bpmsched.solver.instance.horizon import horizons
 from bpmsched.solver.instance.matching import refuse_unmatched
+from bpmsched.solver.instance.objectives import ranking_of
 from bpmsched.solver.instance.pools import pools_of
 from bpmsched.solver.instance.shapes import shapes_of
 from bpmsched.solver.instance.shortcuts import sound_shortcuts
@@ -31,13 +32,12 @@ def compile_problem(problem: Problem, unfolding: Unfolding, counted: bool = True
         add_earlier_plan(problem, compiler.cases, compiler.tasks, compiler.pool_of)
     for rule in problem.duties:
         compiler.add_duty(rule)
-    objectives = (*problem.objectives, *["changes"] * any(task.was for task in compiler.tasks))
     return Instance(
         compiler.tasks,
         compiler.cases,
         compiler.pools,
         compiler.duties,
-        objectives,
+        ranking_of(problem, compiler.tasks),
         problem,
         compiler.scales,
         horizon if "horizon" in shortcuts else NEVER,

@@ -1,10 +1,18 @@
-"""The value of a schedule in each objective, in whole numbers."""
+"""Which objectives count, and the value of a schedule in each, in whole numbers."""
 
 from collections import Counter
 from collections.abc import Iterator
 
+from bpmsched.model.problem import Problem
 from bpmsched.solver.instance.schedule import ABSENT, Schedule, first_start
-from bpmsched.solver.instance.tasks import CaseTasks, Instance
+from bpmsched.solver.instance.tasks import CaseTasks, Instance, Task
+
+
+def ranking_of(problem: Problem, tasks: list[Task]) -> tuple[str, ...]:
+    """The objectives of the search. `changes` comes last unless it is named, if anything can stay."""
+    if any(task.was for task in tasks):
+        return tuple(dict.fromkeys((*problem.objectives, "changes")))
+    return tuple(name for name in problem.objectives if name != "changes") or problem.objectives
 
 
 def objective_value(instance: Instance, schedule: Schedule, objective: str) -> int:

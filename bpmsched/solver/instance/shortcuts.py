@@ -47,7 +47,7 @@ _SOUND_FOR_ALL = {
     "Separation": "activities set across_cases",
     "Binding": "activities set across_cases",
     "Due": "time weight instance",
-    "objective": "makespan completion tardiness flowtime late wip cost",
+    "objective": "makespan completion tardiness flowtime late wip cost changes",
 }
 
 _SOUND_FOR_SOME: dict[tuple[str, str], frozenset[Shortcut]] = {

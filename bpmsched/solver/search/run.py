@@ -51,7 +51,9 @@ def find_plan(problem: Problem, unfolding: Unfolding, search: Search) -> Plan:
     except KeyboardInterrupt:
         interrupted = True
     plan = plan_of(instance, incumbent, unfolding)
-    return replace(plan, interrupted=interrupted, assumptions=tuple(dict.fromkeys(run.mishaps)))
+    return replace(
+        plan, interrupted=interrupted, assumptions=(*plan.assumptions, *dict.fromkeys(run.mishaps))
+    )
 
 
 class _Run:
