@@ -7,6 +7,7 @@ from time import monotonic
 
 from bpmsched.checker import cases_off_course, check_plan, firings_if_valid, measured, overtaken_work
 from bpmsched.conflicts import explain
+from bpmsched.exporters.changes.comparing import with_changes, with_current_changes
 from bpmsched.importers.plans import StoredPlan, plan_for
 from bpmsched.importers.plans.replanning import with_earlier_plan
 from bpmsched.importers.reading import Cases, Model, Resources, read_problem
@@ -173,7 +174,7 @@ def best_plan(
     if plan.makespan is not None and (broken := check_plan(plan, problem, unfolding)):
         raise InternalError("the checker refused the solver's plan:\n" + "\n".join(broken[:10]))
     overtaken = (Assumption(_OVERTAKEN, late) for late in overtaken_work(plan, problem, unfolding))
-    return replace(plan, assumptions=(*plan.assumptions, *sentences(overtaken)))
+    return with_changes(replace(plan, assumptions=(*plan.assumptions, *sentences(overtaken))), problem)
 
 
 def broken_rules(plan: Plan, problem: Problem) -> list[str]:
@@ -212,7 +213,7 @@ def reviewed(plan: Plan, problem: Problem) -> tuple[Plan, list[str]]:
             ),
         )
     in_order = tuple(sorted(plan.activities, key=lambda entry: entry.start))
-    return _in_context(replace(plan, activities=in_order), problem), []
+    return _in_context(with_current_changes(replace(plan, activities=in_order)), problem), []
 
 
 def _in_context(plan: Plan, problem: Problem) -> Plan:

@@ -13,7 +13,6 @@ from bpmsched.cli.terminal import complain, live_progress, print_bytes, say_assu
 from bpmsched.exporters import json_file
 from bpmsched.exporters.files import check_target
 from bpmsched.exporters.formats import check_output, format_of, seconds_to_write, write_plan
-from bpmsched.exporters.insight import moves
 from bpmsched.exporters.readable import reading_warnings
 from bpmsched.exporters.verdict import verdict
 from bpmsched.model.collecting import rare_collections
@@ -49,7 +48,7 @@ def solve_and_show(arguments: Arguments) -> int:
     refusals = _write(plan, problem, outputs, arguments)
     if arguments["as_json"]:
         print_bytes(json_file.render(plan, problem))
-        complain("\n".join([*opening(plan), *moves(plan, problem), verdict(plan), *plan.conflict]), "bold")
+        complain("\n".join([*opening(plan, problem), verdict(plan), *plan.conflict]), "bold")
     else:
         show(plan_text(plan, problem))
     if refusals:
@@ -74,7 +73,7 @@ def check_and_show(arguments: Arguments) -> int:
 @rare_collections()
 def export_stored(arguments: Arguments) -> int:
     plan, problem = stored_plan_of(arguments)
-    outputs = _outputs(arguments, problem)
+    outputs = _outputs(arguments, problem, plan)
     plan, broken = reviewed(plan, problem)
     if broken:
         show("\n".join([*broken, f"The plan is not valid, so nothing is written: {len(broken)} broken."]))
@@ -94,12 +93,12 @@ def show_facts(arguments: Arguments) -> None:
     print_bytes(text.encode(errors="replace"))
 
 
-def _outputs(arguments: Arguments, problem: Problem) -> list[Path]:
+def _outputs(arguments: Arguments, problem: Problem, stored: Plan | None = None) -> list[Path]:
     outputs = [Path(path) for path in arguments["output"] or ()]
     if arguments["calendar_of"] and not any(path.suffix.lower() == ".ics" for path in outputs):
         raise InputError("--calendar-of is about a calendar, but none is written. Add -o FILE.ics.")
     for path in outputs:
-        check_output(path, problem, wishes_of(arguments))
+        check_output(path, problem, wishes_of(arguments), stored)
         check_target(
             path, [Path(arguments[key]) for key in ("plan", "earlier", "rules") if arguments.get(key)]
         )

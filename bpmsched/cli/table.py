@@ -7,8 +7,10 @@ from collections.abc import Sequence
 from rich.cells import cell_len
 
 from bpmsched.cli.chart import ASCII, BLOCKS, chart_lines
-from bpmsched.exporters.insight import moves, restraints
+from bpmsched.exporters.changes.telling import CHANGE_TITLES, KINDS, change_lists, change_summary
+from bpmsched.exporters.insight import restraints
 from bpmsched.exporters.lateness import LATE_TITLES, late_cells, late_results, punctuality
+from bpmsched.exporters.present import states
 from bpmsched.exporters.usage import hosts
 from bpmsched.exporters.verdict import minimised, verdict
 from bpmsched.exporters.words import choices, moment, period
@@ -19,6 +21,7 @@ from bpmsched.model.problem import Problem
 _MOST_ROWS = 100
 _FIRST_ROWS, _LAST_ROWS = 30, 10
 _MOST_LATE_CASES = 20
+_MOST_CHANGES = 20
 
 
 def aligned(header: Sequence[str], rows: Sequence[Sequence[object]]) -> list[str]:
@@ -38,20 +41,32 @@ def aligned(header: Sequence[str], rows: Sequence[Sequence[object]]) -> list[str
 def plan_text(plan: Plan, problem: Problem) -> str:
     marks = BLOCKS if "utf" in (sys.stdout.encoding or "").lower() else ASCII
     blocks = (
-        opening(plan),
+        opening(plan, problem),
+        _change_table(plan, problem),
         _late_table(plan, problem),
         _activity_table(plan, problem),
         chart_lines(plan, problem, min(140, shutil.get_terminal_size((100, 24)).columns), marks),
         _shortened(choices(plan, problem)),
-        _shortened(moves(plan, problem)),
         restraints(plan, problem),
         [verdict(plan), *(f"- {sentence}" for sentence in plan.conflict)],
     )
     return "\n\n".join("\n".join(block) for block in blocks if block)
 
 
-def opening(plan: Plan) -> list[str]:
-    return [line for line in (punctuality(plan), minimised(plan)) if line]
+def opening(plan: Plan, problem: Problem) -> list[str]:
+    return [line for line in (punctuality(plan), minimised(plan), *change_summary(plan, problem)) if line]
+
+
+def _change_table(plan: Plan, problem: Problem) -> list[str]:
+    """Each change for each resource, or where those are many, how many each resource has."""
+    lists = change_lists(plan, problem)
+    rows = [(own.name, *row) for own in lists for row in own.rows]
+    if len(rows) <= _MOST_CHANGES:
+        return aligned(("Changes for", *CHANGE_TITLES), rows)
+    counts = [(own.name, *(own.counts[kind] for kind in KINDS)) for own in lists[:_MOST_CHANGES]]
+    table = aligned(("Changes for", *map(str.capitalize, KINDS)), counts)
+    rest = f"... and {len(lists) - _MOST_CHANGES:,} more. " if len(lists) > _MOST_CHANGES else ""
+    return [*table, f"{rest}For each change, add -o plan.xlsx or -o plan.html."]
 
 
 def _late_table(plan: Plan, problem: Problem) -> list[str]:
@@ -65,26 +80,35 @@ def _late_table(plan: Plan, problem: Problem) -> list[str]:
 
 def _activity_table(plan: Plan, problem: Problem) -> list[str]:
     processes = {process.id: process.name for process in problem.processes}
-    shown, held = list(range(len(plan.activities))), hosts(plan)
+    shown, held, state = list(range(len(plan.activities))), hosts(plan), states(plan)
+    cancelled = {(case.process, case.instance) for case in plan.cases if case.cancelled}
+    if len(shown) > _MOST_ROWS:
+        shown = [index for index in shown if state[index] != "done"]
+    done = len(plan.activities) - len(shown)
     if len(shown) > _MOST_ROWS:
         del shown[_FIRST_ROWS:-_LAST_ROWS]
     rows = []
     for index in shown:
         entry = plan.activities[index]
+        case = entry.case or str(entry.instance)
         rows.append(
             (
                 moment(plan, entry.start),
                 moment(plan, entry.end),
                 processes[entry.process] if len(processes) > 1 else "",
-                entry.case or entry.instance,
+                f"{case} (cancelled)" if (entry.process, entry.instance) in cancelled else case,
                 f"{entry.name} ({entry.occurrence})" if entry.occurrence > 1 else entry.name,
                 f"(on {', '.join(held[index])})" if index in held else ", ".join(entry.resources),
                 to_cell(dict(entry.stock)),
                 "; ".join(period(plan, *stretch) for stretch in entry.stretches),
+                state[index],
             )
         )
-    table = aligned(("Start", "End", "Process", "Case", "Activity", "Resources", "Stock", "Stretches"), rows)
-    if hidden := len(plan.activities) - len(shown):
+    titles = ("Start", "End", "Process", "Case", "Activity", "Resources", "Stock", "Stretches", "State")
+    table = aligned(titles, rows)
+    if done:
+        table.insert(2, f"... {done:,} that {'is' if done == 1 else 'are'} done")
+    if hidden := len(plan.activities) - len(shown) - done:
         table.insert(-_LAST_ROWS, f"... and {hidden:,} more. For them all, add -o plan.xlsx or -o plan.csv.")
     return table
 

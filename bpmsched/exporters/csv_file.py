@@ -14,9 +14,16 @@ from bpmsched.model.problem import Problem
 
 
 def table(plan: Plan) -> tuple[list[str], list[list[object]]]:
-    return field_names(plan), [
+    header = field_names(plan)
+    rows: list[list[object]] = [
         [to_cell(value) for value in entry_fields(entry, plan).values()] for entry in plan.activities
     ]
+    # With these, a replanning from the table updates the calendars that were handed out.
+    if any(entry.calendar_id for entry in plan.activities):
+        header += ["calendar_id", "revision"]
+        for row, entry in zip(rows, plan.activities, strict=True):
+            row += [entry.calendar_id, plan.revision]
+    return header, rows
 
 
 def csv_chunks(header: Sequence[str], rows: Iterable[Sequence[object]], semicolons: bool) -> Iterator[bytes]:

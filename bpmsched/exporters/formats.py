@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
+from bpmsched.exporters.calendar.events import with_calendar_ids
 from bpmsched.exporters.files import BeyondFormatError, check_target, write_atomically
 from bpmsched.exporters.gantt.colours import colour_title
 from bpmsched.exporters.lateness import with_cases
@@ -44,7 +45,7 @@ FORMATS = {
     ".svg": Format("svg_file", ("colour_by",)),
     ".png": Format("png_file", ("colour_by",), seconds=(0.8, 90e-6, 0)),
     ".pdf": Format("pdf_file", ("colour_by",), seconds=(0.8, 200e-6, 0)),
-    ".ics": Format("ics_file", ("calendar_of",), needs_dates=True),
+    ".ics": Format("calendar.ics_file", ("calendar_of",), needs_dates=True),
     ".xml": Format("project", needs_dates=True, seconds=(0, 200e-6, 0)),
     ".xes": Format("xes_file", needs_dates=True, seconds=(0, 90e-6, 0)),
 }
@@ -67,20 +68,20 @@ def format_of(path: Path) -> Format:
     return FORMATS[path.suffix.lower()]
 
 
-def _check_fit(path: Path, problem: Problem, wishes: Wishes) -> None:
+def _check_fit(path: Path, problem: Problem, wishes: Wishes, plan: Plan | None) -> None:
     """Raises before the search what the exporter would raise after it."""
     if format_of(path).needs_dates and not problem.clock:
         raise InputError(f"{path}: {NO_DATES}")
     if wishes.calendar_of and "calendar_of" in format_of(path).keywords:
-        from bpmsched.exporters.ics_file import owners
+        from bpmsched.exporters.calendar.ics_file import owners
 
-        owners(problem, wishes.calendar_of)
+        owners(problem, wishes.calendar_of, plan or problem.earlier_plan)
     if wishes.colour_by and "colour_by" in format_of(path).keywords:
         colour_title(problem, wishes.colour_by)
 
 
-def check_output(path: Path, problem: Problem, wishes: Wishes) -> None:
-    _check_fit(path, problem, wishes)
+def check_output(path: Path, problem: Problem, wishes: Wishes, plan: Plan | None = None) -> None:
+    _check_fit(path, problem, wishes, plan)
     if (
         path.suffix.lower() == ".xml"
         and os.path.isfile(path)
@@ -109,7 +110,7 @@ def seconds_to_write(paths: list[Path], problem: Problem) -> float:
 
 
 def rendered(plan: Plan, problem: Problem, path: Path, wishes: Wishes) -> Iterator[tuple[Path, bytes]]:
-    kind, plan = format_of(path), with_cases(plan, problem)
+    kind, plan = format_of(path), with_calendar_ids(with_cases(plan, problem), problem)
     exporter = import_module(f"bpmsched.exporters.{kind.module}")
     for target, document in _targets(path, problem).items():
         offered = {"document": document, **vars(wishes)}
@@ -122,7 +123,7 @@ def rendered(plan: Plan, problem: Problem, path: Path, wishes: Wishes) -> Iterat
 
 @rare_collections()
 def write_plan(plan: Plan, problem: Problem, path: Path, wishes: Wishes) -> list[Path]:
-    check_output(path, problem, wishes)
+    check_output(path, problem, wishes, plan)
     files = dict(rendered(plan, problem, path, wishes))
     for target, data in files.items():
         write_atomically(target, data)

@@ -1,4 +1,4 @@
-"""What holds a plan back, and what has moved since an earlier one."""
+"""What holds a plan back."""
 
 from collections import Counter
 from itertools import groupby
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from bpmsched.exporters.usage import loads, working_times
 from bpmsched.exporters.waiting import Cause, waiting_times
-from bpmsched.exporters.words import case_phrases, has_several_cases, period, total_time
+from bpmsched.exporters.words import case_phrases, has_several_cases, total_time
 from bpmsched.model.messages import listing
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Problem
@@ -71,30 +71,3 @@ def _critical_chain(plan: Plan, problem: Problem) -> str:
     if len(chain) > _MOST_LINKS:
         return f"{text(chain[:5])} > {len(chain) - 10:,} more > {text(chain[-5:])}"
     return text(chain)
-
-
-def moves(plan: Plan, problem: Problem) -> list[str]:
-    def where(entry: Entry | None) -> str:
-        return (
-            f"{period(plan, entry.start, entry.end)} {listing(entry.resources)}".strip()
-            if entry
-            else "not planned"
-        )
-
-    if not problem.earlier or problem.reviewing or plan.makespan is None:
-        return []
-    before, after = (
-        {(e.process, e.instance, e.activity, e.occurrence): e for e in each}
-        for each in (problem.earlier, plan.activities)
-    )
-    found, phrase = [], case_phrases(problem)
-    for key, entry in (before | after).items():
-        old, new = before.get(key), after.get(key)
-        if not (
-            old
-            and new
-            and (old.start, old.end, set(old.resources)) == (new.start, new.end, set(new.resources))
-        ):
-            what = f'"{entry.name}" of {phrase(entry.process, entry.instance)}'
-            found.append(f"{'Moved' if old else 'Added'} {what}: {where(old)} -> {where(new)}")
-    return found or ["Nothing moved."]

@@ -3,8 +3,10 @@
 import json
 from dataclasses import asdict
 
-from bpmsched.exporters.insight import bottleneck, moves
+from bpmsched.exporters.changes.telling import KINDS, moves, notices
+from bpmsched.exporters.insight import bottleneck
 from bpmsched.exporters.usage import loads
+from bpmsched.model.changes import Changes, Slot
 from bpmsched.model.plan import FORMAT, Entry, Plan, PlannedCase
 from bpmsched.model.problem import Problem
 
@@ -57,7 +59,7 @@ def case_field_names(plan: Plan) -> list[str]:
 
 def render(plan: Plan, problem: Problem) -> bytes:
     found = bottleneck(plan, problem)
-    fields = {
+    fields: dict[str, object] = {
         "format": FORMAT,
         "status": plan.status,
         "makespan": plan.makespan,
@@ -74,19 +76,49 @@ def render(plan: Plan, problem: Problem) -> bytes:
         "load": loads(plan),
         "bottleneck": found and found.name,
         "moved": moves(plan, problem),
+        **({"changes": _changes(plan.changes, plan)} if plan.changes else {}),
+        **({"revision": plan.revision} if plan.revision else {}),
         "assumptions": plan.assumptions,
         "conflict": plan.conflict,
         "options": asdict(plan.options),
         **({"digest": plan.digest} if plan.digest else {}),
     }
-    lines = ",\n".join(f"  {_compact(key)}: {_listed(value)}" for key, value in fields.items())
-    return f"{{\n{lines}\n}}\n".encode(errors="backslashreplace")
+    return f"{_spread(fields, '')}\n".encode(errors="backslashreplace")
+
+
+def _changes(changes: Changes, plan: Plan) -> dict[str, object]:
+    def slot(each: Slot | None) -> dict[str, object] | None:
+        if each is None or plan.clock is None:
+            return vars(each) if each else None
+        start, end = plan.clock.at(each.start), plan.clock.at(each.end)
+        return {**vars(each), "start_at": start.isoformat(), "end_at": end.isoformat()}
+
+    positions = {id(change): position for position, change in enumerate(changes.activities)}
+    resources = []
+    for resource, own in notices(plan).items():
+        lists = {
+            kind.replace(" ", "_"): [positions[id(each.change)] for each in own if each.kind == kind]
+            for kind in KINDS
+        }
+        if resource:
+            resources.append({"resource": resource, **lists})
+    return {
+        "activities": [
+            {"change": each.kind, **vars(each), "before": slot(each.before), "after": slot(each.after)}
+            for each in changes.activities
+        ],
+        "resources": resources,
+        "cases": [{"change": "late" if each.late else "on_time", **vars(each)} for each in changes.cases],
+        "withdrawn": [vars(each) for each in changes.withdrawn],
+    }
 
 
 def _stored_fields(entry: Entry, plan: Plan) -> dict[str, object]:
     fields = entry_fields(entry, plan)
     if not entry.stretches:
         del fields["stretches"]
+    if entry.calendar_id:
+        fields["calendar_id"] = entry.calendar_id
     return fields
 
 
@@ -94,8 +126,15 @@ def _compact(value: object) -> str:
     return _ENCODER.encode(value)
 
 
-def _listed(value: object) -> str:
-    """One line per item, which is easy to edit and to compare."""
-    if isinstance(value, list | tuple) and value:
-        return "[\n" + ",\n".join(f"    {_compact(item)}" for item in value) + "\n  ]"
-    return _compact(value)
+def _spread(fields: dict[str, object], indent: str) -> str:
+    """One line per field and per item of a list, which is easy to edit and to compare."""
+    lines, inner = [], f"{indent}  "
+    for key, value in fields.items():
+        if key == "changes" and isinstance(value, dict):
+            text = _spread(value, inner)
+        elif isinstance(value, list | tuple) and value:
+            text = "[\n" + ",\n".join(f"{inner}  {_compact(item)}" for item in value) + f"\n{inner}]"
+        else:
+            text = _compact(value)
+        lines.append(f"{inner}{_compact(key)}: {text}")
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"

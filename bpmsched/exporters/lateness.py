@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from bpmsched.checker import check_plan, measured
+from bpmsched.exporters.present import now_of
 from bpmsched.exporters.waiting import NO_SHORTAGE, OFF_SHIFT, Cause, waiting_times
 from bpmsched.exporters.words import case_names, due_moment, elapsed, moment, resource_names
 from bpmsched.model.plan import Plan, PlannedCase
@@ -88,19 +89,29 @@ def late_cells(plan: Plan, result: CaseResult) -> tuple[str, ...]:
         moment(plan, case.end),
         elapsed(plan, case.late),
         elapsed(plan, result.waited),
-        longest if result.waited else "nothing: it is due too soon",
+        longest if result.waited else _without_waits(plan, case),
     )
+
+
+def _without_waits(plan: Plan, case: PlannedCase) -> str:
+    now = now_of(plan)
+    if now and case.end <= now:
+        return "nothing: it is finished"
+    return "nothing: too little time is left" if now else "nothing: it is due too soon"
 
 
 def punctuality(plan: Plan) -> str:
     """A sentence such as `187 of 200 cases are on time, and 13 are late.` Empty if nothing is due."""
-    due = sum(case.due is not None for case in plan.cases)
+    live = [case for case in plan.cases if not case.cancelled]
+    due = sum(case.due is not None for case in live)
     if not due:
         return ""
-    late = sum(case.late > 0 for case in plan.cases)
+    late = sum(case.late > 0 for case in live)
     text = f"{due - late:,} of {due:,} {'case is' if due == 1 else 'cases are'} on time"
     if late and due > 1:
         text += f", and {late:,} {'is' if late == 1 else 'are'} late"
-    if undated := len(plan.cases) - due:
+    if undated := len(live) - due:
         text += f". {undated:,} more {'has' if undated == 1 else 'have'} no due date"
+    if cancelled := len(plan.cases) - len(live):
+        text += f". {cancelled:,} more {'was' if cancelled == 1 else 'were'} begun and then cancelled"
     return f"{text}."

@@ -33,6 +33,16 @@ def resource_names(problem: Problem) -> dict[str, str]:
 
 
 def case_names(problem: Problem) -> dict[tuple[str, int], str]:
+    """The names that people read, which also say that a case is cancelled."""
+    names = plain_case_names(problem)
+    for process in problem.processes:
+        for instance, case in enumerate(process.named_cases, 1):
+            if case.cancelled:
+                names[process.id, instance] += " (cancelled)"
+    return names
+
+
+def plain_case_names(problem: Problem) -> dict[tuple[str, int], str]:
     """A distinct name for each case, by process and instance: its own, or one such as `Order #3`."""
     processes = _distinct({process.id: process.name for process in problem.processes})
     uses = Counter(case.name for process in problem.processes for case in process.named_cases)
@@ -48,10 +58,28 @@ def case_names(problem: Problem) -> dict[tuple[str, int], str]:
     return names
 
 
+def case_labels(problem: Problem) -> Callable[[str, str], str]:
+    """What `case_names` calls the case with this process and name, which the problem may have lost."""
+    processes = {process.id: process for process in problem.processes}
+    known = {
+        (process, processes[process].case_name(instance)): name
+        for (process, instance), name in case_names(problem).items()
+    }
+
+    def label(process: str, case: str) -> str:
+        if (process, case) in known:
+            return known[process, case]
+        if process in processes and not processes[process].named_cases and case.isdecimal():
+            return f"{processes[process].name} #{case}"
+        return case
+
+    return label
+
+
 def case_tags(problem: Problem) -> dict[tuple[str, int], str]:
     """The shortest names that tell the cases apart, for labels. A lone case without a name needs none."""
     if len(problem.processes) != 1 or problem.processes[0].named_cases:
-        return case_names(problem)
+        return plain_case_names(problem)
     [process] = problem.processes
     if process.instances == 1:
         return {(process.id, 1): ""}
@@ -90,12 +118,12 @@ def has_several_cases(problem: Problem) -> bool:
 
 def labels(plan: Plan, problem: Problem) -> list[str]:
     """One line for each entry: `A-17: Turn` in a named case, and `Turn #3` among numbered ones."""
-    named = {process.id for process in problem.processes if process.named_cases}
-    names, numbered = case_names(problem), any(entry.instance > 1 for entry in plan.activities)
+    named = {process.id: process for process in problem.processes if process.named_cases}
+    case, numbered = case_labels(problem), any(entry.instance > 1 for entry in plan.activities)
 
     def label(entry: Entry) -> str:
-        if entry.process in named:
-            return f"{names[entry.process, entry.instance]}: {entry.name}"
+        if process := named.get(entry.process):
+            return f"{case(entry.process, entry.case or process.case_name(entry.instance))}: {entry.name}"
         return f"{entry.name} #{entry.instance}" if numbered else entry.name
 
     return list(map(label, plan.activities))

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from lxml import etree
 
-from bpmsched.exporters.words import dated, entries_by_case
+from bpmsched.exporters.words import dated, entries_by_case, plain_case_names
 from bpmsched.importers.xml import Element
 from bpmsched.model.cells import to_cell
 from bpmsched.model.names import xml_text
@@ -29,12 +29,14 @@ def render(plan: Plan, problem: Problem) -> bytes:
     _add(of_all_events, "time:timestamp", clock.at(0).isoformat(), "date")
     etree.SubElement(log, "classifier", name="Activity", keys="concept:name")
     processes = {process.id: process for process in problem.processes}
-    for name, indices in entries_by_case(plan, problem):
+    names = plain_case_names(problem)
+    for _, indices in entries_by_case(plan, problem):
         trace = etree.SubElement(log, "trace")
-        _add(trace, "concept:name", name)
         first = plan.activities[indices[0]]
+        _add(trace, "concept:name", names[first.process, first.instance])
         if named := processes[first.process].named_case(first.instance):
-            for key, value in named.attributes.items():
+            status = {"status": "cancelled"} if named.cancelled else {}
+            for key, value in {**named.attributes, **status}.items():
                 if key != "concept:name":
                     _add(trace, xml_text(key), value)
         events = [

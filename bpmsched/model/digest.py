@@ -18,6 +18,7 @@ _INCIDENTAL = {
     "assumptions",
     "options",
     "earlier",
+    "earlier_plan",
     "started",
     "reviewing",
     "progress",

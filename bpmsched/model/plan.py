@@ -4,10 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from bpmsched.model.changes import Changes
 from bpmsched.model.clock import Clock
 from bpmsched.model.options import Options
 
 FORMAT = "bpmsched-plan/1"
+FORMER_CALENDAR_ID = "n{}"
+"""Of a case that release 0.2.0 planned, whose calendars went by the number of the case alone."""
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -37,6 +40,13 @@ class Entry:
     """The name of its case, or its number as text."""
     actual: Literal["", "running", "done"] = ""
     """Not empty if it is known to have really started, or ended too. No rule can object to that."""
+    calendar_id: str = field(default="", compare=False)
+    """Stands for its case in the UIDs of calendar events, and is handed on from plan to plan."""
+
+    @property
+    def case_key(self) -> tuple[str, str]:
+        """Its process and the name of its case, which stay the same when the rows of cases are sorted."""
+        return self.process, self.case or str(self.instance)
 
     @property
     def working(self) -> tuple[tuple[int, int], ...]:
@@ -115,6 +125,10 @@ class Plan:
     """Of the problem that its bound and proofs are about."""
     cases: tuple[PlannedCase, ...] = ()
     """Process by process, in the order of their rows. Cancelled ones are left out, unless they had begun."""
+    changes: Changes | None = None
+    """How it differs from the earlier plan, if it was made from one."""
+    revision: int = 0
+    """How many replannings have led to it."""
 
 
 @dataclass(frozen=True)

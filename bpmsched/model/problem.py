@@ -14,7 +14,7 @@ from bpmsched.model.messages import NOWHERE, Assumption, Source
 from bpmsched.model.named_cases import CaseColumn, NamedCase
 from bpmsched.model.net import Net
 from bpmsched.model.options import Options
-from bpmsched.model.plan import Entry
+from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.resources import Break, Resource, ResourceSet, Stock
 from bpmsched.model.rules import (
     Binding,
@@ -183,6 +183,8 @@ class Problem:
     """With it, nothing else has started, whatever the earlier plan says."""
     frozen_until: int = 0
     """What the earlier plan starts from now up to this time stays as it is, where the rules allow."""
+    earlier_plan: Plan | None = None
+    """The whole plan that `earlier` comes from, with the cases that are gone. It tells what has changed."""
 
     def case_phrase(self, process: Process, instance: int) -> str:
         """How a message names a case: `case A-17`, and among several processes `case 3 of "Order"`."""

@@ -129,10 +129,10 @@ def test_a_proof_is_exported_only_beside_its_own_problem(tmp_path):
         assert json.loads((tmp_path / "again.json").read_text())["status"] == status
 
 
-def test_an_exported_replan_does_not_claim_that_nothing_moved(tmp_path):
+def test_an_exported_replan_keeps_what_moved(tmp_path):
     (tmp_path / "m.bpmn").write_text(bpmn("A:1 > B:1"))
     run("solve", "m.bpmn", "-o", "first.json", cwd=tmp_path)
     run("solve", "m.bpmn", "--from", "first.json", "--now", 1, "--instances", 2, "-o", "p.json", cwd=tmp_path)
     run("export", "p.json", "m.bpmn", "-o", "again.json", cwd=tmp_path)
     stored, again = (json.loads((tmp_path / name).read_text()) for name in ("p.json", "again.json"))
-    assert (len(stored["moved"]), again["moved"], again["status"]) == (2, [], "optimal")
+    assert (len(stored["moved"]), again["moved"], again["status"]) == (2, stored["moved"], "optimal")

@@ -6,7 +6,8 @@ import pytest
 
 import bpmsched
 from bpmsched.cli.table import plan_text
-from bpmsched.exporters.insight import bottleneck, moves, restraints
+from bpmsched.exporters.changes.telling import moves
+from bpmsched.exporters.insight import bottleneck, restraints
 from bpmsched.exporters.lateness import case_results
 from bpmsched.exporters.usage import loads, workloads
 from bpmsched.exporters.verdict import minimised

@@ -26,7 +26,7 @@ def csv_rows(path):
 
 READERS = {
     "json": lambda path: [entry["case"] for entry in json.loads(path.read_bytes())["activities"]],
-    "csv": lambda path: [row[-1].removeprefix("'") for row in csv_rows(path)],
+    "csv": lambda path: [row[14].removeprefix("'") for row in csv_rows(path)],
     "xlsx": lambda path: [c.value for c in openpyxl.load_workbook(path)["Plan"]["O"] if c.data_type == "s"],
     "bpmn": lambda path: [each.get("caseName") for each in etree.parse(path).iter("{*}planned")],
     "svg": lambda path: [text.text for text in etree.parse(path).iter("{*}text")],

@@ -18,9 +18,9 @@ PARAMETERS = {
 }
 FIELDS = {
     "Plan": "status makespan lower_bound objectives proved activities branches "
-    "left_out assumptions conflict options clock interrupted digest cases",
+    "left_out assumptions conflict options clock interrupted digest cases changes revision",
     "Entry": "process instance activity name occurrence start end "
-    "resources stock held stretches critical case actual",
+    "resources stock held stretches critical case actual calendar_id",
     "Progress": "objective best bound seconds",
 }
 BUILDER = {

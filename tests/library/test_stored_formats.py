@@ -28,13 +28,13 @@ def test_the_plan_file_is_read_whole(tmp_path):
     problem = bpmsched.load(FIRST / "visit.bpmn", resources=FIRST / "resources.xml", instances=2)
     [written] = bpmsched.export(FIRST / "plan.json", problem, tmp_path / "plan.json")
     old, new = (json.loads(path.read_bytes()) for path in (FIRST / "plan.json", written))
-    assert [entry.pop("case") for entry in new["activities"]] == [
-        str(e["instance"]) for e in old["activities"]
+    assert [(entry.pop("case"), entry.pop("calendar_id")) for entry in new["activities"]] == [
+        (str(e["instance"]), f"n{e['instance']}") for e in old["activities"]
     ]
     kept = old.keys() - {"load", "bottleneck"}
     assert {key: new[key] for key in kept} == {key: old[key] for key in kept}
     [written] = bpmsched.export(FIRST / "plan.json", problem, tmp_path / "plan.csv")
-    old_columns = [line.rpartition(b",")[0] for line in written.read_bytes().splitlines()]
+    old_columns = [line.rsplit(b",", 3)[0] for line in written.read_bytes().splitlines()]
     assert old_columns == (FIRST / "plan.csv").read_bytes().splitlines()
 
 

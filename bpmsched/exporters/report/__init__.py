@@ -3,9 +3,16 @@
 from collections import defaultdict
 from pathlib import Path
 
+from bpmsched.exporters.changes.telling import (
+    CASE_TITLES,
+    CHANGE_TITLES,
+    case_rows,
+    change_count,
+    change_lists,
+)
 from bpmsched.exporters.gantt.axis import ticks
 from bpmsched.exporters.gantt.folding import Timeline
-from bpmsched.exporters.insight import bottleneck, bottleneck_reason, moves
+from bpmsched.exporters.insight import bottleneck, bottleneck_reason
 from bpmsched.exporters.lateness import LATE_TITLES, late_cells, late_results, punctuality
 from bpmsched.exporters.pages import page_chunks
 from bpmsched.exporters.report.chart_data import chart_data
@@ -43,7 +50,11 @@ def render(plan: Plan, problem: Problem, colour_by: str | None = None) -> bytes:
         axis=[(100 * time / span, text) for time, text in ticks(plan.clock, Timeline(0, span), 7)],
         diagrams=diagrams(plan, problem),
         choices=choices(plan, problem),
-        moves=moves(plan, problem),
+        change_count=change_count(plan),
+        change_titles=CHANGE_TITLES,
+        change_lists=change_lists(plan, problem),
+        case_titles=CASE_TITLES,
+        case_changes=case_rows(plan, problem),
     )
     return b"".join(chunks)
 

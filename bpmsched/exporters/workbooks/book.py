@@ -64,6 +64,7 @@ class Book:
         rows: Iterable[Sequence[object]],
         styles: Mapping[str, Mapping[str, object]] | None = None,
         least_width: int = 8,
+        most_width: int = 50,
         is_read_back: bool = False,
     ) -> Worksheet:
         """`styles` go by the title of a column. In a table that is read back, no text may be cut off."""
@@ -74,7 +75,9 @@ class Book:
             own = (styles or {}).get(title, {})
             width = max(least_width, len(title) + 4, *(_width(row[column]) for row in first))
             formats.append(self.style(**own) if own else None)
-            sheet.set_column(column, column, min(width, 120 if own.get("text_wrap") else 50), formats[-1])
+            sheet.set_column(
+                column, column, min(width, 120 if own.get("text_wrap") else most_width), formats[-1]
+            )
         for number, row in enumerate(chain(first, rest), 1):
             for column, value in enumerate(row):
                 if is_read_back and isinstance(value, str) and _is_too_long(value):

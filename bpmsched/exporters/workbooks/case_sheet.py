@@ -89,6 +89,8 @@ def _added_titles(plan: Plan, problem: Problem) -> dict[str, str]:
 
 def _outcome(plan: Plan, result: CaseResult) -> Mapping[str, object]:
     case = result.case
+    if case.cancelled:
+        return {"start": "" if case.start is None else when(plan, case.start), "end": "cancelled"}
     times = {"release": case.release, "due": case.due, "start": case.start, "end": case.end}
     return {
         **{key: when(plan, time) for key, time in times.items() if time is not None},

@@ -5,6 +5,7 @@ from itertools import groupby
 from math import ceil
 
 from bpmsched.exporters import csv_file
+from bpmsched.exporters.changes.telling import change_lists
 from bpmsched.exporters.gantt.axis import round_step
 from bpmsched.exporters.gantt.colours import TIME_OFF, colours
 from bpmsched.exporters.gantt.rows import Bar, cells, usual_rows
@@ -12,6 +13,7 @@ from bpmsched.exporters.usage import fixed_cost, workloads
 from bpmsched.exporters.words import choices, labels
 from bpmsched.exporters.workbooks.book import Book
 from bpmsched.exporters.workbooks.case_sheet import add_cases
+from bpmsched.exporters.workbooks.changes import add_changes, add_record
 from bpmsched.exporters.workbooks.summary import add_summary
 from bpmsched.exporters.workbooks.times import units, when
 from bpmsched.exporters.workbooks.work_lists import add_own_sheets, add_work_lists, work_lists
@@ -23,7 +25,7 @@ _MONEY = {"num_format": "#,##0.00"}
 
 
 def render(plan: Plan, problem: Problem, colour_by: str | None = None) -> bytes:
-    book, lists = Book(), work_lists(plan, problem)
+    book, lists, changes = Book(), work_lists(plan, problem), change_lists(plan, problem)
     # Programs that read only the first sheet find the plan there, unless due dates claim that place.
     if any(case.due is not None for case in plan.cases):
         add_summary(book, plan, problem)
@@ -33,11 +35,15 @@ def render(plan: Plan, problem: Problem, colour_by: str | None = None) -> bytes:
         _add_plan(book, plan)
         add_summary(book, plan, problem)
         add_cases(book, plan, problem)
+    if changes:
+        add_changes(book, changes)
     add_work_lists(book, plan, lists)
     _add_load(book, plan, problem)
     _add_gantt(book, plan, problem, colour_by)
     _add_assumptions(book, plan, problem)
-    add_own_sheets(book, plan, lists)
+    if plan.changes:
+        add_record(book, plan.changes)
+    add_own_sheets(book, plan, lists, changes)
     return book.saved()
 
 

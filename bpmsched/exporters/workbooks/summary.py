@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 
+from bpmsched.exporters.changes.telling import CASE_TITLES, case_rows, change_count
 from bpmsched.exporters.insight import bottleneck, bottleneck_reason
 from bpmsched.exporters.lateness import LATE_TITLES, late_cells, late_results, punctuality
 from bpmsched.exporters.usage import total_cost
@@ -23,9 +24,15 @@ def add_summary(book: Book, plan: Plan, problem: Problem) -> None:
     if on_time := punctuality(plan):
         rows.append((("On time", on_time), bold))
     rows.append((("Result", headline(plan)), bold))
+    if plan.changes:
+        rows.append((("Since the earlier plan", change_count(plan)), bold))
+    if turned := case_rows(plan, problem):
+        rows += [((), None), (CASE_TITLES, book.style(**HEADER)), *((cells, None) for cells in turned)]
     if late := late_results(plan, problem):
         rows += [((), None), (LATE_TITLES, book.style(**HEADER))]
-        rows += [*((late_cells(plan, result), None) for result in late), ((), None)]
+        rows += [(late_cells(plan, result), None) for result in late]
+    if turned or late:
+        rows.append(((), None))
     rows += [(fact, book.style(align="left")) for fact in _facts(plan, problem)]
     for number, (cells, style) in enumerate(rows):
         for column, cell in enumerate(cells):

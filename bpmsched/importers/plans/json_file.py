@@ -2,14 +2,24 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import datetime
 from typing import Any, TypeVar, cast, get_args
 
+from bpmsched.model.changes import ActivityChange, CaseChange, Changes, Slot, Withdrawal
 from bpmsched.model.clock import Clock
 from bpmsched.model.messages import InputError, Source
 from bpmsched.model.options import Options
-from bpmsched.model.plan import FORMAT, Entry, LeftOut, Plan, PlannedCase, Status, TakenBranch
+from bpmsched.model.plan import (
+    FORMAT,
+    FORMER_CALENDAR_ID,
+    Entry,
+    LeftOut,
+    Plan,
+    PlannedCase,
+    Status,
+    TakenBranch,
+)
 from bpmsched.model.values import parse_number
 
 T = TypeVar("T")
@@ -30,7 +40,27 @@ def read_json_plan(text: str, path: str) -> Plan:
         )
     if data.get("format", FORMAT) != FORMAT:
         raise InputError(f'{path}: the format "{data["format"]}" is not {FORMAT}. Upgrade bpmsched.')
-    return _Fields(data, path).plan()
+    plan = _Fields(data, path).plan()
+    return with_former_calendar_ids(plan) if "left_out" in data and "cases" not in data else plan
+
+
+def with_former_calendar_ids(plan: Plan) -> Plan:
+    """For a plan that release 0.2.0 stored, so that its events keep the UIDs which that release gave them."""
+    if plan.clock is None:
+        return plan
+    entries = tuple(
+        replace(entry, calendar_id=entry.calendar_id or FORMER_CALENDAR_ID.format(entry.instance))
+        for entry in plan.activities
+    )
+    return replace(plan, activities=entries)
+
+
+def read_changes(text: str, where: str) -> Changes:
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError):
+        raise InputError(f"{where} is damaged. Delete it, or restore what solve wrote.") from None
+    return _Fields(data, where).changes()
 
 
 class _Fields:
@@ -74,6 +104,9 @@ class _Fields:
             for nth, item in enumerate(self.get(key, list, []), 1)
         ]
 
+    def part(self, key: str) -> "_Fields | None":
+        return None if self._data.get(key) is None else _Fields(self._data[key], f'{self._where}: "{key}"')
+
     def plan(self) -> Plan:
         status: Any = self.get("status", str, "feasible")
         if status not in get_args(Status):
@@ -111,7 +144,48 @@ class _Fields:
             self.clock(),
             digest=self.optional("digest", str),
             cases=tuple(item.planned_case() for item in self.objects("cases")),
+            changes=changes.changes() if (changes := self.part("changes")) else None,
+            revision=self.get("revision", int, 0),
         )
+
+    def changes(self) -> Changes:
+        activities = tuple(
+            ActivityChange(
+                item.get("process", str),
+                item._case_name(),
+                item.get("activity", str),
+                item.get("name", str),
+                item.get("occurrence", int, 1),
+                item.slot("before"),
+                item.slot("after"),
+            )
+            for item in self.objects("activities")
+        )
+        cases = tuple(
+            CaseChange(
+                item.get("process", str),
+                item._case_name(),
+                item.optional("late_before", int),
+                item.get("late", int),
+            )
+            for item in self.objects("cases")
+        )
+        withdrawn = tuple(
+            Withdrawal(
+                item.get("uid", str),
+                item.get("summary", str),
+                item.get("start", int),
+                item.get("end", int),
+                item.items("resources", str),
+            )
+            for item in self.objects("withdrawn")
+        )
+        return Changes(activities, cases, withdrawn)
+
+    def slot(self, key: str) -> Slot | None:
+        if (part := self.part(key)) is None:
+            return None
+        return Slot(part.get("start", int), part.get("end", int), part.items("resources", str))
 
     def entry(self) -> Entry:
         return Entry(
@@ -128,6 +202,7 @@ class _Fields:
             tuple(self._pair(pair) for pair in self.items("stretches", list)),
             self.get("critical", bool, False),
             self._case_name(),
+            calendar_id=self.get("calendar_id", str, ""),
         )
 
     def planned_case(self) -> PlannedCase:
@@ -140,6 +215,7 @@ class _Fields:
             start=self.optional("start", int),
             end=self.get("end", int),
             late=self.get("late", int, 0),
+            cancelled=self.get("cancelled", bool, False),
         )
 
     def _case_name(self) -> str:

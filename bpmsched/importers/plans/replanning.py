@@ -52,6 +52,7 @@ def with_earlier_plan(problem: Problem, plan: Plan, now: str | None, file: str) 
         problem,
         processes=tuple(replace(process, started=started[process.id]) for process in problem.processes),
         earlier=tuple(entries),
+        earlier_plan=plan,
         now=time,
         options=replace(problem.options, now=str(time) if time else None),
         assumptions=(*problem.assumptions, *report.assumptions),

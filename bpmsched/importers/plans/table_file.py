@@ -5,12 +5,14 @@ from collections import Counter
 from dataclasses import replace
 
 from bpmsched.importers.assembly.report import Report
+from bpmsched.importers.plans.json_file import read_changes, with_former_calendar_ids
 from bpmsched.importers.plans.naming import NO_CASE, CaseNames, ProblemNames
 from bpmsched.importers.plans.table_times import EDGES, TableTimes, whole_number
 from bpmsched.importers.tables import Record, Sheet, Table, csv_table, heading, read_workbook
 from bpmsched.importers.text import decode_text, is_workbook
 from bpmsched.model.calendars import outside
 from bpmsched.model.cells import items_of, pairs_of, unguarded
+from bpmsched.model.changes import RECORD_SHEET, Changes
 from bpmsched.model.clock import Clock
 from bpmsched.model.messages import Assumption, InputError, sentences
 from bpmsched.model.names import fold
@@ -23,7 +25,7 @@ from bpmsched.model.values import parse_number
 _KEYS = (
     "process instance case activity name occurrence start end start_at end_at resources stock held stretches"
 )
-_COLUMNS = {heading(key): key for key in _KEYS.split()}
+_COLUMNS = {heading(key): key for key in (*_KEYS.split(), "calendar_id", "revision")}
 _SUMS = ("total", "sum", "summe")
 _SYNONYMS = {"resource": "resources", "finish": "end"}
 
@@ -65,13 +67,25 @@ class PlanTable:
             report.assume(
                 "CSV records no options, so the cases are counted in it", f"--instances {len(cases)}"
             )
-        return Plan(
+        revisions = {record["revision"] for record in records}
+        plan = Plan(
             "feasible",
             activities=tuple(entries),
             assumptions=sentences(report.assumptions),
             options=options,
             clock=times.clock,
+            changes=self._changes(),
+            revision=max((int(text) for text in revisions if re.fullmatch("[0-9]{1,6}", text)), default=0),
         )
+        is_former = "critical" in table.titles and "case" not in table.titles
+        return with_former_calendar_ids(plan) if is_former else plan
+
+    def _changes(self) -> Changes | None:
+        for sheet in self._sheets or []:
+            if sheet.name == RECORD_SHEET and sheet.rows:
+                text = "".join(cells[0][1:] for _, cells in sheet.rows)
+                return read_changes(text, f'{self._file}: the hidden sheet "{RECORD_SHEET}"')
+        return None
 
     def _table(self, problem: Problem, assumptions: list[Assumption]) -> Table:
         if self._sheets is None:
@@ -209,6 +223,7 @@ class _Reader:
             self._amounts(record, "held"),
             tuple(_stretch(record, item) for item in items_of(record["stretches"])),
             case=case,
+            calendar_id=record["calendar_id"],
         )
 
     def _case(self, record: Record, process: str) -> tuple[int, str]:

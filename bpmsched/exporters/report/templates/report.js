@@ -237,6 +237,7 @@ for (const [shape, keys] of shapes) {
 }
 addEventListener("resize", draw);
 addEventListener("beforeprint", drawPages);
+addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((each) => (each.open = true)));
 matchMedia("print").addEventListener("change", drawPages);
 
 byId("view").value = plan.view;

@@ -1,0 +1,1 @@
+"""What has changed since the earlier plan: `comparing` finds it, and `telling` puts it into words."""

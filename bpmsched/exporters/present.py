@@ -1,0 +1,25 @@
+"""Where the present lies in a plan, and what is done or running by then."""
+
+from typing import Literal
+
+from bpmsched.model.plan import Entry, Plan
+
+State = Literal["done", "running", ""]
+"""Empty for work that is only planned."""
+
+
+def now_of(plan: Plan) -> int:
+    """0 for a plan without a past."""
+    text = plan.options.now or ""
+    return int(text) if text.isdecimal() else 0
+
+
+def state_of(entry: Entry, now: int) -> State:
+    if entry.actual or entry.start >= now:
+        return entry.actual
+    return "done" if entry.end <= now else "running"
+
+
+def states(plan: Plan) -> list[State]:
+    now = now_of(plan)
+    return [state_of(entry, now) for entry in plan.activities]
