@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from datetime import date, timedelta
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -12,9 +13,11 @@ from bpmsched.builder import Builder, net_file, resource_file
 from bpmsched.exporters.files import check_target
 from bpmsched.exporters.formats import Wishes, format_of, write_plan
 from bpmsched.exporters.readable import reading_warnings
+from bpmsched.importers.inputs import Inputs, with_own_past
 from bpmsched.importers.plans import plan_for, read_plan
-from bpmsched.importers.reading import Cases, Model, Resources, read_problem
-from bpmsched.importers.spreadsheets.frames import frame_of
+from bpmsched.importers.reading import Model, Resources
+from bpmsched.importers.spreadsheets.frames import cell_text, frame_of
+from bpmsched.importers.tables import Sheet
 from bpmsched.mining.objects import PM4PY_MODELS, as_file, kind_of
 from bpmsched.model import plan as model
 from bpmsched.model.collecting import rare_collections
@@ -27,14 +30,15 @@ from bpmsched.planning import (
     best_plan,
     broken_rules,
     problem_to_judge,
+    problem_to_plan,
     refuse_assumptions,
-    replanning_problem,
     reviewed,
     speed_warnings,
 )
 from bpmsched.results import Plan, handed_out
 
 AnyPath = str | os.PathLike[str]
+AnyTable = AnyPath | Iterable[Mapping[str, object]] | Mapping[str, Iterable[object]]
 
 
 @rare_collections()
@@ -49,14 +53,16 @@ def load(
     strict: bool = False,
     rules: AnyPath | None = None,
     earlier: Plan | AnyPath | None = None,
-    now: int | str | None = None,
-    cases: AnyPath | Iterable[Mapping[str, object]] | Mapping[str, Iterable[object]] | Any = None,
+    now: int | str | date | None = None,
+    cases: AnyTable | Any = None,
+    progress: AnyTable | Any = None,
+    freeze: int | str | timedelta | None = None,
 ) -> Problem:
     """Reads models and resources. The keywords are options of the command `solve`; `earlier` is `--from`.
 
     A model is a BPMN, PNML or facts file, a `Builder`, or from pm4py a BPMN graph, a process tree, or a
     Petri net with its initial and final marking. `cases` is a CSV or XLSX file, a DataFrame, a list of
-    dicts, or a dict of lists.
+    dicts, or a dict of lists. So is `progress`, which may also be an XES file.
     """
     minimize, take, goal = ((names,) if isinstance(names, str) else names for names in (minimize, take, goal))
     if instances is not None and not (isinstance(instances, Real) and instances % 1 == 0):
@@ -70,13 +76,18 @@ def load(
         None if rules is None else str(rules),
         None if now is None else str(now),
     )
-    inputs = _models(models), _resources(resources, models), options, _cases(cases)
-    if earlier is None:
-        problem = read_problem(*inputs)
-    elif isinstance(earlier, model.Plan):
-        problem = replanning_problem(earlier, "the earlier plan", *inputs)
+    inputs = Inputs(
+        _models(models),
+        _resources(resources, models),
+        options,
+        _table(cases, "cases"),
+        _table(progress, "progress"),
+        None if freeze is None else cell_text(freeze),
+    )
+    if earlier is None or isinstance(earlier, model.Plan):
+        problem = problem_to_plan(inputs, earlier, "the earlier plan")
     else:
-        problem = replanning_problem(read_plan(Path(earlier)), str(earlier), *inputs)
+        problem = problem_to_plan(inputs, read_plan(_path(earlier, "a plan or a file name")), str(earlier))
     if strict:
         refuse_assumptions(problem)
     return problem
@@ -103,6 +114,7 @@ def solve(
 def check(plan: Plan | AnyPath, problem: Problem) -> list[str]:
     """One sentence for each rule that the plan breaks. A file may be JSON, CSV or XLSX."""
     found = _fitted(plan, problem) if isinstance(plan, model.Plan) else _stored(plan, problem)
+    problem, found = with_own_past(problem, found, _name_of(plan), problem.progress)
     return broken_rules(found, problem)
 
 
@@ -124,13 +136,16 @@ def export(
     shown: model.Plan
     if not isinstance(plan, model.Plan):
         check_target(Path(path), [file := Path(plan)])
-        problem = problem_to_judge(stored := _stored(file, problem), problem)
+        problem, stored = with_own_past(problem, _stored(file, problem), str(file), problem.progress)
+        problem = problem_to_judge(stored, problem)
         shown, broken = reviewed(stored, problem)
         if broken:
             raise InputError(*(f"{file}: {sentence}" for sentence in broken))
     else:
         shown, is_checked = _fitted(plan, problem), not format_of(Path(path)).takes_drafts
-        problem = problem_to_judge(shown, problem) if is_checked else problem
+        if is_checked:
+            problem, shown = with_own_past(problem, shown, _name_of(plan), problem.progress)
+            problem = problem_to_judge(shown, problem)
         if shown.activities and is_checked and (broken := broken_rules(shown, problem)):
             raise InputError(*broken)
     written = write_plan(shown, problem, Path(path), Wishes(semicolons, calendar_of, colour_by))
@@ -146,6 +161,10 @@ def _fitted(plan: model.Plan, problem: Problem) -> model.Plan:
     if any(process.named_cases for process in problem.processes):
         plan = plan_for(plan, problem, "the plan")
     return replace(plan, cases=())
+
+
+def _name_of(plan: model.Plan | AnyPath) -> str:
+    return "the plan" if isinstance(plan, model.Plan) else str(plan)
 
 
 def _stored(path: AnyPath, problem: Problem) -> model.Plan:
@@ -185,10 +204,12 @@ def _resources(given: AnyPath | Builder | None, models: Sequence[object]) -> Res
     return None if given is None else _path(given, "a file name or a Builder")
 
 
-def _cases(given: object) -> Cases:
+def _table(given: object, name: str) -> Path | Sheet | None:
     if given is None:
         return None
-    return Path(given) if isinstance(given, str | os.PathLike) else frame_of(given, "cases")
+    if isinstance(given, str | os.PathLike):
+        return Path(given)
+    return frame_of(given, name, has_days=name == "cases")
 
 
 def _path(given: object, wanted: str) -> Path:

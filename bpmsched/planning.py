@@ -1,6 +1,6 @@
 """The steps from files to a checked plan, which the library, the commands and the batch share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from time import monotonic
@@ -8,14 +8,12 @@ from time import monotonic
 from bpmsched.checker import cases_off_course, check_plan, firings_if_valid, measured, overtaken_work
 from bpmsched.conflicts import explain
 from bpmsched.exporters.changes.comparing import with_changes, with_current_changes
-from bpmsched.importers.plans import StoredPlan, plan_for
-from bpmsched.importers.plans.replanning import with_earlier_plan
-from bpmsched.importers.reading import Cases, Model, Resources, read_problem
+from bpmsched.importers.inputs import Inputs, first_problem, later_problem
+from bpmsched.importers.plans import StoredPlan
 from bpmsched.model.collecting import rare_collections
 from bpmsched.model.digest import digest_of
 from bpmsched.model.limits import MOST_SECONDS, reading_limit, usable_cores
 from bpmsched.model.messages import Assumption, InputError, InternalError, sentences
-from bpmsched.model.options import Options
 from bpmsched.model.outcome import skipped_work
 from bpmsched.model.plan import Plan, Progress, Status
 from bpmsched.model.problem import Problem
@@ -49,38 +47,11 @@ def speed_warnings() -> tuple[str, ...]:
     return () if IS_COMPILED else (SLOW_CORE,)
 
 
-def problem_beside(
-    stored: StoredPlan,
-    file: str,
-    models: Sequence[Model],
-    resources: Resources,
-    options: Options,
-    cases: Cases = None,
-) -> tuple[Problem, Plan]:
-    """Reads the problem as it was when the plan was made, as far as the plan tells."""
-    problem = read_problem(models, resources, replace(options, start=stored.options.start, now=None), cases)
-    plan = plan_for(stored, problem, file)
-    if isinstance(stored, Plan) or plan.options == problem.options:
-        return problem, plan
-    return read_problem(models, resources, plan.options, cases), plan
-
-
-def replanning_problem(
-    stored: StoredPlan,
-    file: str,
-    models: Sequence[Model],
-    resources: Resources,
-    options: Options,
-    cases: Cases = None,
-) -> Problem:
-    problem, plan = problem_beside(stored, file, models, resources, options, cases)
-    notes = (
-        ()
-        if isinstance(stored, Plan)
-        else (Assumption(text.rstrip("."), harmless=True) for text in plan.assumptions)
-    )
-    problem = replace(problem, assumptions=(*problem.assumptions, *notes))
-    return dealt_as_in(plan, with_earlier_plan(problem, plan, options.now, file))
+def problem_to_plan(inputs: Inputs, earlier: StoredPlan | None = None, file: str = "") -> Problem:
+    if earlier is None:
+        return first_problem(inputs)
+    problem, plan = later_problem(inputs, earlier, file)
+    return dealt_as_in(plan, problem)
 
 
 def dealt_as_in(plan: Plan, problem: Problem) -> Problem:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +12,12 @@ from bpmsched.model.options import Options
 Arguments = Mapping[str, Any]
 
 
-def options_of(arguments: Arguments, recorded: Options | None = None) -> Options:
-    """What is given on the command line replaces what a plan has recorded."""
+def options_of(arguments: Arguments) -> Options:
     given = {field.name: value for field in fields(Options) if (value := arguments.get(field.name))}
     if "minimize" in given:
         given["minimize"] = tuple(re.findall(r"[^\s,]+", given["minimize"]))
     given.update({name: tuple(given[name]) for name in ("take", "goal") if name in given})
-    if arguments.get("cases"):
-        # The table says anew how many cases there are.
-        given.setdefault("instances", None)
-    return replace(recorded or Options(), **given)
+    return Options(**given)
 
 
 def wishes_of(arguments: Arguments) -> Wishes:

@@ -47,7 +47,9 @@ def solve(
     threads: opt.Threads = None,
     seed: opt.Seed = 0,
     earlier: opt.Earlier = None,
+    progress: opt.Progress = None,
     now: opt.Now = None,
+    freeze: opt.Freeze = None,
     semicolons: opt.Semicolons = False,
     calendar_of: opt.CalendarOf = None,
     colour_by: opt.ColourBy = None,
@@ -65,6 +67,7 @@ def check(
     plan: opt.PlanFile,
     models: opt.Models,
     resources: opt.Resources = None,
+    progress: opt.Progress = None,
     now: opt.Replanned = None,
 ) -> None:
     """List every rule that a plan breaks."""
@@ -83,6 +86,7 @@ def export(
     models: opt.Models,
     output: opt.Outputs,
     resources: opt.Resources = None,
+    progress: opt.Progress = None,
     now: opt.Replanned = None,
     semicolons: opt.Semicolons = False,
     calendar_of: opt.CalendarOf = None,

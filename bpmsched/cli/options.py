@@ -37,9 +37,15 @@ Goals = Annotated[list[str] | None, Option(metavar="PLACE", help="A place of a n
 Strict = Annotated[bool, Option("--strict", help="Refuse every assumption.")]
 Rules = Annotated[str | None, Option(metavar="FILE.lp", help="Your own ASP constraints and objectives.")]
 Earlier = Annotated[Path | None, Option("--from", metavar="PLAN", help="Start from this plan.")]
-Now = Annotated[str | None, Option(metavar="TIME", help="With --from: what started before this stays.")]
+Now = Annotated[str | None, Option(metavar="TIME", help="Nothing more starts before this time.")]
 Replanned = Annotated[
-    str | None, Option(metavar="TIME", help="The --now of a replanned CSV, which records no options.")
+    str | None, Option(metavar="TIME", help="Up to when it is past. Default: the plan's own.")
+]
+Progress = Annotated[
+    Path | None, Option(metavar="FILE", help="What has really started and ended: CSV, XLSX or XES.")
+]
+Freeze = Annotated[
+    str | None, Option(metavar="LENGTH", help="With --from: keep what it starts within this time from now.")
 ]
 Semicolons = Annotated[bool, Option("--semicolons", help="Separate the columns of CSV with semicolons.")]
 CalendarOf = Annotated[

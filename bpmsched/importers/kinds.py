@@ -19,7 +19,7 @@ _ROOTS = {
     "tpn-editor": "an ORIS net",
     "mxfile": "a draw.io picture",
 }
-_ITS_PLACE = {RESOURCES: "Pass it with -r", LOG: "Pass it to init --log"}
+_ITS_PLACE = {RESOURCES: "Pass it with -r", LOG: "Pass it to init --log, or to solve --progress"}
 
 
 def kind_of(root: Element) -> str:

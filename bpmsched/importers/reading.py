@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 
 from bpmsched.importers.assembly.problem import assemble
@@ -42,11 +43,11 @@ def read_problem(
     options: Options,
     cases: Cases = None,
     repository: Repository | None = None,
+    begun: date | None = None,
 ) -> Problem:
+    """If the start has to be assumed, it is no later than the day on which work has `begun`."""
     if not models:
         raise InputError("no model is given. Name at least one BPMN, PNML or facts file.")
-    if options.now:
-        raise InputError("--now needs the plan of what has happened so far. Name it with --from.")
     assumptions: list[Assumption] = []
     read = repository.read if repository else read_bytes
     library = [
@@ -84,7 +85,13 @@ def read_problem(
         documents[-1] if isinstance(cases, Path) else cases, drafts, settings, bool(repository), assumptions
     )
     problem = assemble(
-        drafts, settings, options, _own_rules(options, read), lenient=bool(repository), table=table
+        drafts,
+        settings,
+        options,
+        _own_rules(options, read),
+        lenient=bool(repository),
+        table=table,
+        begun=begun,
     )
     return replace(problem, documents=tuple(documents), assumptions=(*assumptions, *problem.assumptions))
 

@@ -1,18 +1,16 @@
 """Reads the events of a log: XES or CSV, and either of them gzipped."""
 
-import gzip
-import io
 import re
-import zlib
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
 from bpmsched.importers.dates import DAY_OR_MONTH, cell_dates, midnight, parse_time_of_day
+from bpmsched.importers.logs import unpacked, xes_events
 from bpmsched.importers.tables import csv_table
 from bpmsched.importers.text import decode_text, read_bytes
-from bpmsched.importers.xml import Element, children, root_tag, source_of, streamed
+from bpmsched.importers.xml import root_tag
 from bpmsched.model.cells import unguarded
 from bpmsched.model.limits import MOST_LOG_BYTES
 from bpmsched.model.messages import Assumption, InputError, Source
@@ -60,7 +58,7 @@ _Fields = tuple[Source, dict[str, str]]
 def read_events(path: Path, notes: list[Assumption], expected: Iterable[str] = ()) -> list[Event]:
     """`expected` names tell a legacy code page."""
     file = str(path)
-    text = decode_text(_unpacked(read_bytes(path, MOST_LOG_BYTES), file), file, notes, expected)
+    text = decode_text(unpacked(read_bytes(path, MOST_LOG_BYTES), file), file, notes, expected)
     rows, incomplete = [], []
     for source, fields in _xes_rows(text, file) if text.lstrip().startswith("<") else _csv_rows(text, file):
         if all(fields.get(key) for key in ("case", "activity", "time")):
@@ -91,37 +89,14 @@ def read_events(path: Path, notes: list[Assumption], expected: Iterable[str] = (
     ]
 
 
-def _unpacked(data: bytes, file: str) -> bytes:
-    if not data.startswith(b"\x1f\x8b"):
-        return data
-    try:
-        with gzip.open(io.BytesIO(data)) as stream:
-            # Seeking unpacks without keeping anything.
-            if stream.seek(MOST_LOG_BYTES + 1) > MOST_LOG_BYTES:
-                raise InputError(
-                    f"{file}: unpacked, it is larger than the limit of "
-                    f"{MOST_LOG_BYTES // 10**6} MB. Export fewer cases."
-                )
-            stream.seek(0)
-            return stream.read()
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{file}: this gzip file is damaged ({error}). Copy or export it again.") from None
-
-
 def _xes_rows(text: str, file: str) -> Iterator[_Fields]:
     if (root := root_tag(text)[0]) != "log":
         raise InputError(
             f"{file}: this XML starts with <{root}>, so it is no XES event log. Pass XES or CSV after --log."
         )
-    for number, trace in enumerate(streamed(text, file, "trace"), 1):
-        for event in children(trace, "event"):
-            values = _values(event)
-            fields = {key: values[name] for key, name in _XES_KEYS.items() if name in values}
-            yield source_of(event, file), {"case": str(number), **fields}
-
-
-def _values(element: Element) -> dict[str, str]:
-    return {each.get("key", "").strip().lower(): each.get("value", "") for each in children(element)}
+    for event in xes_events(text, file):
+        fields = {key: event.attributes[name] for key, name in _XES_KEYS.items() if name in event.attributes}
+        yield event.source, {"case": str(event.trace_number), **fields}
 
 
 def _csv_rows(text: str, file: str) -> Iterator[_Fields]:

@@ -33,6 +33,9 @@ class Clock:
             min(max(self.origin + time * SECONDS[self.unit], _FIRST_SECOND), _LAST_SECOND), self.tzinfo
         )
 
+    def exactly_at(self, time: Fraction) -> datetime:
+        return Clock("second", self.origin, self.zone).at(int(time * SECONDS[self.unit]))
+
     def units_until(self, moment: datetime) -> Fraction:
         """A moment without an offset is local time."""
         aware = moment if moment.tzinfo else moment.replace(tzinfo=self.tzinfo)

@@ -1,6 +1,6 @@
 """What the command line adds to the files."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -16,3 +16,9 @@ class Options:
     now: str | None = None
     start: str | None = None
     """The date that was assumed for time 0."""
+
+    def over(self, recorded: "Options") -> "Options":
+        """Those that are given here replace those that a plan has recorded."""
+        return replace(
+            recorded, **{name: value for name, value in vars(self).items() if value not in (None, ())}
+        )

@@ -130,6 +130,11 @@ class Plan:
     revision: int = 0
     """How many replannings have led to it."""
 
+    @property
+    def is_replanned(self) -> bool:
+        """Whether it has a past."""
+        return bool(self.options.now) or any(entry.actual for entry in self.activities)
+
 
 @dataclass(frozen=True)
 class Progress:

@@ -144,7 +144,7 @@ class Document:
     """A file as it was read, so that an export can edit it and no output overwrites it."""
 
     path: str
-    kind: Literal["bpmn", "pnml", "facts", "resources", "cases"]
+    kind: Literal["bpmn", "pnml", "facts", "resources", "cases", "progress"]
     data: bytes = field(repr=False)
     processes: tuple[str, ...] = ()
 
@@ -190,6 +190,14 @@ class Problem:
         """How a message names a case: `case A-17`, and among several processes `case 3 of "Order"`."""
         phrase = f"case {process.case_name(instance)}"
         return f'{phrase} of "{process.name}"' if len(self.processes) > 1 else phrase
+
+    def spellings(self) -> list[str]:
+        """The ids and names that a file about it is likely to hold."""
+        names = [name for each in self.resources for name in (each.id, each.name)]
+        for process in self.processes:
+            names += [name for each in process.activities.values() for name in (each.id, each.name)]
+            names += [case.name for case in process.named_cases]
+        return names
 
     @property
     def duties(self) -> list[Separation | Binding]:

@@ -11,7 +11,8 @@ from bpmsched.cli.commands import app
 from tests.support.building import run
 
 PARAMETERS = {
-    "load": "models resources instances minimize branches take goal strict rules earlier now cases",
+    "load": "models resources instances minimize branches take goal strict rules "
+    "earlier now cases progress freeze",
     "solve": "problem time_limit threads seed progress",
     "check": "plan problem",
     "export": "plan problem path semicolons calendar_of colour_by",
@@ -38,9 +39,10 @@ SHAPING = "-r --resources --cases --instances --minimize --branches --take --goa
 SEARCH = "--time-limit --threads --seed"
 COLOUR = "--colour-by --color-by"
 FLAGS = {
-    "solve": f"{SHAPING} {SEARCH} -o --output --json --from --now --semicolons --calendar-of {COLOUR}",
-    "check": f"{SHAPING} --now",
-    "export": f"{SHAPING} -o --output --now --semicolons --calendar-of {COLOUR}",
+    "solve": f"{SHAPING} {SEARCH} -o --output --json --from --progress --now --freeze "
+    f"--semicolons --calendar-of {COLOUR}",
+    "check": f"{SHAPING} --progress --now",
+    "export": f"{SHAPING} -o --output --progress --now --semicolons --calendar-of {COLOUR}",
     "facts": f"{SHAPING} --program",
     "inspect": f"{SHAPING} --json",
     "init": "-o --output --log --model --cases --force --instances --goal",

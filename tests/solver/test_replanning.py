@@ -2,8 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-import bpmsched
-from tests.support.building import SAMPLES, bpmn, load, plan_for, run
+from tests.support.building import SAMPLES, bpmn, plan_for, run
 
 MODEL = bpmn("A:2 > B:3 > C:1; D:1")
 NEEDS = (
@@ -69,9 +68,8 @@ def test_added_cases_start_no_earlier_than_now_and_check_agrees(tmp_path):
     assert run("check", tmp_path / "new.json", model).returncode == 0
 
 
-def test_now_needs_a_plan(tmp_path):
-    with pytest.raises(bpmsched.InputError, match="--from"):
-        load(tmp_path, MODEL, now=3)
+def test_with_now_alone_nothing_has_started(tmp_path):
+    assert times(plan_for(tmp_path, MODEL, now=3))["A"] == (3, 5)
 
 
 @pytest.mark.parametrize("now", [38, 45, 60])

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 
 from bpmsched.importers import draft
 from bpmsched.importers.assembly.attributes import CaseAttributes
@@ -12,7 +13,7 @@ from bpmsched.importers.assembly.report import Report
 from bpmsched.importers.assembly.rules import by_field, resolve_rule
 from bpmsched.importers.assembly.simulated import add_simulation, with_labels
 from bpmsched.importers.assembly.staff import Staff
-from bpmsched.importers.assembly.units import Units
+from bpmsched.importers.assembly.units import Units, assumed_start
 from bpmsched.model.calendars import Calendar
 from bpmsched.model.messages import NOWHERE, Assumption, InputError, Source, listing
 from bpmsched.model.names import Directory, did_you_mean, fold
@@ -28,6 +29,7 @@ def assemble(
     own_rules: OwnRules | None,
     lenient: bool,
     table: draft.Settings | None = None,
+    begun: date | None = None,
 ) -> Problem:
     """If `lenient`, the options may name branches and places of other models. A `table` lists all cases."""
     layers, report = [*(model.settings for model in models), *filter(None, [settings, table])], Report()
@@ -35,7 +37,8 @@ def assemble(
         raise InputError("--instances: the table says which cases there are. Leave one of them out.")
     report.errors.update(dict.fromkeys(error for layer in layers for error in layer.errors))
     try:
-        return _Assembly(models, layers, table, options.start, report).problem(options, own_rules, lenient)
+        start = assumed_start(layers, options.start, begun)
+        return _Assembly(models, layers, table, start, report).problem(options, own_rules, lenient)
     except InputError as error:
         raise InputError(*dict.fromkeys([*report.errors, *error.messages])) from None
 
@@ -46,7 +49,7 @@ class _Assembly:
         models: Sequence[draft.ModelDraft],
         layers: list[draft.Settings],
         table: draft.Settings | None,
-        start: str | None,
+        start: date,
         report: Report,
     ) -> None:
         self._layers, self._table = layers, table

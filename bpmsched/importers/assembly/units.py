@@ -23,13 +23,13 @@ _WORKING_HOURS = {"day": 8, "week": 40}
 
 
 class Units:
-    """`recorded_start` is the date that was assumed for an earlier plan."""
+    """`default_start` counts where no layer states one."""
 
     def __init__(
         self,
         models: Sequence[ModelDraft],
         layers: Sequence[Settings],
-        recorded_start: str | None,
+        default_start: date,
         report: Report,
     ) -> None:
         self._report = report
@@ -44,14 +44,14 @@ class Units:
         self.assumed_start: str | None = None
         processes = (process for model in models for process in model.processes)
         matters = dated or any(timer.calendar for process in processes for timer in process.timers.values())
-        self.clock = self._clock(self.unit, layers, recorded_start, matters) if self.unit else None
+        self.clock = self._clock(self.unit, layers, default_start, matters) if self.unit else None
 
-    def _clock(self, unit: str, layers: Sequence[Settings], recorded: str | None, matters: bool) -> Clock:
+    def _clock(self, unit: str, layers: Sequence[Settings], default: date, matters: bool) -> Clock:
         zones = [layer.zone for layer in layers if layer.zone]
         zone = (*self._report.each(zones[-1:], lambda stated: _zone(*stated)), "UTC")[0]
         start = next((layer.start for layer in reversed(layers) if layer.start), None)
         if start is None:
-            start = parse_date(recorded or "") or _first_day(layers)
+            start = default
             self.assumed_start = start.isoformat()
             text = "No start is given in <time>, so time 0 is midnight on"
             self._report.assumptions.append(
@@ -152,10 +152,17 @@ class Units:
         return length
 
 
-def _first_day(layers: Sequence[Settings]) -> date:
-    """That of the first release, or else next Monday."""
+def assumed_start(layers: Sequence[Settings], recorded: str | None, begun: date | None) -> date:
+    """That of an earlier plan, or the day of the first release, but not after work has `begun`.
+
+    Without any of these, it is next Monday.
+    """
     cases = (case for layer in layers for entry in layer.processes for case in entry.cases)
     days = [midnight(case.release).date() for case in cases if isinstance(case.release, date)]
+    if earlier := parse_date(recorded or ""):
+        days = [midnight(earlier).date()]
+    if begun:
+        days.append(begun)
     today = datetime.now(UTC).date()
     return min(days, default=today + timedelta(days=7 - today.weekday()))
 

@@ -35,12 +35,12 @@ _TITLES: dict[ColumnKind, str] = {
 }
 
 
-def _plain(title: str) -> str:
+def plain_title(title: str) -> str:
     return re.sub(r"[\s_.:#*/-]", "", fold(title))
 
 
 _USUAL = {
-    _plain(title): (kind, rank)
+    plain_title(title): (kind, rank)
     for kind, titles in _TITLES.items()
     for rank, title in enumerate(titles.split("|"))
 }
@@ -59,10 +59,10 @@ class Meaning:
 def usual_kind(title: str) -> tuple[ColumnKind, int] | None:
     """What a title usually means, and its rank among those that mean the same. The kind itself has rank 0."""
     name, remark = split_title(title)
-    found = _USUAL.get(_plain(name))
+    found = _USUAL.get(plain_title(name))
     if found is None:
-        name, unit = _without_unit(title)
-        found = _USUAL.get(_plain(name))
+        name, unit = without_unit(title)
+        found = _USUAL.get(plain_title(name))
         return found if unit and found and found[0] in TIMES else None
     if remark and found[0] == "weight":
         # `Weight (kg)` is what the thing weighs.
@@ -70,7 +70,7 @@ def usual_kind(title: str) -> tuple[ColumnKind, int] | None:
     return found[0], found[1] + bool(remark)
 
 
-def _without_unit(title: str) -> tuple[str, str]:
+def without_unit(title: str) -> tuple[str, str]:
     """`Infuse (min)`, `Infuse in minutes` and `infuse_min` are Infuse and their unit."""
     name, remark = split_title(title)
     unit = remark.removeprefix("in ").rstrip(".")
@@ -116,10 +116,10 @@ class Titles:
         for kind, entries in rivals.items():
             ranked = [entry[-1] for entry in sorted(entries)]
             column = ranked[0]
-            if kind == "case" and _plain(column.title) != "case":
+            if kind == "case" and plain_title(column.title) != "case":
                 # An order may have several lines, each with an id of its own.
                 column = next((each for each in ranked if _is_distinct(each) and not of_model[each]), column)
-            name, unit = _without_unit(column.title)
+            name, unit = without_unit(column.title)
             meanings[column] = Meaning(kind, split_title(name)[0], unit)
             if of_model[column] and kind != "case" and len(ranked) == 1 and column.values:
                 text = "A title keeps its usual meaning, though the model has that name too"
@@ -134,7 +134,7 @@ class Titles:
         return not in_model.unit and (rank == 0 or kind == "case")
 
     def _activity(self, title: str) -> Meaning | None:
-        name, unit = _without_unit(title)
+        name, unit = without_unit(title)
         bare = re.sub(r"(?i)^(?:duration|dauer):? (?:of )?|[ _](?:duration|time|dauer)$", "", name)
         for meaning in (
             Meaning("activity", title),

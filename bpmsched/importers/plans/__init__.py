@@ -26,5 +26,8 @@ def read_plan(path: Path) -> StoredPlan:
     return read_json_plan(text, file) if text.lstrip().startswith("{") else PlanTable(data, file)
 
 
-def plan_for(stored: StoredPlan, problem: Problem, file: str) -> Plan:
-    return in_own_ids(stored, problem, Source(file)) if isinstance(stored, Plan) else stored.plan_for(problem)
+def plan_for(stored: StoredPlan, problem: Problem, file: str, any_clock: bool = False) -> Plan:
+    """With `any_clock`, a table may count its units from another start than the problem, or other units."""
+    if isinstance(stored, Plan):
+        return in_own_ids(stored, problem, Source(file))
+    return stored.plan_for(problem, any_clock)

@@ -40,7 +40,7 @@ class CaseNames:
                 self._instances[process.id] = {name: instance for instance, name in enumerate(names, 1)}
                 self._spellings[process.id] = defaultdict(list)
                 for name in names:
-                    self._spellings[process.id][_spelling(name)].append(name)
+                    self._spellings[process.id][spelling_of(name)].append(name)
         used = set(references) - {""}
         # A plan that was made before the cases got names calls them 1, 2, 3.
         if all(text.isdecimal() and not self.owners(text) for text in used):
@@ -48,7 +48,7 @@ class CaseNames:
 
     def owners(self, text: str) -> list[str]:
         """The processes with a case of this name."""
-        return [process for process, known in self._spellings.items() if _spelling(text) in known]
+        return [process for process, known in self._spellings.items() if spelling_of(text) in known]
 
     def instance(self, process: str, text: str, source: Source) -> int | None:
         """None if the case goes by its number, and `NO_CASE` if no case has this name."""
@@ -57,7 +57,7 @@ class CaseNames:
             return None
         if text in instances:
             return instances[text]
-        names = self._spellings[process].get(_spelling(text), [])
+        names = self._spellings[process].get(spelling_of(text), [])
         if len(names) > 1:
             quoted = listing(f'"{name}"' for name in names)
             raise InputError(
@@ -66,7 +66,7 @@ class CaseNames:
         return instances[names[0]] if names else NO_CASE
 
 
-def _spelling(name: str) -> str | Fraction:
+def spelling_of(name: str) -> str | Fraction:
     """What is left of a name after retyping. A spreadsheet saves 0017 as 17."""
     number = parse_number(name)
     return fold(name) if number is None else number

@@ -40,13 +40,13 @@ class PlanTable:
         self._sheets = read_workbook(data, file) if is_workbook(data) else None
         self.options = _recorded_options(self._sheets or [])
 
-    def plan_for(self, problem: Problem) -> Plan:
+    def plan_for(self, problem: Problem, any_clock: bool) -> Plan:
         """The entries alone: a table may have been edited, so it claims no figure and no proof."""
         report = Report()
         table = self._table(problem, report.assumptions)
         synonyms = {title: key for title, key in _SYNONYMS.items() if key not in table.titles}
         records = list(table.records(_COLUMNS | synonyms))
-        times = TableTimes(records, problem.clock, bool(problem.options.start))
+        times = TableTimes(records, problem.clock, bool(problem.options.start), any_clock)
         reader = _Reader(problem, times, CaseNames(problem, _case_references(records)), report)
         entries = sorted(filter(None, report.each(records, reader.entry)), key=lambda entry: entry.start)
         report.raise_errors()
@@ -55,7 +55,7 @@ class PlanTable:
             counts[key := (entry.process, entry.case, entry.activity)] += 1
             entries[index] = entry if entry.occurrence else replace(entry, occurrence=counts[key])
         entries = _with_pauses(entries, problem, times.clock)
-        options = problem.options
+        options = replace(problem.options, now=self.options.now)
         if options.start and times.clock:
             options = replace(options, start=times.clock.at(0).date().isoformat())
         cases = {entry.instance for entry in entries}
@@ -89,17 +89,8 @@ class PlanTable:
 
     def _table(self, problem: Problem, assumptions: list[Assumption]) -> Table:
         if self._sheets is None:
-            names = [name for each in problem.resources for name in (each.id, each.name)]
-            names += [
-                name
-                for process in problem.processes
-                for each in process.activities.values()
-                for name in (each.id, each.name)
-            ]
-            names += [case.name for process in problem.processes for case in process.named_cases]
-            found = [
-                csv_table(decode_text(self._data, self._file, assumptions, names), self._file, _is_header)
-            ]
+            text = decode_text(self._data, self._file, assumptions, problem.spellings())
+            found = [csv_table(text, self._file, _is_header)]
         else:
             found = [sheet.below(_is_header) for sheet in self._sheets]
         tables = [table for table in found if table]

@@ -32,9 +32,14 @@ def whole_number(record: Record, key: str, text: str | None = None) -> int:
 
 
 class TableTimes:
-    """With `start_is_open`, time 0 was only assumed, so the table knows it better than the clock."""
+    """With `start_is_open`, time 0 was only assumed, so the table knows it better than the clock.
 
-    def __init__(self, records: list[Record], clock: Clock | None, start_is_open: bool) -> None:
+    With `any_clock`, it counts as it likes, if all its rows agree on that.
+    """
+
+    def __init__(
+        self, records: list[Record], clock: Clock | None, start_is_open: bool, any_clock: bool
+    ) -> None:
         self.clock = clock
         self._readings: dict[str, tuple[date | None, date | None]] = {}
         stated = [self._stated(record, edge) for record in records for edge in EDGES]
@@ -46,6 +51,8 @@ class TableTimes:
         ]
         if clock and start_is_open and both:
             self.clock = _clock_of(both, clock)
+        if self.clock and any_clock and not all(self._agrees(*pair) for pair in both):
+            self.clock = _own_clock(both, self.clock) or self.clock
         # One order of day and month holds for the whole table.
         scores = [
             (
@@ -112,6 +119,9 @@ class TableTimes:
             self._readings[text] = cell_dates(text)
         return self._readings[text]
 
+    def _agrees(self, time: int, readings: tuple[date | None, date | None]) -> bool:
+        return any(self._agree(moment, time) for moment in readings)
+
     def _agree(self, moment: date | None, time: int) -> bool:
         """A spreadsheet may have dropped the offset, the seconds, or the time of day."""
         if moment is None or self.clock is None:
@@ -128,11 +138,31 @@ class TableTimes:
 
 
 def _clock_of(both: list[tuple[int, tuple[date | None, date | None]]], clock: Clock) -> Clock:
-    """An assumed start is a Monday at midnight. Of those, it is the one that most rows agree on."""
+    """An assumed start is a midnight. Of those, it is the one that most rows agree on, and else a Monday."""
     origins = Counter(
         clock.origin + int((clock.units_until(midnight(moment)) - units) * SECONDS[clock.unit])
         for units, readings in both
         for moment in dict.fromkeys(filter(None, readings))
     )
-    clocks = (replace(clock, origin=origin) for origin, _ in origins.most_common() if origin > 0)
-    return next((each for each in clocks if each.at(0).strftime("%w %H%M%S") == "1 000000"), clock)
+    clocks = {replace(clock, origin=origin): count for origin, count in origins.items() if origin > 0}
+    midnights = [each for each in clocks if each.at(0).time() == datetime.min.time()]
+    return max(
+        midnights, key=lambda each: (clocks[each], each == clock, each.at(0).weekday() == 0), default=clock
+    )
+
+
+def _own_clock(both: list[tuple[int, tuple[date | None, date | None]]], clock: Clock) -> Clock | None:
+    """The unit and start with which every number of units gives the date beside it."""
+    epoch = Clock("second", 0, clock.zone)
+    for unit in (clock.unit, *SECONDS):
+        origins = [
+            {
+                int(epoch.units_until(moment.replace(fold=fold))) - units * SECONDS[unit]
+                for moment in map(midnight, filter(None, readings))
+                for fold in (0, 1)
+            }
+            for units, readings in both
+        ]
+        if len(shared := set.intersection(*origins)) == 1:
+            return Clock(unit, shared.pop(), clock.zone)
+    return None

@@ -24,6 +24,8 @@ class Wanted:
     is_known: Callable[[str], bool]
     words: Iterable[str] = ()
     """Those that are likely in it, which tell its code page."""
+    other_sheet: str = ""
+    """The name of the sheet that is taken otherwise."""
 
 
 class Header(NamedTuple):
@@ -84,9 +86,10 @@ def _best_sheet(sheets: list[Sheet], file: str, wanted: Wanted, assumptions: lis
     filled = [sheet for sheet in sheets if sheet.rows]
     if not filled:
         raise InputError(f"{file}: the workbook is empty. Save the table again.")
-    for sheet in filled:
-        if fold(sheet.name or "") == fold(wanted.sheet):
-            return sheet
+    for name in filter(None, (wanted.sheet, wanted.other_sheet)):
+        for sheet in filled:
+            if fold(sheet.name or "") == fold(name):
+                return sheet
     headers = [header_of(sheet, wanted) for sheet in filled]
     best, _ = max(zip(filled, headers, strict=True), key=lambda pair: (pair[1].has_key, pair[1].known))
     for sheet, header in zip(filled, headers, strict=True):

@@ -22,33 +22,33 @@ class Frame(Sheet):
         return Source(self.file, number, f"row {number}")
 
 
-def frame_of(data: object, name: str) -> Frame:
-    """`name` stands in messages where a file's would."""
+def frame_of(data: object, name: str, has_days: bool = True) -> Frame:
+    """`name` stands in messages where a file's would. If it `has_days`, a column of midnights holds days."""
     # Whoever passes a DataFrame has imported pandas.
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(data, pandas.DataFrame):
-        columns = _columns_of_frame(data)
+        columns = _columns_of_frame(data, has_days)
     elif isinstance(data, Mapping):
         columns = _columns_of_lists(data, name)
     elif isinstance(data, Iterable) and not isinstance(data, bytes):
         columns = _columns_of_dicts(list(data), name)
     else:
         raise InputError(f"{name}: a {type(data).__name__} cannot be read. {_WANTED}")
-    texts = [[str(title), *map(_text, values)] for title, values in columns]
+    texts = [[str(title), *map(cell_text, values)] for title, values in columns]
     rows = enumerate(map(list, zip(*texts, strict=True)))
     filled = [(number, cells) for number, cells in rows if any(map(str.strip, cells))]
-    decimals = {_text(value) for _, values in columns for value in values if isinstance(value, Number)}
+    decimals = {cell_text(value) for _, values in columns for value in values if isinstance(value, Number)}
     return Frame(name, None, filled, decimals=decimals)
 
 
-def _columns_of_frame(frame: Any) -> _Columns:
+def _columns_of_frame(frame: Any, has_days: bool) -> _Columns:
     levels = [level for level in frame.index.names if level is not None and level not in frame.columns]
     series = [(level, frame.index.get_level_values(level)) for level in levels]
     columns: _Columns = []
     for title, column in [*series, *frame.items()]:
         values = [None if missing else value for value, missing in zip(column, column.isna(), strict=True)]
         # pandas has no type for a day, and gives it as midnight.
-        if all(
+        if has_days and all(
             isinstance(value, datetime) and value.time() == time() for value in values if value is not None
         ):
             values = [value and value.date() for value in values]
@@ -75,7 +75,7 @@ def _columns_of_dicts(rows: list[Any], name: str) -> _Columns:
     return [(title, [row.get(title) for row in rows]) for title in titles]
 
 
-def _text(value: object) -> str:
+def cell_text(value: object) -> str:
     if isinstance(value, str):
         return value
     if value is None or str(value) in ("nan", "NaN", "NaT", "<NA>"):
@@ -89,7 +89,7 @@ def _text(value: object) -> str:
         # The text of a float32 has only the digits that it really holds.
         return number_text(float(str(value)) if hasattr(value, "dtype") else float(value))
     if isinstance(value, list | tuple):
-        return "; ".join(map(_text, value))
+        return "; ".join(map(cell_text, value))
     if isinstance(value, set | frozenset):
-        return "; ".join(sorted(map(_text, value)))
+        return "; ".join(sorted(map(cell_text, value)))
     return str(value)

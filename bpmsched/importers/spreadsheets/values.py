@@ -20,7 +20,7 @@ from bpmsched.importers.times import THOUSANDS, may_be_thousands, parse_span, sp
 from bpmsched.model.values import parse_number
 
 _MARK_NAMES = {".": "point", ",": "comma"}
-_TIME_OF_DAY = re.compile(r"\d\d?(?::\d\d){1,2}(?: ?uhr)?|[\d:.]+ ?(?:[ap]\.?m\.?|uhr)", re.IGNORECASE)
+TIME_OF_DAY = re.compile(r"\d\d?(?::\d\d){1,2}(?: ?uhr)?|[\d:.]+ ?(?:[ap]\.?m\.?|uhr)", re.IGNORECASE)
 _SLASHED_DATE = re.compile(r"\d\d?([/-])\d\d?\1\d\d")
 _LIKELY_DAYS = (datetime(2015, 1, 1), datetime(2060, 1, 1))
 
@@ -99,7 +99,10 @@ class Numbers:
 
 
 class Moments:
-    """Reads the columns `timed` of a table. `start` is the plan's, if it is stated."""
+    """Reads the columns `timed` of a table. `start` is the plan's, if it is stated.
+
+    A table about the past has dates from then up to `until`, which may tell whether day or month comes first.
+    """
 
     def __init__(
         self,
@@ -108,9 +111,11 @@ class Moments:
         start: date | None,
         numbers: Numbers,
         findings: Findings,
+        until: datetime | None = None,
     ) -> None:
         self._timed, self._columns, self._numbers, self._findings = timed, columns, numbers, findings
         self._start = midnight(start) if start else None
+        self._until = until
         self._dates: dict[str, tuple[date | None, date | None]] = {}
 
     def read(self, column: Column, unit: str) -> list[Moment | None]:
@@ -129,7 +134,7 @@ class Moments:
         number = self._numbers.number(column, text)
         if number and not unit and self._numbers_are_days:
             return _numbered_day(number) or Span(number)
-        if _TIME_OF_DAY.fullmatch(text) and (seconds := parse_time_of_day(text)) is not None:
+        if TIME_OF_DAY.fullmatch(text) and (seconds := parse_time_of_day(text)) is not None:
             return self._time_of_day(seconds, column)
         if span := self._numbers.span(column, text, unit):
             return span
@@ -159,7 +164,17 @@ class Moments:
         texts += [text for column in self._columns for text in column.values if _SLASHED_DATE.match(text)]
         readings = [self._readings(text) for text in set(texts)]
         counts = [sum(pair[order] is not None for pair in readings) for order in (0, 1)]
-        return [order for order in (0, 1) if counts[order] == max(counts)]
+        orders = [order for order in (0, 1) if counts[order] == max(counts)]
+        past = [order for order in orders if all(self._is_past(pair[order]) for pair in readings)]
+        if len(orders) > len(past) == 1:
+            text = f"Dates have the {('day', 'month')[past[0]]} first, since only then do they lie before now"
+            self._findings.assume(text, "", self._timed[0].source)
+        return past or orders
+
+    def _is_past(self, moment: date | None) -> bool:
+        if not (moment and self._start and self._until):
+            return True
+        return self._start.date() <= midnight(moment).date() <= self._until.date()
 
     @cached_property
     def _numbers_are_days(self) -> bool:

@@ -1,0 +1,160 @@
+"""Reads a problem together with its past: a stored plan, the progress file and the time that it is now."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from math import floor
+from pathlib import Path
+
+from bpmsched.importers.dates import parse_date
+from bpmsched.importers.plans import StoredPlan, plan_for
+from bpmsched.importers.plans.clocks import on_clock
+from bpmsched.importers.plans.replanning import with_earlier_plan
+from bpmsched.importers.present import (
+    moment_text,
+    states_now,
+    time_of,
+    units_until_now,
+    with_freeze,
+    with_present,
+)
+from bpmsched.importers.progress import read_progress
+from bpmsched.importers.progress.reports import reports_of
+from bpmsched.importers.progress.work import Work
+from bpmsched.importers.reading import Cases, Model, Resources, read_problem
+from bpmsched.importers.tables import Sheet
+from bpmsched.importers.text import read_bytes
+from bpmsched.model.history import Report
+from bpmsched.model.limits import MOST_LOG_BYTES
+from bpmsched.model.messages import Assumption, InputError
+from bpmsched.model.options import Options
+from bpmsched.model.plan import Plan
+from bpmsched.model.problem import Document, Problem
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """All that one call names, but for a stored plan."""
+
+    models: Sequence[Model]
+    resources: Resources
+    options: Options
+    cases: Cases = None
+    progress: Path | Sheet | None = None
+    freeze: str | None = None
+
+    def problem(self, options: Options, begun: date | None = None) -> Problem:
+        return read_problem(self.models, self.resources, replace(options, now=None), self.cases, begun=begun)
+
+
+def first_problem(inputs: Inputs) -> Problem:
+    """The problem where there is no earlier plan."""
+    if inputs.freeze is not None:
+        raise InputError("--freeze keeps a part of an earlier plan. Name that plan with --from.")
+    problem, reports = _with_reports(inputs, inputs.problem(inputs.options), None, inputs.options.now)
+    return with_present(problem, _stated_now(inputs, problem), reports)
+
+
+def later_problem(inputs: Inputs, stored: StoredPlan, file: str) -> tuple[Problem, Plan]:
+    """The problem of replanning, and the earlier plan in its terms."""
+    # A new plan is shaped like the one that it replaces, but has a present of its own.
+    recorded = replace(stored.options, now=None, minimize=(), rules=None)
+    problem, plan = _beside(inputs, stored, recorded, file, any_clock=True)
+    if not isinstance(stored, Plan):
+        notes = (Assumption(text.rstrip("."), harmless=True) for text in plan.assumptions)
+        problem = replace(problem, assumptions=(*problem.assumptions, *notes))
+    problem, reports = _with_reports(inputs, problem, plan, inputs.options.now)
+    plan = on_clock(plan, problem.clock, file)
+    now = _stated_now(inputs, problem)
+    if now is None and not reports and any(entry.actual for entry in plan.activities):
+        now = _own_now(plan, problem) or 0
+        note = Assumption(
+            "--now is not given, so it is that of the earlier plan", moment_text(now, problem.clock)
+        )
+        problem = replace(problem, assumptions=(*problem.assumptions, note))
+    problem = with_earlier_plan(with_present(problem, now, reports), plan, file)
+    return (problem if inputs.freeze is None else with_freeze(problem, inputs.freeze)), plan
+
+
+def problem_of_plan(inputs: Inputs, stored: StoredPlan, file: str) -> tuple[Problem, Plan]:
+    """The problem under the options that a plan has recorded, and the plan in its terms."""
+    problem, plan = _beside(inputs, stored, stored.options, file, any_clock=False)
+    problem, reports = _with_reports(inputs, problem, plan, inputs.options.now or plan.options.now)
+    if inputs.options.now:
+        problem = with_present(problem, _stated_now(inputs, problem), reports)
+    return with_own_past(problem, plan, file, reports)
+
+
+def with_own_past(
+    problem: Problem, plan: Plan, file: str, reports: Sequence[Report] | None
+) -> tuple[Problem, Plan]:
+    """A replanned plan says itself what time it was, and what had started, unless the problem does."""
+    if problem.earlier and not problem.reviewing:
+        return problem, plan
+    if not (problem.now or plan.is_replanned or reports is not None):
+        return problem, plan
+    plan = on_clock(plan, problem.clock, file)
+    if not states_now(problem):
+        problem = with_present(problem, _own_now(plan, problem), reports)
+    return with_earlier_plan(replace(problem, reviewing=True), plan, file), plan
+
+
+def _stated_now(inputs: Inputs, problem: Problem) -> int | None:
+    return time_of(inputs.options.now, problem.clock) if inputs.options.now else None
+
+
+def _own_now(plan: Plan, problem: Problem) -> int | None:
+    return time_of(plan.options.now, problem.clock) if plan.options.now else None
+
+
+def _beside(
+    inputs: Inputs, stored: StoredPlan, recorded: Options, file: str, any_clock: bool
+) -> tuple[Problem, Plan]:
+    """Reads the problem as it was when the plan was made, as far as the plan tells."""
+    if inputs.cases is not None:
+        # The table says anew how many cases there are.
+        recorded = replace(recorded, instances=None)
+    if isinstance(stored, Plan) and stored.clock and not recorded.start:
+        recorded = replace(recorded, start=stored.clock.at(0).date().isoformat())
+    problem = inputs.problem(inputs.options.over(recorded))
+    plan = plan_for(stored, problem, file, any_clock)
+    if isinstance(stored, Plan) or replace(plan.options, now=None) == problem.options:
+        return problem, plan
+    return inputs.problem(plan.options), plan
+
+
+def _with_reports(
+    inputs: Inputs, problem: Problem, plan: Plan | None, now: str | None
+) -> tuple[Problem, list[Report] | None]:
+    """Where the start is only assumed, the problem is read again with one that no report lies before."""
+    given: Document | Sheet | None = None
+    if isinstance(inputs.progress, Path):
+        given = Document(str(inputs.progress), "progress", read_bytes(inputs.progress, MOST_LOG_BYTES))
+    elif inputs.progress is not None:
+        given = inputs.progress
+
+    def read(problem: Problem) -> tuple[list[Work], list[Assumption]]:
+        if given is None:
+            return [], []
+        time = floor(units_until_now(now, problem.clock)) if now else None
+        return read_progress(given, problem, plan.activities if plan else (), time)
+
+    work, notes = read(problem)
+    if problem.options.start and (begun := _first_day(work, None if plan else now, problem)):
+        start = problem.options.start if plan else None
+        if start is None or begun.isoformat() < start:
+            problem = inputs.problem(replace(problem.options, start=start), begun)
+            work, notes = read(problem)
+    if given is None:
+        return problem, None
+    reports = reports_of(work, problem, notes)
+    documents = (*problem.documents, given) if isinstance(given, Document) else problem.documents
+    return replace(problem, documents=documents, assumptions=(*problem.assumptions, *notes)), reports
+
+
+def _first_day(work: Sequence[Work], now: str | None, problem: Problem) -> date | None:
+    """The earliest of the dates that are named."""
+    times = [time.units for each in work for time in (each.start, each.end) if time and time.is_date]
+    if now and parse_date(now):
+        times.append(units_until_now(now, problem.clock))
+    return problem.clock.exactly_at(min(times)).date() if times and problem.clock else None

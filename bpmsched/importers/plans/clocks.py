@@ -1,0 +1,45 @@
+"""Converts a stored plan that counts its time from another start, or in another unit."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from bpmsched.model.clock import SECONDS, Clock
+from bpmsched.model.messages import InputError
+from bpmsched.model.plan import Entry, Plan
+
+
+def on_clock(plan: Plan, clock: Clock | None, file: str) -> Plan:
+    """Every entry keeps its dates. What lies before the new start gets a negative time."""
+    own = plan.clock
+    if own is None or clock is None or (own.unit, own.origin) == (clock.unit, clock.origin):
+        return plan
+
+    def converted(time: int) -> int:
+        exact = Fraction(own.origin + time * SECONDS[own.unit] - clock.origin, SECONDS[clock.unit])
+        if exact.denominator != 1:
+            raise InputError(
+                f"{file}: this plan counts {own.unit}s from {own.at(0):%Y-%m-%d %H:%M}, and its time "
+                f"{own.at(time):%Y-%m-%d %H:%M} is no whole {clock.unit} from the problem's start, "
+                f"{clock.at(0):%Y-%m-%d %H:%M}. Give <time> the plan's unit and start."
+            )
+        return int(exact)
+
+    def moved(entry: Entry) -> Entry:
+        return replace(
+            entry,
+            start=converted(entry.start),
+            end=converted(entry.end),
+            held={name: converted(until) for name, until in entry.held.items()},
+            stretches=tuple((converted(start), converted(end)) for start, end in entry.stretches),
+        )
+
+    now = plan.options.now
+    if now and now.isdecimal():
+        now = own.at(int(now)).isoformat()
+    return Plan(
+        "feasible",
+        activities=tuple(map(moved, plan.activities)),
+        branches=plan.branches,
+        options=replace(plan.options, now=now),
+        clock=clock,
+    )
