@@ -10,7 +10,7 @@ from bpmsched.cli.chart import ASCII, BLOCKS, chart_lines
 from bpmsched.exporters.changes.telling import CHANGE_TITLES, KINDS, change_lists, change_summary
 from bpmsched.exporters.insight import restraints
 from bpmsched.exporters.lateness import LATE_TITLES, late_cells, late_results, punctuality
-from bpmsched.exporters.present import states
+from bpmsched.exporters.present import cancelled_cases, states
 from bpmsched.exporters.usage import hosts
 from bpmsched.exporters.verdict import minimised, verdict
 from bpmsched.exporters.words import choices, moment, period
@@ -81,7 +81,7 @@ def _late_table(plan: Plan, problem: Problem) -> list[str]:
 def _activity_table(plan: Plan, problem: Problem) -> list[str]:
     processes = {process.id: process.name for process in problem.processes}
     shown, held, state = list(range(len(plan.activities))), hosts(plan), states(plan)
-    cancelled = {(case.process, case.instance) for case in plan.cases if case.cancelled}
+    cancelled = cancelled_cases(plan)
     if len(shown) > _MOST_ROWS:
         shown = [index for index in shown if state[index] != "done"]
     done = len(plan.activities) - len(shown)

@@ -23,3 +23,8 @@ def state_of(entry: Entry, now: int) -> State:
 def states(plan: Plan) -> list[State]:
     now = now_of(plan)
     return [state_of(entry, now) for entry in plan.activities]
+
+
+def cancelled_cases(plan: Plan) -> set[tuple[str, int]]:
+    """The process and instance of those that are in the plan because they had begun."""
+    return {(case.process, case.instance) for case in plan.cases if case.cancelled}

@@ -1,8 +1,10 @@
 """The colours of the bars, and their legend."""
 
 from collections import Counter
+from functools import cache
 from typing import NamedTuple
 
+from bpmsched.exporters.present import cancelled_cases, states
 from bpmsched.exporters.words import case_names
 from bpmsched.model.messages import InputError
 from bpmsched.model.names import attribute_key, did_you_mean, fold
@@ -17,6 +19,9 @@ TIME_OFF = "#e6e9ee"
 INK = "#1d2733"
 MUTED = "#5b6775"
 LATE = "#c4271d"
+NOW = "#1348c9"
+"""Of the line at the present, and of the band on work that is running."""
+CANCELLED = "#d9d9d9"
 
 _NO_VALUE, _OTHER_VALUES = "#d0d4d9", "#e9e2d0"
 _BUILT_IN = ("activity", "case", "process")
@@ -26,10 +31,32 @@ class Colouring(NamedTuple):
     fills: list[str]
     """The colour of each entry."""
     legend: list[tuple[str, str]]
-    """Texts with their colours. Empty if colours repeat."""
+    """Texts with their colours. Colours that repeat are not explained."""
 
 
 def colours(plan: Plan, problem: Problem, colour_by: str | None = None) -> Colouring:
+    """Work that is done is pale, and that of a cancelled case is grey."""
+    (fills, legend), cancelled = _by_meaning(plan, problem, colour_by), cancelled_cases(plan)
+    example = ""
+    for index, (entry, state) in enumerate(zip(plan.activities, states(plan), strict=True)):
+        if (entry.process, entry.instance) in cancelled:
+            fills[index] = CANCELLED
+        elif state == "done":
+            fills[index] = _pale(fills[index])
+            example = example or fills[index]
+    if example:
+        legend.append(("pale: done", example))
+    if CANCELLED in fills:
+        legend.append(("struck out: case cancelled", CANCELLED))
+    return Colouring(fills, legend)
+
+
+@cache
+def _pale(colour: str) -> str:
+    return "#" + bytes(255 - (255 - part) * 35 // 100 for part in bytes.fromhex(colour[1:])).hex()
+
+
+def _by_meaning(plan: Plan, problem: Problem, colour_by: str | None) -> Colouring:
     title = colour_title(problem, colour_by) if colour_by else None
     if title and title in _own_titles(problem):
         return _by_value(plan, problem, title)

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
 
+from bpmsched.exporters.present import now_of
 from bpmsched.model.calendars import Interval, outside
 from bpmsched.model.clock import SECONDS, Clock
 from bpmsched.model.plan import Plan
@@ -50,7 +51,7 @@ class Timeline:
 
 def whole_timeline(plan: Plan) -> Timeline:
     """It goes on to the last due date, as far as that costs little room."""
-    end = plan.makespan or 1
+    end = max(plan.makespan or 1, now_of(plan))
     dues = [case.due for case in plan.cases if case.due is not None and case.due > end]
     if plan.clock:
         last = min(max(dues, default=end), plan.clock.last)

@@ -7,7 +7,7 @@ from rich.cells import cell_len
 
 from bpmsched.exporters.gantt.axis import ticks
 from bpmsched.exporters.gantt.chart import LONGEST_ROW_LABEL, Chart
-from bpmsched.exporters.gantt.colours import INK, LATE, MUTED, TIME_OFF
+from bpmsched.exporters.gantt.colours import CANCELLED, INK, LATE, MUTED, NOW, TIME_OFF
 from bpmsched.exporters.gantt.drawing import LETTER, MARGIN, WIDTH, Drawing, Polygon, Rectangle, Text
 from bpmsched.exporters.gantt.folding import Timeline
 from bpmsched.exporters.gantt.labels import FONT, bar_label, mark_label
@@ -65,6 +65,7 @@ class Painter:
         bars = [(bar, top) for row, top in zip(rows, tops, strict=False) for bar in row.bars]
         for bar, top in sorted(bars, key=lambda each: each[0].kind == "work"):
             self._bar(bar, top, height)
+        self._now(tops[-1])
         page.height = self._legend(tops[-1] + 14) + MARGIN
         return page
 
@@ -89,12 +90,20 @@ class Painter:
             page.rectangles.append(Rectangle(self._x(time), TOP - 4, 0.6, bottom - TOP + 4, GRID))
             page.texts.append(Text(self._x(time), TOP - 9, text, anchor="middle", colour=MUTED))
 
+    def _now(self, bottom: float) -> None:
+        chart, timeline = self._chart, self._timeline
+        if chart.now and timeline.start <= chart.now <= timeline.end:
+            x, tip = self._x(chart.now), f"Now: {moment(chart.plan, chart.now)}" if self._tips else ""
+            self._page.rectangles.append(Rectangle(x - 1, TOP - 6, 2, bottom - TOP + 6, NOW, tip=tip))
+            self._page.texts.append(Text(x, TOP - 20, "now", 10, "middle", NOW))
+
     def _bar(self, bar: Bar, top: float, height: float) -> None:
         chart, boxes = self._chart, self._page.rectangles
         entry, fill, x = chart.plan.activities[bar.entry], chart.fills[bar.entry], self._x(bar.start)
         width, case, tip = self._x(bar.end) - x or 3, (entry.process, entry.instance), ""
         if self._tips:
             tip = f"{entry.name}, {chart.names[case]}: {bar.kind} {period(chart.plan, bar.start, bar.end)}"
+            tip += f", {chart.states[bar.entry]}" if chart.states[bar.entry] else ""
         if bar.kind != "work":
             boxes.append(Rectangle(x, top + height / 2 - 3, width, 6, fill, tip=tip))
             self._drawn.add("hold")
@@ -106,6 +115,11 @@ class Painter:
         boxes.append(box)
         if outlined:
             self._drawn.add("critical")
+        if chart.states[bar.entry] == "running":
+            boxes.append(Rectangle(x, top, width, 3.2, NOW))
+            self._drawn.add("running")
+        if fill == CANCELLED:
+            boxes.append(Rectangle(x, top + height / 2 - 1, width, 1, MUTED))
         due = chart.late_from[bar.entry]
         if due is not None and due < min(bar.end, self._timeline.end):
             since = self._x(max(bar.start, due))
@@ -153,6 +167,7 @@ class Painter:
             "hold": ("held or paused", 4, MUTED, "none"),
             "time off": ("time off", 12, TIME_OFF, "none"),
             "fold": ("hours without work, folded", 12, _FOLD, "none"),
+            "running": ("running", 4, NOW, "none"),
             "late": ("work past the due date", 4, LATE, "none"),
         }
         signs = {"release": "release", "due": "due date", "missed": "due date missed"}

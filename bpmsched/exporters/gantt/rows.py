@@ -6,6 +6,7 @@ from heapq import heappop, heappush
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from bpmsched.exporters.present import states
 from bpmsched.exporters.usage import holds, hosts
 from bpmsched.exporters.waiting.chains import earliest_times
 from bpmsched.exporters.words import case_names, entries_by_case, resource_names
@@ -72,10 +73,29 @@ def rows_by_resource(plan: Plan, problem: Problem, shown: int | None = None) -> 
     wanted = set(bars) if shown is None else set([name for name in bars if bars[name]][:shown])
     resources = tuple(resource for resource in problem.resources if resource.id in wanted)
     names, off = resource_names(problem), time_off(replace(problem, resources=resources), plan.makespan or 0)
+    has_past = any(states(plan))
     return [
-        *(Row(names.get(name, name), own, off.get(name, ())) for name, own in bars.items()),
+        *(
+            Row(names.get(name, name), lane, off.get(name, ()))
+            for name, own in bars.items()
+            for lane in (_lanes(own) if has_past else [own])
+        ),
         *_packed("(nobody)", unstaffed, plan),
     ]
+
+
+def _lanes(bars: list[Bar]) -> list[list[Bar]]:
+    """In the past, somebody may have done two things at once. Neither is to hide the other."""
+    lanes: list[list[Bar]] = [[bar for bar in bars if bar.kind != "work"]]
+    ends = [0]
+    for bar in sorted(bar for bar in bars if bar.kind == "work"):
+        free = next((number for number, end in enumerate(ends) if end <= bar.start), len(ends))
+        if free == len(ends):
+            lanes.append([])
+            ends.append(0)
+        lanes[free].append(bar)
+        ends[free] = bar.end
+    return lanes
 
 
 def rows_by_case(plan: Plan, problem: Problem) -> list[Row]:

@@ -15,6 +15,7 @@ from bpmsched.exporters.gantt.folding import Timeline
 from bpmsched.exporters.insight import bottleneck, bottleneck_reason
 from bpmsched.exporters.lateness import LATE_TITLES, late_cells, late_results, punctuality
 from bpmsched.exporters.pages import page_chunks
+from bpmsched.exporters.present import cancelled_cases, now_of
 from bpmsched.exporters.report.chart_data import chart_data
 from bpmsched.exporters.report.diagram import diagrams
 from bpmsched.exporters.usage import occupations, stock_levels, total_cost, workloads
@@ -41,6 +42,7 @@ def render(plan: Plan, problem: Problem, colour_by: str | None = None) -> bytes:
         figures=_figures(plan, problem),
         length=lambda units: length(plan, units),
         period=[moment(plan, time) for time in (0, span)] if plan.clock else None,
+        now=now_of(plan) and moment(plan, now_of(plan)),
         cost=total_cost(plan, problem),
         chart=chart_data(plan, problem, colour_by),
         loads=[(load, _outline(strips[load.id])) for load in busiest],
@@ -70,7 +72,10 @@ def _figures(plan: Plan, problem: Problem) -> list[tuple[str, str, str]]:
     if "cost" not in plan.objectives and (cost := total_cost(plan, problem)):
         found.append(("Cost", f"{cost:,.2f}", ""))
     count = len(plan.activities)
-    found.append(("Cases", f"{len(plan.cases):,}", f"{count:,} {'activity' if count == 1 else 'activities'}"))
+    note = f"{count:,} {'activity' if count == 1 else 'activities'}"
+    if cancelled := len(cancelled_cases(plan)):
+        note += f", and {cancelled:,} cancelled {'case' if cancelled == 1 else 'cases'}"
+    found.append(("Cases", f"{len(plan.cases) - cancelled:,}", note))
     if scarcest := bottleneck(plan, problem):
         name = resource_names(problem).get(scarcest.name, scarcest.name)
         found.append(("Bottleneck", name, bottleneck_reason(plan, scarcest)))

@@ -5,6 +5,7 @@ from typing import Any
 from bpmsched.exporters.gantt.colours import colours
 from bpmsched.exporters.gantt.folding import whole_timeline
 from bpmsched.exporters.gantt.rows import Row, is_staffed, mark_rows, rows_by_case, rows_by_resource
+from bpmsched.exporters.present import now_of, states
 from bpmsched.exporters.usage import hosts
 from bpmsched.exporters.words import case_names, case_tags, due_moment, elapsed, resource_names
 from bpmsched.model.calendars import Interval
@@ -36,6 +37,7 @@ def chart_data(plan: Plan, problem: Problem, colour_by: str | None) -> dict[str,
     return {
         "timeline": {"times": timeline.times, "positions": timeline.positions},
         "clock": clock,
+        "now": now_of(plan),
         "cases": _cases(plan, problem),
         "entries": _entries(plan, problem, fills),
         "views": {
@@ -58,13 +60,14 @@ def _cases(plan: Plan, problem: Problem) -> list[dict[str, object]]:
             "dueAt": "" if case.due is None else due_moment(plan, case.due),
             "end": case.end,
             "late": elapsed(plan, case.late) if case.late else "",
+            "cancelled": case.cancelled,
         }
         for case in plan.cases
     ]
 
 
 def _entries(plan: Plan, problem: Problem, fills: list[str]) -> list[dict[str, object]]:
-    names, held = resource_names(problem), hosts(plan)
+    names, held, state = resource_names(problem), hosts(plan), states(plan)
     cases = {(case.process, case.instance): index for index, case in enumerate(plan.cases)}
     entries = []
     for index, (entry, fill) in enumerate(zip(plan.activities, fills, strict=True)):
@@ -78,6 +81,7 @@ def _entries(plan: Plan, problem: Problem, fills: list[str]) -> list[dict[str, o
                 "end": entry.end,
                 "who": f"(on {who})" if index in held else who,
                 "critical": entry.critical,
+                "state": state[index],
                 "colour": fill,
             }
         )

@@ -7,10 +7,11 @@ from math import ceil
 from bpmsched.exporters import csv_file
 from bpmsched.exporters.changes.telling import change_lists
 from bpmsched.exporters.gantt.axis import round_step
-from bpmsched.exporters.gantt.colours import TIME_OFF, colours
+from bpmsched.exporters.gantt.colours import NOW, TIME_OFF, colours
 from bpmsched.exporters.gantt.rows import Bar, cells, usual_rows
+from bpmsched.exporters.present import now_of, states
 from bpmsched.exporters.usage import fixed_cost, workloads
-from bpmsched.exporters.words import choices, labels
+from bpmsched.exporters.words import choices, labels, moment
 from bpmsched.exporters.workbooks.book import Book
 from bpmsched.exporters.workbooks.case_sheet import add_cases
 from bpmsched.exporters.workbooks.changes import add_changes, add_record
@@ -21,6 +22,7 @@ from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 
 _GANTT_COLUMNS = 120
+_NOW = {"bold": True, "bg_color": NOW, "font_color": "#ffffff"}
 _MONEY = {"num_format": "#,##0.00"}
 
 
@@ -74,17 +76,20 @@ def _add_load(book: Book, plan: Plan, problem: Problem) -> None:
 def _add_gantt(book: Book, plan: Plan, problem: Problem, colour_by: str | None) -> None:
     step = round_step(plan.clock, plan.makespan or 1, _GANTT_COLUMNS)
     count, fills = ceil((plan.makespan or 1) / step), colours(plan, problem, colour_by).fills
-    texts = labels(plan, problem)
+    texts, state = labels(plan, problem), states(plan)
     sheet = book.sheet("Gantt")
     sheet.set_column(0, 0, 26)
     sheet.set_column(1, count, 3.5)
     sheet.set_row(0, 90 if plan.clock else 36)
     sheet.freeze_panes(1, 1)
+    if now := now_of(plan):
+        book.write(sheet, 0, 0, f"Now: {moment(plan, now)}", book.style(**_NOW))
     for column in range(count):
+        look = {"rotation": 90, **(_NOW if now and column == now // step else {})}
         if isinstance(time := when(plan, column * step), datetime):
-            sheet.write_datetime(0, column + 1, time, book.style(rotation=90, num_format="dd mmm hh:mm"))
+            sheet.write_datetime(0, column + 1, time, book.style(**look, num_format="dd mmm hh:mm"))
         else:
-            sheet.write_number(0, column + 1, time, book.style(rotation=90))
+            sheet.write_number(0, column + 1, time, book.style(**look))
     for number, row in enumerate(usual_rows(plan, problem), 1):
         book.write(sheet, number, 0, row.label)
         column = 1
@@ -92,7 +97,10 @@ def _add_gantt(book: Book, plan: Plan, problem: Problem, colour_by: str | None) 
             width, text, style = len(list(run)), "", None
             if isinstance(cell, Bar) and cell.kind == "work":
                 text = texts[cell.entry]
-                style = book.style(bg_color=fills[cell.entry], font_size=9, border=1, border_color="#ffffff")
+                look = {"font_size": 9, "border": 1, "border_color": "#ffffff"}
+                if state[cell.entry] == "running":
+                    look |= {"top": 5, "top_color": NOW}
+                style = book.style(**look, bg_color=fills[cell.entry])
                 if width > 1:
                     sheet.merge_range(number, column, number, column + width - 1, "", style)
             elif isinstance(cell, Bar):

@@ -41,8 +41,10 @@ function drawGantt(plan, timeline, time, rows, { width, height, left, top, scale
     const entry = plan.entries[index], wide = x(end) - x(start);
     if (index === selected) svgElement(marks, "path", { class: "selected", d: box(start, end, y + 1, ROW - 3) });
     if (kind !== "work") return join(thinHolds, entry.colour, box(start, end, y + ROW / 2 - 3, 6));
-    const { late, due, tag } = entry.case;
+    const { late, due, tag, cancelled } = entry.case;
     if (late && due < end && due < to) join(signs, "late", box(Math.max(start, due), end, y + ROW - 4, 3.5));
+    if (entry.state === "running") join(signs, "running", box(start, end, y, 3.5));
+    if (cancelled) join(signs, "struck", box(start, end, y + ROW / 2 - 1, 1));
     if (wide < 5 && start < end) return join(thinWork, entry.colour, box(start, end, y + 2, ROW - 5));
     svgElement(bars, "rect", {
       class: entry.critical ? "bar critical" : "bar",
@@ -99,7 +101,11 @@ function drawGantt(plan, timeline, time, rows, { width, height, left, top, scale
   svgElement(head, "rect", { class: "cover", width, height: AXIS - 1 });
   for (const [units, text] of time.ticks(from, to, 90 / scale)) {
     svgElement(grid, "path", { class: "grid", d: `M${x(units)} 0V${height}` });
-    svgElement(head, "text", { class: "tick", x: x(units), y: 18 }, text);
+    svgElement(head, "text", { class: "tick", x: x(units), y: 20 }, text);
+  }
+  if (plan.now && from <= plan.now && plan.now <= to + 1e-6) {
+    svgElement(head, "path", { class: "now", d: `M${x(plan.now) - 1} ${AXIS - 7}h2V${height}h-2z` });
+    svgElement(head, "text", { class: "tick now", x: x(plan.now), y: 8 }, "now");
   }
   return svg;
 }

@@ -58,7 +58,8 @@ function applyFilters() {
 function listMore() {
   for (const entry of shown.slice(listed, (listed += LIST_STEP))) {
     const row = byId("list").insertRow();
-    for (const text of [time.show(entry.start), time.show(entry.end), entry.name, entry.case.name, entry.who]) {
+    const cells = [time.show(entry.start), time.show(entry.end), entry.name, entry.case.name, entry.who];
+    for (const text of plan.now ? [...cells, entry.state] : cells) {
       row.insertCell().textContent = text;
     }
   }
@@ -72,7 +73,7 @@ function barText(bar) {
   if (!bar) return "";
   const [start, end, kind, index] = bar, entry = plan.entries[index];
   const doing = { work: "", pause: "Paused: ", hold: "Held: " }[kind];
-  const period = `${doing}${time.show(start)} to ${time.show(end)}`;
+  const period = `${doing}${time.show(start)} to ${time.show(end)}${entry.state && `, ${entry.state}`}`;
   const lines = [entry.name, entry.case.name, period, entry.who, dueText(entry.case), entry.critical && "On the critical chain"];
   return lines.filter(Boolean).join("\n");
 }
