@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 from bpmsched.exporters.json_file import entry_fields, field_names
+from bpmsched.exporters.present import cancelled_cases
 from bpmsched.model.cells import guarded, to_cell
 from bpmsched.model.names import whole_unicode
 from bpmsched.model.plan import Plan
@@ -18,6 +19,10 @@ def table(plan: Plan) -> tuple[list[str], list[list[object]]]:
     rows: list[list[object]] = [
         [to_cell(value) for value in entry_fields(entry, plan).values()] for entry in plan.activities
     ]
+    if cancelled := cancelled_cases(plan):
+        header.append("case_status")
+        for row, entry in zip(rows, plan.activities, strict=True):
+            row.append("cancelled" if (entry.process, entry.instance) in cancelled else "")
     # With these, a replanning from the table updates the calendars that were handed out.
     if any(entry.calendar_id for entry in plan.activities):
         header += ["calendar_id", "revision"]

@@ -4,6 +4,7 @@ from collections import Counter
 from itertools import groupby
 from typing import NamedTuple
 
+from bpmsched.exporters.present import now_of
 from bpmsched.exporters.usage import loads, working_times
 from bpmsched.exporters.waiting import Cause, waiting_times
 from bpmsched.exporters.words import case_phrases, has_several_cases, total_time
@@ -32,7 +33,8 @@ def bottleneck(plan: Plan, problem: Problem) -> Bottleneck | None:
     if delays:
         [(cause, delay)] = delays.most_common(1)
         return Bottleneck(cause.name, delay)
-    on_chain = +working_times(entry for entry in plan.activities if entry.critical)
+    now = now_of(plan)
+    on_chain = +working_times(entry for entry in plan.activities if entry.critical and entry.end > now)
     if not on_chain:
         return None
     return Bottleneck(max(loads(plan), key=on_chain.__getitem__), 0)
@@ -40,7 +42,9 @@ def bottleneck(plan: Plan, problem: Problem) -> Bottleneck | None:
 
 def bottleneck_reason(plan: Plan, found: Bottleneck) -> str:
     if found.delay:
-        return f"cases wait {total_time(plan, found.delay)} for it in all"
+        return (
+            f"cases wait {total_time(plan, found.delay)} for it {'from now on' if now_of(plan) else 'in all'}"
+        )
     return "it works longest on the critical chain, though no case waits for it"
 
 

@@ -24,14 +24,15 @@ def human_figure(plan: Plan, objective: str, value: float) -> str:
 
 def human_name(plan: Plan, objective: str) -> str:
     """Says where a sum is weighted, since the times of the cases then do not add up to it."""
+    cases = [case for case in plan.cases if not case.cancelled]
     if objective == "tardiness":
-        plain = sum(case.late for case in plan.cases)
+        plain = sum(case.late for case in cases)
     elif objective == "flowtime":
-        plain = sum(case.end - case.release for case in plan.cases)
+        plain = sum(case.end - case.release for case in cases)
     elif objective == "wip":
-        plain = sum(case.end - case.start for case in plan.cases if case.start is not None)
+        plain = sum(case.end - case.start for case in cases if case.start is not None)
     elif objective == "late":
-        plain = sum(case.late > 0 for case in plan.cases)
+        plain = sum(case.late > 0 for case in cases)
     else:
         return objective
     return objective if not plan.cases or plain == plan.objectives[objective] else f"weighted {objective}"

@@ -21,6 +21,7 @@ from bpmsched.importers.bpmn.kinds import ACTIVITIES
 from bpmsched.importers.bpmn.shapes import Box, box_of, reference
 from bpmsched.importers.xml import Element, attribute, child, children, local_name
 from bpmsched.model.messages import listing
+from bpmsched.model.named_cases import NamedCase
 from bpmsched.model.names import xml_text
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Problem
@@ -53,14 +54,14 @@ def annotate(root: Element, plan: Plan, problem: Problem, ids: Mapping[tuple[str
         entries[ids.get((entry.process, entry.activity))].append(entry)
     reasons = {ids.get((left.process, left.activity)): left.reason for left in plan.left_out}
     notes = _Notes(root)
-    names, own_names = resource_names(problem), _own_names(problem)
-    headings = {key: name for key, name in case_names(problem).items() if key in own_names}
+    names, named_cases = resource_names(problem), _named_cases(problem)
+    headings = {key: name for key, name in case_names(problem).items() if key in named_cases}
     if any(entry.instance > 1 for entry in plan.activities):
         headings = {(e.process, e.instance): f"Case {e.instance}" for e in plan.activities} | headings
     for element in list(root.iter(*(f"{{*}}{kind}" for kind in ACTIVITIES))):
         key = attribute(element, "id")
         if key in entries:
-            _add_entries(_extensions(element), entries[key], own_names)
+            _add_entries(_extensions(element), entries[key], named_cases)
             notes.colour(key, _PLANNED)
             notes.add(element, _lines(entries[key], plan, names, headings))
         elif key in reasons:
@@ -68,9 +69,9 @@ def annotate(root: Element, plan: Plan, problem: Problem, ids: Mapping[tuple[str
             notes.colour(key, _LEFT_OUT)
 
 
-def _own_names(problem: Problem) -> dict[tuple[str, int], str]:
+def _named_cases(problem: Problem) -> dict[tuple[str, int], NamedCase]:
     return {
-        (process.id, instance): case.name
+        (process.id, instance): case
         for process in problem.processes
         for instance, case in enumerate(process.named_cases, 1)
     }
@@ -110,11 +111,15 @@ def _extensions(element: Element) -> Element:
     return found
 
 
-def _add_entries(extensions: Element, entries: list[Entry], own_names: Mapping[tuple[str, int], str]) -> None:
+def _add_entries(
+    extensions: Element, entries: list[Entry], named_cases: Mapping[tuple[str, int], NamedCase]
+) -> None:
     for entry in entries:
         fields = {"process": entry.process, "case": entry.instance, "occurrence": entry.occurrence}
-        if name := own_names.get((entry.process, entry.instance)):
-            fields["caseName"] = xml_text(name)
+        if case := named_cases.get((entry.process, entry.instance)):
+            fields["caseName"] = xml_text(case.name)
+            if case.cancelled:
+                fields["cancelled"] = "true"
         planned = add(extensions, "bpmsched:planned", **fields, start=entry.start, end=entry.end)
         for resource in entry.resources:
             add(planned, "bpmsched:resource", id=resource)

@@ -34,7 +34,16 @@ def notices(plan: Plan) -> dict[str, list[Notice]]:
     for change in plan.changes.activities if plan.changes else ():
         for resource in dict.fromkeys(_team(change.before) + _team(change.after)) or [""]:
             found.setdefault(resource, []).append(Notice(_kind_for(resource, change), change))
+    for own in found.values():
+        own.sort(key=_time)
     return found
+
+
+def _time(notice: Notice) -> int:
+    """The first at which it concerns the resource."""
+    before, after = notice.change.before, notice.change.after
+    slots = {"new": [after], "given away": [before]}.get(notice.kind, [before, after])
+    return min((slot.start for slot in slots if slot), default=0)
 
 
 def _team(slot: Slot | None) -> tuple[str, ...]:
@@ -84,6 +93,7 @@ def change_lists(plan: Plan, problem: Problem) -> list[ChangeList]:
 class _Wording:
     def __init__(self, plan: Plan, problem: Problem) -> None:
         self._plan, self._names, self._case = plan, resource_names(problem), case_labels(problem)
+        self._roles = {resource.id: set(resource.roles) for resource in problem.resources}
         self._periods: dict[Slot, str] = {}
 
     def name(self, resource: str) -> str:
@@ -93,20 +103,25 @@ class _Wording:
         change = notice.change
         activity = f"{change.name} ({change.occurrence})" if change.occurrence > 1 else change.name
         return (
-            self._what(notice),
+            self._what(resource, notice),
             self._case(change.process, change.case),
             activity,
             self._when(resource, change.before),
             self._when(resource, change.after),
         )
 
-    def _what(self, notice: Notice) -> str:
+    def _what(self, resource: str, notice: Notice) -> str:
         before, after = _team(notice.change.before), _team(notice.change.after)
-        if notice.kind == "given away" and (others := self._others(after, before)):
+        if notice.kind == "given away" and (others := self._others(self._peers(resource, after), before)):
             return f"given to {others}"
-        if notice.kind == "new" and (others := self._others(before, after)):
+        if notice.kind == "new" and (others := self._others(self._peers(resource, before), after)):
             return f"new, from {others}"
         return notice.kind
+
+    def _peers(self, resource: str, team: Sequence[str]) -> Sequence[str]:
+        """Those with one of its roles, so that a turner's work is not said to go to a lathe."""
+        roles = self._roles.get(resource, set())
+        return [member for member in team if roles & self._roles.get(member, set())] or team
 
     def _when(self, resource: str, slot: Slot | None) -> str:
         """Empty where the work is not this resource's."""

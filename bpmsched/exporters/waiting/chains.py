@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from bpmsched.checker import firings_if_valid
+from bpmsched.exporters.present import now_of, state_of, states
 from bpmsched.model.cases import Case, CaseNet, Unfolding
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Activity, Problem
@@ -27,11 +28,11 @@ class Wait(NamedTuple):
 
 
 def chain_waits(plan: Plan, problem: Problem) -> list[Wait]:
-    """Empty if the entries are no runs of the processes."""
+    """Only those from now on, which can still be changed. Empty if the entries are no runs."""
     unfolding, earliest = unfolded(problem), earliest_times(problem)
     waits: list[Wait] = []
     for case, run in zip(unfolding.cases, _runs(plan, problem, unfolding), strict=False):
-        waits += _waits(case, run, earliest)
+        waits += _waits(case, run, earliest, now_of(plan))
     return waits
 
 
@@ -40,8 +41,8 @@ def has_open_choices(net: CaseNet) -> bool:
 
 
 def _runs(plan: Plan, problem: Problem, unfolding: Unfolding) -> list[Run]:
-    """Only an open choice needs the checker to tell which steps were taken, which is several times slower."""
-    if any(has_open_choices(case.net) for case in unfolding.cases):
+    """Only an open choice or a past needs the checker to tell the steps, which is several times slower."""
+    if any(states(plan)) or any(has_open_choices(case.net) for case in unfolding.cases):
         return [
             [
                 (firing.step, None if firing.entry is None else plan.activities[firing.entry])
@@ -74,7 +75,7 @@ def earliest_times(problem: Problem) -> EarliestTimes:
     return dict(found)
 
 
-def _waits(case: Case, run: Run, earliest: EarliestTimes) -> Iterator[Wait]:
+def _waits(case: Case, run: Run, earliest: EarliestTimes, now: int) -> Iterator[Wait]:
     limits = [
         earliest[key]
         for key in ((case.process.id, None), (case.process.id, case.instance))
@@ -99,6 +100,9 @@ def _waits(case: Case, run: Run, earliest: EarliestTimes) -> Iterator[Wait]:
     position = last[1]
     while position >= 0:
         entry, ready, position = done[position]
+        if state_of(entry, now):
+            break
+        ready = max(ready, now)
         if limits:
             ready = max(ready, _earliest_start(entry, limits))
         if ready < entry.start or entry.stretches:
