@@ -58,6 +58,13 @@ def test_a_cancellation_is_repeated_for_those_who_skip_a_plan(tmp_path, calendar
     assert summaries(calendar(planned, "Bob"), "CANCELLED") == {}
 
 
+def test_a_cancellation_keeps_its_date_when_the_plan_gets_another_start(tmp_path, calendar):
+    second = shop(tmp_path, ROWS[:1], earlier=shop(tmp_path, ROWS, bob=AWAY)[0])
+    third = shop(tmp_path, ROWS[:1], earlier=second[0], start="2027-01-04T06:00")
+    [event] = [event for event in calendar(third).values() if event.get("STATUS")]
+    assert (event["SUMMARY"], event.start.hour, third[0].revision) == ("B: Turn", 10, 2)
+
+
 def test_old_cancellations_are_given_up(tmp_path, calendar):
     """After 700 hours, B's event is more than four weeks past."""
     second = shop(tmp_path, ROWS[:1], earlier=shop(tmp_path, ROWS)[0])

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from math import ceil
 
+from bpmsched.model.changes import Changes, Slot
 from bpmsched.model.clock import SECONDS, Clock
 from bpmsched.model.messages import InputError
 from bpmsched.model.plan import Entry, Plan
@@ -42,4 +44,28 @@ def on_clock(plan: Plan, clock: Clock | None, file: str) -> Plan:
         branches=plan.branches,
         options=replace(plan.options, now=now),
         clock=clock,
+        changes=_changes_on_clock(plan.changes, own, clock) if plan.changes else None,
+        revision=plan.revision,
+    )
+
+
+def _changes_on_clock(changes: Changes, own: Clock, clock: Clock) -> Changes:
+    """These times are only shown, so they may be rounded up."""
+
+    def time(units: int) -> int:
+        return ceil(clock.units_until(own.at(units)))
+
+    def length(units: int) -> int:
+        return ceil(Fraction(units * SECONDS[own.unit], SECONDS[clock.unit]))
+
+    def slot(each: Slot | None) -> Slot | None:
+        return replace(each, start=time(each.start), end=time(each.end)) if each else None
+
+    return Changes(
+        tuple(replace(each, before=slot(each.before), after=slot(each.after)) for each in changes.activities),
+        tuple(
+            replace(each, late_before=each.late_before and length(each.late_before), late=length(each.late))
+            for each in changes.cases
+        ),
+        tuple(replace(each, start=time(each.start), end=time(each.end)) for each in changes.withdrawn),
     )
