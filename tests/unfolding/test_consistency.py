@@ -122,6 +122,16 @@ def test_constants_are_followed(tmp_path, conditions, branches):
     assert work_of(load(tmp_path, model, branches=branches)) == ["B"]
 
 
+@pytest.mark.parametrize("placeholder", ["_undefined", "null", "${}", "=", "TODO", "n/a", "Expression"])
+def test_placeholders_are_no_conditions(tmp_path, placeholder):
+    """As a variable, it would take the first flow at both gateways, or find no flow."""
+    model = guarded(
+        bpmn(TWICE, MIDDLE.format("")), **dict.fromkeys(["xor1_A", "xor1_B", "xor2_C", "xor2_D"], placeholder)
+    )
+    assert work_of(load(tmp_path, model)) == ["ADM"]
+    assert work_of(load(tmp_path, model, branches="fastest")) == ["BCM"]
+
+
 def test_a_default_flow_beside_a_condition_and_its_negation_is_never_taken(tmp_path):
     model = guarded(bpmn("xor > A:1; xor > B:2; xor > C:3"), xor_A="n > 5", xor_B="n <= 5", xor_C="default")
     assert work_of(load(tmp_path, model)) == ["B"]

@@ -2,7 +2,7 @@
 
 import re
 
-from bpmsched.importers.bpmn.graph import Node
+from bpmsched.importers.bpmn.graph import Flow, Node
 from bpmsched.importers.xml import Element, attribute, children, local_name, text_of
 from bpmsched.model.names import attribute_key
 
@@ -10,6 +10,7 @@ _QUESTION = re.compile(r"[?¿？؟]|^(is|are|was|were|has|have|does|did|can|shou
 _OUTPUTS = {"out", "output", "outputParameter", "formField", "formProperty"}
 _SCRIPTS = {"script", "preScript", "postScript", "onEntry-script", "onExit-script", "executionListener"}
 _NAMING = ("target", "name", "id", "variable")
+_PLACEHOLDER = re.compile(r"[\W_]*(undefined|null|none|nil|empty|todo|tbd|n/a|)[\W_]*", re.I)
 
 
 def is_decision(node: Node) -> bool:
@@ -19,6 +20,19 @@ def is_decision(node: Node) -> bool:
     return any(
         flow.conditional or flow.is_default or flow.name not in ("", flow.id) for flow in node.outgoing
     )
+
+
+def conditions_of(flows: list[Flow], exclusive: bool) -> dict[Flow, str]:
+    """Without that of the default flow, which BPMN ignores, and what tools write where none was entered."""
+    stated = {
+        flow: flow.condition
+        for flow in flows
+        if not flow.is_default and not _PLACEHOLDER.fullmatch(flow.condition)
+    }
+    texts = list(stated.values())
+    is_one_word = len(texts) > 1 and len(set(texts)) == 1 and texts[0].isidentifier()
+    # The same word on every flow decides nothing, unless it bars them all.
+    return {} if exclusive and is_one_word and texts[0].lower() != "false" else stated
 
 
 def process_of(node: Node) -> str:

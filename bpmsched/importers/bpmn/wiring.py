@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, Literal
 
-from bpmsched.importers.bpmn.data import is_decision, process_of, variables_set_by
+from bpmsched.importers.bpmn.data import conditions_of, is_decision, process_of, variables_set_by
 from bpmsched.importers.bpmn.graph import Flow, Node
 from bpmsched.importers.bpmn.kinds import GATEWAYS
 from bpmsched.importers.bpmn.timers import timer_of
@@ -159,8 +159,7 @@ class Wiring:
         return [*always, f"{key}.none0"]
 
     def _guard(self, node: Node, flows: list[Flow], takes: Literal["first", "all"], optional: bool) -> None:
-        """BPMN ignores a condition on the default flow."""
-        conditions = {flow: flow.condition for flow in flows if flow.condition and not flow.is_default}
+        conditions = conditions_of(flows, exclusive=takes == "first")
         if conditions and node.id not in self.guarded:
             guards = tuple(
                 Guard(
