@@ -16,6 +16,7 @@ from bpmsched.unfolding.tokens import Firing, Token, same_scopes
 _NEVER_DONE = (
     "Work takes longer than its timer, but no run completes if that always fires, so it is left to finish"
 )
+_STILL_DONE = "An event would end other work first, but no run completes without that work, so it is planned"
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,14 +116,24 @@ class Races:
         for token in self._gateways:
             self._rule_out(verdict, token, self._too_late(token, times, timing))
         for firing in threats:
-            assert firing.stop
-            overtaken = self._overtaken(firing, times)
-            self._rule_out(verdict, None, self._conditions.both(firing.happens, overtaken))
-            self._rule_out(verdict, None, self._conditions.unless(firing.stop.happens, overtaken))
+            self._judge_stop(verdict, firing, self._overtaken(firing, times))
         if watches and timing.assumed:
             times = Earliest(firings, self.regions, self._conditions, timing.sure)
         for watch in watches:
             self._judge_watch(verdict, watch, self._outlasted(watch, times, timing), timing)
+
+    def _judge_stop(self, verdict: Verdict, firing: Firing, overtaken: int) -> None:
+        assert firing.stop
+        if not self._rule_out(verdict, None, self._conditions.both(firing.happens, overtaken)):
+            event = self.threats[firing][0].transition
+            verdict.assumptions.append(Assumption(_STILL_DONE, event.label, event.source))
+        is_baseless = not self._rule_out(
+            verdict, None, self._conditions.unless(firing.stop.happens, overtaken)
+        )
+        if is_baseless and firing.transition.interrupts:
+            verdict.assumptions.append(
+                Assumption(_STILL_DONE, firing.transition.label, firing.transition.source)
+            )
 
     def _judge_watch(self, verdict: Verdict, watch: Watch, outlasted: int, timing: Timing) -> None:
         [branch] = watch.timeout.branches

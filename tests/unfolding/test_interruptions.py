@@ -363,3 +363,12 @@ def test_the_probability_of_an_event_that_is_thrown_is_said_to_be_unused(tmp_pat
     plan = plan_for(tmp_path, model, '<process><branch flow="e" probability="0.1"/></process>')
     assert work_of(plan) == "ABCH"
     assert any("its own probability is not used" in text for text in plan.assumptions)
+
+
+def test_work_that_another_pool_awaits_is_planned_past_a_terminate_with_a_warning(tmp_path):
+    first = flow("and1 > A:1 > stop; and1 > B:2 > xor1 > C:1 > stop", STOP)
+    message = '<collaboration id="c"><messageFlow id="m" sourceRef="B" targetRef="E"/></collaboration>'
+    pools = f'<process id="p">{first}</process><process id="q">{flow("D:1 > E:1")}</process>'
+    plan = plan_for(tmp_path, definitions(message + pools))
+    assert {"B", "E"} <= {entry.name for entry in plan.activities}
+    assert any("no run completes without that work" in text for text in plan.assumptions)
