@@ -222,7 +222,7 @@ class Attempts:
             raise dead_end(runs)
         message = (
             f'no firing sequence of "{self._process.name}" that reaches its goal was found. Check its '
-            "markings, or name a place with --goal."
+            "markings, name a place with --goal, or raise --time-limit."
         )
         raise InputError(self._process.source.says(message))
 

@@ -3,7 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterator
 from pathlib import Path
-from time import monotonic
+from time import thread_time
 from typing import cast
 
 from bpmsched.model.cases import CaseNet, Step
@@ -38,7 +38,8 @@ def firing_sequence(
     control.add(Path(__file__).with_name("firing.lp").read_text(encoding="utf-8"))
     control.add("\n".join([f"most({most}).", *_facts(net, goals, wanted, avoided, untidy)]))
     control.ground([("base", [])])
-    deadline = monotonic() + _SHARE_OF_TIME * READING_SECONDS.get()
+    # Time on the processor, so that a busy machine finds the same sequence as an idle one.
+    deadline = thread_time() + _SHARE_OF_TIME * READING_SECONDS.get()
     for step in range(1, _MOST_ROUNDS):
         control.ground([("step", [Number(step)])])
         control.assign_external(Function("last", [Number(step)]), True)
@@ -49,7 +50,7 @@ def firing_sequence(
             ]
         if answers:
             return [net.transitions[number] for _, number in answers[-1]]
-        if monotonic() > deadline:
+        if thread_time() > deadline:
             break
         control.release_external(Function("last", [Number(step)]))
     return None

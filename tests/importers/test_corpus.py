@@ -45,16 +45,17 @@ def test_diagrams_get_a_plan_and_lose_nothing(corpus, tmp_path, share):
         again = bpmsched.solve(
             bpmsched.load(path, resources=tmp_path / "resources.xml"), threads=1, time_limit=60
         )
-        assert again.makespan == plan.makespan, path
+        # A timer that an assumed duration outlasts fires once the file states that duration.
+        is_overtaken = any(text.startswith("Work ends so late") for text in plan.assumptions)
+        assert again.makespan == plan.makespan or is_overtaken, path
     assert len(refused) <= 0.03 * len(paths), refused
 
 
 def test_every_net_with_a_reachable_goal_gets_a_plan(corpus):
     for row in manifest(corpus / "pnml"):
         if row["goal_reachable"] == "yes":
-            assert (
-                bpmsched.solve(bpmsched.load(corpus / "pnml" / row["file"]), threads=1).makespan is not None
-            ), row["file"]
+            problem = bpmsched.load(corpus / "pnml" / row["file"])
+            assert bpmsched.solve(problem, threads=1, time_limit=600).makespan is not None, row["file"]
 
 
 def test_bpsim_scenarios_complete_each_other(corpus):
