@@ -113,7 +113,7 @@ def solve(
 
 def check(plan: Plan | AnyPath, problem: Problem) -> list[str]:
     """One sentence for each rule that the plan breaks. A file may be JSON, CSV or XLSX."""
-    found = _fitted(plan, problem) if isinstance(plan, model.Plan) else _stored(plan, problem)
+    found = _of_today(_fitted(plan, problem)) if isinstance(plan, model.Plan) else _stored(plan, problem)
     problem, found = with_own_past(problem, found, _name_of(plan), problem.progress)
     return broken_rules(found, problem)
 
@@ -146,7 +146,7 @@ def export(
         if is_checked:
             problem, shown = with_own_past(problem, shown, _name_of(plan), problem.progress)
             problem = problem_to_judge(shown, problem)
-        if shown.activities and is_checked and (broken := broken_rules(shown, problem)):
+        if shown.activities and is_checked and (broken := broken_rules(_of_today(shown), problem)):
             raise InputError(*broken)
     written = write_plan(shown, problem, Path(path), Wishes(semicolons, calendar_of, colour_by))
     for sentence in (sentence for each in written for sentence in reading_warnings(each)):
@@ -165,6 +165,11 @@ def _fitted(plan: model.Plan, problem: Problem) -> model.Plan:
 
 def _name_of(plan: model.Plan | AnyPath) -> str:
     return "the plan" if isinstance(plan, model.Plan) else str(plan)
+
+
+def _of_today(plan: model.Plan) -> model.Plan:
+    """With another digest and no cases, it would pass for a plan that release 0.2.0 stored."""
+    return replace(plan, digest=None)
 
 
 def _stored(path: AnyPath, problem: Problem) -> model.Plan:

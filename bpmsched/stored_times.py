@@ -1,49 +1,79 @@
 """Holds a stored plan to no more than is known: where a time was only assumed, the plan may tell better."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
+from math import ceil
 
 from bpmsched.checker import check_plan
 from bpmsched.model.clock import SECONDS, Clock
+from bpmsched.model.digest import digest_of
 from bpmsched.model.messages import Assumption
 from bpmsched.model.plan import Plan
-from bpmsched.model.problem import AUTOMATIC_ORIGIN, Activity, Problem, Process
+from bpmsched.model.problem import AUTOMATIC_ORIGIN, INTERVAL_ORIGIN, Activity, Problem, Process
 from bpmsched.unfolding import unfolded
 
 _FORMER_HOUR = (
     "The stored plan gives an hour to a service, script or rule task without a duration, as release 0.2.0 "
     "did. That is kept until you plan without it"
 )
+_FORMER_READING = (
+    "The stored plan has the duration that release 0.2.0 read, which the model allows too. That is kept "
+    "until you plan without it"
+)
 
 
 def with_former_durations(plan: Plan, problem: Problem) -> Problem:
-    if problem.clock is None:
+    # Only release 0.2.0 lists no cases. With today's digest, it read the same durations as we do.
+    was_read_otherwise = bool(plan.digest) and not plan.cases and plan.digest != digest_of(problem)
+    processes, notes = [], []
+    for process in problem.processes:
+        lengths = _lengths(plan, process)
+        with_an_hour = _with_an_hour(lengths, process, problem.clock) if problem.clock else {}
+        as_read = _as_formerly_read(lengths, process) if was_read_otherwise else {}
+        for text, kept in (_FORMER_HOUR, with_an_hour), (_FORMER_READING, as_read):
+            notes += [Assumption(text, each.name, each.source, harmless=True) for each in kept.values()]
+        processes.append(replace(process, activities={**process.activities, **with_an_hour, **as_read}))
+    if not notes:
         return problem
-    kept = {process.id: _with_an_hour(plan, process, problem.clock) for process in problem.processes}
-    if not any(kept.values()):
-        return problem
-    notes = [
-        Assumption(_FORMER_HOUR, activity.name, activity.source, harmless=True)
-        for activities in kept.values()
-        for activity in activities.values()
-    ]
-    processes = tuple(
-        replace(each, activities={**each.activities, **kept[each.id]}) for each in problem.processes
-    )
-    return replace(problem, processes=processes, assumptions=(*problem.assumptions, *notes))
+    return replace(problem, processes=tuple(processes), assumptions=(*problem.assumptions, *notes))
 
 
-def _with_an_hour(plan: Plan, process: Process, clock: Clock) -> dict[str, Activity]:
+def _lengths(plan: Plan, process: Process) -> dict[str, set[int]]:
+    """How long each activity is worked on in the plan. Release 0.2.0 had no named cases."""
+    lengths = defaultdict(set)
+    for entry in () if process.named_cases else plan.activities:
+        if entry.process == process.id and entry.activity in process.activities:
+            lengths[entry.activity].add(entry.worked)
+    return lengths
+
+
+def _as_formerly_read(lengths: Mapping[str, set[int]], process: Process) -> dict[str, Activity]:
+    """The activities that take one other time all through the plan, which their tool's data allows too."""
+    found = {}
+    for key, (length, *others) in lengths.items():
+        activity = process.activities[key]
+        if (
+            not others
+            and not activity.overrides
+            and length != activity.duration
+            and _can_take(activity, length)
+        ):
+            found[key] = replace(activity, duration=length)
+    return found
+
+
+def _can_take(activity: Activity, length: int) -> bool:
+    if distribution := activity.distribution:
+        return distribution.quantile(0) <= length <= ceil(distribution.quantile(1))
+    return activity.origin == INTERVAL_ORIGIN and length > activity.duration
+
+
+def _with_an_hour(lengths: Mapping[str, set[int]], process: Process, clock: Clock) -> dict[str, Activity]:
     """The automatic tasks without a duration that take an hour all through the plan."""
     automatic = {key for key, each in process.activities.items() if each.origin == AUTOMATIC_ORIGIN}
-    if not automatic or process.named_cases:
-        return {}
-    lengths = defaultdict(set)
-    for entry in plan.activities:
-        if entry.process == process.id and entry.activity in automatic:
-            lengths[entry.activity].add(entry.end - entry.start)
     hour = -(-SECONDS["hour"] // SECONDS[clock.unit])
-    if not lengths or any(found != {hour} for found in lengths.values()):
+    if {length for key in automatic for length in lengths.get(key, ())} != {hour}:
         return {}
     return {
         key: replace(process.activities[key], duration=hour, origin="assumed") for key in sorted(automatic)

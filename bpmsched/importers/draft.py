@@ -324,6 +324,8 @@ class ActivityDraft:
     source: Source = NOWHERE
     is_automatic: bool = False
     """A service, script or rule task."""
+    may_take_longer: bool = False
+    """Its duration is the lower end of a firing interval."""
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,7 @@ OBJECTIVES = (
 )
 BRANCH_MODES = ("fastest", "likely", "longest")
 AUTOMATIC_ORIGIN = "assumed, as it is automatic"
+INTERVAL_ORIGIN = "the lower end of its interval"
 
 Aggregate = Literal["max", "min", "mean"]
 

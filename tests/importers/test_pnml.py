@@ -1,5 +1,6 @@
 """What each tool's fields in a net mean for the plan, and that the others are named."""
 
+import json
 from collections import Counter
 from itertools import pairwise
 
@@ -307,3 +308,32 @@ def test_the_layout_of_real_files_gets_no_warning(corpus):
             except bpmsched.InputError:
                 continue
             assert not [each for each in problem.assumptions if each.text.endswith("is not used")], path
+
+
+@pytest.mark.parametrize(
+    ("model", "length", "is_valid"),
+    [
+        (choice(PROM, A=prom("UNIFORM", "1;3")), 3, True),
+        (choice(PROM, A=prom("UNIFORM", "1;3")), 4, False),
+        (choice(PROM, A=prom("DETERMINISTIC", "2")), 3, False),
+        (timed_arcs("i A [2,5]", "A o"), 3, True),
+        (timed_arcs("i A [2,5]", "A o"), 1, False),
+    ],
+    ids=["within", "beyond", "constant", "later", "too early"],
+)
+def test_a_plan_of_the_last_release_keeps_a_duration_that_the_net_allows(tmp_path, model, length, is_valid):
+    """Today A takes 2. Plans of release 0.2.0 list no cases."""
+    problem = load(tmp_path, model)
+    [path] = bpmsched.export(bpmsched.solve(problem, threads=1), problem, tmp_path / "plan.json")
+    stored = json.loads(path.read_bytes())
+    stored["activities"][0]["end"] = stored["makespan"] = stored["objectives"]["makespan"] = length
+    former = {key: value for key, value in stored.items() if key != "cases"}
+    for plan, expected in (former | {"digest": "another"}, is_valid), (former, False), (stored, False):
+        path.write_text(json.dumps(plan))
+        assert (bpmsched.check(path, problem) == []) == expected
+
+
+def test_a_plan_of_today_is_held_to_a_changed_distribution(tmp_path):
+    plan = plan_for(tmp_path, choice(PROM, A=prom("UNIFORM", "1;3")))
+    [broken] = bpmsched.check(plan, load(tmp_path, choice(PROM, A=prom("UNIFORM", "1;5"))))
+    assert "takes 3, but is planned for 2" in broken

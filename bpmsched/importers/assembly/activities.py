@@ -14,7 +14,7 @@ from bpmsched.model.declaring import Rule
 from bpmsched.model.messages import InputError, Source
 from bpmsched.model.named_cases import NamedCase
 from bpmsched.model.names import Directory, attribute_key, did_you_mean, fold
-from bpmsched.model.problem import AUTOMATIC_ORIGIN, Activity
+from bpmsched.model.problem import AUTOMATIC_ORIGIN, INTERVAL_ORIGIN, Activity
 from bpmsched.model.resources import ResourceSet
 from bpmsched.model.rules import CASE_END, DurationOverride, Need, Per, StockChange
 
@@ -66,15 +66,11 @@ class ActivityMaker:
         name = name or model.id
         needs = each((need for need in settings.needs if need.count), self._need)
         overrides = each(settings.overrides, lambda override: self._override(override, name, needs))
-        origin = (
-            str(settings.source)
-            if settings.duration
-            else "model"
-            if model.duration
-            else "label"
-            if labelled
-            else "assumed"
-        )
+        origin = "label" if labelled else "assumed"
+        if settings.duration:
+            origin = str(settings.source)
+        elif model.duration:
+            origin = INTERVAL_ORIGIN if model.may_take_longer else "model"
         if span := settings.duration or model.duration or labelled:
             convert = self._units.length if settings.duration or model.duration else self._units.labelled
             duration = convert(span, name, settings.source if settings.duration else model.source)

@@ -239,6 +239,7 @@ class _NetReader:
         is_work = not timing.silent and not inside_operator
         if is_work and activity not in self._activities:
             draft = ActivityDraft(activity, name, timing.duration, (role,) if role else (), not name, source)
+            draft = replace(draft, may_take_longer=timing.may_take_longer)
             if sounds_silent(name) and not takes_time and not role:
                 fields.assume(_SILENT, element)
                 draft = replace(draft, duration=None, silent_unless_used=True)

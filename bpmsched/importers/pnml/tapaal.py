@@ -153,7 +153,7 @@ class Tapaal:
         cannot_wait = any(self._is_too_old(place, ages[place] + 1) for place, _, _ in intervals)
         # Without any of these, the net allows the one unit that is assumed for unknown work.
         if bounded or is_urgent or carries or cannot_wait:
-            timing.duration = Span(wait)
+            timing.duration, timing.may_take_longer = Span(wait), True
         if transition.get("urgent") or transition.get("distribution"):
             self._read_attributes(transition, timing, wait, is_urgent)
         if is_urgent and not timing.races and any(self._takers[place] > 1 for place, _, _ in intervals):
@@ -179,7 +179,7 @@ class Tapaal:
         timing.weight = _INFINITE_WEIGHT if is_infinite else fields.amount(transition, "weight", weight)
         if not is_urgent:
             drawn = drawn_from(fields, transition, lambda: self._distribution(kind, transition).shifted(wait))
-            timing.duration = drawn or timing.duration
+            timing.duration, timing.may_take_longer = drawn or timing.duration, False
 
     def _distribution(self, kind: str, transition: Element) -> Distribution:
         def given(name: str) -> float:

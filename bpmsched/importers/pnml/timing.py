@@ -31,6 +31,7 @@ class Timing:
     races: bool = False
     """Of such rivals, the one whose time is over first fires."""
     single_server: bool = False
+    may_take_longer: bool = False
 
 
 def sounds_silent(label: str) -> bool:
