@@ -10,6 +10,7 @@ from bpmsched.conflicts import explain
 from bpmsched.exporters.changes.comparing import with_changes, with_current_changes
 from bpmsched.importers.inputs import Inputs, first_problem, later_problem
 from bpmsched.importers.plans import StoredPlan
+from bpmsched.model.cases import Unfolding
 from bpmsched.model.collecting import rare_collections
 from bpmsched.model.digest import digest_of
 from bpmsched.model.limits import MOST_SECONDS, reading_limit, usable_cores
@@ -31,10 +32,6 @@ _OVERTAKEN = (
     "Work ends so late that an event would come first, which the plan does not show. State a shorter "
     "duration, add resources, or plan the event with <take>"
 )
-_LOCKSTEP = (
-    "The stored plan deals each choice without regard to the others, and no loops or events, as release "
-    "0.2.0 did. That is kept until you plan without it"
-)
 
 SLOW_CORE = (
     "bpmsched was installed without a C compiler, so its search is far slower, and large problems get worse "
@@ -48,45 +45,12 @@ def speed_warnings() -> tuple[str, ...]:
 
 
 def problem_to_plan(inputs: Inputs, earlier: StoredPlan | None = None, file: str = "") -> Problem:
-    if earlier is None:
-        return first_problem(inputs)
-    problem, plan = later_problem(inputs, earlier, file)
-    return dealt_as_in(plan, problem)
-
-
-def dealt_as_in(plan: Plan, problem: Problem) -> Problem:
-    """The problem with its probabilities dealt as release 0.2.0 did, if the plan was made that way."""
-    processes = problem.processes
-    if (
-        problem.lockstep
-        or any(p.named_cases for p in processes)
-        or not any(p.probabilities for p in processes)
-    ):
-        return problem
-    best, faults = problem, _off_course(plan, problem)
-    assumptions = (*problem.assumptions, Assumption(_LOCKSTEP, harmless=True))
-    candidates = [replace(problem, lockstep="planning", assumptions=assumptions)]
-    if problem.now:
-        candidates.append(replace(problem, lockstep="replanning", assumptions=assumptions))
-    for former in candidates:
-        if faults == (0, 0):
-            break
-        with suppress(InputError):
-            found = _off_course(plan, former)
-            # Cases without entries may have been added since, and one or two may fit by chance.
-            if found == (0, 0) or 2 * found[0] < faults[0]:
-                best, faults = former, found
-    return best
-
-
-def _off_course(plan: Plan, problem: Problem) -> tuple[int, int]:
-    problem = _admitting(plan, problem)
-    return cases_off_course(plan, problem, unfolded(problem))
+    return first_problem(inputs) if earlier is None else later_problem(inputs, earlier, file)[0]
 
 
 def problem_to_judge(plan: Plan, problem: Problem) -> Problem:
     """The problem that a given plan is held to. The default for choices is no rule of it."""
-    problem = dealt_as_in(plan, with_former_durations(plan, problem))
+    problem = _dealt_as_in(plan, with_former_durations(plan, problem))
     usual = with_known_starts(plan, _admitting(plan, problem))
     transitions = (each for process in problem.processes for each in process.net.transitions)
     if not any(each.interrupts or each.watches for each in transitions):
@@ -98,6 +62,15 @@ def problem_to_judge(plan: Plan, problem: Problem) -> Problem:
             if not check_plan(plan, timed, unfolded(timed)):
                 return timed
     return usual
+
+
+def _dealt_as_in(plan: Plan, problem: Problem) -> Problem:
+    """A case may keep the branches that an earlier plan or an earlier release has dealt it."""
+    if problem.earlier or not any(process.probabilities for process in problem.processes):
+        return problem
+    if cases_off_course(plan, problem, unfolded(problem)) == (0, 0):
+        return problem
+    return replace(problem, earlier=plan.activities, reviewing=True)
 
 
 def _admitting(plan: Plan, problem: Problem) -> Problem:
@@ -129,16 +102,17 @@ def best_plan(
         if problem.earlier:
             refuse_endless(problem, problem.earlier)
     digest = digest_of(problem)
-    earlier = Plan("feasible", activities=problem.earlier)
     search = Search(
         time_limit - (monotonic() - started),
         threads or usable_cores(),
         seed,
         progress,
         reserve=min(reserve, time_limit / 2),
-        valid_plan=firings_if_valid(earlier, problem, unfolding) if problem.earlier else None,
+        valid_plan=firings_if_valid(_unchanged(unfolding), problem, unfolding) if problem.earlier else None,
     )
     plan = _in_context(replace(find_plan(problem, unfolding, search), digest=digest), problem)
+    if unfolding.rest and plan.makespan is not None:
+        plan = replace(plan, activities=measured(plan, problem, unfolding).activities)
     plan = replace(plan, assumptions=(*plan.assumptions, *sentences(skipped_work(plan, problem, unfolding))))
     if plan.status == "infeasible":
         return replace(plan, conflict=explain(problem, time_limit - (monotonic() - started)))
@@ -146,6 +120,16 @@ def best_plan(
         raise InternalError("the checker refused the solver's plan:\n" + "\n".join(broken[:10]))
     overtaken = (Assumption(_OVERTAKEN, late) for late in overtaken_work(plan, problem, unfolding))
     return with_changes(replace(plan, assumptions=(*plan.assumptions, *sentences(overtaken))), problem)
+
+
+def _unchanged(unfolding: Unfolding) -> Plan:
+    """What has started, and the rest as the earlier plan has it."""
+    entries = []
+    for past in filter(None, (case.past for case in unfolding.cases)):
+        steps = {fact.step: fact.entry for fact in past.facts if fact.step is not None} | dict(past.told)
+        own = [*(steps[step] for step in sorted(steps)), *(f.entry for f in past.facts if f.step is None)]
+        entries += [replace(entry, occurrence=number) for number, entry in enumerate(own, 1)]
+    return Plan("feasible", activities=tuple(entries))
 
 
 def broken_rules(plan: Plan, problem: Problem) -> list[str]:

@@ -45,13 +45,14 @@ def firings_if_valid(plan: Plan, problem: Problem, unfolding: Unfolding) -> list
             *case.silent,
             *(
                 Firing(
-                    r.step or 0,
+                    r.step,
                     r.entry.start,
                     r.entry.end,
                     (*r.filled, *((name,) for name in r.changed)),
                     r.index,
                 )
                 for r in case.records
+                if r.step is not None
             ),
         ]
         for case in cases
@@ -63,11 +64,12 @@ def measured(plan: Plan, problem: Problem, unfolding: Unfolding) -> Plan:
     cases, entries = _examine(plan, problem, unfolding)[0], list(plan.activities)
     for case in cases:
         name = case.case.name
-        for record, held in occupation.holds(case):
+        for record, held in occupation.holds(case, problem.now):
             if (record.entry.held, record.entry.case) != (held, name):
                 entries[record.index] = replace(record.entry, held=held, case=name)
     runs = [
-        {*(firing.step for firing in case.silent), *(r.step or 0 for r in case.records)} for case in cases
+        {*(firing.step for firing in case.silent), *(r.step for r in case.records if r.step is not None)}
+        for case in cases
     ]
     branches, left_out = (plan.branches, plan.left_out) if plan.branches else describe(unfolding, runs)
     values = timing.true_values(cases, problem)
@@ -94,22 +96,24 @@ def _examine(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[list[C
     for family in (
         occupation.overlaps,
         occupation.time_off,
-        stocks.levels,
         duties.separations,
-        duties.bindings,
         timing.bounds,
     ):
         broken += family(cases, problem)
+    broken += stocks.levels(cases, problem, unfolding.state)
+    broken += duties.bindings(cases, problem, unfolding.state)
     broken += timing.stated_values(cases, problem, plan)
     return cases, list(dict.fromkeys(broken))
 
 
 def _own_faults(record: Record, sound: dict[object, Record]) -> list[str]:
     """Those of its team, duration and stocks. Most entries of a large plan repeat one that has none."""
+    if record.fact:
+        record.filled, record.changed = list(record.fact.teams), list(record.fact.stocks)
+        return []
     entry = record.entry
     key = (
         id(record.activity),
-        record.past,
         entry.worked,
         entry.resources,
         tuple(entry.held),

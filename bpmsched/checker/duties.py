@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from bpmsched.checker.records import CaseRecord, Record
+from bpmsched.model.history import State
 from bpmsched.model.messages import listing
 from bpmsched.model.problem import Problem
 from bpmsched.model.rules import Binding, Separation
@@ -19,7 +20,7 @@ def separations(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
     for rule in problem.separations:
         for group in _groups(cases, rule):
             users: dict[str, dict[tuple[str, str], Record]] = {}
-            for record in group:
+            for record in sorted(group, key=lambda record: not record.past):
                 key, names = (record.entry.process, record.entry.activity), record.entry.resources
                 if rule.set:
                     names = tuple(
@@ -36,24 +37,17 @@ def separations(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
                     users[name].setdefault(key, record)
 
 
-def bindings(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
-    for rule in problem.bindings:
-        for group in _groups(cases, rule):
-            shares = [(record, _share(record, set(rule.set.members))) for record in group]
-            # Nobody can be bound to a resource that has left.
-            shares = [
-                (r, share)
-                for r, share in shares
-                if not r.past
-                or all(
-                    len(names) == need.count
-                    for need, names in zip(r.activity.needs, r.filled, strict=False)
-                    if not set(need.stated_set.members).isdisjoint(rule.set.members)
-                )
-            ]
+def bindings(cases: list[CaseRecord], problem: Problem, state: State) -> Iterator[str]:
+    for number, rule in enumerate(problem.bindings, len(problem.separations)):
+        for group in filter(None, _groups(cases, rule)):
+            case = None if rule.across_cases else (group[0].entry.process, group[0].entry.instance)
+            shares = [(r, _share(r, set(rule.set.members))) for r in group if not r.past]
+            if tied := state.bound.get((number, case)):
+                begun = (r for r in group if r.fact and r.fact.entry is tied[1])
+                shares[:0] = [(record, set(tied[0])) for record in begun]
             for record, share in shares[1:]:
                 first, wanted = shares[0]
-                if share != wanted and not (first.past and record.past):
+                if share != wanted:
                     yield rule.source.says(
                         f'{first} and {record} are bound to the same "{rule.set.id}", '
                         f"but have {listing(sorted(wanted)) or 'nobody'} and "

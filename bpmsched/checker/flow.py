@@ -6,9 +6,11 @@ from functools import lru_cache
 
 from bpmsched.checker.records import CaseRecord, Record
 from bpmsched.model.cases import CaseNet, Firing, Step
+from bpmsched.model.history import Past
 
 _MOST_STATES = 4000
 _STATES_FOR_BLAME = 60
+_NO_PAST = Past()
 
 Token = tuple[int, str]
 """When it arrives, and what it waited for."""
@@ -41,6 +43,8 @@ def replay(case: CaseRecord) -> list[str]:
     if state is None:
         return [f"The activities of {case} are no complete run of its process."]
     case.end = max(case.end, state.end)
+    if case.case.past and (case.case.past.passed or case.case.past.facts):
+        case.end = max(case.end, case.case.release)
     broken: list[str] = []
     trail = state.trail
     while trail:
@@ -50,8 +54,15 @@ def replay(case: CaseRecord) -> list[str]:
             case.silent.append(record)
         elif record:
             record.step = index
-    unplaced = [record for record in case.records if record.step is None]
+    unplaced = [record for record in case.records if record.step is None and not _is_extra(record, case)]
     return [*reversed(broken), *(f"{record} is not part of this run of the process." for record in unplaced)]
+
+
+def _is_extra(record: Record, case: CaseRecord) -> bool:
+    """It has really been done, although the run has no step for it."""
+    if record.fact is None or record.fact.step is not None:
+        return False
+    return case.case.is_cancelled or bool(record.entry.actual and case.case.past and case.case.past.marking)
 
 
 class _Replayer:
@@ -59,8 +70,11 @@ class _Replayer:
         self._case, self._net = case, case.case.net
         self._last_takers = _last_takers(self._net)
         self._records: dict[str, list[Record]] = {}
+        self._past = case.case.past or _NO_PAST
+        self._begun = {r.fact.step: r for r in case.records if r.fact and r.fact.step is not None}
         for record in sorted(case.records, key=lambda record: record.entry.occurrence):
-            self._records.setdefault(record.activity.id, []).append(record)
+            if not (record.fact and record.fact.step is not None) and not _is_extra(record, case):
+                self._records.setdefault(record.activity.id, []).append(record)
 
     def best(self, blame: bool) -> _State | None:
         """A run that fits. With `blame`, the run with the fewest faults."""
@@ -83,7 +97,8 @@ class _Replayer:
         held = [place for place in step.inputs if place in state.tokens]
         last_chance = [place for place in held if self._last_takers[place] == index]
         enabled = bool(held) if step.merges else len(held) == len(step.inputs)
-        if self._net.resting.issuperset(last_chance) and not (step.merges and held):
+        is_forced = index in self._past.passed or (step.merges and held)
+        if self._net.resting.issuperset(last_chance) and not is_forced:
             skipped = state.copy() if enabled else state
             for place in last_chance:
                 del skipped.tokens[place]
@@ -95,30 +110,39 @@ class _Replayer:
         known = self._case.case.process.timer_origins.get(step.timer or "")
         return f'the timer "{known[0]}" ends' if known else "a timer ends"
 
+    def _record_for(self, state: _State, index: int, activity: str) -> Record | None:
+        if index in self._past.passed:
+            return self._begun.get(index)
+        records, nth = self._records.get(activity, []), state.used.get(activity, 0)
+        if nth == len(records):
+            return None
+        state.used[activity] = nth + 1
+        return records[nth]
+
     def _fire(self, state: _State, index: int, step: Step, held: list[str]) -> bool:
         ready, cause = max(state.tokens.pop(place) for place in held)
         if step.not_before > ready:
             ready, cause = step.not_before, self._timer_end(step)
+        if self._past.passed and index not in self._past.passed:
+            ready, cause = max((ready, cause), (self._case.case.release, "its case is released"))
         started: Token = (ready, cause)
         ended: Token = (ready + step.wait, self._timer_end(step)) if step.wait else started
-        if step.activity is not None:
-            records, nth = self._records.get(step.activity, []), state.used.get(step.activity, 0)
-            record, faults = records[nth] if nth < len(records) else None, []
+        if step.activity is not None and index not in self._past.skipped:
+            record, faults = self._record_for(state, index, step.activity), []
             name = self._case.case.activities[step.activity].name
             if record is None:
                 faults.append(f'"{name}"{self._case.where} is missing.')
             else:
-                state.used[step.activity] = nth + 1
-                started, ended = (
-                    (record.entry.start, f'"{name}" starts'),
-                    (record.entry.end, f'"{name}" ends'),
-                )
-                if record.entry.start < ready and not record.past:
+                started = (record.entry.start, f'"{name}" starts')
+                ended = (self._past.ends.get(index, record.entry.end), f'"{name}" ends')
+                if record.entry.start < ready and not (record.past and record.entry.actual):
                     faults.append(f"{record} starts at {record.entry.start}, before {cause} at {ready}.")
             state.faults += len(faults)
             state.trail = (state.trail, index, record, tuple(faults))
         else:
-            state.trail = (state.trail, index, Firing(index, ready, ended[0]), ())
+            ended = (self._past.ends.get(index, ended[0]), ended[1])
+            started = min(started, ended)
+            state.trail = (state.trail, index, Firing(index, started[0], ended[0]), ())
         state.end = max(state.end, ended[0])
         for place in step.outputs:
             if place in state.tokens:

@@ -29,13 +29,6 @@ def staffing(record: Record) -> list[str]:
             record.filled, expected = filling, duration
         if duration == entry.worked:
             return []
-    if record.past:
-        # It is what it is, but what it holds is still held.
-        left = [*entry.resources, *blocked]
-        record.filled = record.filled or [
-            tuple(name for name in left if name in need.set.members)[: need.count] for need in activity.needs
-        ]
-        return []
     if expected is None:
         counts: Counter[str] = Counter()
         for need in activity.needs:

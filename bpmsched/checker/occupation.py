@@ -19,9 +19,11 @@ class Absence(NamedTuple):
     source: Source
 
 
-def holds(case: CaseRecord) -> Iterator[tuple[Record, dict[str, int]]]:
+def holds(case: CaseRecord, now: int) -> Iterator[tuple[Record, dict[str, int]]]:
     """Until when each record keeps the resources of its needs with `until`."""
     starts = {record.step: record.entry.start for record in case.records}
+    if past := case.case.past:
+        starts.update((step, min(past.ends[step], now)) for step in past.skipped)
     for record in case.records:
         held: dict[str, int] = {}
         for need, names in zip(record.activity.needs, record.filled, strict=False):
@@ -29,13 +31,20 @@ def holds(case: CaseRecord) -> Iterator[tuple[Record, dict[str, int]]]:
                 enders = case.case.net.next_occurrences(record.step, need.until)
                 release = min((starts[step] for step in enders if step in starts), default=case.end)
                 held.update(dict.fromkeys(names, max(record.entry.end, release)))
+            elif need.until is not None and record.past:
+                # The case is cancelled, or the work was no part of its run.
+                held.update(
+                    (name, max(record.entry.end, min(record.entry.held.get(name, 0), now))) for name in names
+                )
+        for name, time in record.fact.lost.items() if record.fact else ():
+            held[name] = max(record.entry.end, min(time, held.get(name, time)))
         yield record, held
 
 
 def overlaps(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
     uses: dict[str, list[tuple[int, int, Record]]] = defaultdict(list)
     for case in cases:
-        for record, held in holds(case):
+        for record, held in holds(case, problem.now):
             start = max(record.entry.start, problem.now)
             for name, end in (dict.fromkeys(record.entry.resources, record.entry.end) | held).items():
                 if end > start:

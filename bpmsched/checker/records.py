@@ -1,8 +1,10 @@
 """The entries of a plan, matched with their cases and activities."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 
 from bpmsched.model.cases import Case, Firing, Unfolding
+from bpmsched.model.history import Fact
 from bpmsched.model.names import did_you_mean
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Activity, Problem
@@ -16,13 +18,17 @@ class Record:
     entry: Entry
     activity: Activity
     where: str
-    past: bool = False
-    """It started before `now`, so it is a fact that no rule can object to."""
+    fact: Fact | None = None
+    """If it has started. Then only its order is tested, and not even that if it is known to be real."""
     step: int | None = None
     filled: list[tuple[str, ...]] = field(default_factory=list)
     """The resources of each need."""
     changed: list[str] = field(default_factory=list)
     """The stock of each change."""
+
+    @property
+    def past(self) -> bool:
+        return self.fact is not None
 
     def __str__(self) -> str:
         nth = f" (occurrence {self.entry.occurrence})" if self.entry.occurrence > 1 else ""
@@ -52,9 +58,14 @@ def match_entries(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[l
             each, phrase, "" if is_the_only_one else f" in {phrase}"
         )
     known = {resource.id for resource in problem.resources}
-    started = {_essence(entry) for entry in problem.earlier if entry.start < problem.now}
+    facts: dict[tuple[object, ...], list[Fact]] = defaultdict(list)
+    for each in unfolding.cases:
+        for fact in each.past.facts if each.past else ():
+            facts[_essence(fact.entry)].append(fact)
     broken, seen = [], set()
-    for index, entry in enumerate(plan.activities):
+    for index, entry in (
+        sorted(enumerate(plan.activities), key=_in_turn) if facts else enumerate(plan.activities)
+    ):
         case = cases.get((entry.process, entry.instance))
         if case is None:
             broken.append(_without_case(entry, problem))
@@ -66,7 +77,9 @@ def match_entries(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[l
                 f"{did_you_mean(entry.activity, activities)}"
             )
             continue
-        record = Record(index, entry, activities[entry.activity], case.where, entry.start < problem.now)
+        record = Record(index, entry, activities[entry.activity], case.where)
+        if facts.get(_essence(entry)) and (entry.start < problem.now or entry.actual):
+            record.fact = facts[_essence(entry)].pop(0)
         if (key := (case, entry.activity, entry.occurrence)) in seen:
             broken.append(f"{record} is listed twice.")
         seen.add(key)
@@ -77,11 +90,24 @@ def match_entries(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[l
             for name in entry.resources
             if name not in known and not record.past
         ]
-        if problem.now and record.past != (_essence(entry) in started):
-            broken.append(f"{record} starts before {problem.now}, but not as it did in the earlier plan.")
+        if entry.start < problem.now and not record.past:
+            broken.append(f"{record} starts before {problem.now}, but has not started that way.")
         case.records.append(record)
         case.end = max(case.end, entry.end)
+    for fact in (fact for left in facts.values() for fact in left):
+        entry, case = fact.entry, cases[fact.entry.process, fact.entry.instance]
+        name = case.case.activities[entry.activity].name
+        broken.append(
+            fact.source.says(
+                f'"{name}"{case.where} has run from {entry.start} to {entry.end}, which the plan lacks.'
+            )
+        )
     return list(cases.values()), broken
+
+
+def _in_turn(numbered: tuple[int, Entry]) -> int:
+    """Equal entries are matched with equal facts in the order of their occurrences."""
+    return numbered[1].occurrence
 
 
 def _without_case(entry: Entry, problem: Problem) -> str:

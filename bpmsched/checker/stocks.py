@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice, product
 
 from bpmsched.checker.records import CaseRecord, Record
+from bpmsched.model.history import State
 from bpmsched.model.messages import listing
 from bpmsched.model.problem import Problem
 from bpmsched.model.rules import StockChange
@@ -27,8 +28,6 @@ def assign_changes(record: Record) -> list[str]:
     if candidates:
         record.changed = list(candidates[0])
         return []
-    if record.past:
-        return []
     wanted = " and ".join(f'{change.amount:+} of "{change.set.id}"' for change in changes) or "no stock"
     found = listing(f'{amount:+} of "{name}"' for name, amount in stated.items()) or "none"
     return [
@@ -45,16 +44,18 @@ def _adds_up(changes: Sequence[StockChange], names: Sequence[str], stated: Mappi
     return all(net[name] == stated.get(name, 0) for name in (*net, *stated))
 
 
-def levels(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
+def levels(cases: list[CaseRecord], problem: Problem, state: State) -> Iterator[str]:
     stocks = {stock.id: stock for stock in problem.stocks}
-    level = {stock.id: stock.amount for stock in problem.stocks}
+    level = {stock.id: stock.amount + state.corrections.get(stock.id, 0) for stock in problem.stocks}
     events = [
         (record.entry.start if change.amount < 0 else record.entry.end, -change.amount, name, record)
         for case in cases
         for record in case.records
         for change, name in zip(record.activity.stock_changes, record.changed, strict=False)
     ]
-    for time, taken, name, record in sorted(events, key=lambda event: event[:2]):
+    for time, taken, name, record in sorted(
+        events, key=lambda event: (event[0], event[1] > 0, not event[3].past, event[1])
+    ):
         level[name] -= taken
         if taken > 0 > level[name] and not record.past:
             yield stocks[name].source.says(

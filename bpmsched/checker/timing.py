@@ -23,7 +23,7 @@ def bounds(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
     for case in cases if rules else ():
         first = min((record.entry.start for record in case.records), default=None)
         begun = any(record.past for record in case.records)
-        over = begun and all(record.past for record in case.records)
+        over = case.case.past is not None and case.case.past.is_over
         subjects: list[tuple[object, str | None, int | None, int | None]] = [
             (case, None, None if begun else first, None if over else case.end)
         ]

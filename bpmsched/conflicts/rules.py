@@ -111,6 +111,7 @@ def keeping(problem: Problem, keys: Collection[Hashable]) -> Problem:
         objectives=("makespan",),
         own_rules=problem.own_rules if "own rules" in keys else None,
         earlier=problem.earlier if "now" in keys else (),
+        progress=problem.progress if "now" in keys else None,
         now=problem.now if "now" in keys else 0,
     )
 
@@ -150,5 +151,4 @@ def _process_keeping(problem: Problem, process: Process, keys: Collection[Hashab
             for instance, time in process.releases.items()
             if (process.id, "releases") in keys or (process.id, "release", instance) in keys
         },
-        started=process.started if "now" in keys else {},
     )

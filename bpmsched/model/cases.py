@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
+from bpmsched.model.history import Past, Resumption, State
 from bpmsched.model.messages import Assumption
 from bpmsched.model.net import Branch
 from bpmsched.model.problem import Activity, Process
@@ -27,7 +28,7 @@ class Step:
     """The outputs that get their token at the start, not at the end."""
     branches: tuple[Branch, ...] = ()
     not_before: int = 0
-    """A step without an activity starts no earlier than this time, and its `wait` counts from there."""
+    """It starts no earlier than this time, and its `wait` counts from there."""
     timer: str | None = None
     """The timer that it waits for."""
 
@@ -61,7 +62,7 @@ class CaseNet:
     """Each has an input, and comes after all the steps that can put a token on its inputs."""
     initial: tuple[str, ...]
     goal: str
-    """No step takes from it. All the nets of a process use the same name."""
+    """No step takes from it."""
     runs: tuple[frozenset[int], ...]
     """Some runs as indices into `steps`, the most promising first. At least one."""
     resting: frozenset[str] = frozenset()
@@ -72,6 +73,8 @@ class CaseNet:
     loops: frozenset[str] = frozenset()
     """The branches that lead back."""
     races: tuple[Race, ...] = ()
+    hold_ends: Mapping[tuple[int, str], list[int]] = field(default_factory=dict)
+    """The `next_occurrences` that the steps cannot tell, since this is only the rest of a net."""
 
     @cached_property
     def predecessors(self) -> tuple[tuple[int, ...], ...]:
@@ -119,7 +122,7 @@ class CaseNet:
 
     @cached_property
     def _next_occurrences(self) -> dict[tuple[int, str], list[int]]:
-        return {}
+        return dict(self.hold_ends)
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +138,16 @@ class Case:
     """All activities of the process, where its own durations or needs change any. Cases that are alike in
     these share one mapping, and those that are alike in one activity share that object."""
 
+    past: Past | None = None
+    """Of a case that has begun, or that an earlier plan knows."""
+    resumed: Resumption | None = None
+    """Instead of the past, where this is the rest of such a case."""
+
+    @property
+    def is_cancelled(self) -> bool:
+        named = self.process.named_case(self.instance)
+        return named is not None and named.cancelled
+
     @property
     def activities(self) -> Mapping[str, Activity]:
         return self.tailored or self.process.activities
@@ -147,16 +160,21 @@ class Case:
     def weight(self) -> Fraction:
         """What it counts in `flowtime` and `wip`. A due date has a weight of its own."""
         named = self.process.named_case(self.instance)
-        return named.weight if named else Fraction(1)
+        if named is None:
+            return Fraction(1)
+        return Fraction(0) if named.cancelled else named.weight
 
 
 @dataclass(frozen=True, eq=False)
 class Unfolding:
     cases: tuple[Case, ...]
-    """Without those that are cancelled."""
+    """One that is cancelled is only here if it has begun, and its net has no steps."""
     assumptions: tuple[Assumption, ...] = ()
     has_preferred: bool = False
     """Runs that can happen are missing, because the default for choices or `longest` preferred others."""
+    state: State = field(default_factory=State)
+    rest: "Unfolding | None" = None
+    """In a replanning, what is left of each case."""
 
     @cached_property
     def tailored_activities(self) -> list[tuple[Case, Activity]]:
@@ -164,7 +182,7 @@ class Unfolding:
         found: dict[int, tuple[Case, Activity]] = {}
         for case in self.cases:
             for key, activity in (case.tailored or {}).items():
-                if activity is not case.process.activities[key]:
+                if activity is not case.process.activities.get(key):
                     found.setdefault(id(activity), (case, activity))
         return list(found.values())
 

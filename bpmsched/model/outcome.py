@@ -4,12 +4,15 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from bpmsched.model.cases import Unfolding
+from bpmsched.model.history import Past
 from bpmsched.model.messages import Assumption
 from bpmsched.model.plan import Entry, LeftOut, Plan, PlannedCase, TakenBranch
 from bpmsched.model.problem import Problem
 
 EMPTY_PLAN = "The plan is empty"
 """Begins each warning that no task of a process is planned."""
+
+_NO_PAST = Past()
 
 
 def describe(
@@ -26,10 +29,14 @@ def describe(
                     process.id, case.instance, branch.choice, branch.choice_name, branch.id, branch.name
                 )
             ] = None
-        done = {step.activity for step in steps}
+        past = case.past or _NO_PAST
+        done = {case.net.steps[index].activity for index in run if index not in past.skipped}
+        done.update(fact.entry.activity for fact in past.facts)
+        skipped = {case.net.steps[index].activity for index in past.skipped}
         for activity in process.activities.values():
             if activity.id not in done:
                 reason = case.net.absent.get(activity.id, "its branch is not taken")
+                reason = "it was skipped" if activity.id in skipped else reason
                 missing[process.id, activity.id, activity.name, reason].append(case.instance)
     return tuple(branches), tuple(
         LeftOut(*key[:3], tuple(instances), key[3]) for key, instances in missing.items()
@@ -38,7 +45,7 @@ def describe(
 
 def skipped_work(plan: Plan, problem: Problem, unfolding: Unfolding) -> Iterator[Assumption]:
     """The work that the solver's own choices leave out. After `--branches`, only if that is all work."""
-    nets = {(case.process.id, case.instance): case.net for case in unfolding.cases}
+    nets = {(case.process.id, case.instance): case.net for case in (unfolding.rest or unfolding).cases}
     names = {process.id: process.name for process in problem.processes}
     busy = {entry.process for entry in plan.activities}
     for left in plan.left_out:
@@ -74,6 +81,15 @@ def planned_cases(
         due = min([*dues[case.process.id, None], *dues[key]], default=None)
         late = 0 if due is None else max(0, end - due)
         planned.append(
-            PlannedCase(*key, case.name, case.release, due=due, start=starts.get(key), end=end, late=late)
+            PlannedCase(
+                *key,
+                case.name,
+                case.release,
+                due=due,
+                start=starts.get(key),
+                end=end,
+                late=late,
+                cancelled=case.is_cancelled,
+            )
         )
     return tuple(planned)

@@ -110,8 +110,6 @@ class Process:
     probabilities: Mapping[str, Fraction] = field(default_factory=dict)
     """The weight of each branch that has one."""
     dues: tuple[Due, ...] = ()
-    started: Mapping[int, Mapping[str, int]] = field(default_factory=dict)
-    """For each case, how often each activity has started already."""
     named_cases: tuple[NamedCase, ...] = ()
     """One for each instance, or none if the cases are only numbered."""
     rules: tuple[Rule, ...] = ()
@@ -169,13 +167,11 @@ class Problem:
     earlier: tuple[Entry, ...] = ()
     """The plan to start from."""
     now: int = 0
-    """What started before this time in the earlier plan stays, and nothing else starts before it."""
+    """What has started by this time stays, and nothing else starts before it."""
     reviewing: bool = False
     """The earlier plan is the very one that is checked or exported, so it tells nothing of what moved."""
     columns: tuple[CaseColumn, ...] = ()
     """Those of the table of cases, in its order."""
-    lockstep: Literal["planning", "replanning"] | None = None
-    """Probabilities are dealt as release 0.2.0 did when it made the stored plan in one of these ways."""
     any_run: bool = False
     """No branch is preferred for its work, since a given plan is judged, and it may follow any run."""
     timed_by_plan: bool = False

@@ -19,16 +19,18 @@ def given_facts(problem: Problem) -> Iterator[str]:
             yield f"own_activityName({term(activity.id)},{term(process.id)},{term(activity.name)})."
 
 
-def entry_facts(entries: Iterable[Entry]) -> Iterator[str]:
+def entry_facts(entries: Iterable[Entry], now: int) -> Iterator[str]:
     for entry in entries:
         key = f"{term(entry.activity)},{term(entry.process)},{entry.instance}"
         yield f"own_planned({key}). at(start({key}),{entry.start}). at(end({key}),{entry.end})."
+        if entry.start < now or entry.actual:
+            yield f"begun(start({key}),{entry.start}). begun(end({key}),{entry.end})."
         yield from (f"own_assigned({term(resource)},{key})." for resource in entry.resources)
 
 
 def _program(problem: Problem, rules: OwnRules, entries: Iterable[Entry]) -> str:
     meaning = Path(__file__).with_name("judging.lp").read_text(encoding="utf-8")
-    return "\n".join([meaning, rules.program, *given_facts(problem), *entry_facts(entries)])
+    return "\n".join([meaning, rules.program, *given_facts(problem), *entry_facts(entries, problem.now)])
 
 
 def refuse_endless(problem: Problem, entries: Iterable[Entry]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import takewhile
 
-from bpmsched.model.cases import Firing, Unfolding
+from bpmsched.model.cases import Case, Firing, Unfolding
 from bpmsched.model.outcome import describe, planned_cases
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
@@ -41,8 +41,8 @@ def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding) -> P
     incumbent = replace(incumbent, best=replace(incumbent.best, values=tuple(values)))
     value_of = dict(zip(instance.objectives, values, strict=True))
     runs = [
-        [step for step, index in enumerate(case.tasks) if schedule.starts[index] != ABSENT]
-        for case in instance.cases
+        _whole_run(whole, [step for step, index in enumerate(case.tasks) if schedule.starts[index] != ABSENT])
+        for whole, case in zip(unfolding.cases, instance.cases, strict=True)
     ]
     branches, left_out = describe(unfolding, runs)
     entries = entries_of(instance, schedule, with_chain=True)
@@ -68,16 +68,26 @@ def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding) -> P
     )
 
 
+def _whole_run(case: Case, steps: list[int]) -> list[int]:
+    """`steps` are those of the rest of the case."""
+    if case.past is None:
+        return steps
+    return [
+        *case.past.passed,
+        *(case.past.remaining[step] for step in steps if step < len(case.past.remaining)),
+    ]
+
+
 def critical_entries(problem: Problem, unfolding: Unfolding, firings: Sequence[Sequence[Firing]]) -> set[int]:
     """The critical chain of a valid plan that was made elsewhere."""
     instance = compile_problem(problem, unfolding)
     chain = critical_chain(instance, schedule_of(instance, firings))
-    return {
-        firing.entry
-        for case, run in zip(instance.cases, firings, strict=True)
-        for firing in run
-        if firing.entry is not None and case.tasks.start + firing.step in chain
-    }
+    found: set[int] = set()
+    for case, run in zip(instance.cases, firings, strict=True):
+        origins = case.case.resumed.origins if case.case.resumed else range(len(case.tasks))
+        steps = {step for step, index in zip(origins, case.tasks, strict=False) if index in chain}
+        found.update(firing.entry for firing in run if firing.entry is not None and firing.step in steps)
+    return found
 
 
 def _settled(instance: Instance, schedule: Schedule) -> Schedule:

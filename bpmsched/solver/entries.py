@@ -1,8 +1,9 @@
 """Turns a schedule into entries in the user's names, and the firings of a valid plan into a schedule."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import count
 
 from bpmsched.model.cases import Firing
 from bpmsched.model.plan import Entry
@@ -20,6 +21,7 @@ def entries_of(instance: Instance, schedule: Schedule, with_chain: bool = False)
     named = {(use.task, use.demand): (units, use.end) for use, units in occupied}
     occurrences: dict[tuple[int, str], int] = defaultdict(int)
     names = [case.case.name for case in instance.cases]
+    claimed: dict[tuple[int, int], tuple[dict[str, int], bool]] = {}
     entries = []
     for index, task in enumerate(instance.tasks):
         if task.work is None or schedule.starts[index] == ABSENT:
@@ -38,12 +40,11 @@ def entries_of(instance: Instance, schedule: Schedule, with_chain: bool = False)
                 held.update(dict.fromkeys(units, end))
         case, activity = instance.cases[task.case].case, task.work.activity
         occurrences[task.case, activity.id] += 1
-        if task.work.entry:
-            held = {**task.work.entry.held, **held}
-            entries.append(
-                replace(task.work.entry, held=held, critical=index in critical, case=names[task.case])
-            )
+        if case.resumed and task.is_past:
+            if (fact := case.resumed.claims[index - task.offset].fact) is not None:
+                claimed[task.case, fact] = held, index in critical
             continue
+        begun = case.resumed.done_before.get(index - task.offset, 0) if case.resumed else 0
         timetable = (
             timetable_of(instance.pools, task.work, schedule.allocations[index])
             if task.work in instance.pausing_works
@@ -56,7 +57,7 @@ def entries_of(instance: Instance, schedule: Schedule, with_chain: bool = False)
                 case.instance,
                 activity.id,
                 activity.name,
-                occurrences[task.case, activity.id],
+                occurrences[task.case, activity.id] + begun,
                 schedule.starts[index],
                 schedule.ends[index],
                 tuple(resources),
@@ -67,22 +68,45 @@ def entries_of(instance: Instance, schedule: Schedule, with_chain: bool = False)
                 case=names[task.case],
             )
         )
+    if any(case.case.resumed for case in instance.cases):
+        entries[:0] = _begun(instance, entries, claimed)
     return tuple(sorted(entries, key=lambda entry: entry.start))
+
+
+def _begun(
+    instance: Instance, planned: list[Entry], claimed: Mapping[tuple[int, int], tuple[dict[str, int], bool]]
+) -> Iterator[Entry]:
+    """Begun work gets the numbers of occurrence that the planned work has left to it."""
+    taken = {(each.process, each.instance, each.activity, each.occurrence) for each in planned}
+    for number, case in enumerate(instance.cases):
+        for nth, entry in enumerate(case.case.resumed.entries if case.case.resumed else ()):
+            keys = ((entry.process, entry.instance, entry.activity, each) for each in count(1))
+            taken.add(key := next(each for each in keys if each not in taken))
+            held, is_critical = claimed.get((number, nth), ({}, False))
+            yield replace(
+                entry,
+                occurrence=key[3],
+                held={**entry.held, **held},
+                critical=is_critical,
+                case=case.case.name,
+            )
 
 
 def schedule_of(instance: Instance, firings: Sequence[Sequence[Firing]]) -> Schedule:
     pool_of = {unit: index for index, pool in enumerate(instance.pools) for unit in pool.units}
     schedule = Schedule.empty(len(instance.tasks))
     for case, run in zip(instance.cases, firings, strict=True):
+        resumed = case.case.resumed
+        origins = resumed.origins if resumed else range(len(case.tasks))
+        tasks = dict(zip(origins, case.tasks, strict=False))
         for firing in run:
-            index = case.tasks.start + firing.step
+            if (index := tasks.get(firing.step)) is not None:
+                schedule.starts[index], schedule.ends[index] = firing.start, firing.end
+                schedule.allocations[index] = tuple(
+                    tuple(map(pool_of.__getitem__, each)) for each in firing.picks
+                )
+        for index in case.tasks[len(origins) :]:
             task = instance.tasks[index]
-            schedule.starts[index], schedule.ends[index] = (
-                task.start_from if task.is_past else firing.start,
-                firing.end,
-            )
-            picks = tuple(tuple(pool_of[name] for name in names if name in pool_of) for names in firing.picks)
-            schedule.allocations[index] = (
-                tuple(each.pools for each in task.work.demands) if task.work and task.is_past else picks
-            )
+            schedule.starts[index], schedule.ends[index] = task.start_from, task.start_from + task.shortest
+            schedule.allocations[index] = tuple(each.pools for each in task.work.demands) if task.work else ()
     return schedule

@@ -13,12 +13,13 @@ class NetTerms:
 
     net: CaseNet
     variant: int
+    goal: str
 
     def __call__(self, node: str) -> str:
         return term(node if self.variant == 1 else f"{node}~{self.variant}")
 
     def place(self, place: str) -> str:
-        return term(place) if place == self.net.goal else self(place)
+        return term(self.goal) if place == self.net.goal else self(place)
 
 
 def net_terms(cases: Sequence[Case]) -> list[NetTerms]:
@@ -27,7 +28,8 @@ def net_terms(cases: Sequence[Case]) -> list[NetTerms]:
     found = []
     for case in cases:
         known = variants.setdefault(case.process.id, {})
-        found.append(known.setdefault(case.net, NetTerms(case.net, len(known) + 1)))
+        goal = next(iter(known), case.net).goal
+        found.append(known.setdefault(case.net, NetTerms(case.net, len(known) + 1, goal)))
     return found
 
 
@@ -48,8 +50,9 @@ def _structure(case: Case, terms: NetTerms) -> Iterator[str]:
     for step in case.net.steps:
         transition = f"{terms(step.id)},{process}"
         if step.activity is not None:
+            activity = case.process.activities.get(step.activity) or case.activities[step.activity]
             yield f"activity({transition})."
-            yield f"activityDuration({transition},{case.process.activities[step.activity].duration})."
+            yield f"activityDuration({transition},{activity.duration})."
             if terms(step.id) != term(step.activity):
                 yield f"occurrenceOf({terms(step.id)},{term(step.activity)},{process})."
         elif step.wait:

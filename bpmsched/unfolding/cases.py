@@ -1,11 +1,13 @@
 """Unfolds each process once for every way in which its cases differ."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
-from bpmsched.model.cases import Case, Unfolding
+from bpmsched.history import Course, courses_of, past_of, with_rest
+from bpmsched.model.cases import Case, CaseNet, Unfolding
 from bpmsched.model.limits import MOST_STEPS
 from bpmsched.model.messages import Assumption
 from bpmsched.model.outcome import EMPTY_PLAN
@@ -15,10 +17,13 @@ from bpmsched.unfolding.attempts import too_large
 from bpmsched.unfolding.conditions import TangledError, TooLargeError
 from bpmsched.unfolding.findings import no_work, unused_probabilities
 from bpmsched.unfolding.routing import Router
+from bpmsched.unfolding.structure import GOAL
 from bpmsched.unfolding.thinning import DETAILS, Detail
 from bpmsched.unfolding.timers import TimerSetter
 
 _DEEPEST_CONDITION = 100_000
+
+Courses = Mapping[tuple[str, int], Course]
 
 
 _unfoldings: WeakKeyDictionary[Problem, Unfolding] = WeakKeyDictionary()
@@ -34,9 +39,10 @@ def _unfold(problem: Problem) -> Unfolding:
     assumptions: list[Assumption] = []
     cases: list[Case] = []
     steps, has_preferred = 0, False
+    courses = courses_of(problem, assumptions)
     with _deep_recursion():
         for process in problem.processes:
-            own = _as_detailed_as_fits(process, problem, MOST_STEPS - steps)
+            own = _as_detailed_as_fits(process, problem, courses, MOST_STEPS - steps)
             cases += own.cases
             assumptions += (*own.assumptions, *unused_probabilities(process))
             steps += sum(len(case.net.steps) for case in own.cases)
@@ -48,13 +54,14 @@ def _unfold(problem: Problem) -> Unfolding:
             else "no model has a task"
         )
         assumptions.append(Assumption(f"{EMPTY_PLAN}, since {cause}"))
-    return Unfolding(tuple(cases), tuple(dict.fromkeys(assumptions)), has_preferred)
+    unfolding = Unfolding(tuple(cases), tuple(dict.fromkeys(assumptions)), has_preferred)
+    return with_rest(problem, unfolding) if courses or problem.now else unfolding
 
 
-def _as_detailed_as_fits(process: Process, problem: Problem, most_steps: int) -> Unfolding:
+def _as_detailed_as_fits(process: Process, problem: Problem, courses: Courses, most_steps: int) -> Unfolding:
     for detail in DETAILS:
         try:
-            return _cases_of(process, problem, most_steps, detail)
+            return _cases_of(process, problem, courses, most_steps, detail)
         except TangledError:
             continue
         except TooLargeError:
@@ -63,7 +70,9 @@ def _as_detailed_as_fits(process: Process, problem: Problem, most_steps: int) ->
     raise too_large(process)
 
 
-def _cases_of(process: Process, problem: Problem, most_steps: int, detail: Detail) -> Unfolding:
+def _cases_of(
+    process: Process, problem: Problem, courses: Courses, most_steps: int, detail: Detail
+) -> Unfolding:
     assumptions: list[Assumption] = []
     cases: list[Case] = []
     tailor = Tailor(process, {resource.id: resource for resource in problem.resources})
@@ -72,13 +81,20 @@ def _cases_of(process: Process, problem: Problem, most_steps: int, detail: Detai
     steps = 0
     for instance in range(1, process.instances + 1):
         named = process.named_case(instance)
-        if named and named.cancelled:
-            continue
+        course = courses.get((process.id, instance))
         tailored = tailor.activities(named) if named else None
-        net, activities = router.net(instance, tailored or process.activities)
-        net = timers.net(net, instance)
-        tailored = None if activities is process.activities else activities
-        cases.append(Case(process, instance, net, process.releases.get(instance, 0), tailored))
+        if named and named.cancelled:
+            if not (course and course.facts):
+                continue
+            net, course = _nothing_left(process), Course(course.facts)
+        else:
+            net, activities = router.net(instance, tailored or process.activities, course)
+            net = timers.net(net, instance)
+            tailored = None if activities is process.activities else activities
+        case = Case(process, instance, net, process.releases.get(instance, 0), tailored)
+        if course:
+            case = replace(case, past=past_of(case, course, problem, assumptions))
+        cases.append(case)
         for key, noted in named.assumptions.items() if named else ():
             assumptions += noted if key in net.steps_of else ()
         steps += len(net.steps)
@@ -86,6 +102,11 @@ def _cases_of(process: Process, problem: Problem, most_steps: int, detail: Detai
             raise TooLargeError
     assumptions += [*router.remarks.assumptions(), *no_work(process, cases)]
     return Unfolding(tuple(cases), tuple(assumptions), router.has_preferred)
+
+
+def _nothing_left(process: Process) -> CaseNet:
+    absent = dict.fromkeys(process.activities, "the case is cancelled")
+    return CaseNet((), (GOAL,), GOAL, (frozenset(),), absent=absent)
 
 
 @contextmanager

@@ -1,7 +1,7 @@
-"""Narrows the runs of a case to those that fit its past, its pins and its data."""
+"""Narrows the runs of a case to those that fit its pins and its data."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from bpmsched.model.messages import InputError
@@ -47,29 +47,8 @@ class Chooser:
         self.consistency = Consistency(runs)
         self.races = Races(runs)
 
-    def having_started(self, allowed: int, started: Mapping[str, int]) -> tuple[int, dict[str, int]]:
-        """Also gives how many of the started occurrences of each activity no run has."""
-        lacking = {}
-        for activity, count in started.items():
-            for firing in self.runs.game.firings if count else ():
-                if (
-                    count
-                    and firing.transition.activity == activity
-                    and self._conditions.overlap(allowed, firing.happens)
-                ):
-                    allowed, count = self._conditions.both(allowed, firing.happens), count - 1
-            if count:
-                lacking[activity] = count
-        return allowed, lacking
-
-    def meeting(self, demands: Demands, started: Mapping[str, int]) -> Narrowed:
-        allowed, lacking = self.having_started(self.runs.complete, started)
-        if lacking:
-            name = self.runs.process.activities[next(iter(lacking))].name
-            raise InputError(
-                f'--from: "{name}" has started, but no run has it that often beside the '
-                "rest. Check <repeat> and <take>."
-            )
+    def meeting(self, demands: Demands, within: int | None = None) -> Narrowed:
+        allowed = self.runs.complete if within is None else within
         if (allowed, demands) not in self._narrowed:
             self._narrowed[allowed, demands] = self._meeting(allowed, demands)
         return self._narrowed[allowed, demands]

@@ -46,7 +46,6 @@ class Hand:
     demands: Demands
     settled: set[str]
     """The branches that are not left to their probability, and the loops that the case has left."""
-    started: Mapping[str, int] = field(default_factory=dict)
     picks: dict[tuple[str, int], str] = field(default_factory=dict)
     """By place, and by the number of the arrival there."""
     allowed: int = FALSE
@@ -58,38 +57,9 @@ class Dealer:
         self._ledger = Ledger()
         self._sites: dict[Runs, list[_Site]] = {}
 
-    def deal(self, variants: Variants, hand: Hand, started: Mapping[str, int]) -> Hand:
-        """The past plays no part at first, so that replanning deals every case as before."""
-        usual, settled = hand.chooser, set(hand.settled)
+    def deal(self, variants: Variants, hand: Hand) -> None:
         self._ledger.next_case([*hand.demands.pinned, *hand.demands.decisions][::-1])
-        self._play(variants, hand, self._ledger)
-        hand.allowed, lacking = hand.chooser.having_started(hand.allowed, started)
-        if lacking:
-            chooser = self._with_room_for(started, variants, usual, settled)
-            hand = Hand(chooser, hand.demands, settled | chooser.runs.loops, started, hand.picks)
-            self._play(variants, hand, Ledger())
-        return hand
-
-    def _with_room_for(
-        self, started: Mapping[str, int], variants: Variants, chooser: Chooser, settled: set[str]
-    ) -> Chooser:
-        """Repeats loops until a run has all the work that has started, as long as that helps."""
-
-        def lack(candidate: Chooser) -> int:
-            return sum(candidate.having_started(candidate.runs.complete, started)[1].values())
-
-        chances = _chances(chooser.runs)
-        while lack(chooser):
-            loops = sorted(key for key in chooser.runs.loops - settled if (key, False) in chances)
-            longer = (_one_more_round(variants, chooser, key) for key in loops)
-            best = min([chooser, *filter(None, longer)], key=lack)
-            if best is chooser:
-                break
-            chooser = best
-        return chooser
-
-    def _play(self, variants: Variants, hand: Hand, ledger: Ledger) -> None:
-        while not self._walk(variants, hand, ledger):
+        while not self._walk(variants, hand, self._ledger):
             pass
 
     def _walk(self, variants: Variants, hand: Hand, ledger: Ledger) -> bool:
@@ -97,7 +67,7 @@ class Dealer:
         runs = hand.chooser.runs
         runs.conditions.make_room()
         overlap = runs.conditions.overlap
-        hand.allowed = hand.chooser.meeting(hand.demands, hand.started).allowed
+        hand.allowed = hand.chooser.meeting(hand.demands).allowed
         arrivals: Counter[str] = Counter()
         for site in self._sites_of(runs):
             if not overlap(hand.allowed, site.reached):
@@ -134,7 +104,7 @@ class Dealer:
     def _repeat(self, loop: Branch, variants: Variants, hand: Hand) -> bool:
         longer = _one_more_round(variants, hand.chooser, loop.id)
         try:
-            fits = longer and longer.may_take(longer.meeting(hand.demands, hand.started).allowed, loop.id)
+            fits = longer and longer.may_take(longer.meeting(hand.demands).allowed, loop.id)
         except InputError:
             fits = False
         if longer and fits:

@@ -16,18 +16,19 @@ def played(
     barred: Collection[str],
     endless: bool,
     stops: bool = True,
+    at_most: bool = False,
 ) -> TokenGame:
     """The game in which all that an interruption may overtake can stop. `Races` says when it does.
 
     Without `stops`, all work is done, and an interruption only drops the tokens that wait for others.
     """
-    game = TokenGame(structure, repeats, barred, endless)
+    game = TokenGame(structure, repeats, barred, endless, at_most=at_most)
     regions = Regions(game)
     if not regions.interrupters:
         return game
     timed = (firing for firing in game.firings if stops and _takes_time(firing.transition))
     if stoppable := {firing.transition.id for firing in timed if regions.threats(firing)}:
-        game = TokenGame(structure, repeats, barred, endless, stoppable)
+        game = TokenGame(structure, repeats, barred, endless, stoppable, at_most)
         regions = Regions(game)
     if not stops:
         game.stops_work = game.exact = False

@@ -4,17 +4,18 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
+from bpmsched.history import Course, fit_of
 from bpmsched.model.cases import CaseNet
 from bpmsched.model.messages import Assumption, InputError
 from bpmsched.model.problem import Activity, Problem, Process
 from bpmsched.unfolding.attempts import Attempts
 from bpmsched.unfolding.capacities import Capacities
-from bpmsched.unfolding.choosing import Chooser
+from bpmsched.unfolding.choosing import Chooser, Narrowed
 from bpmsched.unfolding.dealing import Dealer, Hand
 from bpmsched.unfolding.decisions import Decider, Demands
 from bpmsched.unfolding.defaults import Defaults
+from bpmsched.unfolding.detours import Detour, Detours
 from bpmsched.unfolding.findings import avoided_branches, unasked_events
-from bpmsched.unfolding.lockstep import Lockstep
 from bpmsched.unfolding.race_nets import RaceNets, TimeLimit
 from bpmsched.unfolding.remarks import Remarks
 from bpmsched.unfolding.runs import Runs
@@ -24,6 +25,9 @@ from bpmsched.unfolding.timing import Timings
 from bpmsched.unfolding.variants import Variants, with_ways_back_first
 
 _MOST_SEARCHES = 8
+_OVERRULED = "A case has already gone another way than its data or a pinned branch says"
+
+Routed = tuple[CaseNet, Mapping[str, TimeLimit]]
 
 
 class Router:
@@ -37,8 +41,7 @@ class Router:
         self._decider, self.remarks = Decider(process, problem.columns), Remarks()
         self._branches = {branch.id: branch for branch in process.net.branches}
         self._likely = problem.options.branches in (None, "likely") and bool(process.probabilities)
-        deals = self._likely and not problem.lockstep
-        chances = chances_of(process.net, process.probabilities) if deals else {}
+        chances = chances_of(process.net, process.probabilities) if self._likely else {}
         self._dealer = Dealer(assumptions) if chances else None
         self._dealt = {key for key, _ in chances}
         self._likely_events = {
@@ -51,7 +54,7 @@ class Router:
         self._sequences: dict[tuple[CaseNet, frozenset[str]], CaseNet] = {}
         self._searches_left = _MOST_SEARCHES
         self._capacities = Capacities(assumptions)
-        self._locksteps: dict[Chooser, Lockstep] = {}
+        self._detours = Detours()
         self._defaults: dict[Chooser, Defaults] = {}
         self._timings = Timings(process, problem.timed_by_plan, assumptions)
         self._race_nets: dict[Chooser, RaceNets] = {}
@@ -59,23 +62,18 @@ class Router:
         """Whether a case has lost runs only because others have more work or are meant for it."""
 
     def net(
-        self, instance: int, activities: Mapping[str, Activity]
+        self, instance: int, activities: Mapping[str, Activity], course: Course | None
     ) -> tuple[CaseNet, Mapping[str, Activity]]:
         """Cases are given in their order, each with its own activities, which timers may cut short."""
-        net, limits = self._net(instance, activities)
+        net, limits = self._net(instance, activities, course)
         return net, self._timings.limited(activities, limits)
 
-    def _net(
-        self, instance: int, activities: Mapping[str, Activity]
-    ) -> tuple[CaseNet, Mapping[str, TimeLimit]]:
-        demands, started = self._decider.demands(instance), self._process.started.get(instance, {})
+    def _net(self, instance: int, activities: Mapping[str, Activity], course: Course | None) -> Routed:
+        """The past plays no part at first, so that it does not change what the other cases are dealt."""
+        demands = self._decider.demands(instance)
         phrase = self._problem.case_phrase(self._process, instance)
         asked = self._events(demands).union(demands.pinned, self._process.repeats)
-        demands = replace(
-            demands,
-            timing=self._timings.timing(instance, activities, asked),
-            lenient=self._likely or self._problem.any_run,
-        )
+        demands = replace(demands, timing=self._timings.timing(instance, activities, asked))
         variants = self._unfold(instance, demands, frozenset(demands.pinned))
         if isinstance(variants, CaseNet):
             return self._sequence(instance, demands, variants), {}
@@ -83,23 +81,48 @@ class Router:
             self._starts[variants, demands] = self._start(variants, demands)
         chooser, settled = self._starts[variants, demands]
         chooser.runs.conditions.make_room()
+        hand = Hand(chooser, demands, set(settled))
         if self._dealer:
-            hand = self._dealer.deal(variants, Hand(chooser, demands, set(settled)), started)
-            chooser, allowed = hand.chooser, hand.allowed
-            narrowed = chooser.meeting(demands, hand.started)
-        else:
-            narrowed = chooser.meeting(demands, started)
-            allowed = self._in_lockstep(chooser, narrowed.allowed, demands, started)
-        preferred = self._preferred(chooser, allowed, demands, activities)
-        self.has_preferred |= preferred != allowed or chooser.consistency.has_doubts
-        self.remarks.note(phrase, demands, chooser, narrowed, preferred)
+            self._dealer.deal(variants, hand)
+        narrowed = hand.chooser.meeting(demands)
+        allowed = hand.allowed if self._dealer else narrowed.allowed
+        preferred = self._preferred(hand.chooser, allowed, demands, activities)
+        self.has_preferred |= preferred != allowed
+        self.remarks.note(phrase, demands, hand.chooser, narrowed, preferred)
+        routed = self._case_net(hand.chooser, narrowed, preferred)
+        if course is None:
+            return routed
+        release = self._process.releases.get(instance, 0)
+        faults, differences = distance = fit_of(routed[0], course, release).distance
+        # An earlier plan is only followed in the choices that were dealt or assumed.
+        if faults or (differences and (self._dealer or preferred != allowed)):
+            detour = self._detours.find(hand.chooser.runs, routed[0], course, release)
+            other = detour and self._along(detour, demands, activities, phrase)
+            if other and fit_of(other[0], course, release).distance < distance:
+                return other
+        return routed
+
+    def _along(
+        self, detour: Detour, demands: Demands, activities: Mapping[str, Activity], phrase: str
+    ) -> Routed:
+        """After the past come pins and data, then the earlier plan, and last today's deal and default."""
+        chooser, chances = detour.chooser, self._dealt
+        detour.settle_loops_and_events(chances)
+        narrowed = chooser.meeting(replace(demands, pins=()), detour.allowed)
+        if narrowed.unmet or not all(chooser.may_take(narrowed.allowed, key) for key in demands.pinned):
+            self._assumptions.append(Assumption(_OVERRULED, phrase))
+        detour.allowed = narrowed.allowed
+        detour.settle_choices(chances, keeps_decided=self._problem.options.branches is None)
+        return self._case_net(
+            chooser, narrowed, self._preferred(chooser, detour.allowed, demands, activities)
+        )
+
+    def _case_net(self, chooser: Chooser, narrowed: Narrowed, allowed: int) -> Routed:
         self._assumptions += narrowed.races.assumptions
         if chooser not in self._race_nets:
             self._race_nets[chooser] = RaceNets(chooser.races, chooser.consistency, self._assumptions)
-        net, limits = self._race_nets[chooser].net(
-            preferred, self._problem.timed_by_plan, narrowed.races.exact
-        )
-        return self._capacities.net(chooser.runs, preferred, net), limits
+        net, limits = self._race_nets[chooser].net(allowed, self._problem.timed_by_plan, narrowed.races.exact)
+        return self._capacities.net(chooser.runs, allowed, net), limits
 
     def _events(self, demands: Demands) -> frozenset[str]:
         """Those that data or a probability lets occur."""
@@ -117,19 +140,6 @@ class Router:
         if mode == "longest":
             return self._defaults[chooser].longest(allowed, activities)
         return self._defaults[chooser].assumed(allowed, activities, demands)
-
-    def _in_lockstep(
-        self, chooser: Chooser, allowed: int, demands: Demands, started: Mapping[str, int]
-    ) -> int:
-        if not (self._likely and self._problem.lockstep):
-            return allowed
-        lockstep = self._locksteps.setdefault(chooser, Lockstep(chooser))
-        if self._problem.lockstep == "planning":
-            dealt = lockstep.deal(chooser.meeting(demands, {}).allowed, demands.pinned)
-            dealt, lacking = chooser.having_started(dealt, started)
-            if not lacking:
-                return dealt
-        return lockstep.deal(allowed, demands.pinned)
 
     def _unfold(self, instance: int, demands: Demands, pinned: frozenset[str]) -> Variants | CaseNet:
         process, named = self._process, self._process.named_case(instance)

@@ -46,10 +46,17 @@ class Runs:
 
     def repeating(self, repeats: Mapping[str, int]) -> "Runs":
         """The runs of the same net with other repeats."""
+        return self._replayed(repeats, self.game.barred, at_most=False)
+
+    def opened(self, repeats: Mapping[str, int], barred: Collection[str]) -> "Runs":
+        """Those with any number of repeats up to these, and with other events barred."""
+        return self._replayed(repeats, barred, at_most=True)
+
+    def _replayed(self, repeats: Mapping[str, int], barred: Collection[str], at_most: bool) -> "Runs":
         structure = Structure(self.game.structure.net, repeats)
         if structure.repeated_steps(repeats) > MOST_STEPS:
             raise TooLargeError
-        game = played(structure, repeats, self.game.barred, self.game.endless, self.game.stops_work)
+        game = played(structure, repeats, barred, self.game.endless, self.game.stops_work, at_most)
         game.exact &= self.game.exact
         return Runs(game, self.process, self.goals, self._untidy)
 

@@ -40,8 +40,8 @@ class Firing:
     happens: int
     inputs: list[Token]
     outputs: list[Token] = field(default_factory=list)
-    repeats: bool = False
-    """It is one of the repeats that were asked for."""
+    round: int = 0
+    """Which of the repeats that were asked for it is, from 1 each time that its loop is entered."""
     stops: bool = False
     """It takes tokens away because their region is interrupted."""
     instead_of: "Firing | None" = None
@@ -49,12 +49,17 @@ class Firing:
     stop: "Firing | None" = None
     """What happens if this one is stopped."""
 
+    @property
+    def repeats(self) -> bool:
+        return self.round > 0
+
 
 class TokenGame:
     """`repeats` says how often a loop's branch is taken, and `barred` which branches never are.
 
     With `endless`, a token that would go round a loop again ends there, instead of ruling its run out.
     A transition in `stoppable` either fires or is stopped, as if that were a choice.
+    With `at_most`, a loop may be left after fewer repeats.
     """
 
     def __init__(
@@ -64,6 +69,7 @@ class TokenGame:
         barred: Collection[str],
         endless: bool,
         stoppable: Collection[str] = (),
+        at_most: bool = False,
     ) -> None:
         self.structure = structure
         self.conditions = Conditions(structure.net.tangled)
@@ -76,7 +82,7 @@ class TokenGame:
         """The runs in which something is stopped although nothing interrupts it."""
         self.stops_work = True
         """False if that was left out to keep the game small."""
-        self._stoppable = stoppable
+        self._stoppable, self._at_most = stoppable, at_most
         self.repeats, self.barred, self.endless = repeats, barred, endless
         self._visits: Counter[str] = Counter()
         self._visit_limits: dict[str, int] = {}
@@ -149,8 +155,9 @@ class TokenGame:
             self._visits[repeated] += 1
             if self._visits[repeated] > self._most_visits(repeated):
                 raise self.conditions.overflow()
-            if self._visits[repeated] % (self.repeats[repeated] + 1):
-                self._fire(number, enabled, tokens, repeats=True)
+            if nth := self._visits[repeated] % (self.repeats[repeated] + 1):
+                taken = self.conditions.both(enabled, self.conditions.fresh()) if self._at_most else enabled
+                self._fire(number, taken, tokens, nth)
 
     def _most_visits(self, branch: str) -> int:
         """Far more than nested loops need. Where loops cross, each round may start another for ever."""
@@ -203,18 +210,18 @@ class TokenGame:
                 groups[token.scopes, seen[token.scopes]].append(token)
         yield from groups.values()
 
-    def _fire(self, number: int, condition: int, tokens: list[Token], repeats: bool = False) -> None:
+    def _fire(self, number: int, condition: int, tokens: list[Token], round: int = 0) -> None:
         transition = self.structure.net.transitions[number]
         if len(self.firings) + sum(transition.outputs.values()) > MOST_STEPS:
             raise TooLargeError
-        firing = Firing(transition, condition, tokens, repeats=repeats)
+        firing = Firing(transition, condition, tokens, round=round)
         if transition.id in self._stoppable:
             firing = self._stoppable_firing(firing)
         else:
             self._note(firing)
         scopes = tokens[0].scopes[:-1] if transition.closes else tokens[0].scopes
         scopes += ((transition.id, len(self.firings)),) if transition.opens else ()
-        may_loop = frozenset([number] if repeats else ()).union(*(token.may_loop for token in tokens))
+        may_loop = frozenset([number] if round else ()).union(*(token.may_loop for token in tokens))
         for place, weight in transition.outputs.items():
             goes_back = (number, place) in self.structure.back_arcs
             is_message = place in self.structure.net.messages
@@ -263,7 +270,7 @@ class TokenGame:
             )
             transition, tokens = replace(transition, merges=False), [merged]
         goes_on = self.conditions.both(due, self.conditions.fresh(near=due))
-        firing = Firing(transition, goes_on, tokens, repeats=firing.repeats)
+        firing = Firing(transition, goes_on, tokens, round=firing.round)
         silent = replace(silent, id=f"{transition.id}~stopped", early=transition.early)
         firing.stop = Firing(
             silent, self.conditions.unless(due, goes_on), tokens, stops=True, instead_of=firing

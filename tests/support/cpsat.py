@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import combinations, pairwise, product
+from itertools import combinations, pairwise, product, zip_longest
 from math import ceil
 
 from ortools.sat.python import cp_model
@@ -33,9 +33,14 @@ class Node:
         ]
 
 
-def optimum(problem, unfolding):
-    """The best value of each objective in turn, or None if there is no plan."""
-    oracle = Oracle(problem, unfolding)
+def optimum(problem, unfolding, runs=(), now=0):
+    """The best value of each objective in turn, or None if there is no plan.
+
+    `runs` has the firings of a valid plan for the first cases. What they start before `now` stays.
+    """
+    oracle = Oracle(problem, unfolding, now)
+    if now:
+        oracle.keep_the_past(runs, now)
     solver, values = cp_model.CpSolver(), {}
     solver.parameters.num_workers = 1
     for name in problem.objectives:
@@ -58,9 +63,9 @@ def has_plan(problem, unfolding):
 
 
 class Oracle:
-    def __init__(self, problem, unfolding):
+    def __init__(self, problem, unfolding, now=0):
         self.problem, self.model = problem, cp_model.CpModel()
-        self.horizon = _horizon(problem, unfolding)
+        self.horizon = _horizon(problem, unfolding) + now
         self.off = {
             resource.id: [
                 (pause.start, pause.end) for pause in problem.breaks if resource.id in pause.set.members
@@ -86,6 +91,23 @@ class Oracle:
             self.bounds,
         ):
             family()
+
+    def keep_the_past(self, runs, now):
+        """A choice stays open only as long as nothing but waiting work lies on its branch."""
+        for nodes, run in zip_longest(self.nodes.values(), runs, fillvalue=()):
+            fired, waited_for = {firing.step: firing for firing in run}, set()
+            for index, node in reversed(list(enumerate(nodes))):
+                firing = fired.get(index)
+                if node.activity and not (firing and firing.start < now):
+                    self.model.add(node.start >= now)
+                    waited_for.update(node.step.inputs if firing else ())
+                elif firing and not node.activity and waited_for.intersection(node.step.outputs):
+                    waited_for.update(node.step.inputs)
+                elif firing and firing.start < now:
+                    self.model.add(node.fires == 1)
+                    self.model.add(node.start == firing.start)
+                    for picks, names in zip((*node.needs, *node.changes), firing.picks, strict=True):
+                        self.model.add_bool_and(picks[name] for name in names)
 
     def time(self):
         return self.model.new_int_var(0, self.horizon, "")

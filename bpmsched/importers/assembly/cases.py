@@ -141,7 +141,8 @@ class CaseList:
         stated = (due for entry in self._settings for due in entry.dues)
         for dues in self._report.each(stated, self._dues):
             found += dues
-        return tuple(found)
+        cancelled = {instance for instance, case in enumerate(self.drafts, 1) if case.cancelled}
+        return tuple(due for due in found if due.instance not in cancelled)
 
     def _weight(self, instance: int) -> Fraction:
         weight = self.drafts[instance - 1].weight if self.drafts else None

@@ -1,6 +1,5 @@
 """Adds an earlier plan to a problem."""
 
-from collections import Counter
 from dataclasses import replace
 
 from bpmsched.importers.assembly.report import Report
@@ -15,7 +14,6 @@ def with_earlier_plan(problem: Problem, plan: Plan, file: str) -> Problem:
     time = problem.now
     processes = {process.id: process for process in problem.processes}
     report, entries = Report(), []
-    started: dict[str, dict[int, Counter[str]]] = {key: {} for key in processes}
     for entry in plan.activities:
         process = processes.get(entry.process)
         if not 0 <= entry.start <= entry.end:
@@ -24,7 +22,6 @@ def with_earlier_plan(problem: Problem, plan: Plan, file: str) -> Problem:
             )
         if process and entry.activity in process.activities and 1 <= entry.instance <= process.instances:
             entries.append(entry)
-            started[process.id].setdefault(entry.instance, Counter())[entry.activity] += entry.start < time
         elif entry.start < time:
             raise InputError(
                 f"{file}: {_phrase(entry, problem)} has started, but the problem lacks it. "
@@ -35,7 +32,6 @@ def with_earlier_plan(problem: Problem, plan: Plan, file: str) -> Problem:
             report.assume("An activity of the earlier plan is no longer part of the problem", subject)
     return replace(
         problem,
-        processes=tuple(replace(process, started=started[process.id]) for process in problem.processes),
         earlier=tuple(entries),
         earlier_plan=plan,
         assumptions=(*problem.assumptions, *report.assumptions),

@@ -56,11 +56,12 @@ def lower_bounds(instance: Instance) -> dict[str, int]:
     if "changes" in bounds:
         bounds["changes"] = changes_bound(instance, [n for n, task in enumerate(instance.tasks) if task.was])
     certain = Counter(task.work for task in instance.tasks if task.work and task.shape.certain)
+    before = [pool.worked for pool in instance.pools if pool.worked is not None]
     others = {
-        "cost": sum(count * _least_cost(instance, work) for work, count in certain.items()),
-        "balance": shares[0][0] if shares else 0,
+        "cost": instance.spent + sum(count * _least_cost(instance, work) for work, count in certain.items()),
+        "balance": max([0, *(share for share, _ in shares[:1]), *before]),
         "resources": max(
-            (sum(each.count for each in work.demands if each.is_worked) for work in certain), default=0
+            [len(before), *(sum(each.count for each in work.demands if each.is_worked) for work in certain)]
         ),
     }
     return {name: min(others.get(name, bound), NEVER - 1) for name, bound in bounds.items()}
@@ -85,4 +86,4 @@ def _least_cost(instance: Instance, work: Work) -> int:
                 pools[pool].rate for pool in need.pools for _ in range(min(need.count, pools[pool].capacity))
             ]
             rate += sum(sorted(rates)[: need.count])
-    return work.fee + rate * (work.durations[0] if work.past is None else work.past)
+    return work.fee + rate * work.durations[0]

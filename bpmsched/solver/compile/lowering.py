@@ -47,6 +47,7 @@ def lower(instance: Instance, steering: Steering | None = None) -> Lowered:
         is_stock=[pool.is_stock for pool in pools],
         calendar_of=[numbers[pool.timetable] if pool.timetable else NONE for pool in pools],
         pressure=pressures(instance),
+        worked_before=[NONE if pool.worked is None else pool.worked for pool in pools],
     )
     put_works(tables, instance.works, _returned_takes(instance))
     _put_tasks(tables, instance)
@@ -61,7 +62,7 @@ def _put_tasks(tables: Tables, instance: Instance) -> None:
     numbers: dict[Work | None, int] = {work: number for number, work in enumerate(instance.works)}
     slots: dict[Work | None, int] = {work: work.slots for work in instance.works}
     to_go = [tail + task.shortest for task, tail in zip(tasks, tails(instance), strict=True)]
-    past = [index for index, task in enumerate(tasks) if task.is_past] if instance.problem.now else []
+    past = [index for index, task in enumerate(tasks) if task.is_past]
     in_run = [0] * len(tasks)
     for index in (
         *past,
@@ -148,6 +149,7 @@ def _put_prices(tables: Tables, instance: Instance) -> bool:
         late_weight=[case.first_due[1] // weight_step for case in instance.cases],
         case_weight=[case.weight // case_step for case in instance.cases],
         rate=[rate // cost_step for rate in rates],
+        spent=[instance.spent // cost_step],
         fee=[fee // cost_step for fee in fees],
     )
     minds_cases = "flowtime" in instance.objectives or "wip" in instance.objectives

@@ -30,7 +30,7 @@ class Steering:
                 _bound_above(tasks[lag.source], lag.from_end, -lag.length)
         variants: dict[object, Work] = {}
         for index, pools in self.barred.items():
-            if (work := tasks[index].work) and work.entry is None:
+            if (work := tasks[index].work) and not work.is_claim:
                 tasks[index].work = variants.setdefault(
                     (work, frozenset(pools)), replace(work, barred=frozenset(pools))
                 )

@@ -40,7 +40,7 @@ def put_works(tables: Tables, works: Sequence[Work], returned: set[tuple[Work, i
         first_demand=offsets(work.demands for work in works),
         pausable=[work.pausable for work in works],
         aggregate=[_AGGREGATES.index(work.activity.aggregate) for work in works],
-        past=[NONE if work.past is None else work.past for work in works],
+        is_claim=[work.is_claim for work in works],
         size_class=_size_classes(works),
         overlaps=map(_overlaps, works),
         main_demand=[_main_demand(work, pressure) for work in works],

@@ -131,7 +131,7 @@ class ShopGraph:
             self.release[node] = model.start_from[task]
             self.kept_start[node] = at.start[task]
             self.kept_duration[node] = model.shortest[task]
-            if model.work_of[task] != NONE and model.past[model.work_of[task]] == NONE:
+            if model.work_of[task] != NONE and not model.is_claim[model.work_of[task]]:
                 self.kept_duration[node] = at.worked[task]
             self.kept_order[node] = node
         self._link_successors()
@@ -166,7 +166,7 @@ class ShopGraph:
             work = model.work_of[task]
             if (
                 work == NONE
-                or model.past[work] != NONE
+                or model.is_claim[work]
                 or model.main_demand[work] == NONE
                 or at.worked[task] == 0
             ):

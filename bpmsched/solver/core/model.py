@@ -29,6 +29,7 @@ class Model:
     holds: Int
     slots: Int
     typical_duration: float
+    spent: Int  # The cost of all that has begun.
     reach: Int  # Nothing may end later.
     patience: Int  # A team that finds no time within this span of an empty, regular calendar never will.
 
@@ -37,6 +38,7 @@ class Model:
     is_stock: Ints
     calendar_of: Ints
     rate: Ints
+    worked_before: Ints  # `NONE` if it has begun nothing.
     pressure: Ints  # How sought-after each is, from 0 to 1,000.
 
     # Cases. The tasks of a case follow each other, each after all that can precede it.
@@ -106,7 +108,7 @@ class Model:
     pausable: Ints
     fee: Ints
     aggregate: Ints
-    past: Ints  # If it has started already, all the time that it is worked on.
+    is_claim: Ints  # It stands for begun work, so it has one team and cannot move.
     main_demand: Ints  # The need of one unit that matters most, numbered within the work.
     size_class: Ints  # Works that differ only a little in their duration share one.
     overlaps: Ints  # Two of its demands have a pool in common.
@@ -160,6 +162,7 @@ class Model:
         self.works = len(tables["fee"])
         self.slots = tables["first_slot"][self.tasks]
         self.reach = tables["reach"][0]
+        self.spent = tables["spent"][0]
         self.patience = tables["patience"][0]
         self.past_tasks = len(tables["past_task"])
         self.typical_duration = tables["typical_duration"][0]
@@ -167,6 +170,7 @@ class Model:
         self.is_stock = memory.copy_of(tables["is_stock"])
         self.calendar_of = memory.copy_of(tables["calendar_of"])
         self.rate = memory.copy_of(tables["rate"])
+        self.worked_before = memory.copy_of(tables["worked_before"])
         self.pressure = memory.copy_of(tables["pressure"])
         self.first_task = memory.copy_of(tables["first_task"])
         self.kind_of = memory.copy_of(tables["kind_of"])
@@ -224,7 +228,7 @@ class Model:
         self.pausable = memory.copy_of(tables["pausable"])
         self.fee = memory.copy_of(tables["fee"])
         self.aggregate = memory.copy_of(tables["aggregate"])
-        self.past = memory.copy_of(tables["past"])
+        self.is_claim = memory.copy_of(tables["is_claim"])
         self.main_demand = memory.copy_of(tables["main_demand"])
         self.size_class = memory.copy_of(tables["size_class"])
         self.overlaps = memory.copy_of(tables["overlaps"])

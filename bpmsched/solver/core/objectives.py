@@ -87,8 +87,10 @@ class Objectives:
         self.effort = 0
         self.ends = 0
         for pool in range(self.model.pools):
-            self.load[pool] = 0
-            self.jobs[pool] = 0
+            self.load[pool] = max(0, self.model.worked_before[pool])
+            self.jobs[pool] = self.model.worked_before[pool] >= 0
+            self.totals[RESOURCES] += self.jobs[pool]
+        self.totals[COST] = self.model.spent
         for case in range(self.model.cases):
             self.overrun[case] = 0
             self.urgency[case] = 10.0

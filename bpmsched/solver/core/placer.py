@@ -303,7 +303,7 @@ class Placer:
                     hold += 1
                     if self._first_overload(task, demand, self.at.end[task], until) == NEVER:
                         continue
-                elif model.kind[demand] == TAKES and model.past[work] == NONE:
+                elif model.kind[demand] == TAKES:
                     until = self._first_overload(task, demand, self.at.start[task], NEVER) + 1
                     if until > NEVER:
                         continue
@@ -364,7 +364,7 @@ class Placer:
         work = model.work_of[task]
         self.at.start[task] = model.start_from[task]
         self.at.end[task] = model.start_from[task] + model.shortest[task]
-        self.at.worked[task] = model.past[work]
+        self.at.worked[task] = model.shortest[task]
         for number in range(model.first_demand[work + 1] - model.first_demand[work]):
             demand = model.first_demand[work] + number
             first = model.first_slot[task] + model.slot_offset[demand]

@@ -82,7 +82,7 @@ class Solution:
 
     @c_infallible
     def is_past(self, task: Int) -> Flag:
-        return self.model.work_of[task] != NONE and self.model.past[self.model.work_of[task]] != NONE
+        return self.model.work_of[task] != NONE and self.model.is_claim[self.model.work_of[task]] != 0
 
     @c_infallible
     def set_in_run(self, task: Int, in_run: Int) -> None:

@@ -8,7 +8,7 @@ follows(X,C) :- works(X,N), fire(X), candidate(X,N,P), timetable(P,C), timetable
 
 % An activity that takes time lies wholly before or wholly after each gap that it could touch.
 touches(X,C,K) :- works(X,N), candidate(X,N,P), timetable(P,C), gap(C,K,From,To),
-                  not fixed(X,0), not pausable(X), not past(X,_),
+                  not fixed(X,0), not pausable(X),
                   window(start(X),First,_), First < To, ends(X,E,D), window(E,_,Last), From < Last+D.
 avoids(X,C) :- follows(X,C), not lasts(X,0).
 

@@ -3,7 +3,7 @@
 % Reads    the unfolded nets: inPlace/3, outPlace/3, earlyPlace/3, merges/2, activity/2,
 %          activityDuration/3, tokenAt/4, goalPlace/2, restPlace/2, bpInstance/2;
 %          task(X,T,B,I): X numbers transition T in case I of process B;
-%          certain(X), impossible(X), varies(X), overridden(X,D), last(X), past(X,_), timeStep(G)
+%          certain(X), impossible(X), varies(X), overridden(X,D), last(X), timeStep(G)
 % Derives  fire(X), ends(X,Point,Offset): X ends Offset after the time point,
 %          lag(A,D,B): time point A plus D is at most time point B
 
@@ -45,8 +45,8 @@ ends(X,start(X),D) :- fixed(X,D).
 ends(X,end(X),0)   :- varies(X).
 
 % A step starts once its tokens have arrived.
-precedes(X,Y) :- output(X,P), input(Y,P), not early(X,P), not past(Y,_).
-triggers(X,Y) :- early(X,P), input(Y,P), not past(Y,_).
+precedes(X,Y) :- output(X,P), input(Y,P), not early(X,P).
+triggers(X,Y) :- early(X,P), input(Y,P).
 lag(E,D,start(Y))        :- precedes(X,Y), fire(X), fire(Y), ends(X,E,D).
 lag(start(X),0,start(Y)) :- triggers(X,Y), fire(X), fire(Y).
 

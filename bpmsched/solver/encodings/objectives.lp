@@ -3,11 +3,10 @@
 % Reads    counted(O), rank(O,Priority), penalty(O,Key,Amount) for what no plan can avoid,
 %          measure(O,Point,From,Weight): each step that the point lies after From costs Weight,
 %          base(O,Point,Other): and From counts from the other point, dueBy(C,Time,Weight),
-%          rate(P,Rate), fee(X,Amount), past(X,Worked), bit(Value), was(X,Start), wasWith(X,P)
+%          rate(P,Rate), fee(X,Amount), workedBefore(P,Time), bit(Value), was(X,Start), wasWith(X,P)
 
 worksOn(X,P) :- uses(X,N,P,1), works(X,N).
-effort(X,D*G) :- lasts(X,D), timeStep(G), not past(X,_).
-effort(X,Worked) :- past(X,Worked).
+effort(X,D*G) :- lasts(X,D), timeStep(G).
 
 % Cost: the time worked at each rate, and fixed fees.
 penalty(cost,(X,N,P,J),Rate*Worked) :- counted(cost), uses(X,N,P,J), works(X,N), rate(P,Rate), effort(X,Worked).
@@ -15,11 +14,13 @@ penalty(cost,X,Amount) :- counted(cost), fee(X,Amount), fire(X).
 
 % Resources: each one that works counts once.
 penalty(resources,P,1) :- counted(resources), worksOn(_,P).
+penalty(resources,P,1) :- counted(resources), workedBefore(P,_).
 
 % Balance: a binary number that no workload exceeds.
 { penalty(balance,Value,Value) } :- bit(Value), rank(balance,_).
 :- rank(balance,_), pool(P,_),
-   #sum { Worked,X : worksOn(X,P), effort(X,Worked); -Value : penalty(balance,Value,_) } > 0.
+   #sum { Worked,X : worksOn(X,P), effort(X,Worked); Time,before : workedBefore(P,Time);
+          -Value : penalty(balance,Value,_) } > 0.
 
 % Late: a case ends by its due date, or counts with its weight.
 { penalty(late,C,Weight) } :- dueBy(C,_,Weight).
@@ -42,6 +43,7 @@ penalty(changes,X,1) :- was(X,_), not kept(X).
 % Asks for a plan that is no worse than `most` in one objective.
 #program limit(objective,most).
 :- #sum { Amount,Key : penalty(objective,Key,Amount) } > most.
-:- objective = balance, pool(P,_), #sum { Worked,X : worksOn(X,P), effort(X,Worked) } > most.
+:- objective = balance, pool(P,_),
+   #sum { Worked,X : worksOn(X,P), effort(X,Worked); Time,before : workedBefore(P,Time) } > most.
 
 #program base.

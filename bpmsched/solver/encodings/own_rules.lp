@@ -1,7 +1,7 @@
 % What the user's own rules may read and ask for. Their predicates all start with own_.
 %
 % Reads    named(X,A), unit(P,R), own_require(A,D,B), own_ask(A,D,B),
-%          at(Point,Time) for the cases outside a window
+%          at(Point,Time) for begun work and the cases outside a window, begun(Point,Time)
 % Derives  own_planned/3, own_assigned/4, own_holds/3
 
 own_planned(A,B,I)    :- fire(X), named(X,A), task(X,_,B,I).
@@ -13,7 +13,10 @@ point(A,origin,Time)           :- at(A,Time).
 point(start(A,B,I),start(X),0) :- fire(X), named(X,A), task(X,_,B,I).
 point(end(A,B,I),E,D)          :- fire(X), named(X,A), task(X,_,B,I), ends(X,E,D).
 
-lag(P,U+D-V,Q) :- own_require(A,D,B), point(A,P,U), point(B,Q,V).
+% No rule can object to what lies between two points of the past.
+past(A,origin,Time)   :- begun(A,Time).
+past(origin,origin,0) :- begun(_,_).
+lag(P,U+D-V,Q) :- own_require(A,D,B), point(A,P,U), point(B,Q,V), 1 { not past(A,P,U); not past(B,Q,V) }.
 
 % What is asked is either made to hold or made to fail.
 question(P,U+D-V,Q) :- own_ask(A,D,B), point(A,P,U), point(B,Q,V).

@@ -106,11 +106,7 @@ class Frame:
     def can_be_encoded(self, objectives: Iterable[str]) -> bool:
         """Whether every mix is listed, and every sum of penalties fits clingo's 32 bits."""
         pools, cases = self.instance.pools, list(zip(self.instance.cases, self.case_ends, strict=True))
-        efforts = [
-            (task.work, sum(task.work.durations) + (task.work.past or 0))
-            for task in self.instance.tasks
-            if task.work
-        ]
+        efforts = [(task.work, sum(task.work.durations)) for task in self.instance.tasks if task.work]
         largest = {
             **{
                 name: 2
@@ -160,7 +156,7 @@ class Frame:
         if one.last <= later.first or later.last <= one.first:
             return False
         task = self.instance.tasks[later.task]
-        if one.task < task.offset or self.instance.problem.now:
+        if one.task < task.offset:
             return True
         ender = one.release if one.held else one.task
         if ender is None:

@@ -65,7 +65,7 @@ def _surroundings(frame: Frame, surroundings: Surroundings) -> Iterator[str]:
     for duty, uses in surroundings.duty_uses.items():
         yield f"outside({duty})."
         yield from (f"usedOutside({duty},{side},{pool})." for side, pool in sorted(uses))
-    yield from entry_facts(surroundings.entries)
+    yield from entry_facts(surroundings.entries, frame.instance.problem.now)
 
 
 def name_facts(instance: Instance) -> Iterator[str]:
@@ -73,8 +73,10 @@ def name_facts(instance: Instance) -> Iterator[str]:
     yield from (
         f"named({index},{term(task.work.activity.id)})."
         for index, task in enumerate(instance.tasks)
-        if task.work
+        if task.work and not task.is_past
     )
+    for case in instance.cases:
+        yield from entry_facts(case.case.resumed.entries if case.case.resumed else (), instance.problem.now)
 
 
 def objective_term(instance: Instance, objective: str) -> str:
@@ -95,6 +97,8 @@ def _pools(frame: Frame) -> Iterator[str]:
     numbers = frame.instance.timetable_numbers
     for index, pool in enumerate(frame.instance.pools):
         yield f"{'stock' if pool.is_stock else 'pool'}({index},{pool.capacity})."
+        if pool.worked is not None:
+            yield f"workedBefore({index},{pool.worked})."
         if pool.timetable:
             yield f"timetable({index},{numbers[pool.timetable]})."
     for timetable, number in numbers.items():
@@ -115,7 +119,7 @@ def _cases(frame: Frame) -> Iterator[str]:
             yield f"task({index},{terms(step.id)},{name[1:-1]})."
             if step.wait and (wait := frame.instance.tasks[index].shortest) != step.wait:
                 yield f"overridden({index},{wait // frame.step})."
-            if step.not_before and case.end_from:
+            if step.not_before and step.activity is None and case.end_from:
                 yield f"waitsUntil({index},{step.not_before // frame.step})."
         if case.start_by != NEVER:
             yield f"startsBy({name},{case.start_by // frame.step})."
@@ -128,9 +132,7 @@ def _task(frame: Frame, index: int, task: Task) -> Iterator[str]:
     yield _window(frame, f"start({index})", frame.earliest.starts[index], frame.latest.starts[index])
     if task.shape.certain:
         yield f"certain({index})."
-    if task.work and task.is_past:
-        yield f"past({index},{task.work.past})."
-    if task.shape.may_be_last or frame.instance.problem.now:
+    if task.shape.may_be_last:
         yield f"last({index})."
     if not frame.possible(index):
         yield f"impossible({index})."
@@ -158,7 +160,8 @@ def _demands(frame: Frame, index: int, task: Task, work: Work) -> Iterator[str]:
 def _durations(frame: Frame, index: int, work: Work) -> Iterator[str]:
     # The facts of the net state the process's duration, which a case's own overrides too.
     process = frame.instance.cases[frame.instance.tasks[index].case].case.process
-    if work.durations == (process.activities[work.activity.id].duration,) and work not in frame.mixes:
+    stated = process.activities.get(work.activity.id, work.activity)
+    if work.durations == (stated.duration,) and work not in frame.mixes:
         return
     if len(work.durations) == 1 and work not in frame.mixes:
         yield f"overridden({index},{work.durations[0] // frame.step})."
@@ -242,12 +245,12 @@ def _objective(frame: Frame, objective: str, time: Time) -> Iterator[str]:
     tasks = list(enumerate(instance.tasks))
     yield f"counted({objective_term(instance, objective)})."
     if objective == "cost":
+        yield f"penalty(cost,spent,{instance.spent})."
         yield from (f"rate({index},{pool.rate})." for index, pool in enumerate(instance.pools) if pool.rate)
         yield from (f"fee({index},{task.work.fee})." for index, task in tasks if task.work and task.work.fee)
     elif objective == "balance":
-        yield from (
-            f"bit({1 << place})." for place in range(sum(task.longest for _, task in tasks).bit_length())
-        )
+        most = sum(task.longest for _, task in tasks) + sum(pool.worked or 0 for pool in instance.pools)
+        yield from (f"bit({1 << place})." for place in range(most.bit_length()))
     elif objective == "changes":
         for index, (start, pools) in ((index, task.was) for index, task in tasks if task.was):
             yield f"was({index},{start // frame.step})." + "".join(

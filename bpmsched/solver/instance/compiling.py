@@ -2,36 +2,36 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from fractions import Fraction
 from math import gcd, lcm
 
 from bpmsched.model.cases import Case, CaseNet, Unfolding
+from bpmsched.model.history import Resumption
 from bpmsched.model.problem import Activity, Problem
 from bpmsched.model.resources import ResourceSet
 from bpmsched.model.rules import Binding, Bound, Need, Separation
-from bpmsched.solver.instance.earlier import add_earlier_plan
 from bpmsched.solver.instance.horizon import horizons
 from bpmsched.solver.instance.matching import refuse_unmatched
 from bpmsched.solver.instance.objectives import ranking_of
 from bpmsched.solver.instance.pools import pools_of
 from bpmsched.solver.instance.shapes import shapes_of
 from bpmsched.solver.instance.shortcuts import sound_shortcuts
-from bpmsched.solver.instance.tasks import CaseTasks, Demand, Duty, Instance, Shape, Task, Work
+from bpmsched.solver.instance.tasks import GONE, CaseTasks, Demand, Duty, Instance, Shape, Task, Work
 from bpmsched.solver.instance.timetable import NEVER
 
 
 def compile_problem(problem: Problem, unfolding: Unfolding, counted: bool = True) -> Instance:
-    """With `counted`, interchangeable resources become one pool."""
+    """With `counted`, interchangeable resources become one pool. Of a replanning, only the rest counts."""
+    unfolding = unfolding.rest or unfolding
     refuse_unmatched(problem, unfolding.cases)
     horizon, reach = horizons(problem, unfolding)
     shortcuts = sound_shortcuts(problem, unfolding)
     compiler = _Compiler(problem, unfolding, counted and "pools" in shortcuts, reach)
     for case in unfolding.cases:
         compiler.add_case(case)
-    if problem.earlier or problem.now:
-        add_earlier_plan(problem, compiler.cases, compiler.tasks, compiler.pool_of)
-    for rule in problem.duties:
-        compiler.add_duty(rule)
+    for number, rule in enumerate(problem.duties):
+        compiler.add_duty(number, rule)
     return Instance(
         compiler.tasks,
         compiler.cases,
@@ -43,6 +43,7 @@ def compile_problem(problem: Problem, unfolding: Unfolding, counted: bool = True
         horizon if "horizon" in shortcuts else NEVER,
         reach,
         shortcuts,
+        spent=unfolding.state.spent // compiler.scales["cost"],
     )
 
 
@@ -112,7 +113,21 @@ class _Compiler:
         self.cases.append(compiled)
         self._cases_of[process].append(compiled)
         for bound in (*self._bounds[process, None], *self._bounds[process, case.instance]):
-            self._add_bound(compiled, bound)
+            if bound.activity is not None or not _is_behind(bound, case.resumed):
+                self._add_bound(compiled, bound)
+        if case.resumed:
+            self._resume(compiled, case.resumed)
+
+    def _resume(self, case: CaseTasks, resumed: Resumption) -> None:
+        case.began = resumed.began
+        for step in resumed.claims:
+            task = self.tasks[case.tasks.start + step]
+            assert task.work
+            task.work = replace(task.work, is_claim=True)
+            task.start_from = task.start_by = case.case.net.steps[step].not_before
+        for step, entry in resumed.told.items():
+            pools = frozenset(self.pool_of.get(name, GONE) for name in entry.resources)
+            self.tasks[case.tasks.start + step].was = entry.start, pools
 
     def _add_bound(self, case: CaseTasks, bound: Bound) -> None:
         lower, upper = bound.kind != "latest", bound.kind != "earliest"
@@ -135,7 +150,7 @@ class _Compiler:
                 task.end_from = max(task.end_from, bound.time) if lower else task.end_from
                 task.end_by = min(task.end_by, bound.time) if upper else task.end_by
 
-    def add_duty(self, rule: Separation | Binding) -> None:
+    def add_duty(self, rule_number: int, rule: Separation | Binding) -> None:
         binds = isinstance(rule, Binding)
         resources = (index for index, pool in enumerate(self.pools) if not pool.is_stock)
         duty = Duty(binds, frozenset(self._pools(rule.set) if rule.set else resources))
@@ -150,12 +165,13 @@ class _Compiler:
                     numbers[scope] = len(self.duties)
                     self.duties.append(duty)
                 for task in self._tasks_of(case, activity):
-                    if task.work and not task.is_past:
-                        task.duties += ((numbers[scope], side, demands),)
-                    elif task.work and (not binds or _is_whole(task.work, planned, demands)):
-                        task.duties += (
-                            (numbers[scope], side, demands if binds else _concerned(task.work, duty)),
-                        )
+                    task.duties += ((numbers[scope], side, demands),)
+        for case in self.cases:
+            for step, claim in case.case.resumed.claims.items() if case.case.resumed else ():
+                task = self.tasks[case.tasks.start + step]
+                if task.work and claim.duty and claim.duty[0] == rule_number:
+                    number = numbers[None if rule.across_cases else case.case.instance]
+                    task.duties += ((number, claim.duty[1], tuple(range(len(task.work.demands)))),)
 
     def _tasks_of(self, case: CaseTasks, activity: str) -> list[Task]:
         return [self.tasks[case.tasks.start + step] for step in case.case.net.steps_of.get(activity, ())]
@@ -196,9 +212,11 @@ class _Compiler:
         return Demand(pools, need.count, until=need.until, works=need.works, paces=paces)
 
 
-def _is_whole(past: Work, planned: Work, demands: tuple[int, ...]) -> bool:
-    """Nobody can be bound to a resource that has left."""
-    return all(past.demands[number].count == planned.demands[number].count for number in demands)
+def _is_behind(bound: Bound, resumed: Resumption | None) -> bool:
+    """Whether the start or the end of the case that it bounds is settled already."""
+    if resumed is None:
+        return False
+    return resumed.began is not None if bound.edge == "start" else resumed.is_over
 
 
 def _concerned(work: Work, duty: Duty) -> tuple[int, ...]:

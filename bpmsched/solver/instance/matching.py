@@ -24,11 +24,9 @@ def refuse_unmatched(problem: Problem, cases: tuple[Case, ...]) -> None:
 
 def _unmet_needs(case: Case) -> Iterator[tuple[str, Need]]:
     """Each with its activity."""
-    started = case.process.started.get(case.instance, {})
-    for activity, steps in case.net.steps_of.items():
+    for activity in case.net.steps_of:
         for need in case.activities[activity].needs:
-            is_unmet = len(need.set.members) < need.count <= len(need.stated_set.members)
-            if is_unmet and started.get(activity, 0) < len(steps):
+            if len(need.set.members) < need.count <= len(need.stated_set.members):
                 yield activity, need
 
 

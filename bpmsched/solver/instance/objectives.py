@@ -44,7 +44,12 @@ def objective_value(instance: Instance, schedule: Schedule, objective: str) -> i
             for task, start in zip(instance.tasks, schedule.starts, strict=True)
             if task.work and start != ABSENT
         )
-        return fees + sum(instance.pools[pool].rate * worked for pool, worked in loads.items())
+        return (
+            instance.spent + fees + sum(instance.pools[pool].rate * worked for pool, worked in loads.items())
+        )
+    for number, each in enumerate(instance.pools):
+        if each.worked is not None:
+            loads[number] += each.worked
     return max(loads.values(), default=0) if objective == "balance" else len(loads)
 
 
@@ -65,5 +70,5 @@ def is_kept(instance: Instance, schedule: Schedule, index: int) -> bool:
 def _efforts(instance: Instance, schedule: Schedule) -> Iterator[tuple[int, int]]:
     for task, start, allocation in zip(instance.tasks, schedule.starts, schedule.allocations, strict=True):
         if task.work and start != ABSENT:
-            worked = task.work.worked(allocation)
+            worked = task.work.duration(allocation)
             yield from ((pool, worked) for pool in task.work.working_pools(allocation))

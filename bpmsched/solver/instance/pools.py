@@ -14,7 +14,7 @@ def pools_of(
     problem: Problem, unfolding: Unfolding, counted: bool, reach: int, rate: Callable[[Fraction], int]
 ) -> list[Pool]:
     """The pools of resources, then one for each stock. Without `counted`, each resource is its own."""
-    timetables = _timetables(problem, reach)
+    timetables, state = _timetables(problem, reach), unfolding.state
     costs = {resource.id: resource.cost for resource in problem.resources}
     traits: dict[str, list[Hashable]] = defaultdict(list)
     for number, members in enumerate(dict.fromkeys(_sets_in_use(problem, unfolding))):
@@ -29,10 +29,19 @@ def pools_of(
         ].append(resource.id)
     return [
         *(
-            Pool(tuple(units), len(units), timetables.get(units[0]), rate=rate(costs[units[0]]))
+            Pool(
+                tuple(units),
+                len(units),
+                timetables.get(units[0]),
+                rate=rate(costs[units[0]]),
+                worked=state.worked.get(units[0]),
+            )
             for units in groups.values()
         ),
-        *(Pool((stock.id,), stock.amount, is_stock=True) for stock in problem.stocks),
+        *(
+            Pool((stock.id,), state.levels.get(stock.id, stock.amount), is_stock=True)
+            for stock in problem.stocks
+        ),
     ]
 
 

@@ -20,10 +20,10 @@ _ALL: frozenset[Shortcut] = frozenset(("bounds", "horizon", "pools", "steps", "t
 # These only name and describe, or have gone into the nets of the cases. Nothing inside them is looked at.
 _NO_RULES = {
     *("id", "name", "source", "origin", "roles", "attributes", "assumptions", "options", "documents"),
-    *("reviewing", "net", "timers", "takes", "repeats", "probabilities", "started", "clock", "process"),
+    *("reviewing", "net", "timers", "takes", "repeats", "probabilities", "clock", "process"),
     *("calendar_timers", "timer_origins", "planned", "progress"),
     *("distribution", "timer_distributions", "arrivals"),
-    *("pools", "timed_by_plan", "lockstep", "any_run", "reserved", "columns", "cells", "branches"),
+    *("pools", "timed_by_plan", "any_run", "reserved", "columns", "cells", "branches"),
     # These are the activities of the process with other values, in fields that are allowed below.
     "tailored",
 }
@@ -52,6 +52,7 @@ _SOUND_FOR_ALL = {
 
 _SOUND_FOR_SOME: dict[tuple[str, str], frozenset[Shortcut]] = {
     ("Problem", "earlier"): _ALL - {"pools", "twins"},
+    ("Case", "resumed"): _ALL - {"pools", "twins"},
     ("Problem", "own_rules"): frozenset(("bounds", "horizon")),
     ("objective", "balance"): _ALL - {"pools"},
     ("objective", "resources"): _ALL - {"pools"},

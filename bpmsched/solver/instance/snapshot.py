@@ -25,7 +25,7 @@ def snapshot_of(instance: Instance, schedule: Schedule) -> Snapshot:
             worked.append(0)
             slots += [(ABSENT, 0)] * (task.work.slots if task.work else 0)
             continue
-        worked.append(task.work.worked(allocation))
+        worked.append(task.work.duration(allocation))
         for demand, pools in zip(task.work.demands, allocation, strict=True):
             units = Counter(pools)
             slots += [*units.items(), *[(ABSENT, 0)] * (demand.slots - len(units))]

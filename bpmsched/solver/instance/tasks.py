@@ -14,6 +14,9 @@ SUMS_OF_ENDS = ("completion", "tardiness", "flowtime")
 """The objectives that `CaseTasks.charges` describes in full."""
 DUE_OBJECTIVES = frozenset(("tardiness", "late"))
 
+GONE = -1
+"""In an earlier plan, the pool of a resource that is no longer there."""
+
 Allocation = tuple[tuple[int, ...], ...]
 """For each demand of a task, the pool of each unit that it gets."""
 
@@ -27,6 +30,8 @@ class Pool:
     timetable: Timetable | None = None
     is_stock: bool = False
     rate: int = 0
+    worked: int | None = None
+    """Before now, if it has begun anything."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,19 +69,14 @@ class Work:
     durations: tuple[int, ...]
     """All that it can take, in ascending order."""
     fee: int = 0
-    entry: Entry | None = None
-    """If it has started already, how it stays."""
+    is_claim: bool = False
+    """It stands for begun work, so it has one team and cannot move."""
     barred: frozenset[int] = frozenset()
     """The pools that the user's own rules keep from working on it. Only the core needs to be told."""
 
     @property
-    def past(self) -> int | None:
-        """If it has started already, all the time that it is worked on."""
-        return self.entry.worked if self.entry else None
-
-    @property
     def pausable(self) -> bool:
-        return self.activity.pausable and self.past is None
+        return self.activity.pausable
 
     @cached_property
     def slots(self) -> int:
@@ -86,11 +86,7 @@ class Work:
     def pattern(self) -> tuple[object, ...]:
         """Equal for those that differ only in how long they take."""
         demands = [(each.pools, each.count, each.change, each.until, each.works) for each in self.demands]
-        return (self.activity.id, self.pausable, self.entry and id(self.entry), self.barred, *demands)
-
-    def worked(self, allocation: Allocation) -> int:
-        """The time for which it is paid."""
-        return self.duration(allocation) if self.entry is None else self.entry.worked
+        return (self.activity.id, self.pausable, self.is_claim and id(self), self.barred, *demands)
 
     def working_pools(self, allocation: Allocation) -> list[int]:
         return [
@@ -170,7 +166,7 @@ class Task:
 
     @property
     def is_past(self) -> bool:
-        return self.work is not None and self.work.past is not None
+        return self.work is not None and self.work.is_claim
 
 
 @dataclass(slots=True)
@@ -255,6 +251,8 @@ class Instance:
     """Nothing can be planned beyond this. If it is short of the horizon, finding nothing proves less."""
     shortcuts: frozenset[Shortcut]
     """Those that are known to lose no plan of this problem."""
+    spent: int = 0
+    """The cost of all that has begun."""
     surroundings: Surroundings | None = None
 
     @property

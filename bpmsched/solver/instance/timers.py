@@ -54,7 +54,7 @@ def _ways(instance: Instance, schedule: Schedule, case: CaseTasks) -> list[Way]:
             start = max(step.not_before, *(tokens[place] for place in held))
             end = start + task.shortest
             if task.work:
-                if not is_planned or (schedule.starts[index] < start and not task.is_past):
+                if not is_planned or schedule.starts[index] < start:
                     continue
                 start, end = schedule.starts[index], schedule.ends[index]
             left = {place: time for place, time in tokens.items() if place not in held}

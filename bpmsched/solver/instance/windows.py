@@ -80,7 +80,7 @@ def _timetable_choices(instance: Instance, work: Work) -> list[list[Timetable]]:
     needs = (
         [instance.pools[pool].timetable for pool in demand.pools]
         for demand in work.demands
-        if demand.works and demand.count and work.past is None
+        if demand.works and demand.count
     )
     choices = [list(dict.fromkeys(filter(None, found))) for found in needs if found and all(found)]
     # Among very many, some are nearly always at work. Leaving them out only makes the times earlier.
@@ -110,7 +110,7 @@ def _latest_in_case(tasks: list[Task], case_end: int) -> Edges:
     for index, task in reversed(list(enumerate(tasks))):
         start, end = task.start_by, min(task.end_by, case_end)
         for consumers, early in task.shape.outputs:
-            taken = max([NEVER if tasks[step].is_past else starts[step] for step in consumers])
+            taken = max([starts[step] for step in consumers])
             start, end = (min(start, taken), end) if early else (start, min(end, taken))
         starts[index], ends[index] = min(start, end - task.shortest), end
     return Edges(starts, ends)

@@ -8,8 +8,8 @@ from bpmsched.solver.instance.timetable import NEVER, Timetable, jointly
 
 
 def timetable_of(pools: Sequence[Pool], work: Work | None, allocation: Allocation) -> Timetable | None:
-    """When all its resources work. What has already started keeps to no timetable."""
-    if work is None or work.past is not None:
+    """When all its resources work."""
+    if work is None or work.is_claim:
         return None
     found = frozenset(filter(None, (pools[pool].timetable for pool in work.working_pools(allocation))))
     return jointly(found) if found else None

@@ -1,0 +1,172 @@
+"""Says what has started: the rows of the progress file, or else what the earlier plan starts before now."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+from bpmsched.history.absences import Absences
+from bpmsched.history.teams import Staffing, Teams, stocks_of, teams_of
+from bpmsched.model.history import Fact, Report
+from bpmsched.model.messages import Assumption, Source, listing
+from bpmsched.model.plan import Entry
+from bpmsched.model.problem import Activity, Problem
+from bpmsched.model.tailoring import Tailor
+
+_GUESSED = "A row of the progress does not name all its resources, so the planned or free ones are assumed"
+_UNQUALIFIED = "Work was done by somebody who is not qualified for it"
+_ABSENT = "Work was done by somebody who was absent or off duty"
+_REDONE = (
+    "A resource breaks down or is away under running work, so that work is not done and is planned again"
+)
+_INTERRUPTED = "A resource breaks down or is away under running work, so that work pauses and ends later"
+
+CaseKey = tuple[str, int]
+
+
+@dataclass
+class Course:
+    """All that is known of one case."""
+
+    facts: list[Fact] = field(default_factory=list)
+    told: list[Entry] = field(default_factory=list)
+    """The rest of the earlier plan."""
+    was_planned: bool = False
+    is_reported: bool = False
+    """The facts are from a progress file, so they have no numbers of occurrence yet."""
+
+
+def courses_of(problem: Problem, assumptions: list[Assumption]) -> dict[CaseKey, Course]:
+    if not problem.earlier and not problem.progress:
+        return {}
+    return _Collector(problem, assumptions).courses()
+
+
+def subject_of(problem: Problem, entry: Entry) -> str:
+    """Such as `"Cut" in case A-17`."""
+    process = next(each for each in problem.processes if each.id == entry.process)
+    return f'"{process.activities[entry.activity].name}" in {problem.case_phrase(process, entry.instance)}'
+
+
+class _Collector:
+    def __init__(self, problem: Problem, assumptions: list[Assumption]) -> None:
+        self._problem, self._assumptions = problem, assumptions
+        self._processes = {process.id: process for process in problem.processes}
+        self._resources = {resource.id: resource for resource in problem.resources}
+        self._tailors = {process.id: Tailor(process, self._resources) for process in problem.processes}
+        self._activities = cache(self._activities_of)
+        self._absences = Absences(problem)
+        self._courses: dict[CaseKey, Course] = defaultdict(Course)
+
+    def _activities_of(self, process: str, instance: int) -> Mapping[str, Activity]:
+        named = self._processes[process].named_case(instance)
+        return (named and self._tailors[process].activities(named)) or self._processes[process].activities
+
+    def courses(self) -> dict[CaseKey, Course]:
+        problem = self._problem
+        for entry in sorted(problem.earlier, key=lambda entry: entry.start):
+            process = self._processes.get(entry.process)
+            if process is None or entry.activity not in process.activities or entry.instance < 1:
+                continue
+            course = self._courses[entry.process, entry.instance]
+            course.was_planned = True
+            has_started = entry.start < problem.now or (entry.actual and entry.start == problem.now)
+            if problem.progress is None and has_started:
+                self._add_planned(course, entry)
+            else:
+                course.told.append(entry)
+        staffing = Staffing(problem, reports := sorted(problem.progress or (), key=lambda each: each.start))
+        for report in reports:
+            self._add_reported(self._courses[report.process, report.instance], report, staffing)
+        return dict(self._courses)
+
+    def _add_planned(self, course: Course, entry: Entry) -> None:
+        activity = self._activities(entry.process, entry.instance)[entry.activity]
+        fact = Fact(entry, teams_of(activity, entry.resources, entry.held), stocks_of(activity, entry.stock))
+        if not self._add(course, fact, activity):
+            course.told.append(entry)
+
+    def _add_reported(self, course: Course, report: Report, staffing: Staffing) -> None:
+        activity = self._activities(report.process, report.instance)[report.activity]
+        told = next((entry for entry in course.told if entry.activity == report.activity), None)
+        working, blocked, has_guessed = staffing.crew(report, activity, told)
+        teams = teams_of(activity, working, blocked)
+        stocks = staffing.stocks(report, activity, told)
+        end = self._end(report, activity, teams, working)
+        changes = dict.fromkeys(stocks, 0)
+        for name, change in zip(stocks, activity.stock_changes, strict=True):
+            changes[name] += change.amount
+        held = [name for need, team in zip(activity.needs, teams, strict=True) if need.until for name in team]
+        entry = Entry(
+            report.process,
+            report.instance,
+            activity.id,
+            activity.name,
+            occurrence=1 + len(course.facts),
+            start=report.start,
+            end=end,
+            resources=tuple(working),
+            stock=changes,
+            held=dict.fromkeys(held, end),
+            case=self._processes[report.process].case_name(report.instance),
+            actual="running" if report.end is None or end > self._problem.now else "done",
+        )
+        entry = self._absences.paused(entry) if activity.pausable else entry
+        staffing.note((*working, *blocked), end)
+        course.is_reported = True
+        if has_guessed:
+            self._assume(_GUESSED, entry, report.source, harmless=entry.actual == "done" and not held)
+        if self._add(course, Fact(entry, teams, stocks, report.source), activity) and told:
+            course.told.remove(told)
+
+    def _end(self, report: Report, activity: Activity, teams: Teams, working: list[str]) -> int:
+        now = self._problem.now
+        if report.end is not None:
+            return report.end
+        if report.remaining is not None:
+            return now + report.remaining
+        duration = _duration(activity, teams)
+        if activity.pausable:
+            return max(now, self._absences.finish(working, report.start, duration))
+        return max(now, report.start + duration)
+
+    def _add(self, course: Course, fact: Fact, activity: Activity) -> bool:
+        """False if the work has to be done again."""
+        entry = fact.entry
+        if broken := self._absences.broken_down(entry):
+            self._assume(_INTERRUPTED if activity.pausable else _REDONE, entry, fact.source, broken)
+            if not activity.pausable:
+                return False
+            # Work that has outlasted its duration needs at least a moment more.
+            longer = replace(entry, end=max(entry.end, self._problem.now + 1), stretches=())
+            entry = self._absences.resumed(entry if entry.end > self._problem.now else longer)
+        qualified = {name for team in fact.teams for name in team}
+        if others := [name for name in entry.resources if name in self._resources and name not in qualified]:
+            wanted = {member for need in activity.needs for member in need.set.members}
+            if activity.needs and (unqualified := [name for name in others if name not in wanted]):
+                self._assume(_UNQUALIFIED, entry, fact.source, unqualified)
+        if absent := self._absences.absent(entry):
+            self._assume(_ABSENT, entry, fact.source, absent)
+        course.facts.append(replace(fact, entry=entry))
+        return True
+
+    def _assume(
+        self, text: str, entry: Entry, source: Source, names: list[str] | None = None, harmless: bool = False
+    ) -> None:
+        subject = subject_of(self._problem, entry)
+        if names:
+            subject += f" ({listing(self._resources[name].name or name for name in names)})"
+        self._assumptions.append(Assumption(text, subject, source, harmless))
+
+
+def _duration(activity: Activity, teams: Teams) -> int:
+    paces = activity.paces
+    own = [
+        paces.get(name, activity.duration)
+        for need, team in zip(activity.needs, teams, strict=True)
+        if need.works and not paces.keys().isdisjoint(need.stated_set.members)
+        for name in team
+    ]
+    if not own:
+        return activity.duration
+    return {"max": max(own), "min": min(own), "mean": -(-sum(own) // len(own))}[activity.aggregate]
