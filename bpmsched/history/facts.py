@@ -1,7 +1,7 @@
 """Says what has started: the rows of the progress file, or else what the earlier plan starts before now."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 
@@ -75,10 +75,21 @@ class _Collector:
                 self._add_planned(course, entry)
             else:
                 course.told.append(entry)
+        for key in self._planned_without_work():
+            self._courses[key].was_planned = True
         staffing = Staffing(problem, reports := sorted(problem.progress or (), key=lambda each: each.start))
         for report in reports:
             self._add_reported(self._courses[report.process, report.instance], report, staffing)
         return dict(self._courses)
+
+    def _planned_without_work(self) -> Iterator[CaseKey]:
+        """A case may have taken a way past all activities. A plan that is judged is about all cases."""
+        if self._problem.reviewing:
+            for process in self._problem.processes:
+                yield from ((process.id, instance) for instance in range(1, process.instances + 1))
+        elif plan := self._problem.earlier_plan:
+            yield from ((each.process, each.instance) for each in plan.cases if not each.cancelled)
+            yield from ((each.process, each.instance) for each in plan.branches if not plan.cases)
 
     def _add_planned(self, course: Course, entry: Entry) -> None:
         activity = self._activities(entry.process, entry.instance)[entry.activity]

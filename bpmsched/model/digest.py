@@ -19,7 +19,6 @@ _INCIDENTAL = {
     "options",
     "earlier",
     "earlier_plan",
-    "started",
     "reviewing",
     "progress",
     "frozen_until",

@@ -205,8 +205,9 @@ def dealt_cases_keep_their_way(seed, folder):
     progress = (
         tuple(reports_of(replace(first, activities=kept), now)) if diagram.draw.random() < 0.5 else None
     )
+    known = replace(first, activities=kept, cases=first.cases[: 5 - gone])
     fewer = diagram.problem(folder, diagram.chances, cases=5 - gone, minimize=["changes"])
-    plan = solved(replace(fewer, earlier=kept, now=now, progress=progress))
+    plan = solved(replace(fewer, earlier=kept, earlier_plan=known, now=now, progress=progress))
     assert essence(plan) == essence(replace(first, activities=kept))
     assert not [text for text in plan.assumptions if any(word in text for word in IRREGULAR)]
     assert broken_rules(plan, replace(fewer, earlier=plan.activities, now=now, reviewing=True)) == []

@@ -1,0 +1,15 @@
+"""`python -m tests.support.replanning 0 1000` runs these over more seeds."""
+
+import pytest
+
+from tests.support.replanning import ON_DIAGRAMS, ON_NETS
+
+
+@pytest.mark.parametrize("holds", ON_NETS)
+def test_problems_with_every_rule(holds):
+    assert sum(map(holds, range(12))) >= 8
+
+
+@pytest.mark.parametrize("holds", ON_DIAGRAMS)
+def test_diagrams_with_loops_events_and_probabilities(holds, tmp_path):
+    assert all(holds(seed, tmp_path) for seed in range(15))
