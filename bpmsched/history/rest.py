@@ -154,11 +154,7 @@ class _Cutter:
             steps.append(Step("~past", ("~past.in",), (), not_before=past.end))
         taken = {net.goal, *(place for step in steps for place in step.inputs)}
         added = range(len(position), len(steps))
-        runs = (
-            run
-            for run in (past.run, *net.runs)
-            if past.passed <= run <= past.passed | position.keys()
-        )
+        runs = (run for run in (past.run, *net.runs) if past.passed <= run <= past.passed | position.keys())
         return replace(
             net,
             steps=tuple(steps),

@@ -21,7 +21,9 @@ def row(activity, start, end=None, *names, case=1, remaining=None):
 
 
 def replanned(folder, model, resources, now, *rows, **options):
-    return bpmsched.solve(replace(load(folder, model, resources, **options), now=now, progress=rows), threads=1)
+    return bpmsched.solve(
+        replace(load(folder, model, resources, **options), now=now, progress=rows), threads=1
+    )
 
 
 def times(plan):
@@ -42,7 +44,10 @@ def test_running_work_ends_when_its_time_is_over_but_not_before_now(tmp_path):
 def test_a_skipped_step_is_named_and_not_planned(tmp_path):
     plan = replanned(tmp_path, LINE, "", 10, row("Cut", 0, 5), row("Pack", 5, 8))
     assert times(plan) == [("Cut", 0, 5), ("Pack", 5, 8), ("Ship", 10, 11)]
-    assert 'skipped, since later work has started without it, so it is not planned: "Paint" in case 1' in said(plan)
+    assert (
+        'skipped, since later work has started without it, so it is not planned: "Paint" in case 1'
+        in said(plan)
+    )
     assert [(each.name, each.reason) for each in plan.left_out] == [("Paint", "it was skipped")]
 
 
@@ -65,7 +70,11 @@ def test_work_under_a_breakdown_is_done_again_or_goes_on_after_it(tmp_path):
     """The saw is down from 3 to 10. Cut takes 6 anew, or pauses with 3 left."""
 
     def plan(pausable):
-        rules = STAFF + needs("Cut", '<needs set="saw"/>', pausable=pausable) + '<break set="saw" from="3" to="10"/>'
+        rules = (
+            STAFF
+            + needs("Cut", '<needs set="saw"/>', pausable=pausable)
+            + '<break set="saw" from="3" to="10"/>'
+        )
         return replanned(tmp_path, LINE, rules, 4, row("Cut", 0))
 
     assert times(plan("false"))[0] == ("Cut", 10, 16)
@@ -76,7 +85,7 @@ def test_work_under_a_breakdown_is_done_again_or_goes_on_after_it(tmp_path):
 def test_a_row_that_names_only_the_person_still_keeps_the_machine_busy(tmp_path):
     rules = STAFF + needs("Cut", '<needs set="Fitter"/><needs set="saw"/>')
     plan = replanned(tmp_path, LINE, rules, 1, row("Cut", 0, None, "bob"), instances=2)
-    assert [(e.start, e.resources) for e in plan.activities if e.name == "Cut"][0] == (0, ("bob", "saw"))
+    assert (plan.activities[0].start, plan.activities[0].resources) == (0, ("bob", "saw"))
     assert plan.makespan == 6 + 12
 
 
@@ -140,7 +149,9 @@ def test_the_checker_tests_the_order_of_a_past_that_nobody_reported(tmp_path):
 
     def faults(**changes):
         entries = (cut, replace(paint, start=2, end=5, **changes), *rest)
-        return bpmsched.check(replace(first, activities=entries), replace(problem, earlier=entries, now=8, reviewing=True))
+        return bpmsched.check(
+            replace(first, activities=entries), replace(problem, earlier=entries, now=8, reviewing=True)
+        )
 
     assert faults() == ['"Paint" starts at 2, before "Cut" ends at 6.']
     assert faults(actual="done") == []
@@ -148,7 +159,9 @@ def test_the_checker_tests_the_order_of_a_past_that_nobody_reported(tmp_path):
 
 def test_own_rules_see_the_past_but_cannot_object_to_it(tmp_path):
     """Paint followed Cut too soon. Pack still has to wait 10 after Cut."""
-    (tmp_path / "own.lp").write_text('require(end("Cut",main,1),10,start(A,main,1)) :- A = ("Paint"; "Pack").')
+    (tmp_path / "own.lp").write_text(
+        'require(end("Cut",main,1),10,start(A,main,1)) :- A = ("Paint"; "Pack").'
+    )
     rows = row("Cut", 0, 6), row("Paint", 6, 9)
     plan = replanned(tmp_path, LINE, "", 9, *rows, rules=tmp_path / "own.lp")
     assert times(plan)[2] == ("Pack", 16, 18)

@@ -58,12 +58,12 @@ def test_a_batch_folder_is_taken_up_again(tmp_path):
     )
 
 
-@pytest.mark.parametrize("plan", ["plan.json", "replanned.json"])
-def test_plans_keep_the_branches_that_their_release_dealt(tmp_path, plan):
-    """0.2.0 dealt choices in lockstep, and neither the loop nor the event of this model."""
+@pytest.mark.parametrize(("plan", "verdict"), [("plan.json", 0), ("replanned.json", 1)])
+def test_plans_keep_the_branches_that_their_release_dealt(tmp_path, plan, verdict):
+    """0.2.0 dealt no loops or events. Its replanning gave two cases a branch that they had passed."""
     shutil.copytree(SECOND / "dealt", tmp_path, dirs_exist_ok=True)
     inputs = ("loan.bpmn", "-r", "resources.xml")
-    assert run("check", plan, *inputs, cwd=tmp_path).returncode == 0
+    assert run("check", plan, *inputs, cwd=tmp_path).returncode == verdict
     model, resources = tmp_path / "loan.bpmn", tmp_path / "resources.xml"
     problem = bpmsched.load(model, resources=resources, earlier=tmp_path / plan, now=2)
     again = bpmsched.solve(problem, threads=1)

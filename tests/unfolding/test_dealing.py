@@ -180,6 +180,7 @@ def test_rounds_that_have_started_stay_when_the_probability_falls(tmp_path):
     assert _replanned(tmp_path, plan, 100) == Counter((e.instance, e.activity) for e in plan.activities)
 
 
-def test_the_checker_refuses_another_deal(tmp_path):
+def test_the_checker_accepts_another_deal_of_runs_that_can_happen(tmp_path):
     plan = first_plan(load(tmp_path, optional_tasks("AB"), shares(8, xor01_A=0.25, xor11_B=0.25)))
-    assert bpmsched.check(plan, load(tmp_path, optional_tasks("AB"), shares(8, xor01_A=0.5, xor11_B=0.5)))
+    problem = load(tmp_path, optional_tasks("AB"), shares(8, xor01_A=0.5, xor11_B=0.5))
+    assert bpmsched.check(plan, problem) == []
