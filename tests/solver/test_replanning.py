@@ -63,7 +63,7 @@ def test_added_cases_start_no_earlier_than_now_and_check_agrees(tmp_path):
         "-o",
         tmp_path / "new.json",
     )
-    assert 'Added "Check order" of case 2' in done.stdout
+    assert "5 activities changed: 5 new." in done.stdout
     assert "makespan 210 minutes, proved" in done.stdout
     assert run("check", tmp_path / "new.json", model).returncode == 0
 
