@@ -7,9 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 from bpmsched.exporters.json_file import entry_fields, field_names
-from bpmsched.exporters.present import cancelled_cases
+from bpmsched.exporters.present import cancelled_cases, now_of
 from bpmsched.model.cells import guarded, to_cell
 from bpmsched.model.names import whole_unicode
+from bpmsched.model.options import Options
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 
@@ -28,7 +29,20 @@ def table(plan: Plan) -> tuple[list[str], list[list[object]]]:
         header += ["calendar_id", "revision"]
         for row, entry in zip(rows, plan.activities, strict=True):
             row += [entry.calendar_id, plan.revision]
+    if plan.is_replanned:
+        header += ["actual", "now"]
+        now = now_of(plan)
+        for row, entry in zip(rows, plan.activities, strict=True):
+            row += [entry.actual, now]
     return header, rows
+
+
+def _options_cell(options: Options) -> str | int:
+    """Those without which the table would be held to another problem than the plan."""
+    single = {"instances": options.instances, "branches": options.branches, "rules": options.rules}
+    items = [f"{name}={value}" for name, value in single.items() if value]
+    items += [f"take={name}" for name in options.take] + [f"goal={name}" for name in options.goal]
+    return to_cell(items)
 
 
 def csv_chunks(header: Sequence[str], rows: Iterable[Sequence[object]], semicolons: bool) -> Iterator[bytes]:
@@ -44,4 +58,7 @@ def csv_chunks(header: Sequence[str], rows: Iterable[Sequence[object]], semicolo
 
 
 def render(plan: Plan, problem: Problem, semicolons: bool = False) -> bytes:
-    return b"".join(csv_chunks(*table(plan), semicolons))
+    header, rows = table(plan)
+    if options := _options_cell(plan.options):
+        header, rows = [*header, "planned_with"], [[*row, options] for row in rows]
+    return b"".join(csv_chunks(header, rows, semicolons))

@@ -117,6 +117,8 @@ def _stored_fields(entry: Entry, plan: Plan) -> dict[str, object]:
     fields = entry_fields(entry, plan)
     if not entry.stretches:
         del fields["stretches"]
+    if entry.actual:
+        fields["actual"] = entry.actual
     if entry.calendar_id:
         fields["calendar_id"] = entry.calendar_id
     return fields

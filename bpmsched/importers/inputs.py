@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime
 from math import floor
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from bpmsched.importers.dates import parse_date
 from bpmsched.importers.plans import StoredPlan, plan_for
 from bpmsched.importers.plans.clocks import on_clock
 from bpmsched.importers.plans.replanning import with_earlier_plan
+from bpmsched.importers.plans.table_file import REAL_TIMES
 from bpmsched.importers.present import (
     moment_text,
     states_now,
@@ -31,6 +32,10 @@ from bpmsched.model.options import Options
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Document, Problem
 
+_KEPT_START = (
+    "Work of the earlier plan lies before the start in <time>, so time 0 stays where that plan has it"
+)
+
 
 @dataclass(frozen=True)
 class Inputs:
@@ -42,9 +47,12 @@ class Inputs:
     cases: Cases = None
     progress: Path | Sheet | None = None
     freeze: str | None = None
+    start: datetime | None = None
+    """That of a stored plan, where it replaces the one in the files."""
 
     def problem(self, options: Options, begun: date | None = None) -> Problem:
-        return read_problem(self.models, self.resources, replace(options, now=None), self.cases, begun=begun)
+        options = replace(options, now=None)
+        return read_problem(self.models, self.resources, options, self.cases, begun=begun, start=self.start)
 
 
 def first_problem(inputs: Inputs) -> Problem:
@@ -60,10 +68,15 @@ def later_problem(inputs: Inputs, stored: StoredPlan, file: str) -> tuple[Proble
     # A new plan is shaped like the one that it replaces, but has a present of its own.
     recorded = replace(stored.options, now=None, minimize=(), rules=None)
     problem, plan = _beside(inputs, stored, recorded, file, any_clock=True)
-    if not isinstance(stored, Plan):
-        notes = (Assumption(text.rstrip("."), harmless=True) for text in plan.assumptions)
-        problem = replace(problem, assumptions=(*problem.assumptions, *notes))
+    if earlier := _with_earlier_start(inputs, problem, plan, inputs.options.now or "0"):
+        problem, plan = later_problem(earlier, stored, file)
+        note = Assumption(_KEPT_START, moment_text(0, problem.clock))
+        return replace(problem, assumptions=(*problem.assumptions, note)), plan
     problem, reports = _with_reports(inputs, problem, plan, inputs.options.now)
+    if not isinstance(stored, Plan):
+        said = [text.rstrip(".") for text in plan.assumptions]
+        notes = (Assumption(text, harmless=True) for text in said if text != REAL_TIMES or reports is None)
+        problem = replace(problem, assumptions=(*problem.assumptions, *notes))
     plan = on_clock(plan, problem.clock, file)
     now = _stated_now(inputs, problem)
     if now is None and not reports and any(entry.actual for entry in plan.activities):
@@ -78,7 +91,9 @@ def later_problem(inputs: Inputs, stored: StoredPlan, file: str) -> tuple[Proble
 
 def problem_of_plan(inputs: Inputs, stored: StoredPlan, file: str) -> tuple[Problem, Plan]:
     """The problem under the options that a plan has recorded, and the plan in its terms."""
-    problem, plan = _beside(inputs, stored, stored.options, file, any_clock=False)
+    problem, plan = _beside(inputs, stored, stored.options, file, any_clock=bool(stored.options.now))
+    if plan.is_replanned and (earlier := _with_earlier_start(inputs, problem, plan, inputs.options.now)):
+        return problem_of_plan(earlier, stored, file)
     problem, reports = _with_reports(inputs, problem, plan, inputs.options.now or plan.options.now)
     if inputs.options.now:
         problem = with_present(problem, _stated_now(inputs, problem), reports)
@@ -121,6 +136,21 @@ def _beside(
     if isinstance(stored, Plan) or replace(plan.options, now=None) == problem.options:
         return problem, plan
     return inputs.problem(plan.options), plan
+
+
+def _with_earlier_start(inputs: Inputs, problem: Problem, plan: Plan, now: str | None) -> Inputs | None:
+    """The inputs with the plan's start, if the problem's has been moved past work that the plan has begun."""
+    own, clock = plan.clock, problem.clock
+    if not own or not clock or own.origin >= clock.origin or inputs.progress is not None or inputs.start:
+        return None
+    counts = {process.id: process.instances for process in problem.processes}
+    starts = [each.start for each in plan.activities if 0 < each.instance <= counts.get(each.process, 0)]
+    if not starts or clock.units_until(own.at(min(starts))) >= 0:
+        return None
+    if now:
+        now = clock.at(time_of(now, clock)).isoformat()
+    start = clock.at(floor(clock.units_until(own.at(0))))
+    return replace(inputs, options=replace(inputs.options, now=now), start=start)
 
 
 def _with_reports(

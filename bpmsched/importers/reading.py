@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 
 from bpmsched.importers.assembly.problem import assemble
@@ -44,8 +44,9 @@ def read_problem(
     cases: Cases = None,
     repository: Repository | None = None,
     begun: date | None = None,
+    start: datetime | None = None,
 ) -> Problem:
-    """If the start has to be assumed, it is no later than the day on which work has `begun`."""
+    """`start` replaces that of the files. An assumed one is no later than when work has `begun`."""
     if not models:
         raise InputError("no model is given. Name at least one BPMN, PNML or facts file.")
     assumptions: list[Assumption] = []
@@ -79,6 +80,8 @@ def read_problem(
             assumptions += [
                 Assumption("The model lacks a process that its resource file names", name) for name in skipped
             ]
+    if start:
+        settings = replace(settings or Settings(), start=start)
     if isinstance(cases, Path):
         documents.append(Document(str(cases), "cases", read(cases)))
     table = _table(

@@ -13,6 +13,7 @@ FORMER_CALENDAR_ID = "n{}"
 """Of a case that release 0.2.0 planned, whose calendars went by the number of the case alone."""
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Actual = Literal["", "running", "done"]
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Entry:
     """It is part of the critical chain."""
     case: str = ""
     """The name of its case, or its number as text."""
-    actual: Literal["", "running", "done"] = ""
+    actual: Actual = ""
     """Not empty if it is known to have really started, or ended too. No rule can object to that."""
     calendar_id: str = field(default="", compare=False)
     """Stands for its case in the UIDs of calendar events, and is handed on from plan to plan."""

@@ -52,7 +52,7 @@ def test_the_workbook_has_real_dates_and_numbers(tmp_path, clinic_plan):
         plan.activities[-1].end,
         problem.clock.at(last["end"]).replace(tzinfo=None),
     )
-    assert (book["Plan"].freeze_panes, book["Plan"].auto_filter.ref) == ("A2", f"A1:Q{len(rows) + 1}")
+    assert (book["Plan"].freeze_panes, book["Plan"].auto_filter.ref) == ("A2", f"A1:S{len(rows) + 1}")
     assert sum(row[-1] for row in list(book["Load and cost"].values)[1:]) == pytest.approx(
         plan.objectives["cost"]
     )

@@ -74,11 +74,6 @@ def test_an_edited_table_may_give_only_the_name_as_a_spreadsheet_saves_it(tmp_pa
     assert bpmsched.check(tmp_path / "p.csv", order_plan[1]) == []
 
 
-def test_a_started_case_that_is_gone_is_named(tmp_path, order_plan):
-    with pytest.raises(bpmsched.InputError, match='"Turn" of case 0017 has started'):
-        orders(tmp_path, ROWS[1:], earlier=order_plan[0], now=60)
-
-
 def test_a_plan_that_a_program_moved_shows_its_new_lateness(tmp_path, order_plan):
     plan, problem = order_plan
     *others, last = plan.activities

@@ -34,8 +34,10 @@ def test_the_plan_file_is_read_whole(tmp_path):
     kept = old.keys() - {"load", "bottleneck"}
     assert {key: new[key] for key in kept} == {key: old[key] for key in kept}
     [written] = bpmsched.export(FIRST / "plan.json", problem, tmp_path / "plan.csv")
-    old_columns = [line.rsplit(b",", 3)[0] for line in written.read_bytes().splitlines()]
-    assert old_columns == (FIRST / "plan.csv").read_bytes().splitlines()
+    lines = zip(
+        written.read_bytes().splitlines(), (FIRST / "plan.csv").read_bytes().splitlines(), strict=True
+    )
+    assert all(new_line.startswith(old_line + b",") for new_line, old_line in lines)
 
 
 def test_annotated_bpmn_is_a_model_and_its_old_plan_is_replaced(tmp_path):

@@ -8,6 +8,7 @@ import traceback
 import zipfile
 from collections import Counter
 from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -72,6 +73,9 @@ KINDS = (
     "plan.xlsx",
     "log.csv",
     "log.xes",
+    "progress-csv",
+    "progress-xlsx",
+    "progress-xes",
 )
 ORDERS = SAMPLES / "orders"
 TABLE = """order,process,product,quantity,arrival,due date,deadline,weight,status,Inspect,Gear?
@@ -79,6 +83,12 @@ TABLE = """order,process,product,quantity,arrival,due date,deadline,weight,statu
 0018,Parts,shaft,5,2027-01-11 09:30,2027-01-11,,1.5,,,
 0019,,gear,12,,14.1.2027,,,cancelled,1 h,no
 Total,,,57,,,,,,,
+"""
+PROGRESS = """case,activity,start,end,resource,remaining
+0017,Saw,2027-01-11 08:00,2027-01-11 08:25,Ben; Band saw,
+0017,Turn,2027-01-11 08:30,,"Ben, Lathe 1",40 min
+0018,Saw,11.1.2027 09:30,09:45,Machinist,
+0019,Saw,,2027-01-11 07:10:30,,
 """
 
 
@@ -178,7 +188,14 @@ class Fuzzer:
         for line in TABLE.splitlines():
             book.active.append(line.split(","))
         book.save(folder / "cases.xlsx")
+        (folder / "progress.csv").write_text(PROGRESS)
+        entries = (replace(each, actual="done") if each.end < 200 else each for each in plan.activities)
         self.samples |= {
+            "progress-csv": [folder / "progress.csv"],
+            "progress-xlsx": bpmsched.export(
+                replace(plan, activities=tuple(entries)), self.problem, folder / "progress.xlsx"
+            ),
+            "progress-xes": self.samples["log.xes"],
             "cases-csv": [folder / "cases.csv"],
             "cases-xlsx": [folder / "cases.xlsx"],
             "bpmn": sorted([*CASES.rglob("*.bpmn"), *SAMPLES.rglob("*.bpmn")]),
@@ -214,6 +231,13 @@ class Fuzzer:
             model = SAMPLES / "railway/tests.pnml" if sample.parent.name == "railway" else self.model
             if kind.startswith("cases"):
                 problem = bpmsched.load(ORDERS / "parts.bpmn", resources=ORDERS / "resources.xml", cases=path)
+            elif kind == "progress-csv":
+                table = self.folder / "cases.csv"
+                problem = bpmsched.load(
+                    ORDERS / "parts.bpmn", resources=ORDERS / "resources.xml", cases=table, progress=path
+                )
+            elif kind.startswith("progress"):
+                problem = bpmsched.load(model, resources=self.resources, instances=2, progress=path, now=200)
             elif kind in ("resources", "workbook"):
                 problem = bpmsched.load(model, resources=path, instances=1)
             else:

@@ -23,6 +23,7 @@ from bpmsched.model.problem import Problem
 
 _GANTT_COLUMNS = 120
 _NOW = {"bold": True, "bg_color": NOW, "font_color": "#ffffff"}
+_REAL_TIMES = ("real_start", "real_end")
 _MONEY = {"num_format": "#,##0.00"}
 
 
@@ -54,7 +55,15 @@ def _add_plan(book: Book, plan: Plan) -> None:
     for column in (header.index(name) for name in ("start_at", "end_at") if plan.clock):
         for row in rows:
             row[column] = datetime.fromisoformat(str(row[column]))
-    book.table("Plan", header, rows, is_read_back=True)
+    # People fill these in, and the sheet comes back as the progress file.
+    place = header.index("case") + 1
+    header[place:place] = _REAL_TIMES
+    for row, entry in zip(rows, plan.activities, strict=True):
+        start, end = when(plan, entry.start), when(plan, entry.end)
+        row[place:place] = [start if entry.actual else "", end if entry.actual == "done" else ""]
+    pattern = "yyyy-mm-dd hh:mm:ss" if plan.clock and plan.clock.unit == "second" else "yyyy-mm-dd hh:mm"
+    sheet = book.table("Plan", header, rows, is_read_back=True)
+    sheet.set_column(place, place + 1, 20, book.style(num_format=pattern) if plan.clock else None)
 
 
 def _add_load(book: Book, plan: Plan, problem: Problem) -> None:

@@ -10,21 +10,32 @@ from bpmsched.model.messages import InputError
 from bpmsched.model.plan import Entry, Plan
 
 
+def too_early(what: str, time: int, clock: Clock) -> str:
+    """The message for work that lies before the start. `what` names it, and ends with a verb."""
+    moment = f"{clock.at(time):%Y-%m-%d %H:%M}"
+    return (
+        f"{what} at {moment}, before the start in <time>, {clock.at(0):%Y-%m-%d %H:%M}. "
+        f"Set that start to {moment} or earlier, and leave it there: --now says what time it is."
+    )
+
+
 def on_clock(plan: Plan, clock: Clock | None, file: str) -> Plan:
     """Every entry keeps its dates. What lies before the new start gets a negative time."""
     own = plan.clock
     if own is None or clock is None or (own.unit, own.origin) == (clock.unit, clock.origin):
         return plan
 
+    def exact(time: int) -> Fraction:
+        return Fraction(own.origin + time * SECONDS[own.unit] - clock.origin, SECONDS[clock.unit])
+
     def converted(time: int) -> int:
-        exact = Fraction(own.origin + time * SECONDS[own.unit] - clock.origin, SECONDS[clock.unit])
-        if exact.denominator != 1:
+        if exact(time).denominator != 1:
             raise InputError(
                 f"{file}: this plan counts {own.unit}s from {own.at(0):%Y-%m-%d %H:%M}, and its time "
                 f"{own.at(time):%Y-%m-%d %H:%M} is no whole {clock.unit} from the problem's start, "
                 f"{clock.at(0):%Y-%m-%d %H:%M}. Give <time> the plan's unit and start."
             )
-        return int(exact)
+        return int(exact(time))
 
     def moved(entry: Entry) -> Entry:
         return replace(
@@ -37,7 +48,7 @@ def on_clock(plan: Plan, clock: Clock | None, file: str) -> Plan:
 
     now = plan.options.now
     if now and now.isdecimal():
-        now = own.at(int(now)).isoformat()
+        now = str(max(0, ceil(exact(int(now)))))
     return Plan(
         "feasible",
         activities=tuple(map(moved, plan.activities)),

@@ -13,6 +13,7 @@ from bpmsched.model.options import Options
 from bpmsched.model.plan import (
     FORMAT,
     FORMER_CALENDAR_ID,
+    Actual,
     Entry,
     LeftOut,
     Plan,
@@ -202,8 +203,17 @@ class _Fields:
             tuple(self._pair(pair) for pair in self.items("stretches", list)),
             self.get("critical", bool, False),
             self._case_name(),
+            actual=self._actual(),
             calendar_id=self.get("calendar_id", str, ""),
         )
+
+    def _actual(self) -> Actual:
+        text = self.get("actual", str, "")
+        if text not in get_args(Actual):
+            raise InputError(
+                f'{self._where}: "actual" is "{text[:40]}". Write "done" or "running", or remove it.'
+            )
+        return cast(Actual, text)
 
     def planned_case(self) -> PlannedCase:
         return PlannedCase(

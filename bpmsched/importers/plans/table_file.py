@@ -3,12 +3,14 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from typing import cast, get_args
 
 from bpmsched.importers.assembly.report import Report
 from bpmsched.importers.plans.json_file import read_changes, with_former_calendar_ids
 from bpmsched.importers.plans.naming import NO_CASE, CaseNames, ProblemNames
+from bpmsched.importers.plans.table_options import recorded_options
 from bpmsched.importers.plans.table_times import EDGES, TableTimes, whole_number
-from bpmsched.importers.tables import Record, Sheet, Table, csv_table, heading, read_workbook
+from bpmsched.importers.tables import Record, Table, csv_table, heading, read_workbook
 from bpmsched.importers.text import decode_text, is_workbook
 from bpmsched.model.calendars import outside
 from bpmsched.model.cells import items_of, pairs_of, unguarded
@@ -16,18 +18,19 @@ from bpmsched.model.changes import RECORD_SHEET, Changes
 from bpmsched.model.clock import Clock
 from bpmsched.model.messages import Assumption, InputError, sentences
 from bpmsched.model.names import fold
-from bpmsched.model.options import Options
-from bpmsched.model.plan import Entry, Plan
+from bpmsched.model.plan import Actual, Entry, Plan
 from bpmsched.model.problem import Problem, Process
 from bpmsched.model.time_off import time_off
-from bpmsched.model.values import parse_number
 
 _KEYS = (
     "process instance case activity name occurrence start end start_at end_at resources stock held stretches"
 )
-_COLUMNS = {heading(key): key for key in (*_KEYS.split(), "calendar_id", "revision")}
+_EXTRA_KEYS = "calendar_id revision actual now planned_with real_start"
+_COLUMNS = {heading(key): key for key in (*_KEYS.split(), *_EXTRA_KEYS.split())}
 _SUMS = ("total", "sum", "summe")
 _SYNONYMS = {"resource": "resources", "finish": "end"}
+
+REAL_TIMES = "The real times in a plan only count where it is passed with --progress"
 
 
 def _is_header(titles: list[str]) -> bool:
@@ -38,16 +41,22 @@ class PlanTable:
     def __init__(self, data: bytes, file: str) -> None:
         self._data, self._file = data, file
         self._sheets = read_workbook(data, file) if is_workbook(data) else None
-        self.options = _recorded_options(self._sheets or [])
+        table = self._table([], [])
+        own = {title: key for title, key in _COLUMNS.items() if key in ("now", "planned_with")}
+        # Somebody's own column may be called "now" too.
+        records = list(table.records(own)) if {"actual", "planned with"} & set(table.titles) else []
+        self.options = recorded_options(self._sheets or [], records)
 
     def plan_for(self, problem: Problem, any_clock: bool) -> Plan:
         """The entries alone: a table may have been edited, so it claims no figure and no proof."""
         report = Report()
-        table = self._table(problem, report.assumptions)
+        table = self._table(problem.spellings(), report.assumptions)
         synonyms = {title: key for title, key in _SYNONYMS.items() if key not in table.titles}
         records = list(table.records(_COLUMNS | synonyms))
         times = TableTimes(records, problem.clock, bool(problem.options.start), any_clock)
-        reader = _Reader(problem, times, CaseNames(problem, _case_references(records)), report)
+        reader = _Reader(
+            problem, times, CaseNames(problem, _case_references(records)), report, bool(self.options.now)
+        )
         entries = sorted(filter(None, report.each(records, reader.entry)), key=lambda entry: entry.start)
         report.raise_errors()
         counts: Counter[tuple[str, str, str]] = Counter()
@@ -65,7 +74,8 @@ class PlanTable:
         if single and self._sheets is None and 1 < len(cases) == max(cases):
             options = replace(options, instances=len(cases))
             report.assume(
-                "CSV records no options, so the cases are counted in it", f"--instances {len(cases)}"
+                "The CSV does not say how many cases there are, so they are counted in it",
+                f"--instances {len(cases)}",
             )
         revisions = {record["revision"] for record in records}
         plan = Plan(
@@ -87,9 +97,10 @@ class PlanTable:
                 return read_changes(text, f'{self._file}: the hidden sheet "{RECORD_SHEET}"')
         return None
 
-    def _table(self, problem: Problem, assumptions: list[Assumption]) -> Table:
+    def _table(self, names: list[str], assumptions: list[Assumption]) -> Table:
+        """`names` tell the code page."""
         if self._sheets is None:
-            text = decode_text(self._data, self._file, assumptions, problem.spellings())
+            text = decode_text(self._data, self._file, assumptions, names)
             found = [csv_table(text, self._file, _is_header)]
         else:
             found = [sheet.below(_is_header) for sheet in self._sheets]
@@ -139,25 +150,11 @@ def _may_pause(entry: Entry, process: Process) -> bool:
     return bool((activity and activity.pausable) or (named and entry.activity in named.pausing))
 
 
-def _recorded_options(sheets: list[Sheet]) -> Options:
-    found = {
-        heading(cells[0]).removeprefix("option "): cells[1]
-        for sheet in sheets
-        if sheet.name == "Summary"
-        for _, cells in sheet.rows
-        # The row of a late case has more cells, whatever its name.
-        if len(cells) > 1 and not any(cells[3:6]) and heading(cells[0]).startswith("option ")
-    }
-    instances = parse_number(found.get("instances", ""))
-    minimize, take, goal = (tuple(items_of(found.get(name, ""))) for name in ("minimize", "take", "goal"))
-    branches, rules, now, start = (found.get(name) or None for name in ("branches", "rules", "now", "start"))
-    return Options(
-        None if instances is None else int(instances), minimize, branches, take, goal, rules, now, start
-    )
-
-
 class _Reader:
-    def __init__(self, problem: Problem, times: TableTimes, cases: CaseNames, report: Report) -> None:
+    def __init__(
+        self, problem: Problem, times: TableTimes, cases: CaseNames, report: Report, is_replanned: bool
+    ) -> None:
+        self._is_replanned = is_replanned
         self._times, self._cases, self._report = times, cases, report
         names = ProblemNames(problem)
         self._processes, self._activities, self._resources = (
@@ -214,8 +211,17 @@ class _Reader:
             self._amounts(record, "held"),
             tuple(_stretch(record, item) for item in items_of(record["stretches"])),
             case=case,
+            actual=self._actual(record),
             calendar_id=record["calendar_id"],
         )
+
+    def _actual(self, record: Record) -> Actual:
+        text = fold(record["actual"]) if "now" in record.columns or self._is_replanned else ""
+        if text not in get_args(Actual):
+            raise record.fault("actual", f'actual "{text[:40]}" is unknown. Write done, running or nothing.')
+        if record["real_start"] and not text:
+            self._report.assume(REAL_TIMES)
+        return cast(Actual, text)
 
     def _case(self, record: Record, process: str) -> tuple[int, str]:
         """Its instance and its name."""

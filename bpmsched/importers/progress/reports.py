@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from math import ceil, floor
 
+from bpmsched.importers.plans.clocks import too_early
 from bpmsched.importers.progress.work import Time, Work
 from bpmsched.model.history import Report
 from bpmsched.model.messages import Assumption, InputError
@@ -54,14 +55,7 @@ def _refuse_early(work: Sequence[Work], problem: Problem) -> None:
     times = [(time, each) for each in work for time in (each.start, each.end) if time and _rounded(time) < 0]
     if times and (clock := problem.clock):
         time, first = min(times, key=lambda pair: pair[0].units)
-        moment = f"{clock.at(floor(time.units)):%Y-%m-%d %H:%M}"
-        raise InputError(
-            first.source.says(
-                f"this work is reported for {moment}, before the start in <time>, "
-                f"{clock.at(0):%Y-%m-%d %H:%M}. Set that start to {moment} or earlier, and leave it there: "
-                "--now says what time it is."
-            )
-        )
+        raise InputError(first.source.says(too_early("this work is reported", floor(time.units), clock)))
 
 
 def latest_moment(reports: Iterable[Report]) -> int:
