@@ -231,8 +231,11 @@ def test_the_workbook_that_was_handed_out_comes_back(tmp_path):
     assert "only count where it is passed with --progress" in warnings_of(
         problem_with(tmp_path, None, earlier=path)
     )
+    problem = problem_with(tmp_path, path)
     with pytest.raises(bpmsched.InputError, match="input"):
-        bpmsched.export(plan, problem_with(tmp_path, path, cases=CASES[:1], now=None), path)
+        bpmsched.export(plan := bpmsched.solve(problem, threads=1), problem, path)
+    [again] = bpmsched.export(plan, problem, tmp_path / "again.xlsx")
+    assert reports(problem_with(tmp_path, again)) == EXPECTED[:1]
 
 
 def test_a_plan_without_real_times_is_not_taken_in_silence(tmp_path):
