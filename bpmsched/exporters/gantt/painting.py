@@ -94,7 +94,7 @@ class Painter:
         chart, timeline = self._chart, self._timeline
         if chart.now and timeline.start <= chart.now <= timeline.end:
             x, tip = self._x(chart.now), f"Now: {moment(chart.plan, chart.now)}" if self._tips else ""
-            self._page.rectangles.append(Rectangle(x - 1, TOP - 6, 2, bottom - TOP + 6, NOW, tip=tip))
+            self._page.polygons.append(_overlay(x - 1, TOP - 6, 2, bottom - TOP + 6, NOW)._replace(tip=tip))
             self._page.texts.append(Text(x, TOP - 20, "now", 10, "middle", NOW))
 
     def _bar(self, bar: Bar, top: float, height: float) -> None:
@@ -116,10 +116,10 @@ class Painter:
         if outlined:
             self._drawn.add("critical")
         if chart.states[bar.entry] == "running":
-            boxes.append(Rectangle(x, top, width, 3.2, NOW))
+            self._page.polygons.append(_overlay(x, top, width, 3.5, NOW))
             self._drawn.add("running")
         if fill == CANCELLED:
-            boxes.append(Rectangle(x, top + height / 2 - 1, width, 1, MUTED))
+            self._page.polygons.append(_overlay(x, top + height / 2 - 1, width, 1, MUTED))
         due = chart.late_from[bar.entry]
         if due is not None and due < min(bar.end, self._timeline.end):
             since = self._x(max(bar.start, due))
@@ -192,6 +192,11 @@ def _mark_phrase(plan: Plan, mark: Mark) -> str:
         return f"released {moment(plan, mark.time)}"
     late = plan.cases[mark.case].late
     return f"due {due_moment(plan, mark.time)}, {f'late by {elapsed(plan, late)}' if late else 'on time'}"
+
+
+def _overlay(x: float, y: float, width: float, height: float, fill: str) -> Polygon:
+    """A rectangle that no bar can hide."""
+    return Polygon(((x, y), (x + width, y), (x + width, y + height), (x, y + height)), fill)
 
 
 def _sign(kind: str, x: float, y: float) -> Polygon:

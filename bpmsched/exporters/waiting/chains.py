@@ -94,6 +94,9 @@ def _waits(case: Case, run: Run, earliest: EarliestTimes, now: int) -> Iterator[
         else:
             done.append((entry, *started))
             started, ended = (entry.start, len(done) - 1), (entry.end, len(done) - 1)
+        if case.past and index in case.past.ends:
+            # Work was done out of order, or before a timer had ended.
+            ended = (case.past.ends[index], ended[1])
         for place in step.outputs:
             tokens[place] = started if place in step.early else ended
         last = max(last, ended)
