@@ -1,17 +1,18 @@
 """Turns the incumbent back into a plan in the user's names."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import takewhile
 
 from bpmsched.model.cases import Case, Firing, Unfolding
+from bpmsched.model.messages import Assumption, sentences
 from bpmsched.model.outcome import describe, planned_cases
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 from bpmsched.solver.entries import entries_of, schedule_of
 from bpmsched.solver.instance.chain import critical_chain
 from bpmsched.solver.instance.compiling import compile_problem
-from bpmsched.solver.instance.objectives import objective_value
+from bpmsched.solver.instance.objectives import is_kept, objective_value
 from bpmsched.solver.instance.schedule import ABSENT, Schedule
 from bpmsched.solver.instance.shifting import shift_left
 from bpmsched.solver.instance.snapshot import schedule_from
@@ -19,7 +20,9 @@ from bpmsched.solver.instance.tasks import Instance
 from bpmsched.solver.instance.timers import with_quickest_timers
 from bpmsched.solver.search.incumbent import Incumbent
 
-_NO_EARLIER_PLAN = "The objective changes is 0, since there is no earlier plan. Give one with --from."
+_NO_EARLIER_PLAN = "The objective changes is 0, since there is no earlier plan. Give one with --from"
+_HAD_TO_MOVE = "The rules do not let all work of the frozen period stay, so this has moved"
+_HAS_MOVED = "No plan was found that keeps all work of the frozen period, so this has moved"
 
 
 def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding) -> Plan:
@@ -55,7 +58,7 @@ def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding) -> P
         branches=branches,
         left_out=left_out,
         cases=planned_cases(unfolding, entries, [schedule.case_end(case) for case in instance.cases]),
-        assumptions=(_NO_EARLIER_PLAN,) if "changes" in asked and not instance.problem.earlier else (),
+        assumptions=sentences(_warnings(instance, schedule, incumbent)),
     )
     if not exact:
         return plan
@@ -76,6 +79,18 @@ def _whole_run(case: Case, steps: list[int]) -> list[int]:
         *case.past.passed,
         *(case.past.remaining[step] for step in steps if step < len(case.past.remaining)),
     ]
+
+
+def _warnings(instance: Instance, schedule: Schedule, incumbent: Incumbent) -> Iterator[Assumption]:
+    problem = instance.problem
+    if "changes" in problem.objectives and not problem.earlier:
+        yield Assumption(_NO_EARLIER_PLAN)
+    for index in instance.frozen:
+        task = instance.tasks[index]
+        if task.work and not is_kept(instance, schedule, index):
+            case = instance.cases[task.case].case
+            subject = f"{task.work.activity.name} of {problem.case_phrase(case.process, case.instance)}"
+            yield Assumption(_HAD_TO_MOVE if incumbent.level else _HAS_MOVED, subject)
 
 
 def critical_entries(problem: Problem, unfolding: Unfolding, firings: Sequence[Sequence[Firing]]) -> set[int]:

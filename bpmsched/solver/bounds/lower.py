@@ -8,6 +8,7 @@ from bpmsched.solver.bounds.prices import priced_work
 from bpmsched.solver.bounds.supply import Supply
 from bpmsched.solver.bounds.workload import Workloads, late_cases_bound, lateness_bound, makespan_bound
 from bpmsched.solver.instance.cuts import Cut, cuts_of
+from bpmsched.solver.instance.objectives import OF_THE_EARLIER_PLAN, to_keep
 from bpmsched.solver.instance.tasks import SUMS_OF_ENDS, Instance, Work
 from bpmsched.solver.instance.timetable import NEVER
 from bpmsched.solver.instance.windows import earliest_case_ends, earliest_times, least_spans
@@ -53,8 +54,8 @@ def lower_bounds(instance: Instance) -> dict[str, int]:
     if "wip" in bounds:
         spans = zip(instance.cases, least_spans(instance), strict=True)
         bounds["wip"] = sum(case.weight * span for case, span in spans)
-    if "changes" in bounds:
-        bounds["changes"] = changes_bound(instance, [n for n, task in enumerate(instance.tasks) if task.was])
+    for name in bounds.keys() & OF_THE_EARLIER_PLAN:
+        bounds[name] = changes_bound(instance, to_keep(instance, name))
     certain = Counter(task.work for task in instance.tasks if task.work and task.shape.certain)
     before = [pool.worked for pool in instance.pools if pool.worked is not None]
     others = {

@@ -5,6 +5,7 @@ from itertools import accumulate
 
 from bpmsched.model.clock import SECONDS
 from bpmsched.solver.compile.duties import put_duties
+from bpmsched.solver.compile.earlier import put_earlier_plan
 from bpmsched.solver.compile.flow import put_flow
 from bpmsched.solver.compile.steering import Steering
 from bpmsched.solver.compile.tables import NONE, Tables, offsets
@@ -52,6 +53,7 @@ def lower(instance: Instance, steering: Steering | None = None) -> Lowered:
     put_works(tables, instance.works, _returned_takes(instance))
     _put_tasks(tables, instance)
     _put_cases(tables, instance)
+    put_earlier_plan(tables, instance)
     put_flow(tables, instance, steering.between_tasks())
     put_duties(tables, instance)
     return Lowered(tables, instance.timetables, instance.objectives, _put_prices(tables, instance))
@@ -80,12 +82,9 @@ def _put_tasks(tables: Tables, instance: Instance) -> None:
         tail=to_go,
         priority=_priorities(instance, to_go),
         first_slot=[0, *accumulate(slots.get(task.work, 0) for task in tasks)],
-        was_start=[task.was[0] if task.was else NONE for task in tasks],
         in_usual_run=in_run,
         past_task=past,
     )
-    was = [sorted(task.was[1]) if task.was else () for task in tasks]
-    tables.put(first_was=offsets(was), was_pool=[pool for pools in was for pool in pools])
 
 
 def _priorities(instance: Instance, to_go: list[int]) -> list[int]:

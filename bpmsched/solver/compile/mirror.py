@@ -7,6 +7,7 @@ from bpmsched.solver.instance.timetable import NEVER
 _BLANKS = {
     "calendar_of": NONE,
     "was_start": NONE,
+    "is_frozen": 0,
     "start_from": 0,
     "end_from": 0,
     "case_end_from": 0,
@@ -22,7 +23,9 @@ _BLANKS = {
 
 def mirrored(tables: Tables) -> Tables:
     mirror = Tables(tables)
-    mirror.put(**{name: [blank] * len(tables[name]) for name, blank in _BLANKS.items()}, past_task=())
+    mirror.put(
+        **{name: [blank] * len(tables[name]) for name, blank in _BLANKS.items()}, past_task=(), frozen_task=()
+    )
     is_stock = tables["is_stock"]
     mirror.put(
         capacity=[

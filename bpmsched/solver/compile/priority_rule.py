@@ -12,7 +12,12 @@ class PriorityRule:
     case_by_case: bool = True
     """Or else the tasks of all cases are mixed."""
     leaning: str = "makespan"
-    """The objective by which pools are priced, or for which cases are put off."""
+    """The objective by which pools are priced, or for which cases are put off.
+
+    With `changes`, the rule repairs the earlier plan.
+    """
+    keeps_teams: bool = False
+    """In a repair, a task that loses its place waits for its team."""
     thrift: float = 1.5
     """This and the next two are those of the core's `Policy`."""
     cheapest_only: bool = False

@@ -18,6 +18,7 @@ if IS_COMPILED and not TYPE_CHECKING:
         Model,
         OrderSearch,
         Placer,
+        Restorer,
         SwapAnnealer,
     )
 else:
@@ -29,6 +30,7 @@ else:
     from bpmsched.solver.core.objectives import OBJECTIVE_NAMES
     from bpmsched.solver.core.orders import OrderSearch
     from bpmsched.solver.core.placer import Placer
+    from bpmsched.solver.core.restorer import Restorer
     from bpmsched.solver.core.swaps import SwapAnnealer
     from bpmsched.solver.core.tabu import BlockTabuSearch
 
@@ -44,5 +46,6 @@ __all__ = [
     "Model",
     "OrderSearch",
     "Placer",
+    "Restorer",
     "SwapAnnealer",
 ]

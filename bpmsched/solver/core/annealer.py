@@ -12,6 +12,7 @@ from bpmsched.solver.core.objectives import (
     CHANGES,
     COST,
     FLOWTIME,
+    FROZEN,
     LATE,
     RESOURCES,
     TARDINESS,
@@ -30,6 +31,9 @@ TAILS: Int = 1
 TEAMS: Int = 2
 BRANCHES: Int = 3
 BLOCKERS: Int = 4
+
+# What a change to the earlier plan counts beside an objective above the changes, in temperatures.
+WEIGHT_OF_A_CHANGE: float = 0.3
 
 
 @c_class
@@ -51,6 +55,7 @@ class Annealer:
     minds_wip: Flag  # At this level or above.
     thermostat: Thermostat
     level: Int
+    first_level: Int  # That of the user's first objective.
     is_complete: Flag  # Every case is placed.
     value: Ints  # By level, before the move.
     energy: float
@@ -133,6 +138,9 @@ class Annealer:
             self.thermostat.reset()
         self.level = level
         self.minds_wip = self.best.level_of(WIP) <= level
+        self.ruin.pins_kept = self.best.level_of(CHANGES) < level
+        self.ruin.pins_frozen = self.best.level_of(FROZEN) < level
+        self.first_level = 2 if self.model.frozen_tasks > 0 else 1
         self._note_values()
         self.indexed_at = -NEVER
 
@@ -161,11 +169,17 @@ class Annealer:
         seed = self._relieve_a_pool(objective) if move == TEAMS else self.ruin.seed_for(objective)
         if seed == NONE:
             return
+        changes = self.objectives.value(CHANGES)
         self._ruin_around(seed, move)
         threshold = self.energy + self.thermostat.allowance(self.random)
         # Placing more never lowers the objectives in time, so a move can be given up halfway.
-        is_placed = self._recreate(move, threshold if objective <= TARDINESS and self.level <= 1 else 1e300)
+        is_placed = self._recreate(
+            move, threshold if objective <= TARDINESS and self.level <= self.first_level else 1e300
+        )
         energy = self.objectives.energy(objective)
+        if self.is_complete and objective != CHANGES:
+            changes = self.objectives.value(CHANGES) - changes
+            threshold -= WEIGHT_OF_A_CHANGE * self.thermostat.temperature() * changes
         verdict = self._compare_higher_levels() if is_placed and not self.journal.overdraws_a_stock() else 1
         accepted = verdict < 0 or (verdict == 0 and energy <= threshold)
         if energy > self.energy and (verdict == 0 or energy > threshold):
@@ -200,11 +214,14 @@ class Annealer:
             policy.thrift = 1.2 * self.random.exponential()
         if move == TEAMS or self.random.chance(0.3):
             policy.skip_share = 0.4 * self.random.uniform()
+        if self.model.has_earlier_plan:
+            policy.keeps_earlier = self.is_complete and self.random.chance(0.2)
+            policy.keeps_frozen = self.level > 0 or self.random.chance(0.5)
         for level in range(self.level, 0, -1):
             objective = self.best.ranking[level]
-            if objective == CHANGES:
+            if objective in (CHANGES, FROZEN) and level == self.level:
                 policy.keeps_earlier = self.random.chance(0.9)
-            elif objective >= COST and self.random.chance(0.8):
+            elif objective in (COST, BALANCE, RESOURCES) and self.random.chance(0.8):
                 policy.price_for(objective, self.objectives)
                 policy.cheapest_only = self.random.chance(0.4)
                 policy.thrift = 1000.0 if policy.cheapest_only else 10 * self.random.exponential()
@@ -215,7 +232,7 @@ class Annealer:
     @c_infallible
     def _relieve_a_pool(self, objective: Int) -> Int:
         """Closes a pool that works, and gives one of its activities."""
-        if objective < COST or objective == CHANGES:
+        if objective not in (COST, BALANCE, RESOURCES):
             seed = self.ruin.seed_for(objective)
             if seed == NONE or self.model.first_slot[seed] == self.model.first_slot[seed + 1]:
                 return seed

@@ -103,6 +103,8 @@ class Candidates:
                 self.is_sure[filled] = 0
                 if stop - start > 1:
                     self.key[filled] = self._rank(work, demand, row, has_duties)
+                    if as_earlier and self._was_beside(task, pool):
+                        self.key[filled] = min(self.key[filled], -NEVER // 2)
                 self.size[number] += units
                 filled += 1
             if self.size[number] < model.count[demand]:
@@ -110,7 +112,11 @@ class Candidates:
             self.first[number + 1] = filled
             if filled - self.first[number] > 1:
                 sort_by(self.order, self.first[number], filled, self.key, self.scratch)
-                if with_wishes and (self.policy.cheapest_only or self.policy.skip_share > 0):
+                if (
+                    with_wishes
+                    and not as_earlier
+                    and (self.policy.cheapest_only or self.policy.skip_share > 0)
+                ):
                     self._thin_out(number, model.count[demand])
             if filled > self.first[number] and model.kind[demand] < TAKES:
                 cheapest = self.pool[self.order[self.first[number]]]
@@ -131,6 +137,13 @@ class Candidates:
             if self.policy.guide.slot_pool[first] != NONE:
                 return 0
         return 0 if self.policy.is_closed[pool] else model.count[demand]
+
+    @c_infallible
+    def _was_beside(self, task: Int, pool: Int) -> Flag:
+        found = False
+        for row in range(self.model.first_was_beside[task], self.model.first_was_beside[task + 1]):
+            found = found or self.model.was_beside[row] == pool
+        return found
 
     @c_infallible
     def _rank(self, work: Int, demand: Int, row: Int, has_duties: Flag) -> Int:

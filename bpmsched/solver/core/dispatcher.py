@@ -9,12 +9,24 @@ from bpmsched.solver.core.branches import RunDrawer
 from bpmsched.solver.core.delayer import Delayer
 from bpmsched.solver.core.journal import Journal
 from bpmsched.solver.core.model import Model
-from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible, truncated
+from bpmsched.solver.core.native import (
+    Flag,
+    Int,
+    Ints,
+    Memory,
+    c_class,
+    c_function,
+    c_infallible,
+    copy_ints,
+    truncated,
+)
 from bpmsched.solver.core.objectives import COMPLETION, LATE, OBJECTIVE_NAMES, OVERRUN, TARDINESS, WIP
 from bpmsched.solver.core.placer import Placer
 from bpmsched.solver.core.policy import FULL_PRICE, Policy
 from bpmsched.solver.core.solution import Solution
 from bpmsched.solver.instance.snapshot import Snapshot
+
+ATTEMPTS_BESIDE_PLACEHOLDERS: Int = 2
 
 
 @c_class
@@ -37,6 +49,7 @@ class Dispatcher:
     cheapest_only: Flag
     skip_share: float
     keeps_earlier: Flag
+    keeps_team: Flag
     saves_stock: Flag
 
     def __init__(self, placer: Placer, best: Best) -> None:
@@ -54,6 +67,10 @@ class Dispatcher:
         self.is_closed = self.memory.ints(self.model.pools, 0)
 
     def begin(self, rule: PriorityRule) -> None:
+        self.keeps_earlier = rule.leaning == "changes"
+        self.keeps_team = rule.keeps_teams
+        if self.keeps_earlier:
+            copy_ints(self.solution.in_run, 0, self.model.in_usual_run, 0, self.model.tasks)
         self.placer.clear()
         self.journal.commit()
         self.floor = 0
@@ -61,7 +78,6 @@ class Dispatcher:
         self.thrift = rule.thrift
         self.cheapest_only = rule.cheapest_only
         self.skip_share = rule.skip_share
-        self.keeps_earlier = rule.leaning == "changes"
         self.other_runs = rule.other_runs
         self.saves_stock = rule.saves_stock
         for kind in range(self.model.cases):
@@ -80,6 +96,32 @@ class Dispatcher:
                 self.example[kind] = NONE
         for example in examples:
             self.example[self.model.kind_of[example]] = example
+
+    def hold_places(self, cases: Sequence[int]) -> None:
+        """Keeps their places in the earlier plan free for them."""
+        model = self.model
+        case: Int
+        for case in cases:
+            for task in range(model.first_task[case], model.first_task[case + 1]):
+                if model.was_start[task] != NONE:
+                    self.placer.hold_place(task)
+
+    def keep_only(self, snapshot: Snapshot, cases: Sequence[int]) -> bool:
+        """Goes on from these cases of a solution. Tells whether their stocks last without the others."""
+        model = self.model
+        self.resume(snapshot, ())
+        case: Int
+        for case in set(range(model.cases)).difference(cases):
+            for task in range(model.first_task[case], model.first_task[case + 1]):
+                if self.solution.is_placed(task):
+                    self.solution.remove(task)
+        for pool in range(model.pools):
+            if (
+                model.is_stock[pool]
+                and self.solution.timelines.first_excess(pool, 0, NEVER, model.capacity[pool]) != NEVER
+            ):
+                return False
+        return True
 
     def late_cases(self) -> list[int]:
         """Those that miss a deadline."""
@@ -131,14 +173,18 @@ class Dispatcher:
         for task in range(self.model.tasks):
             self.solution.in_run[task] = 0 if best.at.start[task] == NONE else 1
         self.placer.clear()
+        self.solution.placeholders.release(0, self.model.tasks)
         self.policy.reset()
         self.policy.guide.copy_all(best.at)
         self.policy.follows = True
-        self.policy.keeps_earlier = True
+        self.policy.keeps_frozen = False
         look_back = truncated(500 * self.model.typical_duration)
         for task in range(self.model.tasks):
             if self.solution.in_run[task] and not self.solution.is_placed(task):
-                self.placer.add(task, best.at.start[task], best.at.start[task] - look_back)
+                start = best.at.start[task]
+                self.placer.add(
+                    task, start, start if start == self.model.was_start[task] else start - look_back
+                )
         self.placer.sort()
         version = best.version
         if self.placer.place_in_order_of_time():
@@ -162,6 +208,7 @@ class Dispatcher:
         policy.cheapest_only = self.cheapest_only
         policy.skip_share = self.skip_share
         policy.keeps_earlier = self.keeps_earlier
+        policy.keeps_team = self.keeps_team
         for pool in range(self.model.pools):
             policy.is_closed[pool] = self.is_closed[pool]
 
@@ -170,9 +217,17 @@ class Dispatcher:
         """Later attempts vary ever more, and one of them follows a case of the same kind."""
         if self.solution.missing[case] == 0:
             return True
+        self.solution.placeholders.release(self.model.first_task[case], self.model.first_task[case + 1])
         is_placed = False
         for attempt in range(attempts):
             self._set_policy()
+            if (
+                attempt == ATTEMPTS_BESIDE_PLACEHOLDERS
+                and self.model.began[case] != NONE
+                and self.model.is_entangled[case]
+            ):
+                # What it holds already may have to last into the places of others.
+                self.solution.placeholders.release(0, self.model.tasks)
             self.placer.is_cautious = attempt % 2 == 1
             if attempt == 4 and self.example[self.model.kind_of[case]] != NONE:
                 self._list_like(case, self.example[self.model.kind_of[case]])
@@ -235,6 +290,8 @@ class Dispatcher:
         if attempt > 1:
             noise = model.typical_duration * attempt
             self.policy.reset()
+            self.policy.keeps_earlier = self.keeps_earlier and attempt < 4
+            self.policy.keeps_frozen = attempt < 4
             self.policy.skip_share = 0.5 * self.random.uniform()
             if self.random.chance(0.5):
                 # One ranking for all its tasks makes them agree, as bindings want.
@@ -249,7 +306,7 @@ class Dispatcher:
         for task in range(model.first_task[case], model.first_task[case + 1]):
             if self.solution.in_run[task] and not self.solution.is_placed(task):
                 key = model.priority[task]
-                if self.policy.keeps_earlier and model.was_start[task] != NONE:
+                if self.policy.keeps(task):
                     key = model.was_start[task] - NEVER // 2
                 self.placer.add(task, key + self.random.up_to(noise), floor)
 
@@ -258,6 +315,7 @@ class Dispatcher:
         """With the example's branches, order and teams."""
         model = self.model
         self.policy.reset()
+        self.policy.keeps_frozen = False
         self.policy.follows = True
         self.placer.is_cautious = True
         shift = model.first_task[example] - model.first_task[case]

@@ -70,12 +70,20 @@ class Model:
     tail: Ints  # The least time from its start to the end of its case.
     priority: Ints  # Its latest start, with respect to due dates too.
     first_slot: Ints  # A slot says how many units of one pool a demand gets.
-    was_start: Ints
-    first_was: Ints
-    was_pool: Ints
     in_usual_run: Ints
     past_tasks: Int
     past_task: Ints
+
+    # The earlier plan, by task.
+    has_earlier_plan: Int
+    was_start: Ints
+    first_was: Ints
+    was_pool: Ints  # Those that worked on it. `NONE` stands for one that is gone.
+    first_was_beside: Ints
+    was_beside: Ints  # Its stocks, and what it held.
+    is_frozen: Ints
+    frozen_tasks: Int
+    frozen_task: Ints
 
     # Lags: an edge of the target lies at least `lag` after an edge of the source.
     first_lag: Ints  # By target.
@@ -165,6 +173,8 @@ class Model:
         self.spent = tables["spent"][0]
         self.patience = tables["patience"][0]
         self.past_tasks = len(tables["past_task"])
+        self.frozen_tasks = len(tables["frozen_task"])
+        self.has_earlier_plan = tables["has_earlier_plan"][0]
         self.typical_duration = tables["typical_duration"][0]
         self.capacity = memory.copy_of(tables["capacity"])
         self.is_stock = memory.copy_of(tables["is_stock"])
@@ -201,6 +211,10 @@ class Model:
         self.was_start = memory.copy_of(tables["was_start"])
         self.first_was = memory.copy_of(tables["first_was"])
         self.was_pool = memory.copy_of(tables["was_pool"])
+        self.first_was_beside = memory.copy_of(tables["first_was_beside"])
+        self.was_beside = memory.copy_of(tables["was_beside"])
+        self.is_frozen = memory.copy_of(tables["is_frozen"])
+        self.frozen_task = memory.copy_of(tables["frozen_task"])
         self.in_usual_run = memory.copy_of(tables["in_usual_run"])
         self.past_task = memory.copy_of(tables["past_task"])
         self.first_lag = memory.copy_of(tables["first_lag"])

@@ -15,6 +15,7 @@ OBJECTIVE_NAMES = (
     "balance",
     "resources",
     "changes",
+    "frozen",
 )
 
 # By how much hard deadlines are missed. Only a solution without any overrun is a plan.
@@ -29,6 +30,7 @@ COST: Int = 7
 BALANCE: Int = 8
 RESOURCES: Int = 9
 CHANGES: Int = 10
+FROZEN: Int = 11  # The changes within the frozen period.
 
 
 @c_class
@@ -82,6 +84,7 @@ class Objectives:
         for objective in range(CHANGES):
             self.totals[objective] = 0
         self.totals[CHANGES] = self.to_keep
+        self.totals[FROZEN] = self.model.frozen_tasks
         self.weighted_overrun = 0.0
         self.lateness_slope = 0.0
         self.effort = 0

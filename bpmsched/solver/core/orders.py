@@ -224,7 +224,7 @@ class OrderSearch:
         self.placer.policy.reset()
         copy_ints(self.placer.policy.price, 0, self.price, 0, self.model.pools)
         copy_ints(self.mirror.policy.price, 0, self.price, 0, self.model.pools)
-        self.placer.policy.keeps_earlier = self.best.ranking[self.best.levels - 1] == CHANGES
+        self.placer.policy.keeps_earlier = self.best.level_of(CHANGES) < self.level
 
     @c_function
     def _place_forward(self) -> Flag:

@@ -183,7 +183,10 @@ class Placer:
             self.poll()
         ready = max(ready, self.start_floor[task])
         end_from = max(end_from, self.end_floor[task])
-        if self.skips_full_time:
+        self.solution.placeholders.release(task, task + 1)
+        if self.skips_full_time and self.policy.keeps(task):
+            self.ready_at[task] = NEVER
+        elif self.skips_full_time:
             self.ready_at[task] = max(ready, end_from)
             if self.full_from[model.size_class[work]] <= ready:
                 ready = max(ready, self.full_to[model.size_class[work]])
@@ -346,7 +349,7 @@ class Placer:
 
     @c_function
     def clear(self) -> None:
-        """Leaves only the past."""
+        """Leaves only the past, and placeholders for what is frozen."""
         model = self.model
         self.size = 0
         self.skips_full_time = False
@@ -357,6 +360,15 @@ class Placer:
         for row in range(model.past_tasks):
             task = model.past_task[row]
             self._put_past(task)
+        for row in range(model.frozen_tasks):
+            self.hold_place(model.frozen_task[row])
+
+    @c_function
+    def hold_place(self, task: Int) -> None:
+        """Keeps others out of the task's place in the earlier plan, if that is free, until it is placed."""
+        placeholders = self.solution.placeholders
+        if self._is_waiting(task) and not placeholders.is_booked[task] and self.finder.fits_as_earlier(task):
+            placeholders.book(task, self.at, self.finder.end)
 
     @c_function
     def _put_past(self, task: Int) -> None:

@@ -1,5 +1,6 @@
 """What a placement prefers, where several teams could do a task."""
 
+from bpmsched.solver.core.basics import NONE
 from bpmsched.solver.core.model import Model
 from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_infallible, copy_ints, truncated
 from bpmsched.solver.core.objectives import BALANCE, COST, RESOURCES, Objectives
@@ -20,6 +21,9 @@ class Policy:
     cheapest_only: Flag
     skip_share: float  # The chance that a candidate is passed over.
     keeps_earlier: Flag  # A task goes where the earlier plan had it, if it can.
+    keeps_frozen: Flag  # Likewise, within the frozen period.
+    exempt: Int  # A task to which neither applies.
+    keeps_team: Flag  # At another time too, a task gets the team that it had in the earlier plan.
     follows: Flag  # A demand gets the pools that it has in `guide`, if it has any there.
     guide: Placements
 
@@ -41,7 +45,17 @@ class Policy:
         self.cheapest_only = False
         self.skip_share = 0.0
         self.keeps_earlier = False
+        self.keeps_frozen = True
+        self.exempt = NONE
+        self.keeps_team = False
         self.follows = False
+
+    @c_infallible
+    def keeps(self, task: Int) -> Flag:
+        """Whether the task is to go back to its place in the earlier plan."""
+        if self.model.was_start[task] == NONE or task == self.exempt:
+            return False
+        return self.keeps_earlier or (self.keeps_frozen and self.model.is_frozen[task] != 0)
 
     @c_infallible
     def price_for(self, objective: Int, objectives: Objectives) -> None:

@@ -14,7 +14,7 @@ from bpmsched.solver.core.native import (
     c_infallible,
     truncated,
 )
-from bpmsched.solver.core.objectives import CHANGES, LATE, MAKESPAN, OVERRUN, TARDINESS, WIP
+from bpmsched.solver.core.objectives import CHANGES, FROZEN, MAKESPAN, OVERRUN
 from bpmsched.solver.core.placements import Placements
 from bpmsched.solver.core.solution import Solution
 
@@ -34,6 +34,8 @@ class Ruin:
 
     open_cases: Ints  # Those that moves may touch.
     open_count: Int
+    pins_kept: Flag  # What is where the earlier plan had it is not touched.
+    pins_frozen: Flag  # Likewise, within the frozen period.
 
     # Their activities in order of start, as they were a while ago.
     by_time: Ints
@@ -61,6 +63,8 @@ class Ruin:
         self.random = random
         self.open_cases = memory.ints(model.cases, 0)
         self.open_count = 0
+        self.pins_kept = False
+        self.pins_frozen = False
         self.sweep = 0.0
         self.by_time = memory.ints(model.tasks, 0)
         self.times = memory.ints(model.tasks, 0)
@@ -88,11 +92,13 @@ class Ruin:
 
     @c_infallible
     def _can_move(self, task: Int) -> Flag:
-        return (
-            self.model.work_of[task] != NONE
-            and self.at.start[task] != NONE
-            and not self.solution.is_past(task)
-        )
+        return self.model.work_of[task] != NONE and self.at.start[task] != NONE and not self.is_fixed(task)
+
+    @c_infallible
+    def is_fixed(self, task: Int) -> Flag:
+        if self.solution.is_kept[task]:
+            return self.pins_kept or (self.pins_frozen and self.model.is_frozen[task] != 0)
+        return self.solution.is_past(task)
 
     @c_infallible
     def seed_for(self, objective: Int) -> Int:
@@ -107,8 +113,8 @@ class Ruin:
                 return task
         self.sweep = self.sweep + 2.0 if self.sweep < self.activities else 0.0
         task = NONE
-        # Few tasks may be to blame for these two, and then the sweep hurries on to them.
-        is_rare = objective in (OVERRUN, CHANGES) and self.random.chance(0.7)
+        # Few tasks may be to blame for these, and then the sweep hurries on to them.
+        is_rare = objective in (OVERRUN, CHANGES, FROZEN) and self.random.chance(0.7)
         for attempt in range(300 if is_rare else 2):
             if attempt % 30 == 29:
                 self.sweep = (self.sweep + 100) % self.activities
@@ -116,25 +122,9 @@ class Ruin:
             other = self.by_time[rank % self.activities]
             if self._can_move(other):
                 task = other
-                if self._is_to_blame(task, objective):
+                if objective == MAKESPAN or self.solution.is_to_blame(task, objective):
                     break
         return task
-
-    @c_infallible
-    def _is_to_blame(self, task: Int, objective: Int) -> Flag:
-        model = self.model
-        case = model.case_of[task]
-        if objective == TARDINESS:
-            return self.solution.objectives.tardiness(case, self.solution.objectives.case_end(case)) > 0
-        if objective == LATE:
-            return self.solution.objectives.late(case, self.solution.objectives.case_end(case)) > 0
-        if objective == WIP:
-            return self.solution.objectives.span[case] > model.least_span[case]
-        if objective == CHANGES:
-            return model.was_start[task] not in (NONE, self.at.start[task])
-        if objective == OVERRUN:
-            return self.solution.objectives.overrun[case] > 0
-        return True
 
     @c_infallible
     def seed_on(self, pool: Int) -> Int:
@@ -251,7 +241,7 @@ class Ruin:
             self.saved[nth] = self.solution.objectives.energy(objective)
             if with_branches and model.has_choices[case]:
                 for task in range(model.first_task[case], model.first_task[case + 1]):
-                    if not self.solution.is_past(task):
+                    if not self.is_fixed(task):
                         self._take(task)
             elif model.first_task[case + 1] - model.first_task[case] > MOST_TASKS_RUINED:
                 rank = max(0, self.rank_at(around) - self.random.below(10))
@@ -269,7 +259,7 @@ class Ruin:
         """A task without work starts as soon as it can, so it goes wherever the one before it does."""
         model = self.model
         for task in range(model.first_task[case], model.first_task[case + 1]):
-            if self.at.start[task] == NONE:
+            if self.at.start[task] == NONE or self.is_fixed(task):
                 continue
             goes = self.at.end[task] > since and self.at.start[task] <= until and self._can_move(task)
             if until == NEVER or model.work_of[task] == NONE:

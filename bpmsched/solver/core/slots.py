@@ -57,17 +57,31 @@ class SlotFinder:
     @c_function
     def find(self, task: Int, ready: Int, end_from: Int, needed_until: Int) -> Flag:
         """Looks for the slot that ends first, or is best by the policy."""
+        self._ask(task, end_from, needed_until)
+        earlier = self.model.was_start[task]
+        never = self.model.reach + 1
+        if earlier >= ready and self.policy.keeps(task) and self._best_mode(earlier, earlier + 1, True, True):
+            return True
+        if earlier != NONE and self.policy.keeps_team and self._best_mode(ready, never, True, True):
+            return True
+        return self._best_mode(ready, never, True, False) or self._best_mode(ready, never, False, False)
+
+    @c_function
+    def fits_as_earlier(self, task: Int) -> Flag:
+        """Whether its place in the earlier plan is free, whatever its case does."""
+        self._ask(task, 0, 0)
+        earlier = self.model.was_start[task]
+        return earlier >= self.model.start_from[task] and self._best_mode(earlier, earlier + 1, True, True)
+
+    @c_infallible
+    def _ask(self, task: Int, end_from: Int, needed_until: Int) -> None:
         self.task = task
         self.work = self.model.work_of[task]
         self.end_from = end_from
         self.needed_until = needed_until
-        earlier = self.model.was_start[task]
-        if self.policy.keeps_earlier and earlier >= ready and self._best_mode(earlier, True, True):
-            return True
-        return self._best_mode(ready, True, False) or self._best_mode(ready, False, False)
 
     @c_function
-    def _best_mode(self, ready: Int, with_wishes: Flag, as_earlier: Flag) -> Flag:
+    def _best_mode(self, ready: Int, too_late: Int, with_wishes: Flag, as_earlier: Flag) -> Flag:
         model = self.model
         found = False
         for mode in range(model.first_mode[self.work], model.first_mode[self.work + 1]):
@@ -76,7 +90,7 @@ class SlotFinder:
                 break
             if not self.candidates.gather(self.task, mode, with_wishes, as_earlier):
                 continue
-            limit = ready + 1 if as_earlier else model.reach + 1
+            limit = too_late
             if found:
                 least = self.policy.thrift * self.candidates.least_price * self.duration / FULL_PRICE
                 limit = truncated(min(1.0 * limit, self.score - least - self.duration + 0.999))

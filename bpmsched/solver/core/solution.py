@@ -4,7 +4,18 @@ from bpmsched.solver.core.basics import NEVER, NONE
 from bpmsched.solver.core.duties import DutyLedger
 from bpmsched.solver.core.model import GIVES, TAKES, WORKS, Model
 from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible, copy_ints
-from bpmsched.solver.core.objectives import CHANGES, COST, Objectives
+from bpmsched.solver.core.objectives import (
+    CHANGES,
+    COST,
+    FROZEN,
+    LATE,
+    MAKESPAN,
+    OVERRUN,
+    TARDINESS,
+    WIP,
+    Objectives,
+)
+from bpmsched.solver.core.placeholders import Placeholders
 from bpmsched.solver.core.placements import Placements
 from bpmsched.solver.core.timelines import Timelines
 
@@ -20,18 +31,21 @@ class Solution:
     memory: Memory
     at: Placements
     timelines: Timelines
+    placeholders: Placeholders
     ledger: DutyLedger
     objectives: Objectives
     in_run: Ints  # By task: it lies on the branches that its case takes.
     missing: Ints  # By case: how many tasks of its run are not placed.
     case_overrun: Ints  # Of the bounds on the case as a whole.
     held_until: Ints
+    is_kept: Ints  # By task: it has the start and the team of the earlier plan.
 
     def __init__(self, model: Model) -> None:
         self.model = model
         memory = self.memory = Memory()
         self.at = Placements(model)
         self.timelines = Timelines(model.pools)
+        self.placeholders = Placeholders(model, self.timelines)
         self.ledger = DutyLedger(model)
         self.objectives = Objectives(model)
         self.in_run = memory.ints(model.tasks, 0)
@@ -39,6 +53,7 @@ class Solution:
         self.missing = memory.ints(model.cases, 0)
         self.case_overrun = memory.ints(model.cases, 0)
         self.held_until = memory.ints(model.holds, 0)
+        self.is_kept = memory.ints(model.tasks, 0)
         self.clear()
 
     @c_function
@@ -47,6 +62,7 @@ class Solution:
         model = self.model
         for pool in range(model.pools):
             self.timelines.clear(pool)
+        self.placeholders.forget()
         self.ledger.clear()
         self.objectives.clear()
         for case in range(model.cases):
@@ -55,6 +71,7 @@ class Solution:
             for task in range(model.first_task[case], model.first_task[case + 1]):
                 self.at.start[task] = NONE
                 self.at.end[task] = NONE
+                self.is_kept[task] = 0
                 self.missing[case] += self.in_run[task]
             if self.missing[case] == 0:
                 self._close(case)
@@ -83,6 +100,28 @@ class Solution:
     @c_infallible
     def is_past(self, task: Int) -> Flag:
         return self.model.work_of[task] != NONE and self.model.is_claim[self.model.work_of[task]] != 0
+
+    @c_infallible
+    def is_to_blame(self, task: Int, objective: Int) -> Flag:
+        """Whether the task or its case adds more to the objective than it must, as far as is easily seen."""
+        model = self.model
+        objectives = self.objectives
+        case = model.case_of[task]
+        if objective == MAKESPAN:
+            return objectives.case_end(case) == objectives.value(MAKESPAN)
+        if objective == TARDINESS:
+            return objectives.tardiness(case, objectives.case_end(case)) > 0
+        if objective == LATE:
+            return objectives.late(case, objectives.case_end(case)) > 0
+        if objective == WIP:
+            return objectives.span[case] > model.least_span[case]
+        if objective == CHANGES:
+            return model.was_start[task] != NONE and not self.is_kept[task]
+        if objective == FROZEN:
+            return model.is_frozen[task] != 0 and not self.is_kept[task]
+        if objective == OVERRUN:
+            return objectives.overrun[case] > 0
+        return True
 
     @c_infallible
     def set_in_run(self, task: Int, in_run: Int) -> None:
@@ -212,7 +251,9 @@ class Solution:
                     objectives.add_work(pool, units, self.at.worked[task])
         objectives.totals[COST] += sign * model.fee[work]
         if model.was_start[task] == start and self._has_earlier_team(task):
+            self.is_kept[task] += sign
             objectives.totals[CHANGES] -= sign
+            objectives.totals[FROZEN] -= sign * model.is_frozen[task]
         if model.first_part[task] < model.first_part[task + 1]:
             self.ledger.note(task, self.at.slot_pool, sign)
 

@@ -27,6 +27,10 @@ class Thermostat:
         self.mean_rise += (rise - self.mean_rise) / self.rises
 
     @c_infallible
+    def temperature(self) -> float:
+        return self.heat * self.mean_rise
+
+    @c_infallible
     def allowance(self, random: Random) -> float:
         """How far the next move may rise."""
-        return self.heat * self.mean_rise * random.exponential()
+        return self.temperature() * random.exponential()

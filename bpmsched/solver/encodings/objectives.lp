@@ -3,7 +3,7 @@
 % Reads    counted(O), rank(O,Priority), penalty(O,Key,Amount) for what no plan can avoid,
 %          measure(O,Point,From,Weight): each step that the point lies after From costs Weight,
 %          base(O,Point,Other): and From counts from the other point, dueBy(C,Time,Weight),
-%          rate(P,Rate), fee(X,Amount), workedBefore(P,Time), bit(Value), was(X,Start), wasWith(X,P)
+%          rate(P,Rate), fee(X,Amount), workedBefore(P,Time), bit(Value), toKeep(O,X), was(X,Start), wasWith(X,P)
 
 worksOn(X,P) :- uses(X,N,P,1), works(X,N).
 effort(X,D*G) :- lasts(X,D), timeStep(G).
@@ -36,7 +36,7 @@ lag(origin,Start,start(X))  :- kept(X), was(X,Start).
 lag(start(X),-Start,origin) :- kept(X), was(X,Start).
 :- kept(X), worksOn(X,P), not wasWith(X,P).
 :- kept(X), wasWith(X,P), not worksOn(X,P).
-penalty(changes,X,1) :- was(X,_), not kept(X).
+penalty(O,X,1) :- toKeep(O,X), not kept(X).
 
 #minimize { Amount@Priority,O,Key : penalty(O,Key,Amount), rank(O,Priority) }.
 

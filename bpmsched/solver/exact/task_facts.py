@@ -13,6 +13,7 @@ from bpmsched.solver.bounds.prices import priced_work
 from bpmsched.solver.exact.encoding import encoding_file
 from bpmsched.solver.exact.frame import Frame, Span
 from bpmsched.solver.exact.pause_facts import pause_facts
+from bpmsched.solver.instance.objectives import OF_THE_EARLIER_PLAN, to_keep
 from bpmsched.solver.instance.tasks import CaseTasks, Instance, Surroundings, Task, Work
 from bpmsched.solver.instance.timetable import NEVER
 from bpmsched.solver.instance.windows import least_spans
@@ -251,11 +252,8 @@ def _objective(frame: Frame, objective: str, time: Time) -> Iterator[str]:
     elif objective == "balance":
         most = sum(task.longest for _, task in tasks) + sum(pool.worked or 0 for pool in instance.pools)
         yield from (f"bit({1 << place})." for place in range(most.bit_length()))
-    elif objective == "changes":
-        for index, (start, pools) in ((index, task.was) for index, task in tasks if task.was):
-            yield f"was({index},{start // frame.step})." + "".join(
-                f" wasWith({index},{pool})." for pool in sorted(pools)
-            )
+    elif objective in OF_THE_EARLIER_PLAN:
+        yield from _earlier_places(frame, objective)
     elif objective == "late":
         yield from _dues(frame)
     elif objective == "wip":
@@ -281,6 +279,13 @@ def _measured_points(
     for case, first, last in zip(frame.instance.cases, frame.soonest_case_ends, frame.case_ends, strict=True):
         if charges := case.charges(objective):
             yield f"finish({_case_term(case)})", first, last, charges
+
+
+def _earlier_places(frame: Frame, objective: str) -> Iterator[str]:
+    for index in to_keep(frame.instance, objective):
+        if was := frame.instance.tasks[index].was:
+            yield f"toKeep({objective},{index}). was({index},{was[0] // frame.step})."
+            yield from (f"wasWith({index},{pool})." for pool in sorted(was[1]))
 
 
 def _dues(frame: Frame) -> Iterator[str]:

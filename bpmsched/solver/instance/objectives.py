@@ -7,12 +7,16 @@ from bpmsched.model.problem import Problem
 from bpmsched.solver.instance.schedule import ABSENT, Schedule, first_start
 from bpmsched.solver.instance.tasks import CaseTasks, Instance, Task
 
+OF_THE_EARLIER_PLAN = ("frozen", "changes")
+"""`frozen` counts the changes within the frozen period. Users cannot name it, and plans do not list it."""
+
 
 def ranking_of(problem: Problem, tasks: list[Task]) -> tuple[str, ...]:
     """The objectives of the search. `changes` comes last unless it is named, if anything can stay."""
-    if any(task.was for task in tasks):
-        return tuple(dict.fromkeys((*problem.objectives, "changes")))
-    return tuple(name for name in problem.objectives if name != "changes") or problem.objectives
+    if not any(task.was for task in tasks):
+        return tuple(name for name in problem.objectives if name != "changes") or problem.objectives
+    first = ("frozen",) if any(task.is_frozen_in(problem) for task in tasks) else ()
+    return tuple(dict.fromkeys((*first, *problem.objectives, "changes")))
 
 
 def objective_value(instance: Instance, schedule: Schedule, objective: str) -> int:
@@ -30,11 +34,8 @@ def objective_value(instance: Instance, schedule: Schedule, objective: str) -> i
             return sum(weight for end, due, weight in dues if end > due)
         case "wip":
             return sum(case.weight * span_of(instance, schedule, case) for case in instance.cases)
-        case "changes":
-            return sum(
-                task.was is not None and not is_kept(instance, schedule, index)
-                for index, task in enumerate(instance.tasks)
-            )
+        case "changes" | "frozen":
+            return sum(not is_kept(instance, schedule, index) for index in to_keep(instance, objective))
     loads: Counter[int] = Counter()
     for pool, worked in _efforts(instance, schedule):
         loads[pool] += worked
@@ -57,6 +58,13 @@ def span_of(instance: Instance, schedule: Schedule, case: CaseTasks) -> int:
     """From the case's first start to its end."""
     start = first_start(instance, schedule, case)
     return 0 if start is None else schedule.case_end(case) - start
+
+
+def to_keep(instance: Instance, objective: str) -> list[int]:
+    """The tasks whose changes it counts."""
+    if objective == "frozen":
+        return instance.frozen
+    return [index for index, task in enumerate(instance.tasks) if task.was]
 
 
 def is_kept(instance: Instance, schedule: Schedule, index: int) -> bool:

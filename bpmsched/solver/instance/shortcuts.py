@@ -29,7 +29,7 @@ _NO_RULES = {
 }
 
 _SOUND_FOR_ALL = {
-    "Problem": "processes resources stocks breaks separations bindings objectives now",
+    "Problem": "processes resources stocks breaks separations bindings objectives now frozen_until",
     "Process": "activities instances bounds releases dues named_cases rules",
     "NamedCase": "weight durations pausing cancelled",
     "Per": "activity attribute time",

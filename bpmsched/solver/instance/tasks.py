@@ -164,6 +164,9 @@ class Task:
             return tuple(dict.fromkeys(self.only[demand]))
         return self.work.demands[demand].pools if self.work else ()
 
+    def is_frozen_in(self, problem: Problem) -> bool:
+        return self.was is not None and problem.now <= self.was[0] < problem.frozen_until
+
     @property
     def is_past(self) -> bool:
         return self.work is not None and self.work.is_claim
@@ -263,6 +266,13 @@ class Instance:
     @cached_property
     def activities(self) -> int:
         return sum(task.work is not None for task in self.tasks)
+
+    @cached_property
+    def frozen(self) -> list[int]:
+        """The tasks that the earlier plan starts within the frozen period."""
+        if not self.problem.frozen_until:
+            return []
+        return [index for index, task in enumerate(self.tasks) if task.is_frozen_in(self.problem)]
 
     def as_shown(self, objective: str, value: int) -> float:
         exact = value * self.scales.get(objective, 1)

@@ -4,10 +4,11 @@ from functools import cached_property, partial
 
 from bpmsched.solver.compile.tables import NONE
 from bpmsched.solver.core import MOVE_NAMES, Annealer, Dispatcher, Placer
+from bpmsched.solver.instance.objectives import OF_THE_EARLIER_PLAN
 from bpmsched.solver.search.dispatching import Dispatching
 from bpmsched.solver.search.incumbent import Incumbent
 from bpmsched.solver.search.operators import Core, Turn, between
-from bpmsched.solver.search.rolling import RollingHorizon, open_cases_of
+from bpmsched.solver.search.rolling import RollingHorizon, open_cases_of, rolling_cases
 
 # Temperatures, as shares of the mean rise that a move proposes.
 _HEAT = (0.045, 0.007)
@@ -42,6 +43,8 @@ class RuinAndRecreate:
 
     def promise(self, turn: Turn) -> float:
         core = self._core
+        if turn.objective in OF_THE_EARLIER_PLAN:
+            return 0.3
         is_small_project_or_shop = (
             core.case_size > 20 or core.shop_likeness > 0.9
         ) and core.activities < 1000
@@ -85,15 +88,16 @@ class RuinAndRecreate:
         """With too little time it cannot finish, and with very much the best plan is the better start."""
         core = self._core
         # Whether it helps to meet deadlines varies, so the searchers and the rounds take turns at it.
-        is_due = level == 1 or (level == 0 and (turn.round + core.searcher) % 2 == 1)
+        is_first = level == (2 if core.tables["frozen_task"] else 1)
+        is_due = is_first or (level == 0 and (turn.round + core.searcher) % 2 == 1)
         # The cases that `late` puts off would crowd the others out of the horizon.
         is_due = is_due and turn.objective != "late"
-        suits = is_due and core.wants_early_ends(turn.objective) and not core.tables["past_task"]
+        suits = is_due and core.wants_early_ends(turn.objective)
         has_time = turn.round_work // (1 + core.activities) in _WORK_PER_ACTIVITY_TO_ROLL
-        if not (suits and has_time and core.cases >= 3 * open_cases_of(core)):
+        if not (suits and has_time and len(rolling_cases(core)) >= 3 * open_cases_of(core)):
             return None
-        shared = self._incumbent if turn.is_last_round and level == 1 else None
-        return RollingHorizon(
+        shared = self._incumbent if turn.is_last_round and is_first else None
+        rolling = RollingHorizon(
             core,
             self._annealer,
             Dispatcher(self._placer, core.best),
@@ -101,3 +105,4 @@ class RuinAndRecreate:
             level,
             shared,
         )
+        return None if rolling.is_over else rolling

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from bpmsched.solver.compile.lowering import Lowered
@@ -24,7 +26,7 @@ class CaseOrder:
         self._tables = tables = lowered.tables
         self._cases = [_traits(tables, case, lowered.objectives) for case in range(len(tables["kind_of"]))]
         self._shares = list(_shares(tables))
-        self._begun = {tables["case_of"][task] for task in tables["past_task"]}
+        self.begun = {tables["case_of"][task] for task in tables["past_task"]}
         self._leaders = _leaders(tables)
         self.releases = [case.release for case in self._cases]
 
@@ -48,9 +50,32 @@ class CaseOrder:
                 key + (behind if case.deadline == NEVER else 4 * rule.due_share * case.deadline)
                 for key, case in zip(keys, self._cases, strict=True)
             ]
-        for case in self._begun if rule.leaning != "changes" else ():
+        for case in self.begun:
             keys[case] -= span
         return keys
+
+    @cached_property
+    def earlier_starts(self) -> list[int]:
+        """That of each task in the earlier plan. One that is new goes by when it could start."""
+        tables = self._tables
+        longest = [
+            max(tables["tail"][first:stop], default=0) for first, stop in pairwise(tables["first_task"])
+        ]
+        columns = (tables[name] for name in ("was_start", "case_of", "tail"))
+        return [
+            self.releases[case] + longest[case] - tail if start == NONE else start
+            for start, case, tail in zip(*columns, strict=True)
+        ]
+
+    @cached_property
+    def as_earlier(self) -> list[int]:
+        """The cases in the order of the earlier plan, and then the new ones."""
+        starts, keys = self._tables["was_start"], self.keys(PriorityRule())
+        firsts = [
+            min((start for start in starts[first:stop] if start != NONE), default=NEVER)
+            for first, stop in pairwise(self._tables["first_task"])
+        ]
+        return sorted(range(len(firsts)), key=lambda case: (firsts[case], keys[case]))
 
     def after_their_leaders(self, order: list[int]) -> list[int]:
         """A case that the user's own lags put after another is placed after it, as far as they agree."""

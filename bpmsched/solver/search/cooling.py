@@ -9,6 +9,7 @@ _FIRST_WORK_PER_ACTIVITY = 1000
 _SHARE_OF_THE_LATER_OBJECTIVES = 0.3
 # Ending early is the slope of tardiness, so while that still falls, flow time needs little time of its own.
 _SHARE_OF_A_SLOPE = 0.02
+_SHARE_OF_THE_FREEZE = 0.08
 # Until it is measured.
 _WORK_A_SECOND = 1_200_000 if IS_COMPILED else 15_000
 
@@ -65,6 +66,11 @@ class Cooling:
         first, *later = unproved
         if first == "overrun":
             return [1.0, *[0.0] * len(later)]
+        if first == "frozen" and later:
+            return [
+                _SHARE_OF_THE_FREEZE,
+                *((1 - _SHARE_OF_THE_FREEZE) * share for share in self._shares(later)),
+            ]
         shares = [
             _SHARE_OF_A_SLOPE
             if (first, name) == ("tardiness", "flowtime") and not self._is_stuck

@@ -8,18 +8,29 @@ from random import Random
 from bpmsched.solver.compile.lowering import Lowered
 from bpmsched.solver.compile.priority_rule import PriorityRule
 from bpmsched.solver.core import Best, Dispatcher, Placer
+from bpmsched.solver.instance.objectives import OF_THE_EARLIER_PLAN
 from bpmsched.solver.instance.snapshot import Snapshot
 from bpmsched.solver.instance.tasks import SUMS_OF_ENDS
 from bpmsched.solver.search.case_order import CaseOrder
 
-_LEANINGS = ("cost", "balance", "resources", "changes")
+_LEANINGS = ("cost", "balance", "resources")
 _DELAYING = ("wip", "late")
 _ATTEMPTS_PER_CASE = 24
+
+# The first fits what has lost its place into the gaps. The others let it push back what comes after it.
+_REPAIRS = (
+    PriorityRule(leaning="changes", thrift=0.0, other_runs=0),
+    PriorityRule(leaning="changes", thrift=0.0, case_by_case=False, keeps_teams=True),
+    PriorityRule(leaning="changes", thrift=0.0, case_by_case=False),
+)
 
 
 class Dispatching:
     def __init__(self, lowered: Lowered, placer: Placer, best: Best, random: Random) -> None:
-        self._tables, self._objectives = lowered.tables, lowered.objectives
+        self._tables = lowered.tables
+        self._objectives = [name for name in lowered.objectives if name not in OF_THE_EARLIER_PLAN] or [
+            "makespan"
+        ]
         self._dispatcher, self._best, self._random = Dispatcher(placer, best), best, random
         self.case_order = CaseOrder(lowered)
         self._record: tuple[int, ...] | None = None
@@ -40,10 +51,21 @@ class Dispatching:
         # A large problem may have time for few rules, but these are too slow to give its first plan.
         rules[1:1] = [replace(self._rule, leaning=name) for name in self._objectives[:1] if name in _DELAYING]
         later = [name for name in self._objectives[1:] if name in _LEANINGS]
-        return rules + [replace(self._rule, leaning=name, cheapest_only=True) for name in later]
+        rules += [replace(self._rule, leaning=name, cheapest_only=True) for name in later]
+        return [*_REPAIRS, *rules] if self._tables["has_earlier_plan"][0] else rules
 
     def step(self, objective: str) -> None:
-        self._build(self.first_rules.pop(0) if self.first_rules else self._varied(objective))
+        rule = self.first_rules.pop(0) if self.first_rules else self._varied(objective)
+        if rule.leaning == "changes":
+            self._repair(rule)
+        else:
+            self._build(rule)
+
+    def varied_repair(self) -> Snapshot | None:
+        """A repair of the earlier plan, which may miss deadlines. None if some case could not be placed."""
+        [rule] = self._random.choices(_REPAIRS, (6, 1, 1))
+        rule = replace(rule, thrift=self._random.expovariate(2), skip_share=self._random.choice((0, 0, 0.3)))
+        return self._dispatcher.snapshot() if self._repair(rule) else None
 
     def step_case_by_case(self) -> None:
         self._build(replace(self._rule, case_by_case=True))
@@ -84,6 +106,25 @@ class Dispatching:
             is_complete = self._dispatcher.place_together(self._task_keys(keys))
         if is_complete:
             self._note(rule)
+
+    def _repair(self, rule: PriorityRule) -> bool:
+        """Tells whether all cases are placed."""
+        dispatcher, order = self._dispatcher, self.case_order
+        dispatcher.begin(rule)
+        if rule.case_by_case:
+            cases = order.after_their_leaders(order.as_earlier)
+            # Until these are complete, what they hold is booked without end, and so is nobody's place.
+            holders = [case for case in cases if case in order.begun and self._tables["is_entangled"][case]]
+            if holders:
+                dispatcher.hold_places([case for case in cases if not self._tables["is_entangled"][case]])
+                dispatcher.place_cases(holders, _ATTEMPTS_PER_CASE)
+            dispatcher.hold_places(cases)
+            is_complete = self._place(cases)
+        else:
+            is_complete = dispatcher.place_together(order.earlier_starts)
+        if is_complete:
+            dispatcher.offer_to(self._best)
+        return is_complete
 
     def _place(self, cases: list[int]) -> bool:
         """A case may be waiting for a stock that a later one fills."""

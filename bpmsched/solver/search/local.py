@@ -21,6 +21,7 @@ from bpmsched.solver.search.operators import (
     TaskOrders,
     Turn,
 )
+from bpmsched.solver.search.restoring import Restoring
 
 WORK_PER_TURN = 30_000 if IS_COMPILED else 600
 _EPOCHS_PER_ROUND = 8
@@ -62,6 +63,9 @@ class LocalSearch:
             CriticalBlocks(core),
             CriticalSwaps(core),
         ]
+        self._restoring = Restoring(core)
+        if lowered.tables["has_earlier_plan"][0]:
+            operators += [self._restoring, Restoring(core, self.dispatching)]
         # All but the first pass over the whole plan, and so must save up for a turn.
         self.accounts = [Account(operator, cost=10 * core.activities) for operator in (*operators, *further)]
         self.accounts[0].cost = 0
@@ -107,6 +111,12 @@ class LocalSearch:
             account.credit += 0.1
             account.wins += 1
 
+    def undo_needless_changes(self) -> None:
+        """For a search that time has ended, perhaps while it worked on an objective above the changes."""
+        self._adopt_incumbent()
+        self._restoring.descend(WORK_PER_TURN)
+        self.offer_best()
+
     def close_gaps(self) -> None:
         """Starts everything in the incumbent as early as its order and teams allow."""
         self._adopt_incumbent()
@@ -148,7 +158,8 @@ class LocalSearch:
 
     def _next_turn(self, work: int, unproved: list[str]) -> Turn:
         """An epoch begins with each annealing, and now and then when a better plan has come in."""
-        value = self.core.best.values()[self.core.objectives.index(unproved[0])]
+        first = next((name for name in unproved if name != "frozen"), "frozen")
+        value = self.core.best.values()[self.core.objectives.index(first)]
         objective, cooled = self.cooling.phase(self.core.work + self._extra_work, unproved, value)
         stage, part = (self.cooling.round, objective), int(cooled * _EPOCHS_PER_ROUND)
         self._round += stage != self._stage

@@ -19,6 +19,7 @@ from bpmsched.solver.core import (
     Placer,
     SwapAnnealer,
 )
+from bpmsched.solver.instance.objectives import OF_THE_EARLIER_PLAN
 from bpmsched.solver.search.dispatching import Dispatching
 
 _EARLY_ENDS = ("overrun", "makespan", "completion", "flowtime", "tardiness", "late")
@@ -76,7 +77,14 @@ class Core:
 
     def wants_early_ends(self, objective: str) -> bool:
         """Whether it is about time, and starting everything early harms neither it nor one above it."""
-        return objective in _EARLY_ENDS and "wip" not in self.objectives[: self.objectives.index(objective)]
+        above = self.objectives[: self.objectives.index(objective)]
+        return objective in _EARLY_ENDS and "wip" not in above and not self.is_below_changes(objective)
+
+    def is_below_changes(self, objective: str) -> bool:
+        return (
+            bool(self.tables["has_earlier_plan"][0])
+            and "changes" in self.objectives[: self.objectives.index(objective)]
+        )
 
     @property
     def placements(self) -> int:
@@ -104,6 +112,8 @@ class Dispatch:
         self._core, self._dispatching = core, dispatching
 
     def promise(self, turn: Turn) -> float:
+        if self._core.is_below_changes(turn.objective) or turn.objective in OF_THE_EARLIER_PLAN:
+            return 0.0
         if turn.objective in ("resources", "overrun"):
             return 0.3
         return 0.02

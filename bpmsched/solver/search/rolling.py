@@ -21,6 +21,15 @@ def open_cases_of(core: Core) -> int:
     return max(_FEWEST_OPEN_CASES, sum(size for size, is_stock in pools if not is_stock) // 2)
 
 
+def rolling_cases(core: Core) -> list[int]:
+    """Those to add one by one. The others are done, or have running or frozen work, and start out placed."""
+    case_of = core.tables["case_of"]
+    with_work = {case for case, work in zip(case_of, core.tables["work_of"], strict=True) if work != NONE}
+    return sorted(
+        with_work - {case_of[task] for task in (*core.tables["past_task"], *core.tables["frozen_task"])}
+    )
+
+
 class RollingHorizon:
     """Searchers that roll in step compare their solutions at checkpoints, and all go on from the best."""
 
@@ -36,21 +45,25 @@ class RollingHorizon:
         self._annealer, self._dispatcher, self._level, self._shared = annealer, dispatcher, level, shared
         self._open_cases = open_cases_of(core)
         self._starts = _first_starts(core)
+        to_roll = rolling_cases(core)
         # Where cases come in over time, the best plan may have a backlog, and its order would copy that.
-        spread = max(self._starts) - min(self._starts)
-        keys = releases if max(releases) - min(releases) > 0.6 * spread else self._starts
-        self._order = sorted(range(core.cases), key=lambda case: (keys[case], self._starts[case]))
-        self._added = 0
-        self._interval = max(self._open_cases // 2, core.cases // _MOST_CHECKPOINTS)
+        starts, arrivals = ([times[case] for case in to_roll] for times in (self._starts, releases))
+        keys = releases if max(arrivals) - min(arrivals) > 0.6 * (max(starts) - min(starts)) else self._starts
+        given = sorted(
+            set(range(core.cases)).difference(to_roll), key=lambda case: (self._starts[case], case)
+        )
+        self._order = given + sorted(to_roll, key=lambda case: (keys[case], self._starts[case]))
+        self._added = self._given = len(given)
+        self._interval = max(self._open_cases // 2, len(to_roll) // _MOST_CHECKPOINTS)
         self._checkpoint: Checkpoint | None = None
-        self.is_over = False
         dispatcher.begin(PriorityRule(thrift=1.0))
-        annealer.start_rolling(level)
+        self.is_over = bool(given) and not dispatcher.keep_only(core.best.snapshot(), given)
+        self._open_the_latest()
 
     def advance(self, share: float, work: int, anneal: Callable[[int], None]) -> None:
         """Adds cases until that share of them is placed, with about that much annealing in all."""
         self._adopt_checkpoint()
-        due = self._order[self._added : 1 + int(len(self._order) * share)]
+        due = self._order[self._added : 1 + self._given + int((len(self._order) - self._given) * share)]
         for case in due:
             if not self._dispatcher.place_from(
                 case, min(self._starts[case], self._annealer.first_open_time())
@@ -81,8 +94,12 @@ class RollingHorizon:
         self._dispatcher.resume(best.snapshot, ())
         self._order.sort(key=lambda case: not self._dispatcher.is_placed(case))
         self._added = sum(map(self._dispatcher.is_placed, self._order))
+        self._open_the_latest()
+
+    def _open_the_latest(self) -> None:
         self._annealer.start_rolling(self._level)
-        for case in self._order[max(0, self._added - 10 * self._open_cases) : self._added]:
+        first = 0 if self._added == self._given else max(0, self._added - 10 * self._open_cases)
+        for case in self._order[first : self._added]:
             self._annealer.open_case(case, self._open_cases)
 
 

@@ -72,10 +72,16 @@ class _Run:
                 self._small_search()
             if self._goes_on():
                 self._full_search()
-        # For `late`, the cases that are late anyway have been put behind all others.
-        has_gaps = self._instance.is_large or "late" in self._instance.objectives
-        if has_gaps and self._incumbent.best and self._uses_core and self._lowered.is_exact:
+        if self._incumbent.best and self._uses_core:
             self._is_finishing = True
+            self._finish()
+
+    def _finish(self) -> None:
+        objectives = self._instance.objectives
+        if "changes" in objectives[self._incumbent.level :]:
+            self._local.undo_needless_changes()
+        # For `late`, the cases that are late anyway have been put behind all others.
+        if (self._instance.is_large or "late" in objectives) and self._lowered.is_exact:
             self._local.close_gaps()
 
     @cached_property
@@ -111,7 +117,7 @@ class _Run:
     def _goes_on(self) -> bool:
         incumbent, instance = self._incumbent, self._instance
         if self._search.progress and not incumbent.infeasible:
-            level = min(incumbent.level, len(instance.objectives) - 1)
+            level = min(max(incumbent.level, bool(instance.frozen)), len(instance.objectives) - 1)
             objective = instance.objectives[level]
             best = instance.as_shown(objective, incumbent.values[level]) if incumbent.values else None
             bound = instance.as_shown(objective, max(0, incumbent.bounds[objective]))

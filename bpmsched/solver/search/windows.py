@@ -113,6 +113,8 @@ class WindowSearch:
         if (values := values_of(instance, part)) is None:
             return None, False
         level = self._incumbent.level
+        if instance.objectives[level] == "frozen" and self._random.random() < 0.8:
+            level += 1
         while level + 1 < len(values) and self._random.random() < 0.3:
             level += 1
         limits = dict(zip(instance.objectives[: level + 1], values, strict=False))
