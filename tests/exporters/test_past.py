@@ -57,7 +57,7 @@ def test_every_format_shows_the_cancelled_case(tmp_path, messy, suffix):
     if suffix == ".json":
         assert [case["case"] for case in json.loads(data)["cases"] if case["cancelled"]] == ["off"]
     elif suffix == ".xlsx":
-        assert any("off (cancelled)" in row for row in openpyxl.load_workbook(path)["Ann"].values)
+        assert any("off (cancelled)" in row for row in openpyxl.load_workbook(path)["Work lists"].values)
     elif suffix == ".pdf":
         assert "case cancelled" in pypdf.PdfReader(path).pages[-1].extract_text()
     elif suffix == ".png":
@@ -87,6 +87,11 @@ def test_only_waits_from_now_on_count(messy):
 def test_work_that_overlapped_gets_a_row_of_its_own(messy):
     rows = [[bar[:2] for bar in row.bars] for row in Chart(*messy).rows if row.label == "Ann"]
     assert rows == [[(0, 1), (2, 3), (3, 4), (4, 5), (5, 7)], [(0, 2)]]
+
+
+def test_the_page_to_hand_out_has_only_what_is_left(tmp_path, messy):
+    rows = list(openpyxl.load_workbook(stored(messy, tmp_path / "p.xlsx"))["Bob"].values)
+    assert [(row[2], row[5]) for row in rows[2:]] == [("twice", "running"), ("waiting", None)]
 
 
 def test_the_chart_tells_done_running_and_planned_work_apart(tmp_path, messy):

@@ -19,7 +19,6 @@ from bpmsched.model.problem import Problem
 _MOST_OWN_SHEETS = 100
 _A4 = 9
 _WIDTHS_OF_CHANGES = (28, 28, 12, 14, 20)
-_DONE = {"font_color": "#7a8591"}
 
 
 class Job(NamedTuple):
@@ -76,7 +75,8 @@ def add_own_sheets(book: Book, plan: Plan, lists: WorkLists, changes: Sequence[C
     names = dict.fromkeys([*lists, *changed])
     if len(names) <= _MOST_OWN_SHEETS:
         for name in names:
-            _add_own_sheet(book, plan, name, lists.get(name, []), changed.get(name))
+            jobs = [job for job in lists.get(name, []) if job.state != "done"]
+            _add_own_sheet(book, plan, name, jobs, changed.get(name))
 
 
 def _add_own_sheet(book: Book, plan: Plan, name: str, jobs: list[Job], changes: ChangeList | None) -> None:
@@ -94,23 +94,24 @@ def _add_own_sheet(book: Book, plan: Plan, name: str, jobs: list[Job], changes: 
     if changes:
         widths = [max(pair) for pair in zip_longest(widths, _WIDTHS_OF_CHANGES, fillvalue=0)]
         header_row = _write_changes(book, sheet, changes)
-        book.write(
-            sheet, header_row - 1, 0, "All work" if jobs else "No work is left.", book.style(bold=True)
-        )
+        book.write(sheet, header_row - 1, 0, "Work from now on" if jobs else "", book.style(bold=True))
     else:
         header_row = 1
         sheet.repeat_rows(0, 1)
         sheet.freeze_panes(2, 0)
     for column, width in enumerate(widths):
         sheet.set_column(column, column, width)
-    for column, title in enumerate(titles if jobs else ()):
+    if not jobs:
+        book.write(sheet, header_row, 0, "No work is left.")
+        return
+    for column, title in enumerate(titles):
         book.write(sheet, header_row, column, title, book.style(**HEADER))
     hour = "hh:mm:ss" if plan.clock and plan.clock.unit == "second" else "hh:mm"
     pattern = f"ddd yyyy-mm-dd {hour}" if plan.clock else "0"
     before = None
     for row, (job, own) in enumerate(zip(jobs, texts, strict=True), header_row + 1):
         day = job.start.date() if isinstance(job.start, datetime) else None
-        look = {"top": int(day != before), "valign": "top", **(_DONE if job.state == "done" else {})}
+        look = {"top": int(day != before), "valign": "top"}
         time_style = book.style(**look, align="left", num_format=pattern)
         text_style = book.style(**look, text_wrap=True)
         before = day
