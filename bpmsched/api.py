@@ -145,7 +145,7 @@ def export(
         shown, is_checked = _fitted(plan, problem), not format_of(Path(path)).takes_drafts
         if is_checked:
             problem, shown = with_own_past(problem, shown, _name_of(plan), problem.progress)
-            problem = problem_to_judge(shown, problem)
+            problem = problem_to_judge(_of_today(shown), problem)
         if shown.activities and is_checked and (broken := broken_rules(_of_today(shown), problem)):
             raise InputError(*broken)
     written = write_plan(shown, problem, Path(path), Wishes(semicolons, calendar_of, colour_by))
