@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
@@ -6,6 +7,10 @@ import pytest
 
 import bpmsched
 from tests.support.building import AWKWARD_LABELS, SAMPLES, bpmn, first_plan, load
+
+# Some containers forbid cached bytecode. Each command that a test starts would then compile the package.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 
 
 def _folder(variable):
