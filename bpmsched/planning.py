@@ -26,6 +26,7 @@ from bpmsched.solver.settings import Search
 from bpmsched.stored_times import with_former_durations, with_known_starts
 from bpmsched.unfolding import MOST_WORK, unfolded
 
+_FAIR_SECONDS = 1
 _CHANGED = "The problem has changed since this plan was made, so its bound and proofs are dropped."
 _OTHER_BRANCHES = "The plan takes other branches than it was made for, so its bound and proofs are dropped."
 _OVERTAKEN = (
@@ -94,9 +95,13 @@ def best_plan(
     seed: int,
     progress: Callable[[Progress], None] | None = None,
     reserve: float = 0.0,
+    spent: float = 0.0,
 ) -> Plan:
-    """Once there is a plan, `reserve` seconds are left for writing it, but at most half of the time."""
-    started, time_limit = monotonic(), min(time_limit, MOST_SECONDS)
+    """`spent` seconds of the limit are gone. Once there is a plan, `reserve` seconds are left for writing
+    it, but at most half of the rest."""
+    # A busy machine may spend a fair limit on starting up.
+    owes_a_plan = time_limit >= _FAIR_SECONDS
+    started, time_limit = monotonic(), min(time_limit - spent, MOST_SECONDS)
     with reading_limit(time_limit):
         unfolding = unfolded(problem)
         if problem.earlier:
@@ -108,6 +113,7 @@ def best_plan(
         seed,
         progress,
         reserve=min(reserve, time_limit / 2),
+        owes_a_plan=owes_a_plan,
         valid_plan=firings_if_valid(_unchanged(unfolding), problem, unfolding) if problem.earlier else None,
     )
     plan = _in_context(replace(find_plan(problem, unfolding, search), digest=digest), problem)

@@ -42,13 +42,13 @@ def outcome_of(job: Job) -> Outcome:
         with stage("reading"), reading_limit(recipe.time_limit * 0.9):
             problem = _problem(job)
         with stage("solving"):
-            left = recipe.time_limit - (monotonic() - started)
             plan = best_plan(
                 problem,
-                left,
+                recipe.time_limit,
                 job.means.threads,
                 recipe.seed,
                 reserve=seconds_to_write(paths, problem),
+                spent=monotonic() - started,
             )
         with stage("exporting"):
             outputs, faults = _outputs(

@@ -40,10 +40,18 @@ def solve_and_show(arguments: Arguments) -> int:
     said = (*speed_warnings(), *assumptions_of(problem))
     say_assumptions(said)
     with live_progress() as progress:
-        left = arguments["time_limit"] - (monotonic() - STARTED) - _SECONDS_TO_START_AND_END
+        spent = monotonic() - STARTED + _SECONDS_TO_START_AND_END
         # Printing the plan takes about as long as writing its file.
         reserve = seconds_to_write([Path("plan.json"), *outputs], problem)
-        plan = best_plan(problem, left, arguments["threads"], arguments["seed"], progress, reserve)
+        plan = best_plan(
+            problem,
+            arguments["time_limit"],
+            arguments["threads"],
+            arguments["seed"],
+            progress,
+            reserve,
+            spent,
+        )
     say_assumptions(sentence for sentence in plan.assumptions if sentence not in said)
     refusals = _write(plan, problem, outputs, arguments)
     if arguments["as_json"]:

@@ -24,5 +24,7 @@ class Search:
     """Without them there are no first plans and no computed bounds: the encoding does it all."""
     any_plan: bool = False
     """The first plan is enough."""
+    owes_a_plan: bool = False
+    """On all but large problems, the first priority rules are tried even when time is up."""
     valid_plan: Sequence[Sequence[Firing]] | None = None
     """The run of each case in a plan that the result must be no worse than."""

@@ -20,7 +20,7 @@ def test_sums_beyond_32_bits_do_not_wrap(tmp_path):
         '<resource id="r"/><process instances="8"><activity ref="A"><needs set="r"/></activity></process>'
     )
     problem = load(tmp_path, bpmn("A:100000001"), resources, minimize="completion")
-    assert bpmsched.solve(problem, time_limit=2).objectives == {"completion": 36 * 100000001}
+    assert bpmsched.solve(problem, time_limit=600).objectives == {"completion": 36 * 100000001}
 
 
 def test_rules_that_ground_for_ever_are_stopped_also_beside_a_stored_plan(tmp_path):

@@ -9,6 +9,7 @@ import re
 import shutil
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -36,7 +37,7 @@ def test_the_examples_run(tmp_path, page):
         os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"},
         "",
     )
-    for language, file, code in blocks(page):
+    for (language, file, code), following in pairwise([*blocks(page), ("", "", "")]):
         if file:
             (tmp_path / file).write_text(code, encoding="utf-8")
         elif language == "text":
@@ -44,6 +45,9 @@ def test_the_examples_run(tmp_path, page):
         elif language in ("sh", "python"):
             # The installation and the tests themselves are run by CI.
             code = re.sub(r"(?m)^python3 -m venv .*", "", code)
+            # One second always gives a first plan. An answer that is shown gets the time to be proved.
+            seconds = 600 if following[0] == "text" else 1
+            code = re.sub(r"(time[-_]limit[ =])\d+", rf"\g<1>{seconds}", code)
             command = ["bash", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
             done = subprocess.run(
                 command, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8"

@@ -61,7 +61,7 @@ class _Run:
         self._instance, self._incumbent, self._search, self._started = instance, incumbent, search, started
         # The user's own rules may ground for ever, so only a process that can be ended runs them.
         self._uses_core = search.shortcuts and not instance.problem.own_rules
-        self._is_finishing = False
+        self._is_finishing = self._owes_a_plan = False
         self.mishaps: list[str] = []
 
     def search(self) -> None:
@@ -108,6 +108,8 @@ class _Run:
         )
 
     def _out_of_time(self) -> bool:
+        if self._owes_a_plan and self._incumbent.best is None:
+            return False
         return monotonic() >= self._deadline
 
     def _poll(self) -> None:
@@ -130,8 +132,10 @@ class _Run:
             if self._goes_on():
                 self._local.step()
             return
+        self._owes_a_plan = self._search.owes_a_plan
         while self._goes_on() and self._local.dispatching.first_rules:
             self._local.step()
+        self._owes_a_plan = False
         for _ in range(_SMALL_TURNS):
             if self._goes_on():
                 self._local.step(min(WORK_PER_TURN // 4, 100 * self._instance.activities))

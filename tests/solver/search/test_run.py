@@ -3,6 +3,7 @@ import pytest
 
 import bpmsched
 from benchmarks.instances import READERS, write_input
+from bpmsched.planning import best_plan
 from bpmsched.solver.core import IS_COMPILED
 from bpmsched.solver.search.run import find_plan
 from bpmsched.solver.settings import Search
@@ -68,3 +69,9 @@ def test_a_branch_that_uses_up_what_later_cases_need_is_avoided(tmp_path):
     rules = f'<stock id="s" amount="100"/><process instances="100">{takes}</process>'
     problem = load(tmp_path, bpmn("xor1 > A:1 > xor2; xor1 > B:9 > xor2 > C:1"), rules)
     assert first_plan(problem).makespan == 10
+
+
+@pytest.mark.parametrize(("time_limit", "makespan"), [(1, 5), (0, None)])
+def test_a_fair_limit_gives_a_first_plan_although_starting_up_has_spent_it(tmp_path, time_limit, makespan):
+    problem = load(tmp_path, bpmn("A:2 > B:3"))
+    assert best_plan(problem, time_limit, threads=1, seed=0, spent=2).makespan == makespan
