@@ -140,6 +140,8 @@ class TokenGame:
         may_wait = may_wait or self._has_later_rival(number, transition)
         for tokens in pairings:
             enabled = reduce(self.conditions.both, (token.remains for token in tokens))
+            if transition.closes:
+                enabled = self.conditions.unless(enabled, self._cut_short(number, tokens[0]))
             if enabled == FALSE or (key := (number, *tokens)) in self._tried:
                 continue
             self._tried.add(key)
@@ -158,6 +160,23 @@ class TokenGame:
             if nth := self._visits[repeated] % (self.repeats[repeated] + 1):
                 taken = self.conditions.both(enabled, self.conditions.fresh()) if self._at_most else enabled
                 self._fire(number, taken, tokens, nth)
+
+    def _cut_short(self, number: int, token: Token) -> int:
+        """When an event has to close the token's activity instead.
+
+        To go on beside the handler could never complete, but in a loop it would double the tokens each round.
+        """
+        net, consumers = self.structure.net, self.structure.consumers
+        cuts = [
+            other.exists
+            for rival in consumers[token.place]
+            if rival != number and net.transitions[rival].closes
+            for place in net.transitions[rival].inputs.keys() - net.resting
+            if consumers[place] == [rival]
+            for other in self.tokens.get(place, ())
+            if other.scopes == token.scopes
+        ]
+        return reduce(self.conditions.either, cuts, FALSE)
 
     def _most_visits(self, branch: str) -> int:
         """Far more than nested loops need. Where loops cross, each round may start another for ever."""

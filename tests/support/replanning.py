@@ -99,7 +99,9 @@ def any_progress_is_planned(seed):
     for report in reports_of(first, now):
         for _ in range(draw.choice([0, 1, 1, 1, 1, 1, 2])):
             begins = draw.randint(0, now) if draw.random() < 0.3 else report.start
-            ends = draw.choice([None, report.end and max(begins, report.end), draw.randint(begins, now + 3)])
+            ends = draw.choice(
+                [None, None if report.end is None else max(begins, report.end), draw.randint(begins, now + 3)]
+            )
             who = draw.choice(
                 [report.resources, report.resources, (), ((draw.choice(problem.resources).id,),)]
             )
@@ -220,9 +222,9 @@ def unplanned_rounds_and_events_are_replayed(seed, folder):
     if diagram.draw.random() < 0.5:
         real = diagram.problem(folder, diagram.chances, cases=3)
     else:
-        real = diagram.problem(folder, diagram.requests[:1], cases=2)
+        real = diagram.problem(folder, diagram.requests[-1:], cases=2)
     first = first_plan(real)
-    now = diagram.draw.randint(1, first.makespan)
+    now = diagram.draw.randint(1, first.makespan + 1)
     problem = diagram.problem(folder, [], cases=real.processes[0].instances)
     plan = first_plan(problem := replace(problem, now=now, progress=tuple(reports_of(first, now))))
     assert essence(plan, now) == essence(first, now)
