@@ -28,12 +28,14 @@ class Fit:
     """The entries of the earlier plan that the run has no step for."""
     added: int
     """How many activities it has that are neither facts nor in the earlier plan."""
+    misplaced: int
+    """How many entries of the earlier plan start before what they follow in this run."""
     faults: int
     """How far the facts break the order of the net."""
 
     @property
     def distance(self) -> tuple[int, int]:
-        return self.faults, len(self.dropped) + self.added
+        return self.faults, 2 * (len(self.dropped) + self.added) + self.misplaced
 
 
 def fit_of(net: CaseNet, course: Course, release: int) -> Fit:
@@ -57,6 +59,7 @@ class _Way:
     """How many facts and entries of each activity have their step."""
     faults: int = 0
     differences: int = 0
+    misplaced: int = 0
     end: int = 0
     skipped: int = 0
     trail: Trail = None
@@ -65,7 +68,8 @@ class _Way:
         return replace(self, tokens=dict(self.tokens), used=dict(self.used))
 
     def rank(self) -> tuple[int, ...]:
-        return self.faults, self.differences, self.end, sum(token.time for token in self.tokens.values())
+        times = sum(token.time for token in self.tokens.values())
+        return self.faults, self.differences, self.misplaced, self.end, times
 
 
 class _Replay:
@@ -101,6 +105,7 @@ class _Replay:
             extra,
             dropped=tuple(entry for entry in self._course.told if id(entry) not in placed),
             added=sum(is_new) if self._course.was_planned else 0,
+            misplaced=best.misplaced,
             faults=best.faults % _EXTRA + _EXTRA * len(extra),
         )
 
@@ -163,10 +168,11 @@ class _Replay:
             way.skipped |= unstarted
             start, end, unstarted = item.entry.start, item.entry.end, 0
         elif step.activity is not None:
-            unstarted |= 1 << index
             if item is not None:
-                way.differences += item.start < start and not self._course.is_reported
+                # Right after reported work, it may just be that this ran late.
+                way.misplaced += item.start < start and bool(unstarted or not self._course.is_reported)
                 start, end = item.start, item.end
+            unstarted |= 1 << index
         if self._course.was_planned:
             way.differences += item is None and step.activity is not None
         else:

@@ -12,4 +12,4 @@ def test_problems_with_every_rule(holds):
 
 @pytest.mark.parametrize("holds", ON_DIAGRAMS)
 def test_diagrams_with_loops_events_and_probabilities(holds, tmp_path):
-    assert all(holds(seed, tmp_path) for seed in [*range(12), 64, 75, 81, 147])
+    assert all(holds(seed, tmp_path) for seed in [*range(12), 64, 75, 81, 147, 250])
