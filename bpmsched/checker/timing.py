@@ -85,11 +85,28 @@ def true_values(cases: list[CaseRecord], problem: Problem) -> dict[str, float]:
     }
 
 
+def _fewest_changes(cases: list[CaseRecord]) -> int:
+    """Occurrences of one activity may count as kept in each other's place."""
+    count = 0
+    for case in cases:
+        told = case.case.past.told.values() if case.case.past else ()
+        before, after = (
+            Counter((entry.activity, entry.start, frozenset(entry.resources)) for entry in entries)
+            for entries in (told, (record.entry for record in case.records if not record.past))
+        )
+        count += (before - after).total()
+    return count
+
+
 def stated_values(cases: list[CaseRecord], problem: Problem, plan: Plan) -> Iterator[str]:
     own = judge(problem, plan.activities)
     if own is None and problem.own_rules:
         yield problem.own_rules.source.says("the plan breaks one of these rules.")
     values = true_values(cases, problem) | (own or {})
+    if (changes := plan.objectives.get("changes")) is not None and changes < (
+        least := _fewest_changes(cases)
+    ):
+        yield f"The plan states changes {changes}, but it changes {least} activities of the earlier plan."
     for name, stated in (*plan.objectives.items(), ("makespan", plan.makespan)):
         if stated is not None and name in values and abs(stated - values[name]) > 0.0051:
             yield f"The plan states {name} {stated}, but its activities give {values[name]}."

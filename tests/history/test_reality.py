@@ -165,3 +165,15 @@ def test_own_rules_see_the_past_but_cannot_object_to_it(tmp_path):
     rows = row("Cut", 0, 6), row("Paint", 6, 9)
     plan = replanned(tmp_path, LINE, "", 9, *rows, rules=tmp_path / "own.lp")
     assert times(plan)[2] == ("Pack", 16, 18)
+
+
+def test_the_checker_counts_the_changes_to_the_earlier_plan(tmp_path):
+    """From 2 on, all four steps start later than they were planned."""
+    problem = replace(
+        load(tmp_path, LINE, earlier=plan_for(tmp_path, LINE), now=2, minimize="changes"), progress=()
+    )
+    plan = bpmsched.solve(problem, threads=1)
+    assert plan.objectives == {"changes": 4}
+    assert bpmsched.check(replace(plan, objectives={"changes": 3}), problem) == [
+        "The plan states changes 3, but it changes 4 activities of the earlier plan."
+    ]
