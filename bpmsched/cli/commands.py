@@ -220,7 +220,7 @@ def batch(
 def samples(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put them.")] = Path("samples"),
 ) -> None:
-    """Copy out the sample models, resource files, table of cases and event log."""
+    """Copy out the sample models, resource files, table of cases, progress and event log."""
     from bpmsched.cli.starting import copy_samples
 
     copy_samples(folder)

@@ -133,9 +133,10 @@ def _beside(
         recorded = replace(recorded, start=stored.clock.at(0).date().isoformat())
     problem = inputs.problem(inputs.options.over(recorded))
     plan = plan_for(stored, problem, file, any_clock)
-    if isinstance(stored, Plan) or replace(plan.options, now=None) == problem.options:
+    if isinstance(stored, Plan):
         return problem, plan
-    return inputs.problem(plan.options), plan
+    shown = replace(problem.options, instances=plan.options.instances, start=plan.options.start)
+    return (problem if shown == problem.options else inputs.problem(shown)), plan
 
 
 def _with_earlier_start(inputs: Inputs, problem: Problem, plan: Plan, now: str | None) -> Inputs | None:

@@ -26,6 +26,10 @@ from bpmsched.unfolding.variants import Variants, with_ways_back_first
 
 _MOST_SEARCHES = 8
 _OVERRULED = "A case has already gone another way than its data or a pinned branch says"
+_RENUMBERED = (
+    "If a numbered case was taken out, the later ones have got each other's past. To cancel one, list the "
+    "cases in a table, and give it the status cancelled"
+)
 
 Routed = tuple[CaseNet, Mapping[str, TimeLimit]]
 
@@ -111,6 +115,8 @@ class Router:
         narrowed = chooser.meeting(replace(demands, pins=()), detour.allowed)
         if narrowed.unmet or not all(chooser.may_take(narrowed.allowed, key) for key in demands.pinned):
             self._assumptions.append(Assumption(_OVERRULED, phrase))
+            if self._problem.earlier and self._process.instances > 1 and not self._process.named_cases:
+                self._assumptions.append(Assumption(_RENUMBERED, harmless=True))
         detour.allowed = narrowed.allowed
         detour.settle_choices(chances, keeps_decided=self._problem.options.branches is None)
         return self._case_net(

@@ -97,3 +97,24 @@ def test_a_replanned_plan_has_the_same_past_in_every_format(tmp_path, monday, na
     again = json.loads(stored(tmp_path, "again.json", path, plain).read_bytes())
     assert again["options"]["now"] == "100"
     assert [entry["end"] for entry in again["activities"] if entry.get("actual") == "running"] == [110]
+
+
+@pytest.mark.parametrize("name", ["p.json", "p.csv", "p.xlsx"])
+def test_every_format_is_held_to_the_longest_branch(tmp_path, name):
+    model = bpmn("xor > A:1; xor > B:5")
+    short, longest = load(tmp_path, model, take="xor_A"), load(tmp_path, model, branches="longest")
+    plan = replace(bpmsched.solve(short, threads=1), options=longest.options)
+    assert bpmsched.check(stored(tmp_path, name, plan, short), longest)
+
+
+def test_renumbered_cases_are_told_how_to_cancel(tmp_path):
+    """Case 1 took A, and is taken out. The former case 2, which is pinned to B, gets its number."""
+    model = bpmn("xor > A:5; xor > B:5")
+    pins = (
+        '<process instances="3"><take flow="xor_A" instance="1"/><take flow="xor_B" instance="2"/></process>'
+    )
+    earlier = plan_for(tmp_path, model, pins)
+    pins = '<process instances="2"><take flow="xor_B" instance="1"/></process>'
+    said = "\n".join(plan_for(tmp_path, model, pins, earlier=earlier, now=1).assumptions)
+    assert "a pinned branch says: case 1." in said
+    assert "give it the status cancelled" in said

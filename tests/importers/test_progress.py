@@ -6,7 +6,7 @@ import pandas
 import pytest
 
 import bpmsched
-from tests.support.building import bpmn, definitions, flow, load, warnings_of
+from tests.support.building import SAMPLES, bpmn, definitions, flow, load, warnings_of
 
 MODEL = bpmn("start > Saw:30 > Turn:60 > end")
 STAFF = (
@@ -161,12 +161,10 @@ def test_a_night_shift_ends_the_next_day(tmp_path):
 
 def test_all_errors_come_at_once_with_their_cells(tmp_path):
     rows = "A-71,Saw,0,5,\nA-17,Sow,0,5,\nA-17,Saw,soon,5,\nA-17,Saw,9,5,\n,Saw,0,5,\nA-17,,0,5,"
-    assert [
-        message.split(". ")[0] + message[-21:] * ("mean" in message)
-        for message in errors_of(tmp_path, HEADER + rows)
-    ] == [
-        ':2:1: case "A-71" is no case of the problem Did you mean "A-17"?',
-        ':3:2: activity "Sow" is no activity of "main". Did you mean "Saw"?'.replace(". D", ". D"),
+    first, second, *others = errors_of(tmp_path, HEADER + rows)
+    assert first == ':2:1: case "A-71" is no case of the problem. Did you mean "A-17"?'
+    assert second == ':3:2: activity "Sow" is no activity of "main". Did you mean "Saw"?'
+    assert [message.split(". ")[0] for message in others] == [
         ':4:3: start "soon" is not a date or a time',
         ':5:4: end "5" is before the start of its row',
         ":6:1: case is empty",
@@ -190,6 +188,22 @@ def test_all_errors_come_at_once_with_their_cells(tmp_path):
 def test_what_cannot_be_read_says_why(tmp_path, progress, time, message):
     [error] = errors_of(tmp_path, progress, time=time, now=None)
     assert message in error
+
+
+def test_the_title_gives_the_unit_of_what_remains(tmp_path):
+    rows = "case,activity,start,end,remaining\uff08h\uff09\nA-17,Saw,0,,1.5"
+    assert reports(problem_with(tmp_path, rows))[0][4] == 90
+    problem = problem_with(tmp_path, "case,activity,start,end,remaining (pieces)\nA-17,Saw,0,,7")
+    assert (reports(problem)[0][4], "is not read" in warnings_of(problem)) == (None, True)
+
+
+def test_our_own_log_comes_back_with_its_namesakes(tmp_path):
+    model = MODEL.replace("Turn [60]", "Saw [60]")
+    problem = load(tmp_path, model, TIME + STAFF, instances=2)
+    plan = bpmsched.solve(problem, threads=1)
+    [log] = bpmsched.export(plan, problem, tmp_path / "plan.xes")
+    found = reports(problem_with(tmp_path, log, model=model, cases=None, instances=2, now=None))
+    assert {each[:4] for each in found} == {(e.instance, e.activity, e.start, e.end) for e in plan.activities}
 
 
 def test_a_misspelt_title_is_named(tmp_path):
@@ -244,3 +258,12 @@ def test_a_plan_without_real_times_is_not_taken_in_silence(tmp_path):
     assert "its planned times are taken as what really happened" in warnings_of(problem_with(tmp_path, path))
     with pytest.raises(bpmsched.InputError, match="without real times"):
         problem_with(tmp_path, path, strict=True)
+
+
+def test_the_sample_progress_breaks_no_rule():
+    folder = SAMPLES / "orders"
+    files = {"resources": folder / "resources.xml", "cases": folder / "cases.csv"}
+    problem = bpmsched.load(
+        folder / "parts.bpmn", progress=folder / "progress.csv", now="2027-01-12T07:00", strict=True, **files
+    )
+    assert [report.remaining for report in problem.progress if report.end is None] == [120, None]

@@ -65,6 +65,9 @@ class PlanTable:
             entries[index] = entry if entry.occurrence else replace(entry, occurrence=counts[key])
         entries = _with_pauses(entries, problem, times.clock)
         options = replace(problem.options, now=self.options.now)
+        if "case" in table.titles:
+            # `longest` in a plan that lists no cases would pass for that of release 0.2.0, which is excused.
+            options = replace(options, branches=None)
         if options.start and times.clock:
             options = replace(options, start=times.clock.at(0).date().isoformat())
         cases = {entry.instance for entry in entries}

@@ -23,7 +23,7 @@ def read_progress(
     references = References(problem, earlier, findings)
     work = []
     if sheet.rows:
-        columns = progress_columns(sheet, references, findings)
+        columns = progress_columns(sheet, references.knows, findings)
         work = paired(_rows(columns, references, RowTimes(columns, problem.clock, now, findings)), findings)
     if errors := findings.errors():
         raise InputError(*errors)

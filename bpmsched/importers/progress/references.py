@@ -38,6 +38,8 @@ class References:
         self._groups = _groups(problem)
         self._hints = 0
         self._cases, self._team = cache(self._cases_called), cache(self._team_called)
+        self._stranger = cache(self._stranger_called)
+        self._silent = {process.id: _silent_names(process) for process in problem.processes}
 
     def _is_gone(self, entry: Entry) -> bool:
         process = self._processes.get(entry.process)
@@ -46,6 +48,8 @@ class References:
     def knows(self, kind: str, text: str) -> bool:
         if kind == "case":
             return bool(self._cases(text))
+        if kind == "resource":
+            return any(members for _, members in self._team(text))
         return any(self._activities(process, text) for process in self._processes)
 
     def subject(self, columns: Columns, row: int) -> tuple[str, int, str] | None:
@@ -64,7 +68,10 @@ class References:
                 return None
             cases = self._cases_among(processes, case, "case" in columns)
             kind = "activity"
-            found = [(*each, key) for each in cases for key in self._activities(each[0], activity)]
+            occurrence = columns.text("occurrence", row)
+            found = [
+                (*each, key) for each in cases for key in self._activities(each[0], activity, occurrence)
+            ]
             if not found and self._is_no_work(cases, activity):
                 text = "A row of the progress file names an event or a gateway, so it is not used"
                 self._findings.assume(text, activity, columns[kind].at(row), harmless=True)
@@ -132,13 +139,17 @@ class References:
             "Name them with --cases, or add some with --instances."
         )
 
-    def _activities(self, process: str, text: str) -> list[str]:
+    def _activities(self, process: str, text: str, occurrence: str = "") -> list[str]:
+        # Our own XES tells namesakes apart by `id/number` as the occurrence.
+        meant = self._processes[process].activities.get(occurrence.rpartition("/")[0])
+        if meant and fold(meant.name) == fold(text):
+            return [meant.id]
         names = self._names.activities[process]
         return list(names.matches(text) or names.matches(split_label(text)[0]))
 
     def _is_no_work(self, cases: list[Case], text: str) -> bool:
         """The logs of process engines list these too."""
-        return any(fold(text) in _silent_names(self._processes[process]) for process, _ in cases)
+        return any(fold(text) in self._silent[process] for process, _ in cases)
 
     def _one_of(
         self, found: list[tuple[str, int, str]], cases: list[Case], text: str
@@ -165,20 +176,22 @@ class References:
 
     def team(self, columns: Columns, row: int) -> tuple[tuple[str, ...], ...]:
         """Those who were planned count where no real ones are filled in."""
-        filled = [each for each in columns.helpers if each.cells[row] and not says_nothing(each.cells[row])]
+        filled = [each for each in columns.teams if each.cells[row] and not says_nothing(each.cells[row])]
         team: list[tuple[str, ...]] = []
         for column in list(filter(is_real, filled)) or filled:
             # One column may have the id, and another the name.
             before = list(team)
             for name, members in self._team(column.cells[row]):
                 if not members:
-                    hint = self._hint(name, (each.name or each.id for each in self._problem.resources))
-                    near = f" ({hint[0].lower()}{hint[1:]})" if hint.startswith("Did") else ""
                     text = "The progress file names a resource that the problem does not have"
-                    self._findings.assume(text, f'"{name[:60]}"{near}', column.at(row))
+                    self._findings.assume(text, self._stranger(name), column.at(row))
                 if (members := members or (name,)) not in before:
                     team.append(members)
         return tuple(team)
+
+    def _stranger_called(self, name: str) -> str:
+        hint = self._hint(name, (each.name or each.id for each in self._problem.resources))
+        return f'"{name[:60]}" (d{hint[1:]})' if hint.startswith("Did") else f'"{name[:60]}"'
 
     def _team_called(self, cell: str) -> list[tuple[str, tuple[str, ...]]]:
         names = []

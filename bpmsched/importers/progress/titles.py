@@ -1,10 +1,9 @@
 """Decides which column of a progress table says what."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
-from functools import lru_cache
-from typing import Protocol
+from functools import lru_cache, partial
 
 from bpmsched.importers.cases.titles import plain_title, usual_kind, without_unit
 from bpmsched.importers.spreadsheets.columns import (
@@ -43,7 +42,7 @@ _TITLES = {
     "performer|team|staff|person|people|employee|worker|operator|assignee|user|originator|ressource|"
     "ressourcen|mitarbeiter|bearbeiter|wer|machine|equipment|room|maschine|raum",
     "remaining": "remaining|remaining time|time remaining|remaining duration|remaining work|time left|left|"
-    "rest|restzeit|restdauer|verbleibend",
+    "restzeit|restdauer|verbleibend",
     "lifecycle": "lifecycle transition|lifecycle|transition|event type",
     "occurrence": "concept instance|occurrence",
 }
@@ -53,18 +52,18 @@ _RANKS = {
 }
 _REAL = re.compile(r"^(?:actual|real|ist|tatsächliche[rs]?)|(?:actual|real|ist)$")
 _PLANNED = re.compile(r"plan|soll|scheduled|baseline|expected|estimated")
+_CELLS_TO_TRY = 200
 _OF_A_PLAN = {"instance", "occurrence", "critical"}
 
 
-class Knowledge(Protocol):
-    def knows(self, kind: str, text: str) -> bool:
-        """Whether the text names a case, an activity or a resource, as `kind` says."""
+Knows = Callable[[str, str], bool]
+"""Whether a cell, the second argument, names a "case", an "activity" or a "resource" of the problem."""
 
 
 class Columns(dict[str, Column]):
     """By kind. `start day` and `end day` give the day where the start or end is only a time of day."""
 
-    helpers: Sequence[Column] = ()
+    teams: Sequence[Column] = ()
     """All that name resources, such as one for the person and one for the machine."""
 
     def text(self, kind: str, row: int) -> str:
@@ -82,6 +81,9 @@ def kinds_of(title: str) -> dict[str, int]:
     if _PLANNED.search(fold(remark)):
         return kinds
     plain = plain_title(name)
+    if plain in _RANKS["remaining"] and fold(remark) not in ("", "units"):
+        # `remaining (pieces)` is no length of time.
+        return kinds
     for kind, ranks in _RANKS.items():
         if kind in ("start", "end", "resource") and (
             _REAL.search(fold(remark)) or (plain not in ranks and _REAL.search(plain))
@@ -100,7 +102,7 @@ def wanted_table(words: Iterable[str] = ()) -> Wanted:
     return Wanted("Progress", is_key, lambda title: bool(kinds_of(title)), words, other_sheet="Plan")
 
 
-def progress_columns(sheet: Sheet, known: Knowledge, findings: Findings) -> Columns:
+def progress_columns(sheet: Sheet, knows: Knows, findings: Findings) -> Columns:
     header = header_of(sheet, wanted_table())
     found = columns_under(sheet, header.position, findings)
     if key := next(iter(_ranked(found, "case") or _ranked(found, "activity")), None):
@@ -110,11 +112,15 @@ def progress_columns(sheet: Sheet, known: Knowledge, findings: Findings) -> Colu
     for kind in ("case", "activity", "process", "remaining", "lifecycle", "occurrence", "time", "day"):
         rivals = _ranked([column for column in found if column not in columns.values()], kind)
         if kind in ("case", "activity") and rivals and fold(rivals[0].title) != "case":
-            rivals.sort(key=lambda column: -sum(known.knows(kind, text) for text in column.values[:50]))
+            rivals = [max(rivals, key=partial(_known_cells, kind=kind, knows=knows))]
         if rivals:
             columns[kind] = rivals[0]
     _add_times(columns, found, is_plan)
-    columns.helpers = _ranked(found, "resource")
+    teams = _ranked(found, "resource")
+    # Beside the column "resource", one such as "user" may only say who typed the row.
+    columns.teams = [
+        each for each in teams if each is teams[0] or is_real(each) or _known_cells(each, "resource", knows)
+    ]
     _check(columns, found, sheet, header.position)
     if is_plan:
         _note_plan(columns, findings)
@@ -128,13 +134,17 @@ def _ranked(columns: Sequence[Column], kind: str) -> list[Column]:
     return sorted(fitting, key=lambda column: kinds_of(column.title)[kind])
 
 
+def _known_cells(column: Column, kind: str, knows: Knows) -> int:
+    return sum(knows(kind, text) for text in column.values[:_CELLS_TO_TRY])
+
+
 def is_real(column: Column) -> bool:
     return min(kinds_of(column.title).values()) < 0
 
 
 def _add_times(columns: Columns, found: Sequence[Column], is_plan: bool) -> None:
-    """Beside a real start, a plain start and a plain end are the planned ones."""
-    has_real = any(map(is_real, _ranked(found, "start")))
+    """Where a real start stands beside a plain one, the plain start and end are the planned ones."""
+    has_real = {is_real(column) for column in _ranked(found, "start")} == {True, False}
     for edge in ("start", "end"):
         rivals = _ranked(found, edge)
         if is_plan:
@@ -167,7 +177,7 @@ def _check(columns: Columns, found: Sequence[Column], sheet: Sheet, header: int)
         place.says(f'no column {what}. Give one the title "{title}"; the titles are {titles}.')
         for what, title in lacking
     ]
-    for column in (*columns.values(), *columns.helpers):
+    for column in (*columns.values(), *columns.teams):
         for other in found:
             if other.position > column.position and fold(other.title) == fold(column.title):
                 text = f'the column "{other.title}" stands twice. Rename one of them.'
@@ -193,12 +203,12 @@ def _note_plan(columns: Columns, findings: Findings) -> None:
 def _note_unread(columns: Columns, found: Sequence[Column], findings: Findings) -> None:
     """Other columns are the user's own, unless one looks like a slip."""
     lacking = [kind for kind in ("start", "end", "remaining") if kind not in columns]
-    lacking += [] if columns.helpers else ["resource"]
+    lacking += [] if columns.teams else ["resource"]
     for column in found:
         if kinds_of(column.title) or _PLANNED.search(fold(column.title)) or not column.values:
             continue
         for kind in lacking:
-            if get_close_matches(plain_title(column.title), _RANKS[kind], cutoff=0.8):
+            if get_close_matches(plain_title(split_title(column.title)[0]), _RANKS[kind], cutoff=0.8):
                 text = "A column of the progress file is not read, since its title is not known"
                 findings.assume(text, f'"{column.title}" (did you mean "{kind}"?)', column.source)
     if "end" in lacking and columns["start"].values:

@@ -100,7 +100,7 @@ def says_nothing(text: str) -> bool:
 
 def split_title(title: str) -> tuple[str, str]:
     """`Amount (EUR)` is the name Amount and the remark EUR."""
-    found = re.fullmatch(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]", title[:200])
+    found = re.fullmatch(r"(.+?) ?[(\[\uff08]([^()\[\]]*)[)\]\uff09]", title[:200])
     return (found[1], found[2].strip()) if found else (title, "")
 
 
