@@ -135,7 +135,7 @@ def absences(workload: Workload, ranking: str, count: int, random: Random) -> No
 
 
 def week(workload: Workload, ranking: str, days: int, random: Random, also_afresh: bool) -> None:
-    """Each day a tenth of the steps run late, two rush orders come in, and two orders are cancelled."""
+    """Each day a fifth of the steps overrun, two rush orders come in, and two orders are cancelled."""
     happened: dict[tuple[str, str, int], Entry] = {}
     latest = "first.json"
     for day in range(1, 1 + days):
@@ -177,7 +177,7 @@ def _live_until(
                 delays[case] = now
                 continue
             duration = entry["end"] - entry["start"]
-            overrun = random.randint(1, 1 + min(duration // 2, HOUR)) if random.random() < 0.1 else 0
+            overrun = random.randint(1, 1 + duration // 2) if random.random() < 0.2 else 0
             real = happened[_key(entry)] = {**entry, "start": start, "end": start + duration + overrun}
         delays[case] = max(delays.get(case, 0), real["end"] - entry["end"])
         free.update(dict.fromkeys(real["resources"], real["end"]))

@@ -90,7 +90,7 @@ def _warnings(instance: Instance, schedule: Schedule, incumbent: Incumbent) -> I
         if task.work and not is_kept(instance, schedule, index):
             case = instance.cases[task.case].case
             subject = f"{task.work.activity.name} of {problem.case_phrase(case.process, case.instance)}"
-            yield Assumption(_HAD_TO_MOVE if incumbent.level else _HAS_MOVED, subject)
+            yield Assumption(_HAD_TO_MOVE if incumbent.bounds["frozen"] else _HAS_MOVED, subject)
 
 
 def critical_entries(problem: Problem, unfolding: Unfolding, firings: Sequence[Sequence[Firing]]) -> set[int]:

@@ -1,7 +1,7 @@
-"""Lowers where the earlier plan had each task."""
+"""Lowers what a repair must know: where the earlier plan had each task, and which cases hold something."""
 
 from bpmsched.solver.compile.tables import NONE, Tables, offsets
-from bpmsched.solver.instance.tasks import Instance
+from bpmsched.solver.instance.tasks import CaseTasks, Instance
 
 
 def put_earlier_plan(tables: Tables, instance: Instance) -> None:
@@ -17,8 +17,18 @@ def put_earlier_plan(tables: Tables, instance: Instance) -> None:
         was_pool=[pool for pools in teams for pool in pools],
         is_frozen=is_frozen,
         frozen_task=instance.frozen,
+        holds_now=[_holds_now(instance, case) for case in instance.cases],
     )
     tables.put_rows("was_beside", _pools_beside_the_team(instance))
+
+
+def _holds_now(instance: Instance, case: CaseTasks) -> bool:
+    """Whether its begun work still holds a resource, or has taken from a stock what it will give back."""
+    if case.began is None:
+        return False
+    works = [task.work for task in instance.tasks[case.tasks.start : case.tasks.stop] if task.work]
+    holds = any(demand.until is not None for work in works if work.is_claim for demand in work.demands)
+    return holds or sum(demand.change or 0 for work in works for demand in work.demands) > 0
 
 
 def _pools_beside_the_team(instance: Instance) -> list[tuple[int, ...]]:

@@ -106,6 +106,9 @@ class Dispatcher:
                 if model.was_start[task] != NONE:
                     self.placer.hold_place(task)
 
+    def release_places(self) -> None:
+        self.solution.placeholders.release(0, self.model.tasks)
+
     def keep_only(self, snapshot: Snapshot, cases: Sequence[int]) -> bool:
         """Goes on from these cases of a solution. Tells whether their stocks last without the others."""
         model = self.model
@@ -156,12 +159,18 @@ class Dispatcher:
             self.example[self.model.kind_of[case]] = case
         return is_placed
 
-    def place_together(self, keys: Sequence[int]) -> bool:
-        """Places all tasks that are left in the order of their keys, whichever case they belong to."""
+    def place_together(self, keys: Sequence[int], cases: Sequence[int] = ()) -> bool:
+        """Places all tasks that are left, or those of some cases, in the order of their keys."""
+        model = self.model
         self._set_policy()
-        for task in range(self.model.tasks):
-            if self.solution.in_run[task] and not self.solution.is_placed(task):
-                self.placer.add(task, keys[task], 0)
+        case: Int
+        for case in cases or range(model.cases):
+            if model.is_entangled[case]:
+                # Here a hold asks for all time to come, which a placeholder would deny it.
+                self.solution.placeholders.release(model.first_task[case], model.first_task[case + 1])
+            for task in range(model.first_task[case], model.first_task[case + 1]):
+                if self.solution.in_run[task] and not self.solution.is_placed(task):
+                    self.placer.add(task, keys[task], 0)
         self.placer.sort()
         self.placer.skips_full_time = self.model.cases > 20
         is_placed = self.placer.place_in_order_of_time()
@@ -173,7 +182,7 @@ class Dispatcher:
         for task in range(self.model.tasks):
             self.solution.in_run[task] = 0 if best.at.start[task] == NONE else 1
         self.placer.clear()
-        self.solution.placeholders.release(0, self.model.tasks)
+        self.release_places()
         self.policy.reset()
         self.policy.guide.copy_all(best.at)
         self.policy.follows = True
@@ -221,11 +230,7 @@ class Dispatcher:
         is_placed = False
         for attempt in range(attempts):
             self._set_policy()
-            if (
-                attempt == ATTEMPTS_BESIDE_PLACEHOLDERS
-                and self.model.began[case] != NONE
-                and self.model.is_entangled[case]
-            ):
+            if attempt == ATTEMPTS_BESIDE_PLACEHOLDERS and self.model.holds_now[case]:
                 # What it holds already may have to last into the places of others.
                 self.solution.placeholders.release(0, self.model.tasks)
             self.placer.is_cautious = attempt % 2 == 1

@@ -54,6 +54,7 @@ class Model:
     case_end_from: Ints
     soonest_end: Ints
     is_entangled: Ints  # It has holds, or takes from a stock.
+    holds_now: Ints  # Its begun work still holds a resource, or has taken what it will give back.
     has_choices: Ints
     first_due: Ints
     due: Ints
@@ -194,6 +195,7 @@ class Model:
         self.case_end_from = memory.copy_of(tables["case_end_from"])
         self.soonest_end = memory.copy_of(tables["soonest_end"])
         self.is_entangled = memory.copy_of(tables["is_entangled"])
+        self.holds_now = memory.copy_of(tables["holds_now"])
         self.has_choices = memory.copy_of(tables["has_choices"])
         self.first_due = memory.copy_of(tables["first_due"])
         self.due = memory.copy_of(tables["due"])

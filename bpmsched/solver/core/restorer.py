@@ -67,6 +67,9 @@ class Restorer:
         self.moves = 0
 
     def start_from(self, snapshot: Snapshot, level: int, tie_break: str, is_strict: bool) -> None:
+        # The time may have run out in the middle of a move.
+        self.placer.size = 0
+        self.journal.commit()
         self.journal.before.load(snapshot)
         self.solution.restore(self.journal.before)
         self.journal.version = NONE

@@ -26,7 +26,7 @@ class CaseOrder:
         self._tables = tables = lowered.tables
         self._cases = [_traits(tables, case, lowered.objectives) for case in range(len(tables["kind_of"]))]
         self._shares = list(_shares(tables))
-        self.begun = {tables["case_of"][task] for task in tables["past_task"]}
+        self._begun = {tables["case_of"][task] for task in tables["past_task"]}
         self._leaders = _leaders(tables)
         self.releases = [case.release for case in self._cases]
 
@@ -50,22 +50,25 @@ class CaseOrder:
                 key + (behind if case.deadline == NEVER else 4 * rule.due_share * case.deadline)
                 for key, case in zip(keys, self._cases, strict=True)
             ]
-        for case in self.begun:
+        for case in self._begun:
             keys[case] -= span
         return keys
 
     @cached_property
-    def earlier_starts(self) -> list[int]:
-        """That of each task in the earlier plan. One that is new goes by when it could start."""
+    def earlier_order(self) -> list[int]:
+        """A key for each task, by its start in the earlier plan. A new one goes by when it could start."""
         tables = self._tables
         longest = [
             max(tables["tail"][first:stop], default=0) for first, stop in pairwise(tables["first_task"])
         ]
         columns = (tables[name] for name in ("was_start", "case_of", "tail"))
-        return [
+        starts = [
             self.releases[case] + longest[case] - tail if start == NONE else start
             for start, case, tail in zip(*columns, strict=True)
         ]
+        # What ends a hold goes before whatever takes its resources over at that very time.
+        ends_a_hold = (first < stop for first, stop in pairwise(tables["first_released"]))
+        return [2 * start - ends for start, ends in zip(starts, ends_a_hold, strict=True)]
 
     @cached_property
     def as_earlier(self) -> list[int]:

@@ -9,6 +9,8 @@ _FIRST_WORK_PER_ACTIVITY = 1000
 _SHARE_OF_THE_LATER_OBJECTIVES = 0.3
 # Ending early is the slope of tardiness, so while that still falls, flow time needs little time of its own.
 _SHARE_OF_A_SLOPE = 0.02
+# Each gain in an objective above the changes undoes much of the work on them.
+_SHARE_OF_THE_CHANGES = 0.15
 _SHARE_OF_THE_FREEZE = 0.08
 # Until it is measured.
 _WORK_A_SECOND = 1_200_000 if IS_COMPILED else 15_000
@@ -71,13 +73,12 @@ class Cooling:
                 _SHARE_OF_THE_FREEZE,
                 *((1 - _SHARE_OF_THE_FREEZE) * share for share in self._shares(later)),
             ]
-        shares = [
-            _SHARE_OF_A_SLOPE
-            if (first, name) == ("tardiness", "flowtime") and not self._is_stuck
-            else _SHARE_OF_THE_LATER_OBJECTIVES / len(later)
-            for name in later
-        ]
-        return [1 - sum(shares), *shares]
+        shares = dict.fromkeys(later, _SHARE_OF_THE_LATER_OBJECTIVES / max(1, len(later)))
+        if first == "tardiness" and "flowtime" in shares and not self._is_stuck:
+            shares["flowtime"] = _SHARE_OF_A_SLOPE
+        if "changes" in shares and not self._is_stuck:
+            shares["changes"] = min(shares["changes"], _SHARE_OF_THE_CHANGES)
+        return [1 - sum(shares.values()), *shares.values()]
 
     def _next_round(self, work: int, is_longer: bool) -> None:
         now = monotonic()

@@ -113,15 +113,17 @@ class Dispatching:
         dispatcher.begin(rule)
         if rule.case_by_case:
             cases = order.after_their_leaders(order.as_earlier)
-            # Until these are complete, what they hold is booked without end, and so is nobody's place.
-            holders = [case for case in cases if case in order.begun and self._tables["is_entangled"][case]]
+            # Until these are complete, what they hold or have taken seems to be gone for good.
+            holders = [case for case in cases if self._tables["holds_now"][case]]
             if holders:
+                dispatcher.release_places()
                 dispatcher.hold_places([case for case in cases if not self._tables["is_entangled"][case]])
-                dispatcher.place_cases(holders, _ATTEMPTS_PER_CASE)
+                if not dispatcher.place_together(order.earlier_order, holders):
+                    dispatcher.place_cases(holders, _ATTEMPTS_PER_CASE)
             dispatcher.hold_places(cases)
             is_complete = self._place(cases)
         else:
-            is_complete = dispatcher.place_together(order.earlier_starts)
+            is_complete = dispatcher.place_together(order.earlier_order)
         if is_complete:
             dispatcher.offer_to(self._best)
         return is_complete
