@@ -8,8 +8,7 @@ from bpmsched.model.net import Branch
 from bpmsched.model.problem import Activity
 from bpmsched.unfolding.choosing import Chooser
 from bpmsched.unfolding.decisions import Demands
-from bpmsched.unfolding.tokens import Firing
-from bpmsched.unfolding.work import Work, work_after
+from bpmsched.unfolding.work import rank, work_after
 
 MOST_WORK = (
     "Data or events decide a choice, so the branch with the most work is planned, unless --take or "
@@ -31,8 +30,8 @@ class Defaults:
     def longest(self, allowed: int, activities: Mapping[str, Activity]) -> int:
         """Settles every choice."""
         if (key := (allowed, id(activities))) not in self._settled:
-            work = work_after(self._runs.possible(allowed), activities)
-            self._settled[key] = self._runs.decide(allowed, lambda firing: _rank(firing, work))
+            work = work_after(self._runs, allowed, activities)
+            self._settled[key] = self._runs.decide(allowed, lambda firing: rank(firing, work))
         return self._settled[key]
 
     def assumed(self, allowed: int, activities: Mapping[str, Activity], demands: Demands) -> int:
@@ -61,17 +60,12 @@ class Defaults:
             if len(takers) < 2:
                 continue
             if work is None:
-                work = work_after(runs.possible(allowed), activities)
-            chosen = min(takers, key=lambda taker: _rank(taker, work))
+                work = work_after(runs, allowed, activities)
+            chosen = min(takers, key=lambda taker: rank(taker, work))
             # To bar the others leaves it to earlier choices whether the case gets here.
             allowed = runs.without(allowed, (taker.happens for taker in takers if taker is not chosen))
             self._assumptions.append(Assumption(MOST_WORK, _choice_name(branch), branch.source))
         return allowed
-
-
-def _rank(firing: Firing, work: Mapping[Firing, Work]) -> tuple[int, int]:
-    duration, count = work.get(firing, (0, 0))
-    return -duration, -count
 
 
 def _choice_name(branch: Branch) -> str:

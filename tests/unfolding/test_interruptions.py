@@ -6,6 +6,7 @@ import pytest
 
 import bpmsched
 from tests.support.building import bpmn, definitions, flow, load, plan_for
+from tests.support.choices import guarded
 from tests.support.events import boundary, catch, copies, end, handler, sub, throw
 
 STOP = end("stop", "terminate")
@@ -372,3 +373,19 @@ def test_work_that_another_pool_awaits_is_planned_past_a_terminate_with_a_warnin
     plan = plan_for(tmp_path, definitions(message + pools))
     assert {"B", "E"} <= {entry.name for entry in plan.activities}
     assert any("no run completes without that work" in text for text in plan.assumptions)
+
+
+@pytest.mark.parametrize("branches", [None, "longest"])
+@pytest.mark.parametrize(
+    ("text", "extra", "expected"),
+    [
+        ("S > C:30; e > H:5", sub("S", "xor1 > B:10; xor1 > N:15 > fail", FAIL) + ON_ERROR, "BC"),
+        ("S > C:3; e > H:50", sub("S", "xor1 > B:10; xor1 > N:5 > fail", FAIL) + ON_ERROR, "HN"),
+        ("and1 > L:40; and1 > xor1 > B:10; xor1 > N:15 > stop", STOP, "BL"),
+    ],
+    ids=["the work after the sub-process", "the work of the handler", "the work that terminate ends"],
+)
+def test_the_most_work_counts_what_an_interruption_decides(tmp_path, text, extra, expected, branches):
+    """The runs have 40 against 20, 55 against 13, and 50 against 15."""
+    model = guarded(bpmn(text, extra), xor1_B="ok", xor1_N="default")
+    assert work_of(plan_for(tmp_path, model, branches=branches)) == expected
