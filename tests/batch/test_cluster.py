@@ -10,6 +10,7 @@ from time import sleep
 import pytest
 from distributed import Client
 
+from tests.support.building import ROOT
 from tests.support.repositories import (
     NEVER_GROUNDED,
     batch,
@@ -35,7 +36,7 @@ class Cluster:
 
     def start(self, program, *arguments):
         command = [sys.executable, "-m", f"distributed.cli.{program}", *LOOPBACK, *arguments]
-        environment = {**os.environ, "PYTHONPATH": str(self.folder)}
+        environment = {**os.environ, "PYTHONPATH": f"{self.folder}{os.pathsep}{ROOT}"}
         self.processes.append(
             subprocess.Popen(command, cwd=self.folder, env=environment, stderr=subprocess.DEVNULL)
         )

@@ -68,11 +68,11 @@ def done_now(finished):
 
 def grounding_below(*ancestors):
     """Waits for the process that grounds NEVER_GROUNDED, and gives it with the ancestor that it is below."""
-    for _ in range(6000):
+    for _ in range(1200):
         for ancestor in ancestors:
             for process in psutil.Process(ancestor.pid).children(recursive=True):
                 with suppress(psutil.Error):
                     if "asp_answer" in " ".join(process.cmdline()):
                         return process, ancestor
-        sleep(0.02)
+        sleep(0.1)
     raise AssertionError("nothing is being grounded")
