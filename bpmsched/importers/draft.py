@@ -250,6 +250,8 @@ class CaseDraft:
     """Its row as it was written, by title."""
     source: Source = NOWHERE
     """Its parts are `release`, `due`, `deadline` and the name of each attribute."""
+    time_limits: dict[str, int] = field(default_factory=dict)
+    """In units, by a reference to the activity."""
 
 
 @dataclass

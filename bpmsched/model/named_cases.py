@@ -45,6 +45,8 @@ class NamedCase:
     source: Source = NOWHERE
     assumptions: Mapping[str, Sequence[Assumption]] = field(default_factory=dict)
     """By activity. They are only said if the case may carry that out."""
+    time_limits: Mapping[str, int] = field(default_factory=dict)
+    """By activity, when a timer interrupts it. Only facts state these, as they have no boundary events."""
 
     def attribute(self, name: str) -> str | None:
         return self._attributes_by_key.get(attribute_key(name))

@@ -12,6 +12,7 @@ from bpmsched.model.declaring import Kind, Rule, declared_fields
 from bpmsched.model.problem import Activity, Problem, Process
 from bpmsched.model.resources import ResourceSet
 from bpmsched.model.rules import CASE_END, Binding, Bound, Due, Separation, declared_rules
+from bpmsched.model.tailoring import Tailor
 from bpmsched.model.terms import term
 from bpmsched.solver.instance.horizon import horizons
 from bpmsched.solver.net_facts import net_facts
@@ -24,6 +25,7 @@ def paper_facts(problem: Problem, unfolding: Unfolding) -> str:
     rules = {
         "What the activities need, and how long they take": list(writer.activities()),
         "Named cases": list(writer.named_cases()),
+        "Timers that cut a task short, or leave it to quicker resources": list(writer.time_limits()),
         "Breaks and further rules": list(writer.declared()),
         "Calendars, as breaks for as long as a best plan can last": list(writer.calendars(unfolding)),
         "Costs and due dates": list(writer.prices()),
@@ -46,6 +48,13 @@ def paper_facts(problem: Problem, unfolding: Unfolding) -> str:
     return "\n".join(
         f"% {title}\n" + "".join(f"{line}\n" for line in lines) for title, lines in groups.items() if lines
     )
+
+
+def _longest(activity: Activity) -> int:
+    paces = activity.paces
+    timed = (need for need in activity.needs if need.works and paces.keys() & set(need.stated_set.members))
+    lengths = [paces.get(name, activity.duration) for need in timed for name in need.set.members]
+    return max(lengths, default=activity.duration)
 
 
 class _Writer:
@@ -175,6 +184,17 @@ class _Writer:
             for name in sorted(matched):
                 if (own := resource.attribute(name)) is not None:
                     yield f"resourceAttribute({term(resource.id)},{term(name)},{term(own)})."
+
+    def time_limits(self) -> Iterator[str]:
+        resources = {resource.id: resource for resource in self._problem.resources}
+        tailors = {process.id: Tailor(process, resources) for process in self._problem.processes}
+        for case in self._cases:
+            named = case.process.named_case(case.instance)
+            stated = (named and tailors[case.process.id].activities(named)) or case.process.activities
+            for key in case.net.steps_of:
+                if key in stated and (limited := case.activities[key]) != stated[key]:
+                    both = f"{term(case.process.id)},{case.instance}"
+                    yield f"caseTimeLimit({both},{term(key)},{_longest(limited)})."
 
     def duties(self) -> Iterator[str]:
         rules = self._problem.duties

@@ -70,6 +70,8 @@ class Router:
     ) -> tuple[CaseNet, Mapping[str, Activity]]:
         """Cases are given in their order, each with its own activities, which timers may cut short."""
         net, limits = self._net(instance, activities, course)
+        if (named := self._process.named_case(instance)) and named.time_limits:
+            limits = {key: TimeLimit(length, always_fires=True) for key, length in named.time_limits.items()}
         return net, self._timings.limited(activities, limits)
 
     def _net(self, instance: int, activities: Mapping[str, Activity], course: Course | None) -> Routed:

@@ -5,6 +5,8 @@ from dataclasses import replace
 import pytest
 
 import bpmsched
+from bpmsched.solver.facts import paper_facts
+from bpmsched.unfolding import unfolded
 from tests.support.building import bpmn, definitions, flow, load, plan_for
 from tests.support.choices import guarded
 from tests.support.events import boundary, catch, copies, end, handler, sub, throw
@@ -389,3 +391,28 @@ def test_the_most_work_counts_what_an_interruption_decides(tmp_path, text, extra
     """The runs have 40 against 20, 55 against 13, and 50 against 15."""
     model = guarded(bpmn(text, extra), xor1_B="ok", xor1_N="default")
     assert work_of(plan_for(tmp_path, model, branches=branches)) == expected
+
+
+@pytest.mark.parametrize(
+    ("rules", "makespan"),
+    [
+        ("<process/>", 3),
+        (
+            '<process><case id="K"><attribute name="n" value="9"/></case>'
+            '<activity ref="A"><per attribute="n" time="1"/></activity></process>',
+            3,
+        ),
+        (
+            '<resource id="ann"><role>r</role></resource><resource id="bo"><role>r</role></resource>'
+            '<process instances="6">'
+            '<activity ref="A"><needs set="r"/><duration resource="ann" value="1"/></activity></process>',
+            6,
+        ),
+    ],
+    ids=["numbered", "per quantity", "too slow"],
+)
+def test_facts_keep_what_a_timer_does_to_its_task(tmp_path, rules, makespan):
+    """A is cut at 2, and H takes 1. Or else only Ann is quick enough, though Bo would help to end at 5."""
+    problem = load(tmp_path, bpmn("A:5; late > H:1", LATE), rules)
+    facts = paper_facts(problem, unfolded(problem))
+    assert bpmsched.solve(problem, threads=1).makespan == plan_for(tmp_path, facts).makespan == makespan

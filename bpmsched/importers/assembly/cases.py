@@ -94,6 +94,7 @@ class CaseList:
                     cancelled=case.cancelled,
                     cells=case.cells,
                     source=case.source,
+                    time_limits={find_activity(key, case.source): n for key, n in case.time_limits.items()},
                 )
             )
         return tuple(each(found, self._with_net)) if self._model.net_for else tuple(found)

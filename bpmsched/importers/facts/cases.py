@@ -30,6 +30,8 @@ def named_cases(
         case.attributes[name] = value
     for case, (activity, length) in facts("caseDuration", 4):
         case.durations.append((activity, draft.Span(Fraction(length)), rows.source))
+    for case, (activity, length) in facts("caseTimeLimit", 4):
+        case.time_limits[activity] = int(length)
     for case, (activity,) in facts("casePausable", 3):
         case.pausing.append(activity)
     return cases if described else []

@@ -53,6 +53,7 @@ _PREDICATES = {
     "caseAttribute": ["nnnn"],
     "caseDuration": ["nnn+"],
     "casePausable": ["nnn"],
+    "caseTimeLimit": ["nnn+"],
     "resourceAttribute": ["nnn"],
     "requirementMatch": ["nnnn"],
     **{

@@ -23,7 +23,7 @@ _NO_RULES = {
     *("reviewing", "net", "timers", "takes", "repeats", "probabilities", "clock", "process"),
     *("calendar_timers", "timer_origins", "planned", "progress", "earlier_plan"),
     *("distribution", "timer_distributions", "arrivals"),
-    *("pools", "timed_by_plan", "any_run", "reserved", "columns", "cells", "branches"),
+    *("pools", "timed_by_plan", "any_run", "reserved", "columns", "cells", "branches", "time_limits"),
     # These are the activities of the process with other values, in fields that are allowed below.
     "tailored",
 }
