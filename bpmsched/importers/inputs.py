@@ -108,7 +108,10 @@ def with_own_past(
         return problem, plan
     if not (problem.now or plan.is_replanned or reports is not None):
         return problem, plan
-    plan = on_clock(plan, problem.clock, file)
+    # The library may have assumed another start than the plan did. That is no reason to move the plan.
+    is_start_open = problem.options.start and not problem.now and reports is None
+    if not (is_start_open and plan.clock and plan.clock.unit == problem.unit):
+        plan = on_clock(plan, problem.clock, file)
     if not states_now(problem):
         problem = with_present(problem, _own_now(plan, problem), reports)
     return with_earlier_plan(replace(problem, reviewing=True), plan, file), plan

@@ -118,3 +118,12 @@ def test_renumbered_cases_are_told_how_to_cancel(tmp_path):
     said = "\n".join(plan_for(tmp_path, model, pins, earlier=earlier, now=1).assumptions)
     assert "a pinned branch says: case 1." in said
     assert "give it the status cancelled" in said
+
+
+@pytest.mark.parametrize("name", ["p.json", "p.csv", "p.xlsx"])
+def test_a_past_on_an_assumed_start_stays_valid_on_any_day(tmp_path, name):
+    """The plan begins on the reported day, and a problem without the progress next Monday."""
+    rows = [{"case": 1, "activity": "Saw", "start": "2020-03-04 08:00", "end": "2020-03-04 08:50"}]
+    problem = load(tmp_path, MODEL, ANN, progress=rows)
+    path = stored(tmp_path, name, bpmsched.solve(problem, threads=1), problem)
+    assert bpmsched.check(path, load(tmp_path, MODEL, ANN)) == []
