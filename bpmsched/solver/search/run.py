@@ -28,6 +28,8 @@ _MOST_TASKS_FOR_CLINGO = 20_000
 _SECONDS_TO_SEND_A_TASK = 15e-6
 _TICK_SECONDS = 0.1
 _SECONDS_TO_FINISH_AN_ACTIVITY = 50e-6
+# The past is merged into a new plan and checked with it, and the changes are listed.
+_SECONDS_TO_FINISH_A_KNOWN_ACTIVITY = 300e-6
 
 
 class _OutOfTime(Exception):
@@ -99,11 +101,14 @@ class _Run:
         end, best = self._started + self._search.seconds, self._incumbent.best
         if best is None:
             return end
+        problem = self._instance.problem
+        known = max(len(problem.earlier), len(problem.progress or ()))
         # The checker judges the plan by the user's own rules once more.
         return (
             end
             - self._search.reserve
             - _SECONDS_TO_FINISH_AN_ACTIVITY * self._instance.activities
+            - min(_SECONDS_TO_FINISH_A_KNOWN_ACTIVITY * known, self._search.seconds / 4)
             - best.seconds_to_judge
         )
 
