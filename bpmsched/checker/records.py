@@ -63,9 +63,11 @@ def match_entries(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[l
         for fact in each.past.facts if each.past else ():
             facts[_essence(fact.entry)].append(fact)
     broken, seen = [], set()
-    for index, entry in (
-        sorted(enumerate(plan.activities), key=_in_turn) if facts else enumerate(plan.activities)
-    ):
+    numbered = list(enumerate(plan.activities))
+    if facts:
+        # Equal entries are matched with equal facts in the order of their occurrences.
+        numbered.sort(key=lambda each: each[1].occurrence)
+    for index, entry in numbered:
         case = cases.get((entry.process, entry.instance))
         if case is None:
             broken.append(_without_case(entry, problem))
@@ -103,11 +105,6 @@ def match_entries(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[l
             )
         )
     return list(cases.values()), broken
-
-
-def _in_turn(numbered: tuple[int, Entry]) -> int:
-    """Equal entries are matched with equal facts in the order of their occurrences."""
-    return numbered[1].occurrence
 
 
 def _without_case(entry: Entry, problem: Problem) -> str:

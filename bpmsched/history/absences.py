@@ -70,7 +70,8 @@ class Absences:
         while span < work + _MOST_WEEKS_AHEAD * self._week:
             limit, end = min(MOST_TIME, start + span), start + work
             for since, until in self.gaps(names, start, limit):
-                end += until - since if since < end else 0
+                if since < end:
+                    end += until - since
             if end < limit:
                 return end
             span *= 2

@@ -1,12 +1,13 @@
 """Says what has started: the rows of the progress file, or else what the earlier plan starts before now."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 
 from bpmsched.history.absences import Absences
 from bpmsched.history.teams import Staffing, Teams, stocks_of, teams_of
+from bpmsched.model.cases import Case
 from bpmsched.model.history import Fact, Report
 from bpmsched.model.messages import Assumption, Source, listing
 from bpmsched.model.plan import Entry
@@ -42,6 +43,12 @@ def courses_of(problem: Problem, assumptions: list[Assumption]) -> dict[CaseKey,
     return _Collector(problem, assumptions).courses()
 
 
+def facts_in(cases: Iterable[Case]) -> Iterator[tuple[Case, Fact, Activity]]:
+    for case in cases:
+        for fact in case.past.facts if case.past else ():
+            yield case, fact, case.activities[fact.entry.activity]
+
+
 def subject_of(problem: Problem, entry: Entry) -> str:
     """Such as `"Cut" in case A-17`."""
     process = next(each for each in problem.processes if each.id == entry.process)
@@ -60,7 +67,8 @@ class _Collector:
 
     def _activities_of(self, process: str, instance: int) -> Mapping[str, Activity]:
         named = self._processes[process].named_case(instance)
-        return (named and self._tailors[process].activities(named)) or self._processes[process].activities
+        tailored = self._tailors[process].activities(named) if named else None
+        return tailored or self._processes[process].activities
 
     def courses(self) -> dict[CaseKey, Course]:
         problem = self._problem
@@ -77,7 +85,8 @@ class _Collector:
                 course.told.append(entry)
         for key in self._planned_without_work():
             self._courses[key].was_planned = True
-        staffing = Staffing(problem, reports := sorted(problem.progress or (), key=lambda each: each.start))
+        reports = sorted(problem.progress or (), key=lambda report: report.start)
+        staffing = Staffing(problem, reports)
         for report in reports:
             self._add_reported(self._courses[report.process, report.instance], report, staffing)
         return dict(self._courses)
@@ -99,7 +108,7 @@ class _Collector:
 
     def _add_reported(self, course: Course, report: Report, staffing: Staffing) -> None:
         activity = self._activities(report.process, report.instance)[report.activity]
-        told = next((entry for entry in course.told if entry.activity == report.activity), None)
+        told = _entry_for(report, course.told)
         working, blocked, has_guessed = staffing.crew(report, activity, told)
         teams = teams_of(activity, working, blocked)
         stocks = staffing.stocks(report, activity, told)
@@ -124,11 +133,25 @@ class _Collector:
         )
         entry = self._absences.paused(entry) if activity.pausable else entry
         staffing.note((*working, *blocked), end)
-        course.is_reported = True
+        # A plan that is judged says itself which occurrence the work is.
+        is_numbered = False
+        if self._problem.reviewing and told and told.start == report.start:
+            entry, is_numbered = replace(entry, occurrence=told.occurrence), True
         if has_guessed:
             self._assume(_GUESSED, entry, report.source, harmless=entry.actual == "done" and not held)
-        if self._add(course, Fact(entry, teams, stocks, report.source), activity) and told:
-            course.told.remove(told)
+        named = {options[0] for options in report.resources if len(options) == 1}
+        fact = Fact(
+            entry,
+            teams,
+            stocks,
+            report.source,
+            has_estimated_end=report.end is None and report.remaining is None,
+            guessed=frozenset({*working, *stocks} - named),
+        )
+        if self._add(course, fact, activity):
+            course.is_reported |= not is_numbered
+            if told:
+                course.told.remove(told)
 
     def _end(self, report: Report, activity: Activity, teams: Teams, working: list[str]) -> int:
         now = self._problem.now
@@ -148,14 +171,14 @@ class _Collector:
             self._assume(_INTERRUPTED if activity.pausable else _REDONE, entry, fact.source, broken)
             if not activity.pausable:
                 return False
-            # Work that has outlasted its duration needs at least a moment more.
-            longer = replace(entry, end=max(entry.end, self._problem.now + 1), stretches=())
-            entry = self._absences.resumed(entry if entry.end > self._problem.now else longer)
-        qualified = {name for team in fact.teams for name in team}
-        if others := [name for name in entry.resources if name in self._resources and name not in qualified]:
-            wanted = {member for need in activity.needs for member in need.set.members}
-            if activity.needs and (unqualified := [name for name in others if name not in wanted]):
-                self._assume(_UNQUALIFIED, entry, fact.source, unqualified)
+            if entry.end <= self._problem.now:
+                # Work that has outlasted its duration needs at least a moment more.
+                entry = replace(entry, end=self._problem.now + 1, stretches=())
+            entry = self._absences.resumed(entry)
+        qualified = {member for need in activity.needs for member in need.set.members}
+        unqualified = [name for name in entry.resources if name in self._resources and name not in qualified]
+        if activity.needs and unqualified:
+            self._assume(_UNQUALIFIED, entry, fact.source, unqualified)
         if absent := self._absences.absent(entry):
             self._assume(_ABSENT, entry, fact.source, absent)
         course.facts.append(replace(fact, entry=entry))
@@ -168,6 +191,35 @@ class _Collector:
         if names:
             subject += f" ({listing(self._resources[name].name or name for name in names)})"
         self._assumptions.append(Assumption(text, subject, source, harmless))
+
+
+def _entry_for(report: Report, told: list[Entry]) -> Entry | None:
+    """The entry of the earlier plan that has just come true, or else the next one of that activity."""
+    own = [entry for entry in told if entry.activity == report.activity]
+    named = {name for options in report.resources for name in options}
+    on_time = [entry for entry in own if entry.start == report.start]
+    on_time.sort(key=lambda entry: (named.isdisjoint(entry.resources), entry.end != report.end))
+    return next(iter(on_time or own), None)
+
+
+def cut_short(course: Course, activities: Mapping[str, Activity], now: int) -> Course:
+    """Running work ends no later than its duration says, which a timer may have shortened in this case."""
+    facts = []
+    for fact in course.facts:
+        entry = fact.entry
+        left = _duration(activities[entry.activity], fact.teams)
+        if not fact.has_estimated_end or entry.worked <= left:
+            facts.append(fact)
+            continue
+        stretches = []
+        for start, end in entry.working:
+            if left > 0 or start < now:
+                stretches.append((start, min(end, max(now, start + left))))
+            left -= end - start
+        end = stretches[-1][1] if stretches else entry.start
+        entry = replace(entry, end=end, stretches=tuple(stretches) if len(stretches) > 1 else ())
+        facts.append(replace(fact, entry=entry))
+    return replace(course, facts=facts)
 
 
 def _duration(activity: Activity, teams: Teams) -> int:

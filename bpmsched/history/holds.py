@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from bpmsched.history.facts import subject_of
-from bpmsched.history.state import facts_in
+from bpmsched.history.facts import facts_in, subject_of
 from bpmsched.model.cases import Case
 from bpmsched.model.history import Fact
 from bpmsched.model.messages import Assumption
@@ -27,6 +26,7 @@ def open_holds(case: Case, fact: Fact, activity: Activity) -> dict[int, tuple[st
 
 
 def with_lost_holds(problem: Problem, cases: Sequence[Case], assumptions: list[Assumption]) -> list[Case]:
+    """A hold ends where other begun work has taken its resource."""
     users: dict[str, list[Fact]] = defaultdict(list)
     holds: list[tuple[Case, Fact, str]] = []
     for case, fact, activity in facts_in(cases):
@@ -46,18 +46,14 @@ def with_lost_holds(problem: Problem, cases: Sequence[Case], assumptions: list[A
         running = [other for other in others if other is not fact and other.entry.end > problem.now]
         if rival := next(iter(later or running), None):
             lost[id(fact)][name] = rival.entry.start
-            if case.past and not (case.past.is_over and _end_of(case) <= rival.entry.start):
+            if case.past and not (case.past.is_over and case.past.end <= rival.entry.start):
                 assumptions.append(Assumption(_TAKEN_OVER, f'"{name}" of {subject_of(problem, fact.entry)}'))
     return [_losing(case, lost) for case in cases]
 
 
 def occupied_by(fact: Fact) -> tuple[str, ...]:
-    """While it runs."""
+    """Those who work on it, and those whom it blocks."""
     return tuple(dict.fromkeys((*fact.entry.resources, *(name for team in fact.teams for name in team))))
-
-
-def _end_of(case: Case) -> int:
-    return case.past.end if case.past else 0
 
 
 def _losing(case: Case, lost: dict[int, dict[str, int]]) -> Case:

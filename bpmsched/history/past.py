@@ -98,7 +98,7 @@ class _Reading:
             elif has_plan and step.activity is None and index not in waiting and ready < self._problem.now:
                 start = max(ready, step.not_before)
                 times[index] = start, start + step.wait
-        return self._with(times, ends)
+        return self._past_with(times, ends)
 
     def _next_facts(self) -> dict[int, Fact]:
         """For each step that begun work follows, the first such work."""
@@ -111,30 +111,31 @@ class _Reading:
         return found
 
     def _before_unstarted_work(self) -> set[int]:
-        """The silent steps that lead straight to it. Their choices are still open."""
+        """The steps that lead to unstarted work by silent steps alone. Their choices are still open."""
         found: set[int] = set()
         for index in reversed(list(self._fit.run)):
-            is_silent = self._net.steps[index].activity is None
-            if index in found if is_silent else index not in self._facts:
+            is_work = self._net.steps[index].activity is not None
+            if index not in self._facts and (is_work or index in found):
                 found.update(producer for producer, _ in self._before(index))
         return found
 
     def _times(self, index: int, ready: int, following: dict[int, Fact]) -> tuple[tuple[int, int], int]:
         """When a passed step starts and passes its tokens on, and when it would do so by itself."""
-        step, work_ends = self._net.steps[index], self._work_before(index)
+        step = self._net.steps[index]
+        work_end, work = self._work_before(index)
         if fact := self._facts.get(index):
             start, end = fact.entry.start, fact.entry.end
             if start < ready:
                 cause = "its case is released"
-                if work_ends[0] > start:
-                    cause = f'"{self._name(work_ends[1])}" ends'
+                if work_end > start:
+                    cause = f'"{self._name(work)}" ends'
                 self._warn(
                     _DISORDERED, fact, f"{subject_of(self._problem, fact.entry)} starts before {cause}"
                 )
-            return (start, max(end, work_ends[0])), end
+            return (start, max(end, work_end)), end
         start, fact = max(ready, step.not_before), following[index]
         # What began too early has cut the wait short, but work that still runs has to end all the same.
-        end = max(min(start + step.wait, fact.entry.start), work_ends[0])
+        end = max(min(start + step.wait, fact.entry.start), work_end)
         if step.activity is not None:
             phrase = self._problem.case_phrase(self._case.process, self._case.instance)
             self._warn(_SKIPPED, fact, f'"{self._name(index)}" in {phrase}')
@@ -157,10 +158,11 @@ class _Reading:
         self.irregular.append(fact)
         self.warnings.append(Assumption(text, subject, fact.source))
 
-    def _with(self, times: dict[int, tuple[int, int]], ends: dict[int, int]) -> Past:
+    def _past_with(self, times: dict[int, tuple[int, int]], ends: dict[int, int]) -> Past:
         net = self._net
-        for fact in () if self._case.is_cancelled else self._fit.extra:
-            self._warn(_EXTRA, fact, subject_of(self._problem, fact.entry))
+        if not self._case.is_cancelled:
+            for fact in self._fit.extra:
+                self._warn(_EXTRA, fact, subject_of(self._problem, fact.entry))
         marking = dict.fromkeys(net.initial, self._case.release)
         for index, (start, end) in times.items():
             for place in net.steps[index].inputs:

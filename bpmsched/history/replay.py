@@ -35,6 +35,7 @@ class Fit:
 
     @property
     def distance(self) -> tuple[int, int]:
+        """From the facts first, and then from the earlier plan."""
         return self.faults, 2 * (len(self.dropped) + self.added) + self.misplaced
 
 
@@ -62,6 +63,7 @@ class _Way:
     misplaced: int = 0
     end: int = 0
     skipped: int = 0
+    """The steps that have been counted as skipped, as a bit mask."""
     trail: Trail = None
 
     def copy(self) -> "_Way":
@@ -110,7 +112,8 @@ class _Replay:
         )
 
     def _ways(self, only: frozenset[int] | None) -> list[_Way]:
-        """The best ones may all lead into dead ends. The steps of one known run never do."""
+        """The ways to the goal. Only the best are kept at each step, and they may all lead into dead ends.
+        That cannot happen with `only` the steps of one known run."""
         net, most = self._net, _MOST_WAYS_IN_ANY_ORDER if self._in_any_order else _MOST_WAYS
         ways = [_Way(dict.fromkeys(net.initial, _Token(self._release, 0)), {})]
         for index, step in enumerate(net.steps):
@@ -142,11 +145,13 @@ class _Replay:
             yield way
 
     def _items(self, way: _Way, step: Step) -> list[Item | None]:
+        """What the step may stand for. None is work that is neither begun nor in the earlier plan."""
         if step.activity is None:
             return [None]
         facts, told = way.used.get(step.activity, (0, 0))
-        fact = next(iter(self._facts[step.activity][facts : facts + 1]), None)
-        entry = next(iter(self._told[step.activity][told : told + 1]), None)
+        own_facts, own_told = self._facts[step.activity], self._told[step.activity]
+        fact = own_facts[facts] if facts < len(own_facts) else None
+        entry = own_told[told] if told < len(own_told) else None
         if fact and self._in_any_order:
             return [fact, entry]
         if fact and entry and not self._course.is_reported and entry.occurrence < fact.entry.occurrence:
@@ -154,6 +159,7 @@ class _Replay:
         return [fact or entry]
 
     def _fire(self, way: _Way, index: int, step: Step, held: list[str], item: Item | None) -> bool:
+        """False if the way can be no run, since it leaves a token that nothing takes, or two on a place."""
         start, unstarted = step.not_before, 0
         for place in held:
             token = way.tokens.pop(place)
@@ -164,19 +170,23 @@ class _Replay:
             way.used[step.activity] = (facts + 1, told) if isinstance(item, Fact) else (facts, told + 1)
         if isinstance(item, Fact):
             way.faults += _SKIPPED * (unstarted & ~way.skipped).bit_count()
-            way.faults += _DISORDERED * (item.entry.start < start and not unstarted)
+            if item.entry.start < start and not unstarted:
+                way.faults += _DISORDERED
             way.skipped |= unstarted
             start, end, unstarted = item.entry.start, item.entry.end, 0
         elif step.activity is not None:
             if item is not None:
                 # Right after reported work, it may just be that this ran late.
-                way.misplaced += item.start < start and bool(unstarted or not self._course.is_reported)
+                if item.start < start and (unstarted or not self._course.is_reported):
+                    way.misplaced += 1
                 start, end = item.start, item.end
             unstarted |= 1 << index
         if self._course.was_planned:
-            way.differences += item is None and step.activity is not None
+            differs = item is None and step.activity is not None
         else:
-            way.differences += index not in self._net.runs[0]
+            differs = index not in self._net.runs[0]
+        if differs:
+            way.differences += 1
         way.end, way.trail = max(way.end, end), (way.trail, index, item)
         for place in step.outputs:
             if place in way.tokens:

@@ -8,21 +8,22 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
+from bpmsched.history.duties import Tie, ties_of
 from bpmsched.history.holds import keepers, occupied_by, open_holds, with_lost_holds
-from bpmsched.history.state import facts_in, scope_of, state_of
+from bpmsched.history.state import state_of
 from bpmsched.model.cases import Case, CaseNet, Step, Unfolding
-from bpmsched.model.history import Claim, Fact, Past, Resumption, Scope, State
+from bpmsched.model.history import Claim, Past, Resumption
 from bpmsched.model.messages import Assumption
 from bpmsched.model.problem import Activity, Problem
 from bpmsched.model.resources import ResourceSet
-from bpmsched.model.rules import Need, Separation, StockChange
+from bpmsched.model.rules import Need, StockChange
 
 
 def with_rest(problem: Problem, unfolding: Unfolding) -> Unfolding:
     assumptions: list[Assumption] = list(unfolding.assumptions)
     cases = with_lost_holds(problem, unfolding.cases, assumptions)
     state = state_of(problem, cases, assumptions)
-    cutter = _Cutter(problem, cases, state)
+    cutter = _Cutter(problem, cases, ties_of(problem, cases, state, assumptions))
     rest = Unfolding(tuple(map(cutter.rest_of, cases)), state=state)
     return replace(
         unfolding, cases=tuple(cases), assumptions=tuple(dict.fromkeys(assumptions)), state=state, rest=rest
@@ -46,45 +47,12 @@ def _exactly(names: Iterable[str]) -> ResourceSet:
 
 
 class _Cutter:
-    def __init__(self, problem: Problem, cases: list[Case], state: State) -> None:
-        self._problem, self._now, self._state = problem, problem.now, state
+    def __init__(self, problem: Problem, cases: list[Case], ties: Mapping[Case, list[Tie]]) -> None:
+        self._now = problem.now
         self._resources = {resource.id for resource in problem.resources}
         self._keepers = keepers(cases, problem.now)
         self._unstarted: dict[CaseNet, CaseNet] = {}
-        self._ties: dict[Case, list[tuple[int, int, Iterable[str]]]] = defaultdict(list)
-        for case, duty, side, names in self._duties(cases):
-            self._ties[case].append((duty, side, names))
-
-    def _duties(self, cases: list[Case]) -> Iterator[tuple[Case, int, int, Iterable[str]]]:
-        """Who is on which side of each rule. A case that has begun carries those of a rule across cases."""
-        for number, rule in enumerate(self._problem.duties):
-            carriers: dict[Scope, Case] = {}
-            sides: dict[Scope, dict[str, int]] = defaultdict(dict)
-            for case, fact, activity in facts_in(cases):
-                scope, key = scope_of(number, rule, case), (case.process.id, activity.id)
-                if key not in rule.activities or (case.past and case.past.is_over and not rule.across_cases):
-                    continue
-                carriers.setdefault(scope, case)
-                if isinstance(rule, Separation):
-                    # Whoever has been on two sides gets one of their own, which keeps them from all.
-                    side = (
-                        rule.activities.index(key)
-                        if rule.activities.count(key) == 1
-                        else len(rule.activities)
-                    )
-                    for name in self._separated(rule, fact):
-                        if sides[scope].setdefault(name, side) != side:
-                            sides[scope][name] = len(rule.activities)
-            for scope, case in carriers.items():
-                if scope in self._state.bound:
-                    yield case, number, 0, sorted(self._state.bound[scope][0])
-                for side in sorted(set(sides[scope].values())):
-                    yield case, number, side, [name for name, own in sides[scope].items() if own == side]
-
-    def _separated(self, rule: Separation, fact: Fact) -> list[str]:
-        if rule.set:
-            return [name for name in (*fact.entry.resources, *fact.stocks) if name in rule.set.members]
-        return [name for name in fact.entry.resources if name in self._resources]
+        self._ties = ties
 
     def rest_of(self, case: Case) -> Case:
         if case.past is None:
@@ -101,7 +69,8 @@ class _Cutter:
         position = {index: number for number, index in enumerate(past.remaining)}
         begun: dict[str, list[int]] = defaultdict(list)
         for fact in past.facts:
-            begun[fact.entry.activity] += [] if fact.step is None else [fact.step]
+            if fact.step is not None:
+                begun[fact.entry.activity].append(fact.step)
         resumption = Resumption(
             entries=tuple(fact.entry for fact in past.facts),
             is_over=past.is_over,
@@ -123,8 +92,10 @@ class _Cutter:
         )
 
     def _from_now(self, step: Step, arrival: int) -> Step:
-        """A timer may have been running since before now."""
-        not_before = max(step.not_before, arrival, 0 if step.activity is None else self._now)
+        """Only work waits for now, since a timer may have been running for a while."""
+        not_before = max(step.not_before, arrival)
+        if step.activity is not None:
+            not_before = max(not_before, self._now)
         return step if not_before == step.not_before else replace(step, not_before=not_before)
 
     def _net(
@@ -154,16 +125,16 @@ class _Cutter:
             steps.append(Step("~past", ("~past.in",), (), not_before=past.end))
         taken = {net.goal, *(place for step in steps for place in step.inputs)}
         added = range(len(position), len(steps))
-        runs = (run for run in (past.run, *net.runs) if past.passed <= run <= past.passed | position.keys())
+        runs = [
+            frozenset([*(position[index] for index in run - past.passed), *added])
+            for run in (past.run, *net.runs)
+            if past.passed <= run <= past.passed | position.keys()
+        ]
         return replace(
             net,
             steps=tuple(steps),
             initial=(*(place for place in marking if place in taken), *(steps[n].inputs[0] for n in added)),
-            runs=tuple(
-                dict.fromkeys(
-                    frozenset([*map(position.__getitem__, run - past.passed), *added]) for run in runs
-                )
-            ),
+            runs=tuple(dict.fromkeys(runs)),
             races=(),
             hold_ends=hold_ends,
         )
@@ -186,7 +157,8 @@ class _Cutter:
             busy = [
                 n for n in occupied_by(fact) if self._keepers.get(n) is fact and n in self._resources - held
             ]
-            needs += [Need(_exactly(busy), len(busy), works=False)] if busy else []
+            if busy:
+                needs.append(Need(_exactly(busy), len(busy), works=False))
             gives = tuple(
                 StockChange(_exactly([name]), change.amount)
                 for name, change in zip(fact.stocks, activity.stock_changes, strict=True)

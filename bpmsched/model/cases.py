@@ -1,13 +1,13 @@
 """Cases as they are planned: finite, acyclic nets in which only the open choices remain."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
 from bpmsched.model.history import Past, Resumption, State
 from bpmsched.model.messages import Assumption
-from bpmsched.model.net import Branch
+from bpmsched.model.net import Branch, Net, Transition
 from bpmsched.model.problem import Activity, Process
 
 
@@ -47,6 +47,13 @@ class Race:
     wait: int = 0
 
 
+@dataclass(frozen=True)
+class FiringSequence:
+    net: Net
+    transitions: Sequence[Transition]
+    goals: Collection[str]
+
+
 @dataclass(frozen=True, eq=False)
 class CaseNet:
     """A run of this net is a set of its steps such that
@@ -75,6 +82,8 @@ class CaseNet:
     races: tuple[Race, ...] = ()
     hold_ends: Mapping[tuple[int, str], list[int]] = field(default_factory=dict)
     """The `next_occurrences` that the steps cannot tell, since this is only the rest of a net."""
+    sequence: FiringSequence | None = None
+    """The one that it was made from, if it has only that run."""
 
     @cached_property
     def predecessors(self) -> tuple[tuple[int, ...], ...]:

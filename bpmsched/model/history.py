@@ -35,6 +35,10 @@ class Fact:
     stocks: tuple[str, ...]
     """The stock of each of its changes."""
     source: Source = NOWHERE
+    has_estimated_end: bool = False
+    """It is running, and only its duration says when it ends."""
+    guessed: frozenset[str] = frozenset()
+    """The resources and stocks that its row of the progress file does not single out."""
     step: int | None = None
     """In the net of its case. None if no run has room for it."""
     lost: Mapping[str, int] = field(default_factory=dict)

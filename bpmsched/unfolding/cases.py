@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
-from bpmsched.history import Course, courses_of, past_of, with_rest
+from bpmsched.history import Course, courses_of, cut_short, past_of, with_rest
 from bpmsched.model.cases import Case, CaseNet, Unfolding
 from bpmsched.model.limits import MOST_STEPS
 from bpmsched.model.messages import Assumption
@@ -90,6 +90,8 @@ def _cases_of(
         else:
             net, activities = router.net(instance, tailored or process.activities, course)
             net = timers.net(net, instance)
+            if course and activities is not (tailored or process.activities):
+                course = cut_short(course, activities, problem.now)
             tailored = None if activities is process.activities else activities
         case = Case(process, instance, net, process.releases.get(instance, 0), tailored)
         if course:

@@ -39,6 +39,7 @@ class Detour:
     """Those that the case would take by today's plan."""
 
     def settle_loops_and_events(self, chances: Collection[str]) -> None:
+        """Rounds and events that the past leaves open go as the earlier plan says, or else as today's."""
         runs = self.chooser.runs
         for firing in runs.game.firings:
             transition = firing.transition
@@ -54,7 +55,7 @@ class Detour:
                 self._settle(firing, False)
 
     def settle_choices(self, chances: Collection[str], keeps_decided: bool) -> None:
-        """Those that are dealt by their probability, and those that the default would decide."""
+        """Keeps the earlier plan's branch where a probability or the default would decide."""
         runs = self.chooser.runs
         for token in runs.contested:
             takers = [each for each in token.takers if runs.conditions.overlap(self.allowed, each.happens)]
@@ -68,7 +69,7 @@ class Detour:
                 self._settle(max(takers, key=self._likeliness), True)
 
     def _likeliness(self, firing: Firing) -> tuple[bool, float]:
-        """To pass over a branch of an inclusive choice is as likely as a toss."""
+        """Today's branch comes first. To pass over a branch of an inclusive choice counts as one in two."""
         shares = self.planned.process.probabilities
         keys = [branch.id for branch in firing.transition.branches]
         if not keys:
@@ -76,10 +77,11 @@ class Detour:
         return any(key in self.branches for key in keys), max(float(shares.get(key, 0)) for key in keys)
 
     def _reaches(self, firing: Firing) -> bool:
+        """Whether the earlier plan gets to the choice that this firing belongs to."""
         return any(taker in self.told for taker in firing.inputs[0].takers)
 
     def _settle(self, firing: Firing, happens: bool) -> None:
-        """Gives way to the past."""
+        """Keeps only the runs with the firing, or without it, unless the past has none of those."""
         barred = [rival for rival in firing.inputs[0].takers if rival is not firing] if happens else [firing]
         self.allowed = (
             self.chooser.runs.without(self.allowed, (each.happens for each in barred)) or self.allowed
@@ -87,6 +89,8 @@ class Detour:
 
 
 class Detours:
+    """Widens the runs of a process until they have room for all that a case has done."""
+
     def __init__(self) -> None:
         self._opened: dict[object, _Opened | None] = {}
         self._firings_left = _MOST_FIRINGS
@@ -143,7 +147,9 @@ def _widened(runs: Runs, lacking: Mapping[str, int]) -> tuple[dict[str, int], fr
             if t.on_request == key or any(b.id == key for b in t.branches)
         )
 
-    for key in sorted(barred | runs.loops) if lacking else ():
+    if not lacking:
+        return repeats, frozenset(barred)
+    for key in sorted(barred | runs.loops):
         own = set(numbers(key))
         following = [n for n in structure.downstream(own) if transitions[n].activity in lacking]
         if following and key in barred:
@@ -162,5 +168,8 @@ def _having_passed(opened: _Opened, fit: Fit) -> int:
     for index, item in reversed(list(fit.run.items())):
         if isinstance(item, Fact) or not needed.isdisjoint(steps[index].outputs):
             needed.update(steps[index].inputs)
-            allowed = runs.conditions.both(allowed, opened.firings[index].happens) or allowed
+            firing = opened.firings[index]
+            # Whether a timer fires is for the races to say, unless the work itself shows it.
+            if not any(taker.transition.watches for taker in firing.inputs[0].takers):
+                allowed = runs.conditions.both(allowed, firing.happens) or allowed
     return allowed

@@ -30,6 +30,8 @@ class Timing:
     """The activities whose duration nobody has stated."""
     is_open: bool = False
     """The times of a given plan decide instead."""
+    begun: frozenset[str] = frozenset()
+    """The activities that have really started. No interruption can leave those out any more."""
 
     @cached_property
     def _lookups(self) -> tuple[Mapping[str, int], Mapping[str, int], Mapping[str, int]]:

@@ -116,7 +116,9 @@ class Races:
         for token in self._gateways:
             self._rule_out(verdict, token, self._too_late(token, times, timing))
         for firing in threats:
-            self._judge_stop(verdict, firing, self._overtaken(firing, times))
+            has_begun = firing.transition.activity in timing.begun
+            if not has_begun or self._conditions.unless(verdict.allowed, firing.happens) != FALSE:
+                self._judge_stop(verdict, firing, self._overtaken(firing, times))
         if watches and timing.assumed:
             times = Earliest(firings, self.regions, self._conditions, timing.sure)
         for watch in watches:

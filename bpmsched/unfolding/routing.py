@@ -17,15 +17,18 @@ from bpmsched.unfolding.defaults import Defaults
 from bpmsched.unfolding.detours import Detour, Detours
 from bpmsched.unfolding.findings import avoided_branches, unasked_events
 from bpmsched.unfolding.race_nets import RaceNets, TimeLimit
+from bpmsched.unfolding.races import Verdict
 from bpmsched.unfolding.remarks import Remarks
+from bpmsched.unfolding.reordering import reordered
 from bpmsched.unfolding.runs import Runs
 from bpmsched.unfolding.shares import chances_of
 from bpmsched.unfolding.thinning import Detail
-from bpmsched.unfolding.timing import Timings
+from bpmsched.unfolding.timing import Timings, real_timing
 from bpmsched.unfolding.variants import Variants, with_ways_back_first
 
 _MOST_SEARCHES = 8
 _OVERRULED = "A case has already gone another way than its data or a pinned branch says"
+_OTHER_RACE = "A timer or an interruption has not gone as the durations say, so the case goes on as reported"
 _RENUMBERED = (
     "If a numbered case was taken out, the later ones have got each other's past. To cancel one, list the "
     "cases in a table, and give it the status cancelled"
@@ -70,6 +73,8 @@ class Router:
     ) -> tuple[CaseNet, Mapping[str, Activity]]:
         """Cases are given in their order, each with its own activities, which timers may cut short."""
         net, limits = self._net(instance, activities, course)
+        if course:
+            net = reordered(self._process, net, course, self._process.releases.get(instance, 0))
         if (named := self._process.named_case(instance)) and named.time_limits:
             limits = {key: TimeLimit(length, always_fires=True) for key, length in named.time_limits.items()}
         return net, self._timings.limited(activities, limits)
@@ -100,16 +105,26 @@ class Router:
             return routed
         release = self._process.releases.get(instance, 0)
         faults, differences = distance = fit_of(routed[0], course, release).distance
+        real = real_timing(demands.timing, course, *routed)
+        was_quicker = real.durations != demands.timing.durations
         # An earlier plan is only followed in the choices that were dealt or assumed.
-        if faults or (differences and (self._dealer or preferred != allowed)):
-            detour = self._detours.find(hand.chooser.runs, routed[0], course, release)
-            other = detour and self._along(detour, demands, activities, phrase)
-            if other and fit_of(other[0], course, release).distance < distance:
-                return other
+        if not (faults or was_quicker or (differences and (self._dealer or preferred != allowed))):
+            return routed
+        if (detour := self._detours.find(hand.chooser.runs, routed[0], course, release)) is None:
+            return routed
+        other = self._along(detour, replace(demands, timing=real), activities, phrase, narrowed.races)
+        other_distance = fit_of(other[0], course, release).distance
+        if other_distance < distance or (was_quicker and other_distance[0] <= faults):
+            return other
         return routed
 
     def _along(
-        self, detour: Detour, demands: Demands, activities: Mapping[str, Activity], phrase: str
+        self,
+        detour: Detour,
+        demands: Demands,
+        activities: Mapping[str, Activity],
+        phrase: str,
+        usual: Verdict,
     ) -> Routed:
         """After the past come pins and data, then the earlier plan, and last today's deal and default."""
         chooser, chances = detour.chooser, self._dealt
@@ -119,6 +134,10 @@ class Router:
             self._assumptions.append(Assumption(_OVERRULED, phrase))
             if self._problem.earlier and self._process.instances > 1 and not self._process.named_cases:
                 self._assumptions.append(Assumption(_RENUMBERED, harmless=True))
+        if not set(narrowed.races.assumptions) <= set(usual.assumptions):
+            # The races have given way to the past, which is no fault of the model.
+            races = replace(narrowed.races, assumptions=[Assumption(_OTHER_RACE, phrase)])
+            narrowed = replace(narrowed, races=races)
         detour.allowed = narrowed.allowed
         detour.settle_choices(chances, keeps_decided=self._problem.options.branches is None)
         return self._case_net(

@@ -6,7 +6,7 @@ from pathlib import Path
 from time import thread_time
 from typing import cast
 
-from bpmsched.model.cases import CaseNet, Step
+from bpmsched.model.cases import CaseNet, FiringSequence, Step
 from bpmsched.model.limits import READING_SECONDS
 from bpmsched.model.net import Net, Transition
 from bpmsched.model.problem import Process
@@ -147,5 +147,12 @@ def causal_net(
         "the firing sequence that was found lacks it",
     )
     return CaseNet(
-        tuple(steps), tuple(initial), goal, (frozenset(range(len(steps))),), resting, False, absent
+        tuple(steps),
+        tuple(initial),
+        goal,
+        runs=(frozenset(range(len(steps))),),
+        resting=resting,
+        exact=False,
+        absent=absent,
+        sequence=FiringSequence(net, sequence, goals),
     )

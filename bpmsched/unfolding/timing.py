@@ -1,8 +1,11 @@
 """What the durations of a case mean for its timers and interruptions, and they for its activities."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
+from bpmsched.history import Course
+from bpmsched.model.cases import CaseNet
 from bpmsched.model.messages import Assumption
 from bpmsched.model.net import Net
 from bpmsched.model.problem import Activity, Process
@@ -91,6 +94,22 @@ class Timings:
                     need = replace(need, set=in_time, narrowed_from=need.stated_set)
             needs.append(need)
         return replace(activity, needs=tuple(needs))
+
+
+def real_timing(timing: Timing, course: Course, net: CaseNet, limits: Mapping[str, TimeLimit]) -> Timing:
+    """Work that was quicker than planned may have beaten a timer. The races know one duration of each
+    activity, so this holds once all its occurrences have begun, and then for the longest."""
+    lengths: dict[str, list[int]] = defaultdict(list)
+    for entry in (fact.entry for fact in course.facts if fact.entry.actual):
+        lengths[entry.activity].append(entry.end - entry.start)
+    durations = dict(timing.durations)
+    for key, planned in timing.durations:
+        own = lengths.get(key, [])
+        allotted = min(planned, limits[key].length) if key in limits else planned
+        if own and len(own) >= len(net.steps_of.get(key, ())) and max(own) < allotted:
+            durations[key] = max(own)
+    begun = frozenset(durations.keys() & lengths.keys())
+    return replace(timing, durations=tuple(durations.items()), begun=begun)
 
 
 def _shortest(activity: Activity) -> int:
