@@ -15,6 +15,9 @@ def now_of(plan: Plan) -> int:
 
 
 def state_of(entry: Entry, now: int) -> State:
+    if entry.actual == "running" and entry.end < now:
+        # It was reported on an earlier morning, and that plan is taken to have come true.
+        return "done"
     if entry.actual or entry.start >= now:
         return entry.actual
     return "done" if entry.end <= now else "running"

@@ -89,9 +89,9 @@ def _cases_of(
             net, course = _nothing_left(process), Course(course.facts)
         else:
             net, activities = router.net(instance, tailored or process.activities, course)
-            net = timers.net(net, instance)
             if course and activities is not (tailored or process.activities):
                 course = cut_short(course, activities, problem.now)
+            net = timers.net(net, instance, course)
             tailored = None if activities is process.activities else activities
         case = Case(process, instance, net, process.releases.get(instance, 0), tailored)
         if course:

@@ -1,11 +1,13 @@
 """Sets the timers of each case that go by the calendar: exactly, wherever it is known when they start."""
 
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from math import ceil
 
+from bpmsched.history import Course, fit_of
 from bpmsched.model.cases import CaseNet, Step
 from bpmsched.model.clock import SECONDS, Clock
 from bpmsched.model.messages import Assumption, InputError
@@ -22,6 +24,8 @@ _MOST_TIMES = 16
 
 Times = frozenset[int] | None
 """When something can happen, or None if that depends on the plan."""
+Spans = Mapping[str, Sequence[tuple[int, int]]]
+"""The start and end of each occurrence, for the activities of which those are known."""
 
 
 class TimerSetter:
@@ -34,15 +38,34 @@ class TimerSetter:
         self._nets: dict[object, CaseNet] = {}
         self._dates_used: dict[CalendarTimer, int] = {}
 
-    def net(self, net: CaseNet, instance: int) -> CaseNet:
+    def net(self, net: CaseNet, instance: int, course: Course | None) -> CaseNet:
         if not self._process.calendar_timers:
             return net
+        spans: Spans = {}
+        if planned := self._process.planned:
+            spans = {key: planned.get((instance, key), ()) for key in net.steps_of}
+        elif course and (real := _real_spans(net, course)) and not self._still_holds(net, instance, course):
+            spans = real
+        return self._with_timers(net, instance, spans)
+
+    def _still_holds(self, net: CaseNet, instance: int, course: Course) -> bool:
+        """Whether the earlier plan fits the waits that it has assumed. Then it is no reason to move work."""
+        if not course.was_planned:
+            return False
+        trial = TimerSetter(self._process, self._clock, [])
+        trial._dates_used = dict(self._dates_used)
+        assumed = trial._with_timers(net, instance, {})
+        # No allowance is made for reported work that ran late.
+        fit = fit_of(assumed, replace(course, is_reported=False), self._process.releases.get(instance, 0))
+        return fit.distance == (0, 0)
+
+    def _with_timers(self, net: CaseNet, instance: int, spans: Spans) -> CaseNet:
         release = self._process.releases.get(instance, 0)
         arrivals: dict[str, Times] = dict.fromkeys(net.initial, frozenset([release]))
         changed: dict[int, Step] = {}
         for index, step in enumerate(net.steps):
             if step.activity is not None:
-                starts, ends = self._planned_times(net, index, step.activity, instance)
+                starts, ends = _known_times(net.steps_of[step.activity], index, spans.get(step.activity))
             else:
                 starts = _ready(step, arrivals)
                 if timer := self._process.calendar_timers.get(step.timer or ""):
@@ -57,15 +80,6 @@ class TimerSetter:
             steps = tuple(changed.get(index, step) for index, step in enumerate(net.steps))
             self._nets[key] = replace(net, steps=steps)
         return self._nets[key]
-
-    def _planned_times(self, net: CaseNet, index: int, activity: str, instance: int) -> tuple[Times, Times]:
-        if not self._process.planned:
-            return None, None
-        spans = self._process.planned.get((instance, activity), ())
-        steps = net.steps_of[activity]
-        if len(spans) == len(steps):
-            spans = (spans[steps.index(index)],)
-        return frozenset(start for start, _ in spans), frozenset(end for _, end in spans)
 
     def _set(self, step: Step, timer: CalendarTimer, starts: Times, release: int) -> Step:
         if timer.period is None:
@@ -113,6 +127,26 @@ class TimerSetter:
 
     def _assume(self, text: str, timer: CalendarTimer) -> None:
         self._assumptions.append(Assumption(text, timer.name, timer.source))
+
+
+def _real_spans(net: CaseNet, course: Course) -> Spans:
+    """Of the activities whose occurrences have all been reported."""
+    spans = defaultdict(list)
+    for entry in sorted((fact.entry for fact in course.facts), key=lambda entry: entry.occurrence):
+        if entry.actual:
+            spans[entry.activity].append((entry.start, entry.end))
+    return {key: own for key, own in spans.items() if len(own) == len(net.steps_of.get(key, ()))}
+
+
+def _known_times(
+    steps: list[int], index: int, spans: Sequence[tuple[int, int]] | None
+) -> tuple[Times, Times]:
+    """When one of the `steps` of an activity starts, and when it ends."""
+    if spans is None:
+        return None, None
+    if len(spans) == len(steps):
+        spans = [spans[steps.index(index)]]
+    return frozenset(start for start, _ in spans), frozenset(end for _, end in spans)
 
 
 def _ready(step: Step, arrivals: Mapping[str, Times]) -> Times:

@@ -1,8 +1,9 @@
-"""The past beside timers that interrupt, and beside nets of which only one order is planned."""
+"""The past beside timers, and beside nets of which only one order is planned."""
 
 import pytest
 
 import bpmsched
+from bpmsched.exporters.present import states
 from tests.history.test_reality import said, times
 from tests.support.building import bpmn, load, pnml
 from tests.support.events import boundary, sub
@@ -61,6 +62,39 @@ def test_a_timer_still_ends_a_sub_process_in_which_more_has_begun_than_was_plann
         tmp_path, bpmn("start > S > D:1 > end; late > H:2 > end2", extra), 2, ("B", 0, 2), ("C", 2)
     )
     assert [entry.name for entry in plan.activities] == ["B", "C", "H"]
+
+
+A_MONTH = bpmn(
+    "start > Ship:1 > wait > Bill:1 > end",
+    '<intermediateCatchEvent id="wait"><timerEventDefinition><timeDuration>P1M</timeDuration>'
+    "</timerEventDefinition></intermediateCatchEvent>",
+)
+FEBRUARY = '<time unit="day" start="2027-02-01"/>'
+
+
+def test_a_month_counts_from_the_reported_end(tmp_path):
+    """February has 28 days. The next morning keeps that, and to bill then is in order."""
+    plan = replanned(tmp_path, A_MONTH, 2, ("Ship", 0, 1), resources=FEBRUARY)
+    again = bpmsched.solve(load(tmp_path, A_MONTH, FEBRUARY, earlier=plan, now=3), threads=1)
+    assert times(plan) == times(again) == [("Ship", 0, 1), ("Bill", 29, 30)]
+    billed = replanned(tmp_path, A_MONTH, 30, ("Ship", 0, 1), ("Bill", 29, 30), resources=FEBRUARY)
+    assert "out of order" not in said(billed)
+
+
+def test_a_plan_that_waits_for_the_longest_month_stays_while_it_comes_true(tmp_path):
+    first = bpmsched.solve(load(tmp_path, A_MONTH, FEBRUARY), threads=1)
+    progress = [{"activity": "Ship", "start": 0, "end": 1}]
+    plan = bpmsched.solve(
+        load(tmp_path, A_MONTH, FEBRUARY, earlier=first, progress=progress, now=2), threads=1
+    )
+    assert times(plan) == times(first) == [("Ship", 0, 1), ("Bill", 32, 33)]
+
+
+def test_work_that_was_running_on_an_earlier_morning_is_shown_as_done_after_its_end(tmp_path):
+    model = bpmn("start > A:2 > B:5 > end")
+    plan = replanned(tmp_path, model, 1, ("A", 0))
+    later = bpmsched.solve(load(tmp_path, model, earlier=plan, now=3), threads=1)
+    assert (states(plan), states(later)) == (["running", ""], ["done", "running"])
 
 
 SHARED_TOOL = pnml("i > A:2 > p > B:1 > o; j > C:2 > q > D:1 > r; m > A; B > m; m > C; D > m", "i j m")
