@@ -84,7 +84,11 @@ class Router:
         demands = self._decider.demands(instance)
         phrase = self._problem.case_phrase(self._process, instance)
         asked = self._events(demands).union(demands.pinned, self._process.repeats)
-        demands = replace(demands, timing=self._timings.timing(instance, activities, asked))
+        demands = replace(
+            demands,
+            timing=self._timings.timing(instance, activities, asked),
+            lenient=self._likely or self._problem.any_run,
+        )
         variants = self._unfold(instance, demands, frozenset(demands.pinned))
         if isinstance(variants, CaseNet):
             return self._sequence(instance, demands, variants), {}
@@ -98,7 +102,7 @@ class Router:
         narrowed = hand.chooser.meeting(demands)
         allowed = hand.allowed if self._dealer else narrowed.allowed
         preferred = self._preferred(hand.chooser, allowed, demands, activities)
-        self.has_preferred |= preferred != allowed
+        self.has_preferred |= preferred != allowed or hand.chooser.consistency.has_doubts
         self.remarks.note(phrase, demands, hand.chooser, narrowed, preferred)
         routed = self._case_net(hand.chooser, narrowed, preferred)
         if course is None:
