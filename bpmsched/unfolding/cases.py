@@ -15,7 +15,7 @@ from bpmsched.model.problem import Problem, Process
 from bpmsched.model.tailoring import Tailor
 from bpmsched.unfolding.attempts import too_large
 from bpmsched.unfolding.conditions import TangledError, TooLargeError
-from bpmsched.unfolding.findings import no_work, unused_probabilities
+from bpmsched.unfolding.findings import no_work, unused_probabilities, without_events_that_occur
 from bpmsched.unfolding.routing import Router
 from bpmsched.unfolding.structure import GOAL
 from bpmsched.unfolding.thinning import DETAILS, Detail
@@ -103,7 +103,7 @@ def _cases_of(
         if steps > most_steps:
             raise TooLargeError
     assumptions += [*router.remarks.assumptions(), *no_work(process, cases)]
-    return Unfolding(tuple(cases), tuple(assumptions), router.has_preferred)
+    return Unfolding(tuple(cases), tuple(without_events_that_occur(assumptions, cases)), router.has_preferred)
 
 
 def _nothing_left(process: Process) -> CaseNet:

@@ -1,6 +1,6 @@
 """Says what the unfolding left out, and why no run completes."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from bpmsched.model.cases import Case
 from bpmsched.model.messages import Assumption, InputError, listing
@@ -68,6 +68,13 @@ def unasked_events(runs: Runs, settled: Collection[str]) -> Iterator[Assumption]
     for branch in runs.game.structure.net.branches:
         if branch.id in runs.game.barred and branch.id not in settled and not branch.thrown:
             yield Assumption(UNASKED, branch_name(branch), branch.source)
+
+
+def without_events_that_occur(assumptions: Iterable[Assumption], cases: Sequence[Case]) -> list[Assumption]:
+    """A timer that fires in one case is not said to be left out because it does not in another."""
+    nets = {case.net for case in cases}
+    occurring = {branch_name(branch) for net in nets for step in net.steps for branch in step.branches}
+    return [each for each in assumptions if each.text != UNASKED or each.subject not in occurring]
 
 
 def unused_probabilities(process: Process) -> Iterator[Assumption]:

@@ -137,7 +137,8 @@ class TokenGame:
             return
         repeated = next((branch.id for branch in transition.branches if branch.id in self.repeats), None)
         pairings, may_wait = self._pairings(transition)
-        may_wait = may_wait or self._has_later_rival(number, transition)
+        if not _passes_failure_on(transition):
+            may_wait = may_wait or self._has_later_rival(number, transition)
         for tokens in pairings:
             enabled = reduce(self.conditions.both, (token.remains for token in tokens))
             if transition.closes:
@@ -170,7 +171,8 @@ class TokenGame:
         cuts = [
             other.exists
             for rival in consumers[token.place]
-            if rival != number and net.transitions[rival].closes
+            if rival != number
+            and (net.transitions[rival].closes or _passes_failure_on(net.transitions[rival]))
             for place in net.transitions[rival].inputs.keys() - net.resting
             if consumers[place] == [rival]
             for other in self.tokens.get(place, ())
@@ -310,6 +312,11 @@ class TokenGame:
         heads = self.structure.consumers[place]
         outer = frozenset(number for number in may_loop if not self.structure.ahead(number).isdisjoint(heads))
         return outer if outer != may_loop else frozenset()
+
+
+def _passes_failure_on(transition: Transition) -> bool:
+    """It takes a closed sub-process with the token that says why it failed, and so is no choice."""
+    return bool(transition.interrupts) and not transition.closes and len(transition.inputs) == 2
 
 
 def same_scopes(tokens: list[Token]) -> bool:

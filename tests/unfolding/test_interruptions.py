@@ -8,7 +8,7 @@ import bpmsched
 from bpmsched.solver.facts import paper_facts
 from bpmsched.unfolding import unfolded
 from tests.support.building import bpmn, definitions, flow, load, plan_for
-from tests.support.choices import guarded
+from tests.support.choices import cases, guarded
 from tests.support.events import boundary, catch, copies, end, handler, sub, throw
 
 STOP = end("stop", "terminate")
@@ -416,3 +416,30 @@ def test_facts_keep_what_a_timer_does_to_its_task(tmp_path, rules, makespan):
     problem = load(tmp_path, bpmn("A:5; late > H:1", LATE), rules)
     facts = paper_facts(problem, unfolded(problem))
     assert bpmsched.solve(problem, threads=1).makespan == plan_for(tmp_path, facts).makespan == makespan
+
+
+@pytest.mark.parametrize(
+    ("rules", "tries"),
+    [
+        ("<process/>", 1),
+        ('<process><take flow="xor1_fail"/></process>', 2),
+        (cases(["declined=yes", "declined=no"]), 3),
+        ('<process instances="20"><branch flow="xor1_fail" probability="0.2"/></process>', 25),
+    ],
+    ids=["unasked", "pinned", "by a condition", "by a probability"],
+)
+def test_an_error_that_leads_to_another_try_is_a_loop(tmp_path, rules, tries):
+    """A pin or a condition repeats it once. At 0.2, a case is expected to need 1.25 tries."""
+    model = bpmn("start > S > C:1; e > R:1 > S", PAY + ON_ERROR)
+    if "declined" in rules:
+        model = guarded(model, xor1_fail="declined", xor1_B="default")
+    plan = plan_for(tmp_path, model, rules)
+    assert work_of(plan).count("A") == tries
+    assert not any("deadlock" in text for text in plan.assumptions)
+
+
+def test_a_timer_that_fires_in_one_case_is_not_said_to_be_left_out(tmp_path):
+    rules = cases(["n=0", "n=9"], '<activity ref="A"><per attribute="n" time="1"/></activity>')
+    plan = plan_for(tmp_path, bpmn("A:1 > B:1; late > H:1", LATE), rules)
+    assert work_of(plan) == "AABH"
+    assert not any("does not occur" in text for text in plan.assumptions)
