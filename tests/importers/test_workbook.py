@@ -11,7 +11,7 @@ import bpmsched
 from bpmsched.exporters.workbooks.resources import render
 from bpmsched.importers.resources.declarations import CASE, ROOT
 from bpmsched.importers.xml import local_name, parse_xml
-from tests.support.building import CASES, SAMPLES, bpmn, first_plan, load, run
+from tests.support.building import CASES, SAMPLES, bpmn, first_plan, load, run_here
 
 EVERYTHING = """
 <time unit="minute" start="2027-01-04T08:00" zone="Europe/Vienna"/>
@@ -68,7 +68,7 @@ def declared_names(element):
 
 @pytest.fixture
 def template(tmp_path):
-    assert run("init", SAMPLES / "first/order.bpmn", "-o", tmp_path / "r.xlsx").returncode == 0
+    assert run_here("init", SAMPLES / "first/order.bpmn", "-o", tmp_path / "r.xlsx").returncode == 0
     return openpyxl.load_workbook(tmp_path / "r.xlsx")
 
 
@@ -101,7 +101,7 @@ def test_it_says_everything_that_the_xml_can(tmp_path):
     ids=lambda path: path.name,
 )
 def test_untouched_it_gives_the_plan_of_the_bare_model(tmp_path, model):
-    if run("init", model, "-o", tmp_path / "r.xlsx").returncode:
+    if run_here("init", model, "-o", tmp_path / "r.xlsx").returncode:
         with pytest.raises(bpmsched.InputError):
             first_plan(bpmsched.load(model))
         return

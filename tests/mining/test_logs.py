@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 import bpmsched
-from tests.support.building import SAMPLES, bpmn, first_plan, run
+from tests.support.building import SAMPLES, bpmn, first_plan, run_here
 
 MODEL = bpmn("start > Check > xor1 > Pay > end; xor1 > Reject > end")
 MONDAY = datetime(2027, 1, 4)
@@ -59,7 +59,7 @@ def as_xes(rows):
 def init(folder, log, model=MODEL, output="r.xml"):
     (folder / "log").write_bytes(log)
     (folder / "m.bpmn").write_text(model)
-    return run("init", "m.bpmn", "--log", "log", "-o", output, cwd=folder)
+    return run_here("init", "m.bpmn", "--log", "log", "-o", output, cwd=folder)
 
 
 @pytest.mark.parametrize(
@@ -151,7 +151,7 @@ def test_a_bad_log_is_named_and_nothing_is_written(tmp_path, log, cause):
 def test_a_log_alone_leads_to_a_plan_in_two_commands(tmp_path):
     """A quarter of the sample's devices are replaced, and the others repaired."""
     command = ("init", "--log", SAMPLES / "log/repairs.csv", "-o", "resources.xml")
-    assert [run(*command, cwd=tmp_path).returncode for _ in "ab"] == [0, 2]
+    assert [run_here(*command, cwd=tmp_path).returncode for _ in "ab"] == [0, 2]
     plan = first_plan(
         bpmsched.load(tmp_path / "repairs.bpmn", resources=tmp_path / "resources.xml", instances=4)
     )
@@ -170,7 +170,7 @@ def test_work_that_overlaps_is_discovered_as_parallel(tmp_path):
         for name, edges in hours.items()
     ]
     (tmp_path / "log.csv").write_bytes(as_csv(rows, spelling="%Y-%m-%dT%H:%M"))
-    run("init", "--log", "log.csv", "-o", "r.xml", "--model", "found.bpmn", cwd=tmp_path)
+    run_here("init", "--log", "log.csv", "-o", "r.xml", "--model", "found.bpmn", cwd=tmp_path)
     assert first_plan(bpmsched.load(tmp_path / "found.bpmn", resources=tmp_path / "r.xml")).makespan == 5 * 60
 
 

@@ -3,12 +3,16 @@
 import re
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from dataclasses import replace
+from io import StringIO
 from itertools import pairwise
 from pathlib import Path
+from unittest.mock import patch
 from xml.sax.saxutils import quoteattr
 
 import bpmsched
+from bpmsched.cli import main
 from bpmsched.model.messages import sentences
 from bpmsched.planning import assumptions_of
 from bpmsched.solver.search.run import find_plan
@@ -131,3 +135,19 @@ def railway(**options):
 def run(*arguments, **keywords):
     command = [sys.executable, "-m", "bpmsched", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, encoding="utf-8", check=False, **keywords)
+
+
+def run_here(*arguments, cwd="."):
+    """As `run`, but in this process, which spares the start where a command loads heavy libraries."""
+    command, code = ["bpmsched", *map(str, arguments)], 0
+    with (
+        chdir(cwd),
+        patch("sys.argv", command),
+        redirect_stdout(StringIO()) as out,
+        redirect_stderr(StringIO()) as err,
+    ):
+        try:
+            main()
+        except SystemExit as ending:
+            code = ending.code or 0
+    return subprocess.CompletedProcess(command, code, out.getvalue(), err.getvalue())

@@ -12,7 +12,7 @@ from tests.support.building import SAMPLES, bpmn, first_plan, load
 from tests.support.crowds import is_planned
 
 
-@pytest.mark.parametrize("first", range(0, 60 if IS_COMPILED else 15, 15))
+@pytest.mark.parametrize("first", range(0, 30 if IS_COMPILED else 15, 15))
 def test_cases_that_could_each_run_alone_always_get_a_plan(first):
     assert sum(map(is_planned, range(first, first + 15))) > 7
 

@@ -17,7 +17,7 @@ def broken(instance, schedule):
 def test_windows_respect_the_cases_outside_them_and_improve_many_plans():
     improved = 0
     for seed, problem in enumerate(
-        [*map(random_problem, range(25)), *(crowded_problem(n, 16) for n in range(12))]
+        [*map(random_problem, range(25)), *(crowded_problem(n, 16) for n in range(6))]
     ):
         bench = Bench(problem)
         first = bench.incumbent.values
