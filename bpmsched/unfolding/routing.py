@@ -110,15 +110,18 @@ class Router:
         release = self._process.releases.get(instance, 0)
         faults, differences = distance = fit_of(routed[0], course, release).distance
         real = real_timing(demands.timing, course, *routed)
-        was_quicker = real.durations != demands.timing.durations
+        has_other_races = False
+        if real.durations != demands.timing.durations:
+            verdict = hand.chooser.races.verdict(hand.chooser.runs.complete, real)
+            has_other_races = verdict.allowed != narrowed.races.allowed
         # An earlier plan is only followed in the choices that were dealt or assumed.
-        if not (faults or was_quicker or (differences and (self._dealer or preferred != allowed))):
+        if not (faults or has_other_races or (differences and (self._dealer or preferred != allowed))):
             return routed
         if (detour := self._detours.find(hand.chooser.runs, routed[0], course, release)) is None:
             return routed
         other = self._along(detour, replace(demands, timing=real), activities, phrase, narrowed.races)
         other_distance = fit_of(other[0], course, release).distance
-        if other_distance < distance or (was_quicker and other_distance[0] <= faults):
+        if other_distance < distance or (has_other_races and other_distance[0] <= faults):
             return other
         return routed
 
