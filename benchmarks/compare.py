@@ -23,6 +23,16 @@ def solve(solver: str, project: Project, seconds: float) -> Result:
         return solve_with_ours([net], resources, seconds)
 
 
+def _gap(result: Result, best: int | None) -> float | None:
+    """In percent, and 100 without a plan. None for an instance that has none."""
+    if best is None:
+        assert result.value is None, "a plan is claimed where there is none"
+        return None
+    assert (result.bound or 0) <= best, "a bound is claimed above a known plan"
+    assert result.value is not None or not result.proved, "a known plan is proved impossible"
+    return 100 * ((result.value or 2 * best) / best - 1)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="holds the instances and BEST.tsv")
@@ -36,11 +46,12 @@ def main() -> None:
         "--tardiness", action="store_true", help="job shops by weighted tardiness, against CP-SAT"
     )
     arguments = parser.parse_args()
-    outcomes: dict[tuple[str, str], list[tuple[float, Result]]] = defaultdict(list)
+    outcomes: dict[tuple[str, str], list[tuple[float | None, Result]]] = defaultdict(list)
     for row in csv.DictReader((arguments.folder / "BEST.tsv").read_text().splitlines(), delimiter="\t"):
-        if not re.search(arguments.only, row["file"]):
+        if not re.search(arguments.only, row["file"]) or row["family"] not in READERS:
             continue
-        project, best = READERS[row["family"]]((arguments.folder / row["file"]).read_text()), int(row["best"])
+        project = READERS[row["family"]]((arguments.folder / row["file"]).read_text())
+        best = None if row["best"] == "none" else int(row["best"])
         project = replace(project, is_disturbed=arguments.disturbed)
         if arguments.tardiness:
             if row["family"] == "jobshop":
@@ -52,15 +63,15 @@ def main() -> None:
                     flush=True,
                 )
             continue
-        line = f"{row['file']:52} best {best:5}"
+        line = f"{row['file']:52} best {row['best']:>5}"
         for solver in arguments.solver or ["ours", "cpsat"]:
             result = solve(solver, project, arguments.seconds)
-            assert (result.bound or 0) <= best, f"{solver} claims a bound above a known plan"
-            outcomes[row["family"], solver].append((100 * ((result.value or 2 * best) / best - 1), result))
+            outcomes[row["family"], solver].append((_gap(result, best), result))
             line += f" | {solver} {result} bound {result.bound:5}"
         print(line, flush=True)
     for (family, solver), results in outcomes.items():
-        gap, proofs = mean(gap for gap, _ in results), sum(result.proved for _, result in results)
+        gap = mean([gap for gap, _ in results if gap is not None] or [0])
+        proofs = sum(result.proved for _, result in results)
         print(f"{family:9} {solver:6} mean gap {gap:5.2f}%, {proofs} of {len(results)} proved")
 
 

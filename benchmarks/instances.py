@@ -25,6 +25,8 @@ class Project:
     """In a shop, the operations of each job."""
     dues: list[tuple[int, int]] = field(default_factory=list)
     """The due date and the weight of each chain. With them, the weighted tardiness is minimised."""
+    lags: list[tuple[int, int, int]] = field(default_factory=list)
+    """The second job starts at least this long after the first does."""
     is_disturbed: bool = False
     """It has a deadline and a break that no good plan comes near."""
 
@@ -87,11 +89,29 @@ def read_flexible(text: str) -> Project:
     return _shop(chains)
 
 
+def read_lags(text: str) -> Project:
+    """The first and the last activity are dummies."""
+    rows = [[int(word) for word in re.findall(r"-?\d+", line)] for line in text.splitlines() if line.strip()]
+    count = rows[0][0]
+    lags = [
+        (row[0] - 1, after - 1, length)
+        for row in rows[2 : count + 2]
+        for after, length in zip(row[3 : 3 + row[2]], row[3 + row[2] :], strict=True)
+        if 1 <= after <= count
+    ]
+    jobs = [
+        Job(row[2], {f"r{k}": amount for k, amount in enumerate(row[3:]) if amount})
+        for row in rows[count + 4 : 2 * count + 4]
+    ]
+    return Project(jobs, [], {f"r{k}": amount for k, amount in enumerate(rows[-1])}, lags=lags)
+
+
 READERS: dict[str, Callable[[str], Project]] = {
     "mspsp": read_mspsp,
     "psplib": read_psplib,
     "jobshop": read_jobshop,
     "flexible": read_flexible,
+    "lags": read_lags,
 }
 
 
@@ -131,6 +151,10 @@ def write_input(project: Project, folder: Path) -> tuple[Path, Path]:
         lines.append(f'<break set="all" from="{far}" to="{far + 10}"/>')
     for number, part in enumerate(parts):
         lines += [f'<process ref="net{number}">', *(activities[index] for index in part)]
+        lines += [
+            f'<lag from="j{a}" to="j{b}" from-edge="start" at-least="{least}"/>'
+            for a, b, least in project.lags
+        ]
         if project.dues:
             lines.append('<due at="{}" weight="{}"/>'.format(*project.dues[number]))
         if project.is_disturbed:

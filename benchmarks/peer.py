@@ -28,7 +28,7 @@ def best_of_workers(model: cp_model.CpModel, seconds: float, probes: bool = True
         results.append(
             Result(
                 value,
-                status == cp_model.OPTIMAL,
+                status in (cp_model.OPTIMAL, cp_model.INFEASIBLE),
                 round(solver.best_objective_bound),
                 monotonic() - started,
             )
@@ -40,7 +40,10 @@ def best_of_workers(model: cp_model.CpModel, seconds: float, probes: bool = True
 
 def _model(project: Project) -> cp_model.CpModel:
     model = cp_model.CpModel()
-    horizon = sum(job.duration for job in project.jobs)
+    longest = [job.duration for job in project.jobs]
+    for first, _, least in project.lags:
+        longest[first] = max(longest[first], least)
+    horizon = sum(longest)
     intervals, uses = [], defaultdict(list)
     for job in project.jobs:
         start = model.new_int_var(0, horizon, "")
@@ -72,6 +75,8 @@ def _model(project: Project) -> cp_model.CpModel:
     _add_workers(model, project, intervals)
     for before, after in project.precedences:
         model.add(intervals[before].end_expr() <= intervals[after].start_expr())
+    for first, second, least in project.lags:
+        model.add(intervals[first].start_expr() + least <= intervals[second].start_expr())
     if project.dues:
         lateness = [model.new_int_var(0, horizon, "") for _ in project.dues]
         for late, chain, (due, _) in zip(lateness, project.chains, project.dues, strict=True):

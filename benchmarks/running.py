@@ -19,6 +19,7 @@ class Result(NamedTuple):
     value: float | None
     """Of the first objective."""
     proved: bool
+    """That the value is the best, or without one that there is no plan."""
     bound: int | None
     """On the makespan."""
     seconds: float
@@ -37,7 +38,7 @@ def timed(*arguments: object) -> float:
 
 
 def solve_with_ours(models: Sequence[Path], resources: Path, seconds: float, *options: object) -> Result:
-    """Raises unless there is a plan, and `check` accepts it."""
+    """Raises if there is a plan that `check` does not accept."""
     with TemporaryDirectory() as folder:
         stored = Path(folder) / "plan.json"
         arguments = ["solve", *models, "-r", resources, "--time-limit", seconds, "-o", stored, *options]
@@ -52,6 +53,8 @@ def solve_with_ours(models: Sequence[Path], resources: Path, seconds: float, *op
             with suppress(subprocess.TimeoutExpired, psutil.TimeoutExpired):
                 process.wait(0.2)
         elapsed = monotonic() - started
+        if process.returncode in (1, 3):
+            return Result(None, process.returncode == 1, 0, elapsed)
         timed("check", stored, *models, "-r", resources)
         plan = json.loads(stored.read_text())
     value = next(iter(plan["objectives"].values()))

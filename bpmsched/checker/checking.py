@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from bpmsched.checker import duties, occupation, stocks, timing
+from bpmsched.checker import duties, lags, occupation, stocks, timing
 from bpmsched.checker.flow import replay
 from bpmsched.checker.needs import staffing
 from bpmsched.checker.races import late_work
@@ -98,6 +98,7 @@ def _examine(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[list[C
         occupation.time_off,
         duties.separations,
         timing.bounds,
+        lags.lags,
     ):
         broken += family(cases, problem)
     broken += stocks.levels(cases, problem, unfolding.state)

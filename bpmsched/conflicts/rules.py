@@ -7,11 +7,11 @@ from collections.abc import Collection, Hashable, Iterator
 from dataclasses import fields, replace
 from typing import Any, NamedTuple, TypeVar
 
-from bpmsched.conflicts.words import Place
 from bpmsched.model.declaring import Rule, Sentence
 from bpmsched.model.messages import NOWHERE, Source
 from bpmsched.model.problem import Activity, Problem, Process
 from bpmsched.model.rules import Binding, StockChange
+from bpmsched.model.words import Place
 
 Part = TypeVar("Part")
 

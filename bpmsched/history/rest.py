@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 
 from bpmsched.history.duties import Tie, ties_of
 from bpmsched.history.holds import keepers, occupied_by, open_holds, with_lost_holds
+from bpmsched.history.spacings import missed_spacings, remaining_spacings
 from bpmsched.history.state import state_of
 from bpmsched.model.cases import Case, CaseNet, Step, Unfolding
 from bpmsched.model.history import Claim, Past, Resumption
@@ -23,6 +24,8 @@ def with_rest(problem: Problem, unfolding: Unfolding) -> Unfolding:
     assumptions: list[Assumption] = list(unfolding.assumptions)
     cases = with_lost_holds(problem, unfolding.cases, assumptions)
     state = state_of(problem, cases, assumptions)
+    for case in cases:
+        assumptions += missed_spacings(case, case.past, problem) if case.past else ()
     cutter = _Cutter(problem, cases, ties_of(problem, cases, state, assumptions))
     rest = Unfolding(tuple(map(cutter.rest_of, cases)), state=state)
     return replace(
@@ -136,6 +139,7 @@ class _Cutter:
             initial=(*(place for place in marking if place in taken), *(steps[n].inputs[0] for n in added)),
             runs=tuple(dict.fromkeys(runs)),
             races=(),
+            spacings=tuple(remaining_spacings(case, past, position, len(steps) - 1, self._now)),
             hold_ends=hold_ends,
         )
 

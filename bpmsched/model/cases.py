@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 from bpmsched.model.history import Past, Resumption, State
 from bpmsched.model.messages import Assumption
@@ -54,6 +55,21 @@ class FiringSequence:
     goals: Collection[str]
 
 
+class Spacing(NamedTuple):
+    """If both steps fire, an edge of the target lies at least `length` after an edge of the source.
+
+    A rule about the time between activities comes down to these. A greatest time has a negative length.
+    """
+
+    source: int
+    from_end: bool
+    target: int
+    to_end: bool
+    length: int
+    unless: tuple[int, ...] = ()
+    """It does not apply if one of these steps fires."""
+
+
 @dataclass(frozen=True, eq=False)
 class CaseNet:
     """A run of this net is a set of its steps such that
@@ -80,6 +96,7 @@ class CaseNet:
     loops: frozenset[str] = frozenset()
     """The branches that lead back."""
     races: tuple[Race, ...] = ()
+    spacings: tuple[Spacing, ...] = ()
     hold_ends: Mapping[tuple[int, str], list[int]] = field(default_factory=dict)
     """The `next_occurrences` that the steps cannot tell, since this is only the rest of a net."""
     sequence: FiringSequence | None = None
@@ -108,6 +125,12 @@ class CaseNet:
             masks.append(mask)
         return tuple(masks)
 
+    def leads_to(self, one: int, other: int) -> bool:
+        return bool(self.ancestors[other] >> one & 1)
+
+    def are_unordered(self, one: int, other: int) -> bool:
+        return not (self.leads_to(one, other) or self.leads_to(other, one))
+
     @cached_property
     def steps_of(self) -> dict[str, list[int]]:
         """The steps of each activity."""
@@ -124,8 +147,8 @@ class CaseNet:
         """
         if (origin, activity) not in self._next_occurrences:
             others = [index for index in self.steps_of.get(activity, ()) if index != origin]
-            following = [index for index in others if self.ancestors[index] >> origin & 1]
-            beside = [index for index in others if not self.ancestors[origin] >> index & 1]
+            following = [index for index in others if self.leads_to(origin, index)]
+            beside = [index for index in others if not self.leads_to(index, origin)]
             self._next_occurrences[origin, activity] = following or beside
         return self._next_occurrences[origin, activity]
 

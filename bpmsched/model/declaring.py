@@ -7,9 +7,12 @@ from collections.abc import Iterable
 from dataclasses import MISSING, dataclass, fields, replace
 from enum import Enum, auto
 from functools import cache
-from typing import Any, ClassVar, Literal, NamedTuple, Protocol, get_type_hints
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Protocol, get_type_hints
 
 from bpmsched.model.messages import Source
+
+if TYPE_CHECKING:
+    from bpmsched.model.cases import CaseNet, Spacing
 
 
 class Kind(Enum):
@@ -26,6 +29,8 @@ class Kind(Enum):
     SHARE = auto()  # From 0 to 1.
     LENGTH = auto()  # Of time, rounded up.
     RATE = auto()  # A length of time that is not rounded, since it will be multiplied.
+    LEAST = auto()  # A length that may be negative, rounded up.
+    MOST = auto()  # The same, rounded down.
     MOMENT = auto()
     OPENING = auto()  # The moment at which a period starts, rounded down.
     CLOSING = auto()  # That at which it ends, rounded up. A plain date includes its whole day.
@@ -43,7 +48,8 @@ class Kind(Enum):
 
 
 MOMENTS = (Kind.MOMENT, Kind.OPENING, Kind.CLOSING)
-TIMES = (Kind.LENGTH, Kind.RATE, *MOMENTS)
+SIGNED = (Kind.LEAST, Kind.MOST)
+TIMES = (Kind.LENGTH, Kind.RATE, *SIGNED, *MOMENTS)
 NUMBERS = (Kind.COUNT, Kind.CASE_NUMBER, Kind.NUMBER, Kind.AMOUNT, Kind.SHARE)
 
 CONTENT = "#text"
@@ -98,6 +104,8 @@ class Declaration:
     """What the workbook's guide says of that sheet."""
     kept_in: str = "rules"
     """The field of the problem or the process that holds it."""
+    is_noted: bool = False
+    """The chart, the workbook and the calendar give its sentence with each of its activities."""
 
 
 class Words(Protocol):
@@ -140,6 +148,10 @@ class Rule:
     def fault(self) -> str | None:
         """What is wrong with its values taken together, and the fix."""
         return None
+
+    def spacings(self, net: "CaseNet") -> Iterable["Spacing"]:
+        """What it asks of the times between the steps of a case. The solver needs to know no more of that."""
+        return ()
 
 
 def declared_fields(rule: type[Rule] | None) -> tuple[Field, ...]:

@@ -204,7 +204,3 @@ class OwnRules:
     def objectives(self) -> dict[str, int]:
         """The priority of each, the most important first."""
         return {self.objective(priority): priority for priority in self.priorities}
-
-
-def declared_rules() -> list[tuple[type[Rule], Declaration]]:
-    return [(rule, rule.DECLARATION) for rule in Rule.__subclasses__() if rule.DECLARATION]

@@ -8,10 +8,11 @@ from typing import TypeVar
 
 from bpmsched.model.calendars import Calendar
 from bpmsched.model.cases import Case, Unfolding
+from bpmsched.model.declared import declared_rules
 from bpmsched.model.declaring import Kind, Rule, declared_fields
 from bpmsched.model.problem import Activity, Problem, Process
 from bpmsched.model.resources import ResourceSet
-from bpmsched.model.rules import CASE_END, Binding, Bound, Due, Separation, declared_rules
+from bpmsched.model.rules import CASE_END, Binding, Bound, Due, Separation
 from bpmsched.model.tailoring import Tailor
 from bpmsched.model.terms import term
 from bpmsched.solver.instance.horizon import horizons

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cache, partial
 from weakref import WeakKeyDictionary
 
 from bpmsched.history import Course, courses_of, cut_short, past_of, with_rest
@@ -78,6 +79,7 @@ def _cases_of(
     tailor = Tailor(process, {resource.id: resource for resource in problem.resources})
     timers = TimerSetter(process, problem.clock, assumptions)
     router = Router(process, problem, assumptions, detail)
+    spaced = cache(partial(_with_spacings, process))
     steps = 0
     for instance in range(1, process.instances + 1):
         named = process.named_case(instance)
@@ -89,6 +91,7 @@ def _cases_of(
             net, course = _nothing_left(process), Course(course.facts)
         else:
             net, activities = router.net(instance, tailored or process.activities, course)
+            net = spaced(net)
             if course and activities is not (tailored or process.activities):
                 course = cut_short(course, activities, problem.now)
             net = timers.net(net, instance, course)
@@ -104,6 +107,11 @@ def _cases_of(
             raise TooLargeError
     assumptions += [*router.remarks.assumptions(), *no_work(process, cases)]
     return Unfolding(tuple(cases), tuple(without_events_that_occur(assumptions, cases)), router.has_preferred)
+
+
+def _with_spacings(process: Process, net: CaseNet) -> CaseNet:
+    spacings = tuple(dict.fromkeys(each for rule in process.rules for each in rule.spacings(net)))
+    return replace(net, spacings=spacings) if spacings else net
 
 
 def _nothing_left(process: Process) -> CaseNet:

@@ -34,6 +34,7 @@ EVERYTHING = """
     <takes set="room" amount="2"/><duration resource="amy" value="60"/><duration set="senior" value="75"/>
     <starts earliest="30" instance="2"/></activity>
   <activity ref="B"><needs set="pair"/><gives set="lab"/><ends strictly="900"/></activity>
+  <lag from="A" to="B" at-least="-5" at-most="2 h" from-edge="start" to-edge="end"/>
   <separate><activity ref="A"/><activity ref="B"/></separate>
   <ends latest="2027-01-08T17:00"/><ends within="3 days"/>
   <due at="2027-01-07" weight="2"/><due after="2 days"/>

@@ -9,6 +9,9 @@ from math import ceil
 
 from ortools.sat.python import cp_model
 
+from bpmsched.model.lags import Lag
+from bpmsched.model.rules import Per
+
 IN_HALVES = ("cost", "tardiness", "flowtime", "late", "wip")
 
 
@@ -89,6 +92,7 @@ class Oracle:
             self.stocks,
             self.duties,
             self.bounds,
+            self.lags,
         ):
             family()
 
@@ -333,6 +337,18 @@ class Oracle:
                     }
                     self.model.add(rule[bound.kind]).only_enforce_if(conditions)
 
+    def lags(self):
+        """For nets in which no activity is repeated."""
+        for case, nodes in self.nodes.items():
+            for rule in (rule for rule in case.process.rules if isinstance(rule, Lag)):
+                for first, second in product(nodes, nodes):
+                    if (first.step.activity, second.step.activity) == (rule.first, rule.second):
+                        gap = getattr(second, rule.to_edge) - getattr(first, rule.from_edge)
+                        least = -self.horizon if rule.at_least is None else rule.at_least
+                        most = self.horizon if rule.at_most is None else rule.at_most
+                        holds = self.model.add_linear_constraint(gap, least, most)
+                        holds.only_enforce_if([first.fires, second.fires])
+
     def first_start(self, case):
         """Its end, if it has no activity."""
         work = [node for node in self.nodes[case] if node.activity]
@@ -406,7 +422,7 @@ def _activities_of(case):
         amounts = (
             rule.time * Fraction(named.attributes.get(rule.attribute, "0").replace(",", "."))
             for rule in case.process.rules
-            if rule.activity == key
+            if isinstance(rule, Per) and rule.activity == key
         )
         extra = ceil(sum(amounts))
         overrides = () if key in named.durations else activity.overrides
@@ -439,6 +455,8 @@ def _horizon(problem, unfolding):
     total = max([0, *fixed, *(case.release for case in unfolding.cases)])
     for case in unfolding.cases:
         total += sum(case.process.timers.values())
+        lags = (rule for rule in case.process.rules if isinstance(rule, Lag))
+        total += sum(abs(rule.at_least or 0) + abs(rule.at_most or 0) for rule in lags)
         total += sum(
             max([a.duration, *(o.duration for o in a.overrides)]) for a in _activities_of(case).values()
         )

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from bpmsched.model.calendars import Calendar
 from bpmsched.model.clock import Clock
+from bpmsched.model.lags import Lag
 from bpmsched.model.named_cases import NamedCase
 from bpmsched.model.net import Branch, Net, Transition
 from bpmsched.model.problem import OBJECTIVES, Activity, Problem, Process
@@ -29,6 +30,16 @@ LANGUAGES = ("de", "de", "en", "en", "fr")
 
 def random_problem(seed):
     return _Maker(seed).problem()
+
+
+def with_lags(problem, seed):
+    """Between any two activities, so also against the flow and across the branches of a choice."""
+    maker = _Maker(seed)
+    maker.random.seed(f"lags {seed}")
+    return replace(
+        problem,
+        processes=tuple(replace(each, rules=(*each.rules, *maker.lags(each))) for each in problem.processes),
+    )
 
 
 def named_problem(seed):
@@ -177,6 +188,17 @@ class _Maker:
             timers={t.timer: self.time(1, 4) for t in transitions if t.timer},
             releases={2: self.time(1, 4)} if self.chance(0.2) else {},
         )
+
+    def lags(self, process):
+        for _ in range(self.random.choice([1, 1, 2, 3]) if len(process.activities) > 1 else 0):
+            pair = sorted(self.random.sample(list(process.activities), 2), key=list(process.activities).index)
+            least = self.time(-3, 3)
+            limits = self.random.choice(
+                [(least, None), (None, least + self.time(3, 6)), (least, least + self.time(0, 6))]
+            )
+            if self.chance(0.2):
+                pair, limits = pair[::-1], [None if each is None else -each for each in limits[::-1]]
+            yield Lag(*pair, *limits, *self.random.choices(["start", "end"], k=2))
 
     def duties(self, processes):
         separations, bindings = [], []

@@ -14,7 +14,7 @@ from bpmsched.planning import best_plan, broken_rules
 from bpmsched.unfolding import unfolded
 from tests.support.building import bpmn, first_plan, load
 from tests.support.cpsat import optimum
-from tests.support.random_problems import named_problem, random_problem
+from tests.support.random_problems import named_problem, random_problem, with_lags
 
 IRREGULAR = ("skipped", "out of order", "no run of the model", "not qualified", "was absent", "has ended")
 
@@ -34,6 +34,7 @@ def solved(problem):
 def _start(seed):
     """A problem, some valid plan of it, and a time inside that. None if it has no plan."""
     problem = named_problem(seed) if seed % 2 else random_problem(seed)
+    problem = with_lags(problem, seed) if seed % 3 == 0 else problem
     try:
         plan = first_plan(problem)
     except bpmsched.InputError:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 
 from bpmsched.exporters.calendar.events import events_of
+from bpmsched.exporters.notes import rule_notes
 from bpmsched.exporters.words import case_names, dated, labels, resource_names, title
 from bpmsched.model.changes import Withdrawal
 from bpmsched.model.messages import Source
@@ -77,10 +78,12 @@ def _events(plan: Plan, problem: Problem, wanted: set[str] | None) -> Iterator[s
         return ["BEGIN:VEVENT", *lines, "END:VEVENT"]
 
     written = set()
-    for entry, label in zip(plan.activities, labels(plan, problem), strict=True):
+    for entry, label, note in zip(
+        plan.activities, labels(plan, problem), rule_notes(plan, problem), strict=True
+    ):
         if wanted is None or not wanted.isdisjoint(entry.resources):
             who = [names.get(resource, resource) for resource in entry.resources]
-            about = "\n".join(filter(None, [cases[entry.process, entry.instance], ", ".join(who)]))
+            about = "\n".join(filter(None, [cases[entry.process, entry.instance], ", ".join(who), note]))
             details = [f"DESCRIPTION:{_text(about)}", *(f"RESOURCES:{_text(name)}" for name in who)]
             for uid, start, end in events_of(entry):
                 written.add(uid)

@@ -8,6 +8,7 @@ from bpmsched.exporters.gantt.folding import whole_timeline
 from bpmsched.exporters.gantt.labels import FONT
 from bpmsched.exporters.gantt.rows import is_staffed, late_from, mark_rows, usual_rows
 from bpmsched.exporters.lateness import punctuality
+from bpmsched.exporters.notes import rule_notes
 from bpmsched.exporters.present import now_of, states
 from bpmsched.exporters.verdict import headline
 from bpmsched.exporters.words import case_names, case_tags, title
@@ -25,6 +26,7 @@ class Chart:
         self.names, self.tags = case_names(problem), case_tags(problem)
         self.fills, self.legend = colours(plan, problem, colour_by)
         self.now, self.states = now_of(plan), states(plan)
+        self.notes = rule_notes(plan, problem)
         self.late_from = late_from(plan)
         self.by_case = not is_staffed(plan)
         self.mark_rows = [] if self.by_case else mark_rows(plan, problem)

@@ -104,6 +104,7 @@ class Painter:
         if self._tips:
             tip = f"{entry.name}, {chart.names[case]}: {bar.kind} {period(chart.plan, bar.start, bar.end)}"
             tip += f", {chart.states[bar.entry]}" if chart.states[bar.entry] else ""
+            tip += f". {chart.notes[bar.entry]}" if chart.notes[bar.entry] else ""
         if bar.kind != "work":
             boxes.append(Rectangle(x, top + height / 2 - 3, width, 6, fill, tip=tip))
             self._drawn.add("hold")

@@ -5,6 +5,7 @@ from typing import Any
 from bpmsched.exporters.gantt.colours import colours
 from bpmsched.exporters.gantt.folding import whole_timeline
 from bpmsched.exporters.gantt.rows import Row, is_staffed, mark_rows, rows_by_case, rows_by_resource
+from bpmsched.exporters.notes import rule_notes
 from bpmsched.exporters.present import now_of, states
 from bpmsched.exporters.usage import hosts
 from bpmsched.exporters.words import case_names, case_tags, due_moment, elapsed, resource_names
@@ -69,7 +70,7 @@ def _cases(plan: Plan, problem: Problem) -> list[dict[str, object]]:
 def _entries(plan: Plan, problem: Problem, fills: list[str]) -> list[dict[str, object]]:
     names, held, state = resource_names(problem), hosts(plan), states(plan)
     cases = {(case.process, case.instance): index for index, case in enumerate(plan.cases)}
-    entries = []
+    notes, entries = rule_notes(plan, problem), []
     for index, (entry, fill) in enumerate(zip(plan.activities, fills, strict=True)):
         who = ", ".join(names.get(resource, resource) for resource in entry.resources or held.get(index, ()))
         entries.append(
@@ -82,6 +83,7 @@ def _entries(plan: Plan, problem: Problem, fills: list[str]) -> list[dict[str, o
                 "who": f"(on {who})" if index in held else who,
                 "critical": entry.critical,
                 "state": state[index],
+                "note": notes[index],
                 "colour": fill,
             }
         )

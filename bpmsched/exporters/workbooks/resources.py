@@ -57,7 +57,7 @@ def render(root: Element, problem: Problem) -> bytes:
 
 
 def _cell(column: Field, text: str) -> object:
-    is_number = column.kind in (*NUMBERS, *TIMES) and re.fullmatch(r"\d{1,10}(\.\d{1,4})?", text)
+    is_number = column.kind in (*NUMBERS, *TIMES) and re.fullmatch(r"-?\d{1,10}(\.\d{1,4})?", text)
     return float(text) if is_number else text
 
 

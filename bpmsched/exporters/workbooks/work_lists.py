@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rich.cells import cell_len
 
 from bpmsched.exporters.changes.telling import CHANGE_TITLES, NOBODY, ChangeList
+from bpmsched.exporters.notes import rule_notes
 from bpmsched.exporters.present import states
 from bpmsched.exporters.usage import hosts
 from bpmsched.exporters.words import case_names, resource_names
@@ -30,6 +31,7 @@ class Job(NamedTuple):
     others: str
     state: str
     """Whether it is done or running."""
+    rules: str
 
 
 WorkLists = Mapping[str, list[Job]]
@@ -39,6 +41,7 @@ WorkLists = Mapping[str, list[Job]]
 def work_lists(plan: Plan, problem: Problem) -> WorkLists:
     names, cases, held = resource_names(problem), case_names(problem), hosts(plan)
     lists: dict[str, list[tuple[int, Job]]] = {resource: [] for resource in names}
+    notes = rule_notes(plan, problem)
     for index, (entry, state) in enumerate(zip(plan.activities, states(plan), strict=True)):
         team, case = dict.fromkeys((*entry.resources, *entry.held)), cases[entry.process, entry.instance]
         # The stretches share these texts, which are long for a large team.
@@ -49,7 +52,9 @@ def work_lists(plan: Plan, problem: Problem) -> WorkLists:
         for start, end in entry.working or [(entry.start, entry.end)]:
             times = (when(plan, start), when(plan, end), end - start)
             for resource, others in partners.items():
-                lists.setdefault(resource, []).append((start, Job(*times, entry.name, case, others, state)))
+                lists.setdefault(resource, []).append(
+                    (start, Job(*times, entry.name, case, others, state, notes[index]))
+                )
     return {
         names.get(resource, resource): [job for _, job in sorted(jobs, key=lambda each: each[0])]
         for resource, jobs in lists.items()
@@ -57,11 +62,21 @@ def work_lists(plan: Plan, problem: Problem) -> WorkLists:
     }
 
 
+def _further_fields(jobs: Sequence[Job]) -> list[str]:
+    """These get a column only if there is anything to say."""
+    return [field for field in ("state", "rules") if any(getattr(job, field) for job in jobs)]
+
+
 def add_work_lists(book: Book, plan: Plan, lists: WorkLists) -> None:
     """In print, each resource begins a new page. What does not fit on one sheet goes on to the next."""
     header = ["Resource", "From", "To", units(plan).title(), "Activity", "Case", "With"]
-    header += ["State"] if any(states(plan)) else []
-    rows = [(name, *job)[: len(header)] for name, jobs in lists.items() for job in jobs]
+    further = _further_fields([job for jobs in lists.values() for job in jobs])
+    header += map(str.title, further)
+    rows = [
+        (name, *job[:6], *(getattr(job, field) for field in further))
+        for name, jobs in lists.items()
+        for job in jobs
+    ]
     page_ends, size = list(accumulate(map(len, lists.values())))[:-1], MOST_ROWS - 1
     for first in range(0, len(rows) or 1, size):
         sheet = book.table(book.free_sheet_name("Work lists"), header, rows[first : first + size])
@@ -85,10 +100,11 @@ def _add_own_sheet(book: Book, plan: Plan, name: str, jobs: list[Job], changes: 
     sheet.set_paper(_A4)
     sheet.set_footer("&CPage &P of &N")
     book.write(sheet, 0, 0, name, book.style(bold=True, font_size=16))
-    titles = ["From", "To", "Case", "Activity", "With"]
-    if any(job.state for job in jobs):
-        titles.append("State")
-    texts = [(job.case, job.activity, job.others, job.state)[: len(titles) - 2] for job in jobs]
+    further = _further_fields(jobs)
+    titles = ["From", "To", "Case", "Activity", "With", *map(str.title, further)]
+    texts = [
+        (job.case, job.activity, job.others, *(getattr(job, field) for field in further)) for job in jobs
+    ]
     widths = [23 if plan.clock else 10] * 2
     widths += [min(40, max(10, *map(cell_len, set(own))) + 2) for own in zip(*texts, strict=True)]
     if changes:

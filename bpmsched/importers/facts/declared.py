@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from bpmsched.importers.draft import Span, Statement
 from bpmsched.importers.facts.rows import Rows
-from bpmsched.model.declaring import NUMBERS, TIMES, Field, Kind, declared_fields
-from bpmsched.model.rules import declared_rules
+from bpmsched.model.declared import declared_rules
+from bpmsched.model.declaring import NUMBERS, SIGNED, TIMES, Field, Kind, declared_fields
 
 
 def declared_statements(rows: Rows) -> Iterator[tuple[str | None, Statement]]:
@@ -23,7 +23,7 @@ def declared_statements(rows: Rows) -> Iterator[tuple[str | None, Statement]]:
 
 def _value(rows: Rows, field: Field, text: str) -> object:
     if field.kind in TIMES:
-        return Span(rows.fraction(text))
+        return Span(rows.fraction(text, signed=field.kind in SIGNED))
     if field.kind in (Kind.COUNT, Kind.CASE_NUMBER):
         return int(rows.fraction(text))
     if field.kind in NUMBERS:

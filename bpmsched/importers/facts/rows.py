@@ -7,10 +7,10 @@ from fractions import Fraction
 from typing import Any
 
 from bpmsched.importers.asp import Atoms, Term
+from bpmsched.model.declared import declared_rules
 from bpmsched.model.declaring import declared_fields
 from bpmsched.model.messages import Assumption, InputError, Source
 from bpmsched.model.names import fold
-from bpmsched.model.rules import declared_rules
 
 # One letter per argument: a name, an integer, or an integer that is not negative.
 _PREDICATES = {

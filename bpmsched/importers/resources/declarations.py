@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import get_args
 
 from bpmsched.model.clock import SECONDS
+from bpmsched.model.declared import declared_rules
 from bpmsched.model.declaring import CONTENT, Element, Field, Kind, declared_fields
 from bpmsched.model.problem import OBJECTIVES, Aggregate
 from bpmsched.model.resources import PERIOD
-from bpmsched.model.rules import declared_rules
 
 NAMESPACE = "urn:bpmsched:resources:1"
 

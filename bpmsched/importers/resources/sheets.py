@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from bpmsched.importers.resources.declarations import BOUNDS, PARENTS, TESTS, elements_along
+from bpmsched.model.declared import declared_rules
 from bpmsched.model.declaring import Element, Field, Kind
-from bpmsched.model.rules import declared_rules
 
 NOTES = "Notes"
 """The column, on any sheet, that is never read."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 
 from bpmsched.importers.dates import (
@@ -11,8 +12,9 @@ from bpmsched.importers.dates import (
     parse_time_of_day,
     parse_weekdays,
 )
+from bpmsched.importers.draft import Span
 from bpmsched.importers.times import THOUSANDS, may_be_thousands, parse_span, unit_named
-from bpmsched.model.declaring import MOMENTS, TIMES, Field, Kind
+from bpmsched.model.declaring import MOMENTS, SIGNED, TIMES, Field, Kind
 from bpmsched.model.limits import MOST_TIME
 from bpmsched.model.names import did_you_mean, fold
 from bpmsched.model.values import parse_number
@@ -54,6 +56,8 @@ def value_of(text: str, field: Field) -> object:
         return _sure(
             parse_span(text), "is not a length of time. Write 90, 1.5h or PT90M, and nothing below 0."
         )
+    if kind in SIGNED:
+        return _sure(_signed_span(text), "is not a length of time. Write 90, 1.5h or -30 min.")
     if kind in MOMENTS:
         fault = "is not a time. Write 90, 1.5h, or with the year first, 2027-01-04T08:00."
         return parse_date(text) or parse_span(text) or _refuse_date(text, fault)
@@ -92,6 +96,11 @@ def _sure(value: object, fault: str) -> object:
     if value is None:
         raise BadValue(fault)
     return value
+
+
+def _signed_span(text: str) -> Span | None:
+    span = parse_span(text[1:] if text[0] in "+-−" else text)
+    return replace(span, amount=-span.amount) if span and text[0] in "-−" else span
 
 
 def _refuse_date(text: str, otherwise: str) -> object:

@@ -17,24 +17,40 @@ class Lag(NamedTuple):
     to_end: bool
     length: int
     is_flow: bool = False
+    unless: tuple[int, ...] = ()
+    """It does not apply if one of these tasks is carried out."""
 
 
 def put_flow(tables: Tables, instance: Instance, further: Sequence[Lag]) -> None:
-    lags: list[tuple[int, ...]] = [
-        (index, task.offset + step, not early, False, 0, True)
+    lags = [
+        Lag(index, task.offset + step, not early, False, 0, True)
         for index, task in enumerate(instance.tasks)
         for step, early in task.shape.predecessors
     ]
+    for case in instance.cases:
+        first = case.tasks.start
+        for each in case.spacings:
+            unless = tuple(first + step for step in each.unless)
+            lags.append(
+                Lag(
+                    first + each.target,
+                    first + each.source,
+                    each.from_end,
+                    each.to_end,
+                    each.length,
+                    unless=unless,
+                )
+            )
     put_lags(tables, [*lags, *further], len(instance.tasks))
     _put_holds(tables, instance)
     _put_tokens(tables, instance)
 
 
-def put_lags(tables: Tables, lags: Sequence[tuple[int, ...]], tasks: int) -> None:
-    """Each has the fields of a `Lag`."""
-    tables.put_records(
-        ("lag_target", "lag_source", "lag_from_end", "lag_to_end", "lag", "lag_is_flow"), sorted(lags)
-    )
+def put_lags(tables: Tables, lags: Sequence[Lag], tasks: int) -> None:
+    lags = sorted(lags)
+    columns = ("lag_target", "lag_source", "lag_from_end", "lag_to_end", "lag", "lag_is_flow")
+    tables.put_records(columns, [lag[:6] for lag in lags])
+    tables.put_rows("unless", [lag.unless for lag in lags])
     sources = tables["lag_source"]
     tables.put(
         first_lag=_first_rows(tables["lag_target"], tasks),

@@ -1,6 +1,6 @@
 """The problem with time running backward. It keeps only the precedences and the needs."""
 
-from bpmsched.solver.compile.flow import put_lags
+from bpmsched.solver.compile.flow import Lag, put_lags
 from bpmsched.solver.compile.tables import NONE, Tables
 from bpmsched.solver.instance.timetable import NEVER
 
@@ -34,7 +34,7 @@ def mirrored(tables: Tables) -> Tables:
     )
     columns = ("lag_source", "lag_target", "lag_from_end", "lag_is_flow")
     lags = [
-        (source, target, True, not from_end, 0, True)
+        Lag(source, target, True, not from_end, 0, True)
         for source, target, from_end, is_flow in zip(*(tables[name] for name in columns), strict=True)
         if is_flow
     ]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from bpmsched.solver.compile.flow import Lag
-from bpmsched.solver.instance.tasks import Instance, Task, Work
+from bpmsched.solver.instance.tasks import Instance, Work
 
 ORIGIN = -1
 """As the source or target of a lag, it is time 0."""
@@ -25,9 +25,9 @@ class Steering:
         tasks = [replace(task) for task in instance.tasks]
         for lag in self.lags:
             if lag.source == ORIGIN != lag.target:
-                _bound_below(tasks[lag.target], lag.to_end, lag.length)
+                tasks[lag.target].limit(lag.to_end, earliest=lag.length)
             elif lag.target == ORIGIN != lag.source:
-                _bound_above(tasks[lag.source], lag.from_end, -lag.length)
+                tasks[lag.source].limit(lag.from_end, latest=-lag.length)
         variants: dict[object, Work] = {}
         for index, pools in self.barred.items():
             if (work := tasks[index].work) and not work.is_claim:
@@ -35,19 +35,3 @@ class Steering:
                     (work, frozenset(pools)), replace(work, barred=frozenset(pools))
                 )
         return replace(instance, tasks=tasks)
-
-
-def _bound_above(task: Task, is_end: bool, time: int) -> None:
-    if is_end:
-        task.end_by = min(task.end_by, time)
-    else:
-        task.start_by = min(task.start_by, time)
-
-
-def _bound_below(task: Task, is_end: bool, time: int) -> None:
-    if task.is_past:
-        return
-    if is_end:
-        task.end_from = max(task.end_from, time)
-    else:
-        task.start_from = max(task.start_from, time)

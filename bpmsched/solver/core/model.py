@@ -94,6 +94,8 @@ class Model:
     lag_to_end: Ints
     lag: Ints
     lag_is_flow: Ints  # It carries a token, so its source is placed first.
+    first_unless: Ints  # By lag: the tasks with which it does not apply.
+    unless: Ints
     first_outgoing: Ints  # By source.
     outgoing: Ints
 
@@ -226,6 +228,8 @@ class Model:
         self.lag_to_end = memory.copy_of(tables["lag_to_end"])
         self.lag = memory.copy_of(tables["lag"])
         self.lag_is_flow = memory.copy_of(tables["lag_is_flow"])
+        self.first_unless = memory.copy_of(tables["first_unless"])
+        self.unless = memory.copy_of(tables["unless"])
         self.first_outgoing = memory.copy_of(tables["first_outgoing"])
         self.outgoing = memory.copy_of(tables["outgoing"])
         self.first_input = memory.copy_of(tables["first_input"])

@@ -12,6 +12,7 @@ from bpmsched.solver.core.slots import SlotFinder
 from bpmsched.solver.core.solution import Solution
 
 LOOK_AHEAD: Int = 300
+REPAIRS_PER_LAG: Int = 3
 
 
 @c_class
@@ -108,7 +109,10 @@ class Placer:
     def place_list(self, repairs: Int) -> Flag:
         """Places all that are listed, or none, and empties the list. `order` keeps the order that worked."""
         for place in range(self.size):
-            self.position[self.order[place]] = place
+            task = self.order[place]
+            self.position[task] = place
+            for lag in range(self.model.first_lag[task], self.model.first_lag[task + 1]):
+                repairs += REPAIRS_PER_LAG * (self.model.lag[lag] < 0)
         done: Int = 0
         while done < self.size:
             if not self._place(self.order[done]) and not self._place_another(done):
@@ -151,6 +155,13 @@ class Placer:
         return self.at.start[task] == NONE and self.solution.in_run[task] != 0
 
     @c_infallible
+    def _is_lifted(self, lag: Int) -> Flag:
+        found = False
+        for row in range(self.model.first_unless[lag], self.model.first_unless[lag + 1]):
+            found = found or self.solution.in_run[self.model.unless[row]] != 0
+        return found
+
+    @c_infallible
     def _is_listed(self, task: Int) -> Flag:
         return self.position[task] < self.size and self.order[self.position[task]] == task
 
@@ -165,6 +176,8 @@ class Placer:
             if at.start[source] == NONE:
                 if model.lag_is_flow[lag] and self.solution.in_run[source]:
                     return False
+                continue
+            if self._is_lifted(lag):
                 continue
             time = (at.end[source] if model.lag_from_end[lag] else at.start[source]) + model.lag[lag]
             if model.lag_to_end[lag]:
@@ -238,7 +251,7 @@ class Placer:
         for row in range(model.first_outgoing[task], model.first_outgoing[task + 1]):
             lag = model.outgoing[row]
             target = model.lag_target[lag]
-            if at.start[target] == NONE:
+            if at.start[target] == NONE or self._is_lifted(lag):
                 continue
             time = (at.end[task] if model.lag_from_end[lag] else at.start[task]) + model.lag[lag]
             if time <= (at.end[target] if model.lag_to_end[lag] else at.start[target]):

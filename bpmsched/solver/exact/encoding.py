@@ -13,6 +13,7 @@ _RULES = (
     "pauses",
     "duties",
     "deadlines",
+    "spacings",
     "speedups",
     "objectives",
 )

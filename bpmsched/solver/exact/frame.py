@@ -229,7 +229,8 @@ def _common_step(instance: Instance, horizon: int) -> int:
     # A pause lets an end jump, so the first start that ends late enough may lie between two steps.
     ends_late = any(case.end_from for case in instance.cases) or any(task.end_from for task in instance.tasks)
     # So may the last start before a pause, which `wip` looks for.
-    ends_late = ends_late or "wip" in instance.objectives
+    spacings = [each for case in instance.cases for each in case.spacings]
+    ends_late = ends_late or "wip" in instance.objectives or bool(spacings)
     has_means = any(work.activity.aggregate == "mean" and len(work.durations) > 1 for work in instance.works)
     if "steps" not in instance.shortcuts or has_means or (ends_late and instance.pausing_works):
         return 1
@@ -237,6 +238,7 @@ def _common_step(instance: Instance, horizon: int) -> int:
     times.update(step.not_before for case in instance.cases for step in case.case.net.steps)
     if "wip" in instance.objectives:
         times.update(case.began or 0 for case in instance.cases)
+    times.update(each.length for each in spacings)
     times.update(due for case in instance.cases for due, _ in case.dues)
     for task in instance.tasks:
         times.update(task.was[:1] if task.was else ())

@@ -29,6 +29,7 @@ def task_facts(frame: Frame, time: Time, measured: Iterable[str]) -> Iterator[st
     yield f"timeStep({frame.step})."
     yield from _pools(frame)
     yield from _cases(frame)
+    yield from _spacings(frame)
     for index, task in enumerate(frame.instance.tasks):
         yield from _task(frame, index, task)
     for number, span in enumerate(frame.spans):
@@ -127,6 +128,18 @@ def _cases(frame: Frame) -> Iterator[str]:
         if case.end_from:
             yield f"endsFrom({name},{case.end_from // frame.step})."
             yield f"released({name},{case.case.release // frame.step})."
+
+
+def _spacings(frame: Frame) -> Iterator[str]:
+    edges = ("start", "end")
+    spacings = ((case.tasks.start, each) for case in frame.instance.cases for each in case.spacings)
+    for number, (first, each) in enumerate(spacings):
+        source, target = (
+            f"{first + each.source},{edges[each.from_end]}",
+            f"{first + each.target},{edges[each.to_end]}",
+        )
+        yield f"spacing({number},{source},{each.length // frame.step},{target})."
+        yield from (f"unless({number},{first + step})." for step in each.unless)
 
 
 def _task(frame: Frame, index: int, task: Task) -> Iterator[str]:

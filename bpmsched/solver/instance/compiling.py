@@ -117,9 +117,27 @@ class _Compiler:
                 self._add_bound(compiled, bound)
         if case.resumed:
             self._resume(compiled, case.resumed)
+        if case.net.spacings:
+            self._space(compiled)
+
+    def _space(self, case: CaseTasks) -> None:
+        tasks, kept = self.tasks[case.tasks.start : case.tasks.stop], []
+        for each in case.case.net.spacings:
+            source, target = tasks[each.source], tasks[each.target]
+            if any(tasks[step].shape.certain for step in each.unless):
+                continue
+            if each.unless or (source.work and target.work):
+                kept.append(each)
+            elif target.work:
+                target.limit(each.to_end, earliest=source.start_from + each.length)
+            else:
+                source.limit(each.from_end, latest=target.start_from - each.length)
+        case.spacings = tuple(kept)
 
     def _resume(self, case: CaseTasks, resumed: Resumption) -> None:
         case.began = resumed.began
+        for index in case.tasks[len(resumed.origins) :]:
+            self.tasks[index].start_by = self.tasks[index].start_from
         for step in resumed.claims:
             task = self.tasks[case.tasks.start + step]
             assert task.work
@@ -143,12 +161,7 @@ class _Compiler:
             case.end_from = max(case.end_from, bound.time) if lower else case.end_from
             lower = False
         for task in tasks:
-            if bound.edge == "start":
-                task.start_from = max(task.start_from, bound.time) if lower else task.start_from
-                task.start_by = min(task.start_by, bound.time) if upper else task.start_by
-            else:
-                task.end_from = max(task.end_from, bound.time) if lower else task.end_from
-                task.end_by = min(task.end_by, bound.time) if upper else task.end_by
+            task.limit(bound.edge == "end", bound.time if lower else 0, bound.time if upper else NEVER)
 
     def add_duty(self, rule_number: int, rule: Separation | Binding) -> None:
         binds = isinstance(rule, Binding)

@@ -54,8 +54,9 @@ def horizons(problem: Problem, unfolding: Unfolding) -> tuple[int, int]:
     ]
     slack = problem.own_rules.largest_number if problem.own_rules else 0
     minds_wip = "wip" in problem.objectives
-    # For `wip`, even an activity that needs nobody may wait for the working hours of the next.
-    extra = slack + (week if minds_wip else 0)
+    has_spacings = any(case.net.spacings for case in unfolding.cases)
+    # For `wip` or a lag, even an activity that needs nobody may wait for the working hours of the next.
+    extra = slack + (week if minds_wip or has_spacings else 0)
     room_for = _Rooms(problem, week)
     rooms = {id(activity): room_for(activity) + extra for activity in activities}
     safe = max(fixed)
@@ -64,7 +65,8 @@ def horizons(problem: Problem, unfolding: Unfolding) -> tuple[int, int]:
         safe += sum(
             step.wait if step.activity is None else rooms[id(own[step.activity])] for step in case.net.steps
         )
-    if minds_wip and week and problem.clock and _first_step_back(problem.clock):
+        safe += sum(abs(each.length) for each in case.net.spacings)
+    if (minds_wip or has_spacings) and week and problem.clock and _first_step_back(problem.clock):
         # A case is an hour shorter if it spans the night in which the clocks go forward.
         safe += len(unfolding.cases) * _WEEKS_A_YEAR * week
     if safe > MOST_TIME and not week and not slack:

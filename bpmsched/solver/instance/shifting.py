@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from bpmsched.model.cases import Spacing
 from bpmsched.solver.instance.objectives import is_kept, span_of
 from bpmsched.solver.instance.schedule import ABSENT, Occupation, Schedule, release_of
 from bpmsched.solver.instance.tasks import Instance
@@ -20,6 +21,7 @@ def shift_left(instance: Instance, schedule: Schedule, only_timers: bool = False
     """
     after_start, after_end = orders(instance, schedule, name_units(instance, schedule))
     end_floors = _end_floors(instance, schedule)
+    spacings = _spacings(instance, schedule)
     rules = []
     for index in schedule.planned():
         task, allocation = instance.tasks[index], schedule.allocations[index]
@@ -50,7 +52,11 @@ def shift_left(instance: Instance, schedule: Schedule, only_timers: bool = False
                 ends[other] for other in after_end[index]
             ]
             ready = max(floor, *waits, case_floors[task.case] if task.work else 0)
-            run = first_run(*timing, ready, end_floors[index])
+            limits = [ready, end_floors[index]]
+            for each in spacings.get(index, ()):
+                time = (ends if each.from_end else starts)[task.offset + each.source] + each.length
+                limits[each.to_end] = max(limits[each.to_end], time)
+            run = first_run(*timing, limits[0], limits[1])
             if run != (starts[index], ends[index]):
                 (starts[index], ends[index]), moved = run, True
         passes_left -= 1
@@ -60,6 +66,17 @@ def shift_left(instance: Instance, schedule: Schedule, only_timers: bool = False
             if end - span > case_floors[number]:
                 case_floors[number], moved = end - span, True
     return shifted
+
+
+def _spacings(instance: Instance, schedule: Schedule) -> dict[int, list[Spacing]]:
+    """Those that apply, by their target."""
+    found = defaultdict(list)
+    for case in instance.cases:
+        starts = schedule.starts[case.tasks.start : case.tasks.stop] if case.spacings else []
+        for each in case.spacings:
+            if starts[each.source] != ABSENT and all(starts[step] == ABSENT for step in each.unless):
+                found[case.tasks.start + each.target].append(each)
+    return found
 
 
 def orders(instance: Instance, schedule: Schedule, named: Named) -> tuple[list[list[int]], list[list[int]]]:

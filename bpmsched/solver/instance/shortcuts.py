@@ -33,6 +33,7 @@ _SOUND_FOR_ALL = {
     "Process": "activities instances bounds releases dues named_cases rules",
     "NamedCase": "weight durations pausing cancelled",
     "Per": "activity attribute time",
+    "Lag": "first second at_least at_most from_edge to_edge",
     "Case": "instance release",
     "Activity": "duration needs stock_changes overrides aggregate pausable cost",
     "Resource": "cost calendars",

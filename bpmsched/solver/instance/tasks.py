@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
-from bpmsched.model.cases import Case
+from bpmsched.model.cases import Case, Spacing
 from bpmsched.model.plan import Entry
 from bpmsched.model.problem import Activity, Problem
 from bpmsched.solver.instance.shortcuts import Shortcut
@@ -159,6 +159,12 @@ class Task:
     only: Allocation | None = None
     """Where the window search leaves it just these pools."""
 
+    def limit(self, is_end: bool, earliest: int = 0, latest: int = NEVER) -> None:
+        if is_end:
+            self.end_from, self.end_by = max(self.end_from, earliest), min(self.end_by, latest)
+        else:
+            self.start_from, self.start_by = max(self.start_from, earliest), min(self.start_by, latest)
+
     def candidates(self, demand: int) -> tuple[int, ...]:
         if self.only is not None:
             return tuple(dict.fromkeys(self.only[demand]))
@@ -184,6 +190,8 @@ class CaseTasks:
     """In `flowtime` and `wip`."""
     began: int | None = None
     """Its first start, if that is in the past."""
+    spacings: tuple[Spacing, ...] = ()
+    """Those of its net that can apply, and that are no mere bounds on one task."""
 
     @property
     def first_due(self) -> tuple[int, int]:

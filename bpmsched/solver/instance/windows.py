@@ -1,10 +1,10 @@
 """The times between which each task must lie, by the control flow alone."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
-from bpmsched.model.cases import CaseNet
+from bpmsched.model.cases import CaseNet, Spacing
 from bpmsched.solver.instance.tasks import Instance, Task, Work
 from bpmsched.solver.instance.timetable import NEVER, Timetable
 
@@ -18,6 +18,7 @@ class Edges:
 
 
 _MOST_LOOKUPS = 1_000_000
+_MOST_PASSES = 30
 
 _earliest: WeakKeyDictionary[Instance, Edges] = WeakKeyDictionary()
 _tails: WeakKeyDictionary[Instance, list[int]] = WeakKeyDictionary()
@@ -32,10 +33,32 @@ def earliest_times(instance: Instance) -> Edges:
             tasks = instance.tasks[case.tasks.start : case.tasks.stop]
             key = (case.case.net, *[(task.work, task.start_from, task.end_from) for task in tasks])
             if (own := known.get(key)) is None:
-                own = known[key] = _earliest_in_case(tasks, choices, instance.pausing_works)
+                own = known[key] = _spaced_earliest(tasks, case.spacings, choices, instance.pausing_works)
             edges.starts.extend(own.starts)
             edges.ends.extend(own.ends)
     return _earliest[instance]
+
+
+def _spaced_earliest(
+    tasks: list[Task],
+    spacings: Sequence[Spacing],
+    choices: dict[Work, list[list[Timetable]]],
+    pausing: set[Work],
+) -> Edges:
+    """Passes over the flow and the spacings in turn. A cycle that nothing can meet would go on for ever."""
+    sure = [each for each in spacings if tasks[each.source].shape.certain and not each.unless]
+    tasks = [replace(task) for task in tasks] if sure else tasks
+    for _ in range(_MOST_PASSES):
+        edges, has_moved = _earliest_in_case(tasks, choices, pausing), False
+        for each in sure:
+            time = (edges.ends if each.from_end else edges.starts)[each.source] + each.length
+            times = edges.ends if each.to_end else edges.starts
+            if times[each.target] < time < NEVER // 2:
+                times[each.target], has_moved = time, True
+                tasks[each.target].limit(each.to_end, earliest=time)
+        if not has_moved:
+            break
+    return _earliest_in_case(tasks, choices, pausing) if has_moved else edges
 
 
 def _earliest_in_case(
@@ -99,10 +122,29 @@ def latest_times(instance: Instance, case_ends: Sequence[int]) -> Edges:
             *[(task.work, min(task.start_by, end + 1), min(task.end_by, end)) for task in tasks],
         )
         if (own := known.get(key)) is None:
-            own = known[key] = _latest_in_case(tasks, end)
+            own = known[key] = _spaced_latest(tasks, case.spacings, end)
         edges.starts.extend(own.starts)
         edges.ends.extend(own.ends)
     return edges
+
+
+def _spaced_latest(tasks: list[Task], spacings: Sequence[Spacing], case_end: int) -> Edges:
+    sure = [each for each in spacings if tasks[each.target].shape.certain and not each.unless]
+    tasks = [replace(task) for task in tasks] if sure else tasks
+    for _ in range(_MOST_PASSES):
+        edges, has_moved = _latest_in_case(tasks, case_end), False
+        for each in reversed(sure):
+            task = tasks[each.source]
+            time = (edges.ends if each.to_end else edges.starts)[each.target] - each.length
+            times = edges.ends if each.from_end else edges.starts
+            if time < times[each.source]:
+                times[each.source], has_moved = time, True
+                task.limit(each.from_end, latest=time)
+                if task.work and not (each.from_end or task.work.pausable):
+                    task.limit(is_end=True, latest=time + task.longest)
+        if not has_moved:
+            break
+    return _latest_in_case(tasks, case_end) if has_moved else edges
 
 
 def _latest_in_case(tasks: list[Task], case_end: int) -> Edges:

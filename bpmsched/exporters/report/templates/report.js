@@ -74,7 +74,7 @@ function barText(bar) {
   const [start, end, kind, index] = bar, entry = plan.entries[index];
   const doing = { work: "", pause: "Paused: ", hold: "Held: " }[kind];
   const period = `${doing}${time.show(start)} to ${time.show(end)}${entry.state && `, ${entry.state}`}`;
-  const lines = [entry.name, entry.case.name, period, entry.who, dueText(entry.case), entry.critical && "On the critical chain"];
+  const lines = [entry.name, entry.case.name, period, entry.who, entry.note, dueText(entry.case), entry.critical && "On the critical chain"];
   return lines.filter(Boolean).join("\n");
 }
 

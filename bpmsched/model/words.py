@@ -1,4 +1,4 @@
-"""Names things in a conflict as the user knows them."""
+"""Names things in the sentence of a rule as the user knows them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
