@@ -26,13 +26,14 @@ HOUR, DAY = 60, 24 * 60
 @dataclass
 class Replanned:
     plan: dict[str, Any]
-    moved: int
-    """Counted from the two plan files."""
+    moved: int | None
+    """Counted from the two plan files, if there is an earlier one."""
     seconds: float
 
     def __str__(self) -> str:
         values = ", ".join(f"{name} {value:,.0f}" for name, value in self.plan["objectives"].items())
-        return f"{self.moved} moved; {values}; {self.plan['status']}, {self.seconds:.1f} s"
+        moved = "" if self.moved is None else f"{self.moved} moved; "
+        return f"{moved}{values}; {self.plan['status']}, {self.seconds:.1f} s"
 
 
 class Workload:
@@ -61,12 +62,13 @@ class Workload:
         started = monotonic()
         self._run("solve", *inputs, *self._options, *options, "-o", output)
         seconds = monotonic() - started
-        self._run(
-            "check", output, *inputs, *(("--progress", given["--progress"]) if "--progress" in given else ())
-        )
-        plan = self.read(output)
-        earlier = self.read(str(given["--from"]))["activities"] if "--from" in given else []
-        return Replanned(plan, _moved(earlier, plan["activities"], int(str(given.get("--now", 0)))), seconds)
+        progress = ("--progress", given["--progress"]) if "--progress" in given else ()
+        self._run("check", output, *inputs, *progress)
+        plan, moved = self.read(output), None
+        if "--from" in given:
+            earlier = self.read(str(given["--from"]))
+            moved = _moved(earlier["activities"], plan["activities"], int(str(given["--now"])))
+        return Replanned(plan, moved, seconds)
 
     def read(self, name: str) -> dict[str, Any]:
         return dict(json.loads((self.folder / name).read_text()))
@@ -130,7 +132,7 @@ def absences(workload: Workload, ranking: str, count: int, random: Random) -> No
         options = "--from", "first.json", "--now", start - start % DAY, "--minimize", ranking
         results.append(workload.solve("next.json", *options, absence=(person, start)))
         print(f"  {person} away from {start}: {results[-1]}", flush=True)
-    moved, seconds = [each.moved for each in results], max(each.seconds for each in results)
+    moved, seconds = [each.moved or 0 for each in results], max(each.seconds for each in results)
     print(f"  median {median(moved)}, worst {max(moved)} moved; at most {seconds:.1f} s")
 
 
@@ -155,7 +157,8 @@ def week(workload: Workload, ranking: str, days: int, random: Random, also_afres
         result = workload.solve(f"day{day}.json", *options, "--from", latest, "--minimize", ranking)
         print(f"  day {day}: {result}", flush=True)
         if also_afresh:
-            print(f"    afresh: {workload.solve('afresh.json', *options)}", flush=True)
+            afresh = workload.solve("afresh.json", *options, "--minimize", ranking)
+            print(f"    afresh: {afresh}", flush=True)
         latest = f"day{day}.json"
 
 
@@ -210,7 +213,8 @@ def main() -> None:
     with TemporaryDirectory() as folder:
         options = ["--time-limit", arguments.seconds, "--threads", arguments.threads]
         workload = Workload(arguments.folder, Path(folder), options)
-        print(f"{arguments.folder.name}: {workload.solve('first.json')}", flush=True)
+        first = workload.solve("first.json", "--minimize", workload.objectives)
+        print(f"{arguments.folder.name}: {first}", flush=True)
         ranking = workload.objectives if arguments.changes_last else f"changes,{workload.objectives}"
         if arguments.absences:
             absences(workload, ranking, arguments.absences, Random(arguments.seed))
