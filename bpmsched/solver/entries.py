@@ -40,7 +40,7 @@ def entries_of(instance: Instance, schedule: Schedule, with_chain: bool = False)
                 held.update(dict.fromkeys(units, end))
         case, activity = instance.cases[task.case].case, task.work.activity
         occurrences[task.case, activity.id] += 1
-        if case.resumed and task.is_past:
+        if case.resumed and task.is_claim:
             if (fact := case.resumed.claims[index - task.offset].fact) is not None:
                 claimed[task.case, fact] = held, index in critical
             continue

@@ -19,11 +19,11 @@ def changes_bound(instance: Instance, counted: list[int]) -> int:
     """Of these tasks: those whose old place is impossible, and one of each pair that cannot both stay."""
     runs = dict(_possible_runs(instance, counted))
     for index, task in enumerate(instance.tasks):
-        if task.is_past:
+        if task.is_claim:
             runs[index] = task.start_from, task.start_from + task.shortest
     conflicts = [*_overlaps(instance, runs), *_wrong_orders(instance, runs)]
     moved = set(counted) - runs.keys()
-    fixed = {index for index in runs if instance.tasks[index].is_past}
+    fixed = {index for index in runs if instance.tasks[index].is_claim}
     for one, other in conflicts:
         if (one in fixed) != (other in fixed):
             moved.add(other if one in fixed else one)
@@ -85,7 +85,7 @@ def _overlaps(instance: Instance, runs: dict[int, Run]) -> Iterator[tuple[int, i
 
 
 def _team(task: Task) -> set[int]:
-    if task.work and task.is_past:
+    if task.work and task.is_claim:
         return {pool for demand in task.work.demands if demand.is_need for pool in demand.pools}
     return set(task.was[1]) if task.was else set()
 
@@ -94,7 +94,7 @@ def _wrong_orders(instance: Instance, runs: dict[int, Run]) -> Iterator[tuple[in
     """Pairs of a case of which the first would not have ended when the second starts."""
     for case in instance.cases:
         last_end = 0
-        own = [index for index in case.tasks if index in runs and not instance.tasks[index].is_past]
+        own = [index for index in case.tasks if index in runs and not instance.tasks[index].is_claim]
         for nth, index in enumerate(own):
             task, (start, end) = instance.tasks[index], runs[index]
             for other in own[:nth] if start < last_end else ():

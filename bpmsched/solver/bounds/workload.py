@@ -28,7 +28,7 @@ class Workloads:
         for task, head, tail in zip(
             instance.tasks, earliest_times(instance).starts, tails(instance), strict=True
         ):
-            if task.work and task.shape.certain and task.shortest and not task.is_past:
+            if task.work and task.shape.certain and task.shortest and not task.is_claim:
                 self._tasks[task.work].append((task.case, head, tail))
         self._alike = {work: Counter(each[1:] for each in own) for work, own in self._tasks.items()}
 

@@ -64,10 +64,10 @@ def _put_tasks(tables: Tables, instance: Instance) -> None:
     numbers: dict[Work | None, int] = {work: number for number, work in enumerate(instance.works)}
     slots: dict[Work | None, int] = {work: work.slots for work in instance.works}
     to_go = [tail + task.shortest for task, tail in zip(tasks, tails(instance), strict=True)]
-    past = [index for index, task in enumerate(tasks) if task.is_past]
+    claims = [index for index, task in enumerate(tasks) if task.is_claim]
     in_run = [0] * len(tasks)
     for index in (
-        *past,
+        *claims,
         *(case.tasks.start + step for case in instance.cases for step in case.case.net.runs[0]),
     ):
         in_run[index] = 1
@@ -83,7 +83,7 @@ def _put_tasks(tables: Tables, instance: Instance) -> None:
         priority=_priorities(instance, to_go),
         first_slot=[0, *accumulate(slots.get(task.work, 0) for task in tasks)],
         in_usual_run=in_run,
-        past_task=past,
+        claim_task=claims,
     )
 
 

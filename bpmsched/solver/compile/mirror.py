@@ -24,7 +24,9 @@ _BLANKS = {
 def mirrored(tables: Tables) -> Tables:
     mirror = Tables(tables)
     mirror.put(
-        **{name: [blank] * len(tables[name]) for name, blank in _BLANKS.items()}, past_task=(), frozen_task=()
+        **{name: [blank] * len(tables[name]) for name, blank in _BLANKS.items()},
+        claim_task=(),
+        frozen_task=(),
     )
     is_stock = tables["is_stock"]
     mirror.put(

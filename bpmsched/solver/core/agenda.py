@@ -63,7 +63,7 @@ class Agenda:
     @c_infallible
     def can_move(self, task: Int) -> Flag:
         solution = self.solution
-        return self.model.work_of[task] != NONE and solution.is_placed(task) and not solution.is_past(task)
+        return self.model.work_of[task] != NONE and solution.is_placed(task) and not solution.is_claim(task)
 
     @c_infallible
     def rank_at(self, time: Int) -> Int:

@@ -146,7 +146,7 @@ class Delayer:
         return (
             self.model.work_of[task] != NONE
             and self.solution.is_placed(task)
-            and not self.solution.is_past(task)
+            and not self.solution.is_claim(task)
         )
 
     @c_infallible

@@ -264,7 +264,7 @@ class Dispatcher:
         burden = self._burden()
         overrun = solution.objectives.value(OVERRUN)
         for task in range(self.model.first_task[case], self.model.first_task[case + 1]):
-            if not solution.is_past(task):
+            if not solution.is_claim(task):
                 self.journal.take_out(task)
         if self.runs.redraw(case, 0.5):
             self._set_policy()

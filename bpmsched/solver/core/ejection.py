@@ -217,7 +217,7 @@ class EjectionChain:
     @c_function
     def _lift_case(self, case: Int) -> None:
         for task in range(self.model.first_task[case], self.model.first_task[case + 1]):
-            if self.solution.is_placed(task) and not self.solution.is_past(task):
+            if self.solution.is_placed(task) and not self.solution.is_claim(task):
                 self._lift(task)
 
     @c_function

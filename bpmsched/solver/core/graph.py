@@ -224,7 +224,7 @@ class ShopGraph:
             guide.slot_pool[slot] = NONE
         for task in range(model.tasks):
             node = self.node_of[task]
-            if node == NONE or placer.solution.is_past(task):
+            if node == NONE or placer.solution.is_claim(task):
                 continue
             placer.add(task, 0 if node == self.none else self.kept_start[node], 0)
             if model.work_of[task] != NONE and self.kept_machine[node] != NONE:

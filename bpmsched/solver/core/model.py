@@ -72,8 +72,8 @@ class Model:
     priority: Ints  # Its latest start, with respect to due dates too.
     first_slot: Ints  # A slot says how many units of one pool a demand gets.
     in_usual_run: Ints
-    past_tasks: Int
-    past_task: Ints
+    claims: Int
+    claim_task: Ints
 
     # The earlier plan, by task.
     has_earlier_plan: Int
@@ -175,7 +175,7 @@ class Model:
         self.reach = tables["reach"][0]
         self.spent = tables["spent"][0]
         self.patience = tables["patience"][0]
-        self.past_tasks = len(tables["past_task"])
+        self.claims = len(tables["claim_task"])
         self.frozen_tasks = len(tables["frozen_task"])
         self.has_earlier_plan = tables["has_earlier_plan"][0]
         self.typical_duration = tables["typical_duration"][0]
@@ -220,7 +220,7 @@ class Model:
         self.is_frozen = memory.copy_of(tables["is_frozen"])
         self.frozen_task = memory.copy_of(tables["frozen_task"])
         self.in_usual_run = memory.copy_of(tables["in_usual_run"])
-        self.past_task = memory.copy_of(tables["past_task"])
+        self.claim_task = memory.copy_of(tables["claim_task"])
         self.first_lag = memory.copy_of(tables["first_lag"])
         self.lag_source = memory.copy_of(tables["lag_source"])
         self.lag_target = memory.copy_of(tables["lag_target"])

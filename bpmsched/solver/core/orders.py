@@ -107,7 +107,7 @@ class OrderSearch:
         self.length = 0
         for task in range(self.model.tasks):
             in_run = 0 if self.best.at.start[task] == NONE else 1
-            is_free = 0 if solution.is_past(task) else in_run
+            is_free = 0 if solution.is_claim(task) else in_run
             has_new_branches = has_new_branches or is_free != self.mirror.solution.in_run[task]
             solution.in_run[task] = in_run
             self.mirror.solution.in_run[task] = is_free

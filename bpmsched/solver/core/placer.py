@@ -362,7 +362,7 @@ class Placer:
 
     @c_function
     def clear(self) -> None:
-        """Leaves only the past, and placeholders for what is frozen."""
+        """Leaves only the claims, and placeholders for what is frozen."""
         model = self.model
         self.size = 0
         self.skips_full_time = False
@@ -370,9 +370,9 @@ class Placer:
         for work in range(model.works):
             self.full_from[work] = 0
             self.full_to[work] = 0
-        for row in range(model.past_tasks):
-            task = model.past_task[row]
-            self._put_past(task)
+        for row in range(model.claims):
+            task = model.claim_task[row]
+            self._put_claim(task)
         for row in range(model.frozen_tasks):
             self.hold_place(model.frozen_task[row])
 
@@ -384,7 +384,7 @@ class Placer:
             placeholders.book(task, self.at, self.finder.end)
 
     @c_function
-    def _put_past(self, task: Int) -> None:
+    def _put_claim(self, task: Int) -> None:
         model = self.model
         work = model.work_of[task]
         self.at.start[task] = model.start_from[task]

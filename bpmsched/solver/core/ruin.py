@@ -98,7 +98,7 @@ class Ruin:
     def is_fixed(self, task: Int) -> Flag:
         if self.solution.is_kept[task]:
             return self.pins_kept or (self.pins_frozen and self.model.is_frozen[task] != 0)
-        return self.solution.is_past(task)
+        return self.solution.is_claim(task)
 
     @c_infallible
     def seed_for(self, objective: Int) -> Int:

@@ -98,7 +98,7 @@ class Solution:
         return self.at.start[task] != NONE
 
     @c_infallible
-    def is_past(self, task: Int) -> Flag:
+    def is_claim(self, task: Int) -> Flag:
         return self.model.work_of[task] != NONE and self.model.is_claim[self.model.work_of[task]] != 0
 
     @c_infallible

@@ -75,7 +75,7 @@ def name_facts(instance: Instance) -> Iterator[str]:
     yield from (
         f"named({index},{term(task.work.activity.id)})."
         for index, task in enumerate(instance.tasks)
-        if task.work and not task.is_past
+        if task.work and not task.is_claim
     )
     for case in instance.cases:
         yield from entry_facts(case.case.resumed.entries if case.case.resumed else (), instance.problem.now)

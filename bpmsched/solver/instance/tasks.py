@@ -174,7 +174,7 @@ class Task:
         return self.was is not None and problem.now <= self.was[0] < problem.frozen_until
 
     @property
-    def is_past(self) -> bool:
+    def is_claim(self) -> bool:
         return self.work is not None and self.work.is_claim
 
 

@@ -26,7 +26,7 @@ class CaseOrder:
         self._tables = tables = lowered.tables
         self._cases = [_traits(tables, case, lowered.objectives) for case in range(len(tables["kind_of"]))]
         self._shares = list(_shares(tables))
-        self._begun = {tables["case_of"][task] for task in tables["past_task"]}
+        self._begun = {tables["case_of"][task] for task in tables["claim_task"]}
         self._leaders = _leaders(tables)
         self.releases = [case.release for case in self._cases]
 

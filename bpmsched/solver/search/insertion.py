@@ -79,7 +79,7 @@ class Insertion:
         tasks = {}
         for index in indices:
             task = whole.tasks[index]
-            start_from = max(task.start_from, first) if task.work and not task.is_past else task.start_from
+            start_from = max(task.start_from, first) if task.work and not task.is_claim else task.start_from
             tasks[index] = replace(task, start_from=start_from, end_by=min(task.end_by, last))
         first = min((task.start_from for task in tasks.values() if task.work), default=first)
         cases = sorted({task.case for task in tasks.values()})
@@ -107,7 +107,7 @@ class Insertion:
         return starts[-3] if len(starts) > 2 else 0
 
     def _first_start(self, draft: Schedule, case: int) -> int:
-        """The past counts as starting now at the earliest, since it takes no time before that."""
+        """A case that has begun counts as starting now, since its claims take no time before that."""
         start = first_start(self.instance, draft, self.instance.cases[case])
         return max(start or 0, self.instance.problem.now)
 

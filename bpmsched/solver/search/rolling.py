@@ -26,7 +26,7 @@ def rolling_cases(core: Core) -> list[int]:
     case_of = core.tables["case_of"]
     with_work = {case for case, work in zip(case_of, core.tables["work_of"], strict=True) if work != NONE}
     return sorted(
-        with_work - {case_of[task] for task in (*core.tables["past_task"], *core.tables["frozen_task"])}
+        with_work - {case_of[task] for task in (*core.tables["claim_task"], *core.tables["frozen_task"])}
     )
 
 

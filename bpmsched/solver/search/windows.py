@@ -90,7 +90,7 @@ class WindowSearch:
         work = [
             index
             for index in schedule.planned()
-            if instance.tasks[index].work and not instance.tasks[index].is_past
+            if instance.tasks[index].work and not instance.tasks[index].is_claim
         ]
         if not work:
             return None
@@ -152,7 +152,7 @@ class WindowSearch:
         for index in indices:
             task, start = instance.tasks[index], schedule.starts[index]
             only = None
-            if task.work is None or task.is_past:
+            if task.work is None or task.is_claim:
                 earliest, latest = 0, end
             elif start == ABSENT or index in free:
                 earliest, latest = first - 2 * slack, last + slack
