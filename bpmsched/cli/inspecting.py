@@ -120,6 +120,7 @@ def _process_blocks(process: dict[str, Any], problem: Problem) -> list[list[str]
             f"cases: {process['instances']}"
         ],
         aligned(("Activity", "Id", lengths, "From", "Needs", "Left out, as"), activities),
+        aligned(("Rule", "From"), [(each["rule"], Path(each["source"]).name) for each in process["rules"]]),
         aligned(("Timer", "Id", lengths, "Until", "From"), timers),
         aligned(("At", "Kind", "Flow for --take or repeat", "Name", "Weight"), branches),
     ]

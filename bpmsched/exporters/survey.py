@@ -4,12 +4,13 @@ from typing import Any
 
 from bpmsched.model.cases import CaseNet, Unfolding
 from bpmsched.model.problem import Problem, Process
+from bpmsched.model.words import Place
 
 
 def survey(problem: Problem, unfolding: Unfolding, assumptions: tuple[str, ...]) -> dict[str, Any]:
     return {
         "unit": problem.unit,
-        "processes": [_process(process, unfolding) for process in problem.processes],
+        "processes": [_process(process, problem, unfolding) for process in problem.processes],
         "columns": [
             {
                 "title": column.title,
@@ -58,7 +59,7 @@ def _cases(process: Process) -> list[dict[str, Any]]:
     ]
 
 
-def _process(process: Process, unfolding: Unfolding) -> dict[str, Any]:
+def _process(process: Process, problem: Problem, unfolding: Unfolding) -> dict[str, Any]:
     nets = list(dict.fromkeys(case.net for case in unfolding.cases if case.process is process))
     loops = {key for net in nets for key in net.loops}
     reasons = nets[0].absent if nets else {}
@@ -81,6 +82,11 @@ def _process(process: Process, unfolding: Unfolding) -> dict[str, Any]:
                 "left_out": absent.get(activity.id),
             }
             for activity in process.activities.values()
+        ],
+        "rules": [
+            {"rule": sentence.statement, "source": str(rule.source)}
+            for rule in process.rules
+            if (sentence := rule.sentence(Place(problem, process)))
         ],
         "timers": [_timer(process, key, nets) for key in process.timer_origins],
         "branches": [

@@ -9,7 +9,7 @@ import bpmsched
 from bpmsched.model.history import Report
 from bpmsched.solver.facts import paper_facts
 from bpmsched.unfolding import unfolded
-from tests.support.building import bpmn, first_plan, load, plan_for, solve_on
+from tests.support.building import bpmn, first_plan, load, plan_for, run, solve_on
 from tests.support.compare import compare
 
 DRUG = bpmn("start > Mix:2 > Infuse:3 > end")
@@ -67,6 +67,12 @@ def test_a_conflict_names_the_lag(tmp_path):
     rules = NURSE_COMES_AT_10 + lag('at-most="1"') + '<process><starts latest="3"/></process>'
     conflict = " ".join(plan_for(tmp_path, DRUG, rules).conflict)
     assert '"Infuse" must start at most 1 unit after "Mix" ends. To relax it, widen this lag.' in conflict
+
+
+def test_inspect_says_how_it_was_read(tmp_path):
+    load(tmp_path, DRUG, lag('at-least="-2" from-edge="start"'))
+    shown = run("inspect", "model.xml", "-r", "resources.xml", cwd=tmp_path).stdout
+    assert '"Infuse" must start at least -2 units after "Mix" starts  resources.xml:1' in shown
 
 
 def test_the_checker_finds_a_broken_lag_in_an_edited_table(tmp_path):
