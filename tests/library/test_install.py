@@ -12,6 +12,7 @@ import pytest
 from tests.support.building import ROOT, SAMPLES, run
 
 RAILWAY = ["samples/railway/tests.pnml", "-r", "samples/railway/resources.xml", "--time-limit", "120"]
+INSTALL = [sys.executable, "-m", "pip", "--python", "new/bin/python", "install", "--no-compile"]
 
 
 @pytest.fixture
@@ -19,7 +20,7 @@ def call(tmp_path):
     """Runs a command beside a new environment, and gives all that it printed."""
     if not os.environ.get("BPMSCHED_INSTALL"):
         pytest.skip("BPMSCHED_INSTALL is not set, and installing takes the network and a minute")
-    venv.create(tmp_path / "new", with_pip=True)
+    venv.create(tmp_path / "new")
 
     def call(*command, **variables):
         environment = os.environ | {"BPMSCHED_UNCOMPILED": ""} | variables
@@ -33,7 +34,7 @@ def call(tmp_path):
 def test_the_wheel_is_compiled_and_plans_the_railway(tmp_path, call):
     # This builds the wheel from the sdist, so it tries both.
     call(sys.executable, "-m", "build", "--outdir", "dist", ROOT)
-    call("new/bin/pip", "install", "--no-compile", *tmp_path.glob("dist/*.whl"))
+    call(*INSTALL, *tmp_path.glob("dist/*.whl"))
     call("new/bin/bpmsched", "samples")
     outputs = [f"--output=plan.{suffix}" for suffix in ("html", "xlsx", "pdf")]
     printed = call("new/bin/bpmsched", "solve", *RAILWAY, *outputs)
@@ -46,7 +47,7 @@ def test_the_wheel_is_compiled_and_plans_the_railway(tmp_path, call):
 
 
 def test_without_a_compiler_it_installs_and_plans_with_one_warning(call):
-    call("new/bin/pip", "install", "--no-compile", "--no-deps", ROOT, CC="no-such-compiler")
+    call(*INSTALL, "--no-deps", ROOT, CC="no-such-compiler")
     # The libraries are borrowed, which spares a second download.
     libraries = {"PYTHONPATH": sysconfig.get_path("purelib")}
     call("new/bin/bpmsched", "samples", **libraries)
