@@ -2,15 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 
 from bpmsched.checker.records import CaseRecord, Record
-from bpmsched.model.cases import CaseNet, Firing, Step
-from bpmsched.model.history import Past
+from bpmsched.model.cases import Firing, Step
+from bpmsched.model.history import NO_PAST
 
 _MOST_STATES = 4000
 _STATES_FOR_BLAME = 60
-_NO_PAST = Past()
 
 Token = tuple[int, str]
 """When it arrives, and what it waited for."""
@@ -29,11 +27,6 @@ class _State:
 
     def copy(self) -> "_State":
         return _State(dict(self.tokens), dict(self.used), self.end, self.faults, self.trail)
-
-
-@lru_cache(maxsize=64)
-def _last_takers(net: CaseNet) -> dict[str, int]:
-    return {place: index for index, step in enumerate(net.steps) for place in step.inputs}
 
 
 def replay(case: CaseRecord) -> list[str]:
@@ -68,9 +61,8 @@ def _is_extra(record: Record, case: CaseRecord) -> bool:
 class _Replayer:
     def __init__(self, case: CaseRecord) -> None:
         self._case, self._net = case, case.case.net
-        self._last_takers = _last_takers(self._net)
         self._records: dict[str, list[Record]] = {}
-        self._past = case.case.past or _NO_PAST
+        self._past = case.case.past or NO_PAST
         self._begun = {r.fact.step: r for r in case.records if r.fact and r.fact.step is not None}
         for record in sorted(case.records, key=lambda record: record.entry.occurrence):
             if not (record.fact and record.fact.step is not None) and not _is_extra(record, case):
@@ -95,7 +87,7 @@ class _Replayer:
 
     def _moves(self, state: _State, index: int, step: Step, blame: bool) -> Iterator[_State]:
         held = [place for place in step.inputs if place in state.tokens]
-        last_chance = [place for place in held if self._last_takers[place] == index]
+        last_chance = [place for place in held if self._net.last_takers[place] == index]
         enabled = bool(held) if step.merges else len(held) == len(step.inputs)
         is_forced = index in self._past.passed or (step.merges and held)
         if self._net.resting.issuperset(last_chance) and not is_forced:
@@ -147,7 +139,7 @@ class _Replayer:
         for place in step.outputs:
             if place in state.tokens:
                 return False
-            if place in self._last_takers or place == self._net.goal:
+            if place in self._net.last_takers or place == self._net.goal:
                 state.tokens[place] = started if place in step.early else ended
             elif place not in self._net.resting:
                 return False

@@ -227,7 +227,7 @@ def _duration(activity: Activity, teams: Teams) -> int:
     own = [
         paces.get(name, activity.duration)
         for need, team in zip(activity.needs, teams, strict=True)
-        if need.works and not paces.keys().isdisjoint(need.stated_set.members)
+        if need.sets_the_pace(paces)
         for name in team
     ]
     if not own:

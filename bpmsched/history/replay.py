@@ -83,7 +83,6 @@ class _Replay:
 
     def __init__(self, net: CaseNet, course: Course, release: int, in_any_order: bool) -> None:
         self._net, self._course, self._release, self._in_any_order = net, course, release, in_any_order
-        self._last_takers = {place: index for index, step in enumerate(net.steps) for place in step.inputs}
         self._facts: dict[str, list[Fact]] = defaultdict(list)
         self._told: dict[str, list[Entry]] = defaultdict(list)
         for fact in sorted(course.facts, key=lambda fact: fact.entry.occurrence):
@@ -138,7 +137,7 @@ class _Replay:
         for item in self._items(way, step) if is_enabled and may_fire else ():
             if self._fire(fired := way.copy(), index, step, held, item):
                 yield fired
-        last_chance = [place for place in held if self._last_takers[place] == index]
+        last_chance = [place for place in held if self._net.last_takers[place] == index]
         if may_pass and self._net.resting.issuperset(last_chance) and not (step.merges and held):
             for place in last_chance:
                 del way.tokens[place]
@@ -191,7 +190,7 @@ class _Replay:
         for place in step.outputs:
             if place in way.tokens:
                 return False
-            if place in self._last_takers or place == self._net.goal:
+            if place in self._net.last_takers or place == self._net.goal:
                 way.tokens[place] = _Token(start if place in step.early else end, unstarted)
             elif place not in self._net.resting:
                 return False

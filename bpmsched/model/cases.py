@@ -125,6 +125,11 @@ class CaseNet:
             masks.append(mask)
         return tuple(masks)
 
+    @cached_property
+    def last_takers(self) -> dict[str, int]:
+        """For each place, the last step that can take its token."""
+        return {place: index for index, step in enumerate(self.steps) for place in step.inputs}
+
     def leads_to(self, one: int, other: int) -> bool:
         return bool(self.ancestors[other] >> one & 1)
 
@@ -174,6 +179,11 @@ class Case:
     """Of a case that has begun, or that an earlier plan knows."""
     resumed: Resumption | None = None
     """Instead of the past, where this is the rest of such a case."""
+
+    @property
+    def origins(self) -> Sequence[int]:
+        """The steps of the whole net that its steps stand for. In a rest, those after these have none."""
+        return self.resumed.origins if self.resumed else range(len(self.net.steps))
 
     @property
     def is_cancelled(self) -> bool:

@@ -71,6 +71,9 @@ class Past:
     """It has begun, and no activity is left."""
 
 
+NO_PAST = Past()
+
+
 @dataclass(frozen=True)
 class Claim:
     """Begun work as the solver sees it: a step that cannot move, since it keeps resources or ties them."""

@@ -4,15 +4,13 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from bpmsched.model.cases import Unfolding
-from bpmsched.model.history import Past
+from bpmsched.model.history import NO_PAST
 from bpmsched.model.messages import Assumption
 from bpmsched.model.plan import Entry, LeftOut, Plan, PlannedCase, TakenBranch
 from bpmsched.model.problem import Problem
 
 EMPTY_PLAN = "The plan is empty"
 """Begins each warning that no task of a process is planned."""
-
-_NO_PAST = Past()
 
 
 def describe(
@@ -29,7 +27,7 @@ def describe(
                     process.id, case.instance, branch.choice, branch.choice_name, branch.id, branch.name
                 )
             ] = None
-        past = case.past or _NO_PAST
+        past = case.past or NO_PAST
         done = {case.net.steps[index].activity for index in run if index not in past.skipped}
         done.update(fact.entry.activity for fact in past.facts)
         skipped = {case.net.steps[index].activity for index in past.skipped}

@@ -1,5 +1,6 @@
 """What a plan must respect, one type for each kind of rule. Times are whole units from 0."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Annotated, Literal
@@ -37,6 +38,10 @@ class Need(Rule):
     def stated_set(self) -> ResourceSet:
         """Matching only rules members out, so durations and bindings still go by this set."""
         return self.narrowed_from or self.set
+
+    def sets_the_pace(self, paces: Mapping[str, int]) -> bool:
+        """Whether its team has a say in the duration. `paces` are those of its activity."""
+        return self.works and not paces.keys().isdisjoint(self.stated_set.members)
 
     def sentence(self, words: Words) -> Sentence:
         members = f"only {listing(self.set.members)}" if self.set.members else "nobody"

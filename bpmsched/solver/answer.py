@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import takewhile
 
 from bpmsched.model.cases import Case, Firing, Unfolding
+from bpmsched.model.history import NO_PAST
 from bpmsched.model.messages import Assumption, sentences
 from bpmsched.model.outcome import describe, planned_cases
 from bpmsched.model.plan import Plan
@@ -16,7 +17,7 @@ from bpmsched.solver.instance.objectives import is_kept, objective_value
 from bpmsched.solver.instance.schedule import ABSENT, Schedule
 from bpmsched.solver.instance.shifting import shift_left
 from bpmsched.solver.instance.snapshot import schedule_from
-from bpmsched.solver.instance.tasks import Instance
+from bpmsched.solver.instance.tasks import CaseTasks, Instance
 from bpmsched.solver.instance.timers import with_quickest_timers
 from bpmsched.solver.search.incumbent import Incumbent
 
@@ -44,8 +45,7 @@ def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding) -> P
     incumbent = replace(incumbent, best=replace(incumbent.best, values=tuple(values)))
     value_of = dict(zip(instance.objectives, values, strict=True))
     runs = [
-        _whole_run(whole, [step for step, index in enumerate(case.tasks) if schedule.starts[index] != ABSENT])
-        for whole, case in zip(unfolding.cases, instance.cases, strict=True)
+        _whole_run(whole, case, schedule) for whole, case in zip(unfolding.cases, instance.cases, strict=True)
     ]
     branches, left_out = describe(unfolding, runs)
     entries = entries_of(instance, schedule, with_chain=True)
@@ -71,13 +71,11 @@ def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding) -> P
     )
 
 
-def _whole_run(case: Case, steps: list[int]) -> list[int]:
-    """`steps` are those of the rest of the case."""
-    if case.past is None:
-        return steps
+def _whole_run(whole: Case, rest: CaseTasks, schedule: Schedule) -> list[int]:
+    pairs = zip(rest.case.origins, rest.tasks, strict=False)
     return [
-        *case.past.passed,
-        *(case.past.remaining[step] for step in steps if step < len(case.past.remaining)),
+        *(whole.past or NO_PAST).passed,
+        *(step for step, index in pairs if schedule.starts[index] != ABSENT),
     ]
 
 
@@ -99,8 +97,7 @@ def critical_entries(problem: Problem, unfolding: Unfolding, firings: Sequence[S
     chain = critical_chain(instance, schedule_of(instance, firings))
     found: set[int] = set()
     for case, run in zip(instance.cases, firings, strict=True):
-        origins = case.case.resumed.origins if case.case.resumed else range(len(case.tasks))
-        steps = {step for step, index in zip(origins, case.tasks, strict=False) if index in chain}
+        steps = {step for step, index in zip(case.case.origins, case.tasks, strict=False) if index in chain}
         found.update(firing.entry for firing in run if firing.entry is not None and firing.step in steps)
     return found
 

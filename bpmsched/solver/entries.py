@@ -96,8 +96,7 @@ def schedule_of(instance: Instance, firings: Sequence[Sequence[Firing]]) -> Sche
     pool_of = {unit: index for index, pool in enumerate(instance.pools) for unit in pool.units}
     schedule = Schedule.empty(len(instance.tasks))
     for case, run in zip(instance.cases, firings, strict=True):
-        resumed = case.case.resumed
-        origins = resumed.origins if resumed else range(len(case.tasks))
+        origins = case.case.origins
         tasks = dict(zip(origins, case.tasks, strict=False))
         for firing in run:
             if (index := tasks.get(firing.step)) is not None:

@@ -79,11 +79,7 @@ class Timings:
             return replace(activity, duration=limit.length, overrides=())
         paces, needs = activity.paces, []
         for need in activity.needs:
-            if (
-                need.works
-                and activity.aggregate == "max"
-                and not paces.keys().isdisjoint(need.stated_set.members)
-            ):
+            if activity.aggregate == "max" and need.sets_the_pace(paces):
                 members = need.set.members
                 quick = tuple(name for name in members if paces.get(name, activity.duration) <= limit.length)
                 if need.count <= len(quick) < len(members):
@@ -116,7 +112,7 @@ def _shortest(activity: Activity) -> int:
     """No team does it faster."""
     paces, quickest = activity.paces, []
     for need in activity.needs:
-        if need.works and not paces.keys().isdisjoint(need.stated_set.members):
+        if need.sets_the_pace(paces):
             quickest.append(min((paces.get(name, activity.duration) for name in need.set.members), default=0))
     if not quickest:
         return activity.duration

@@ -220,7 +220,7 @@ class _Compiler:
     def _need(self, need: Need, default: int, overridden: dict[str, int]) -> Demand:
         pools = tuple(pool for pool in self._pools(need.set) if not self.pools[pool].is_stock)
         units = {pool: self.pools[pool].units[0] for pool in pools}
-        counts = need.works and need.count and not overridden.keys().isdisjoint(need.stated_set.members)
+        counts = need.count and need.sets_the_pace(overridden)
         paces = {pool: overridden.get(unit, default) for pool, unit in units.items()} if counts else {}
         return Demand(pools, need.count, until=need.until, works=need.works, paces=paces)
 

@@ -37,14 +37,13 @@ def with_quickest_timers(instance: Instance, schedule: Schedule) -> Schedule:
 def _ways(instance: Instance, schedule: Schedule, case: CaseTasks) -> list[Way]:
     """The complete runs with the case's activities at their times."""
     net = case.case.net
-    last_taker = {place: number for number, step in enumerate(net.steps) for place in step.inputs}
     ways: list[Way] = [(dict.fromkeys(net.initial, case.case.release), {}, 0)]
     for number, (index, step) in enumerate(zip(case.tasks, net.steps, strict=True)):
         task, is_planned = instance.tasks[index], schedule.starts[index] != ABSENT
         onward = []
         for tokens, starts, latest in ways:
             held = [place for place in step.inputs if place in tokens]
-            is_needed = any(last_taker[place] == number and place not in net.resting for place in held)
+            is_needed = any(net.last_takers[place] == number and place not in net.resting for place in held)
             if not (is_needed or (step.merges and held) or (task.work and is_planned)):
                 onward.append((tokens, starts, latest))
             if len(held) < (1 if step.merges else len(step.inputs)) or any(
