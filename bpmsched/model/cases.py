@@ -240,3 +240,4 @@ class Firing:
     """The resources of each need, then the stock of each change."""
     entry: int | None = None
     """Its index in the plan's activities, unless it is silent."""
+    option: str = ""

@@ -16,7 +16,7 @@ _INCIDENTAL = {
     "label",
     "documents",
     "assumptions",
-    "options",
+    "Problem.options",
     "earlier",
     "earlier_plan",
     "reviewing",
@@ -98,7 +98,7 @@ def _meant_fields(kind: type) -> tuple[list[str], list[tuple[str, object]]]:
     first: list[str] = []
     later: list[tuple[str, object]] = []
     for number, each in enumerate(fields(kind)):
-        if each.name in _INCIDENTAL:
+        if each.name in _INCIDENTAL or f"{kind.__name__}.{each.name}" in _INCIDENTAL:
             continue
         if number < _FIRST_FIELDS.get(kind.__name__, 0):
             first.append(each.name)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from bpmsched.model.messages import NOWHERE, Source
-from bpmsched.model.plan import Entry
+from bpmsched.model.plan import Entry, Interlude
 
 
 @dataclass(frozen=True)
@@ -108,6 +108,28 @@ Scope = tuple[int, tuple[str, int] | None]
 
 
 @dataclass(frozen=True)
+class Setup:
+    """What a resource with changeovers has last worked on. Families are given for each `by` of its rules."""
+
+    last: tuple[Mapping[str | None, str], ...]
+    """Several after a batch."""
+    free_from: int
+    """When that work, and all that has held the resource since, ended. Claims tell of the time after now."""
+    expected: tuple[Mapping[str | None, str], ...] = ()
+    """What the earlier plan has next on it. Only a changeover to these can have begun before now."""
+
+
+@dataclass(frozen=True)
+class OwedRest:
+    """How a member stands with one rest on the day that holds now."""
+
+    opens: int | None
+    """The earliest start, which lies before now if it is idle. None if it has rested, or no longer can."""
+    is_due: bool = False
+    """It has worked that day, so it rests whatever else it does."""
+
+
+@dataclass(frozen=True)
 class State:
     """What the past leaves to all cases."""
 
@@ -120,3 +142,13 @@ class State:
     spent: Fraction = Fraction(0)
     bound: Mapping[Scope, tuple[frozenset[str], Entry]] = field(default_factory=dict)
     """Whom each binding has tied, and in which activity."""
+    setups: Mapping[str, Setup] = field(default_factory=dict)
+    """By resource."""
+    capped_work: Mapping[tuple[int, str, int], int] = field(default_factory=dict)
+    """Begun work to its end, by the number of a cap in `Problem.rules`, the resource and the period."""
+    owed_rests: Mapping[tuple[int, str, int], OwedRest] = field(default_factory=dict)
+    """By the number of a rest in `Problem.rules`, the resource and the day, where the past bears on it."""
+    changeovers: tuple[Interlude, ...] = ()
+    """Those between begun activities. `worked`, `spent` and `capped_work` include them."""
+    rests: tuple[Interlude, ...] = ()
+    """Those that are over."""

@@ -43,6 +43,8 @@ class Entry:
     """Not empty if it is known to have really started, or ended too. No rule can object to that."""
     calendar_id: str = field(default="", compare=False)
     """Stands for its case in the UIDs of calendar events, and is handed on from plan to plan."""
+    option: str = ""
+    """The one that it takes, if its activity has options."""
 
     @property
     def case_key(self) -> tuple[str, str]:
@@ -59,6 +61,18 @@ class Entry:
         if not self.stretches:
             return max(0, self.end - self.start)
         return sum(end - start for start, end in self.stretches)
+
+
+@dataclass(frozen=True)
+class Interlude:
+    """A rest, or a changeover. One that pauses is listed as its parts, so all of each is working time."""
+
+    resource: str
+    start: int
+    end: int
+    before: str = ""
+    """The family from which a changeover leads."""
+    after: str = ""
 
 
 @dataclass(frozen=True)
@@ -130,6 +144,9 @@ class Plan:
     """How it differs from the earlier plan, if it was made from one."""
     revision: int = 0
     """How many replannings have led to it."""
+    changeovers: tuple[Interlude, ...] = ()
+    """In order of start."""
+    rests: tuple[Interlude, ...] = ()
 
     @property
     def is_replanned(self) -> bool:

@@ -1,9 +1,10 @@
 """Everything that is to be planned, with every reference resolved and every time in whole units."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Literal
+from functools import cached_property
+from typing import Literal, TypeVar
 
 from bpmsched.model.calendars import Calendar
 from bpmsched.model.clock import SECONDS, Clock
@@ -46,6 +47,20 @@ AUTOMATIC_ORIGIN = "assumed, as it is automatic"
 INTERVAL_ORIGIN = "the lower end of its interval"
 
 Aggregate = Literal["max", "min", "mean"]
+_SomeRule = TypeVar("_SomeRule", bound=Rule)
+
+
+@dataclass(frozen=True)
+class Option:
+    """One way to do an activity. Its needs, stock changes and cost add to the activity's own."""
+
+    id: str
+    duration: int | None = None
+    """Replaces the activity's own. Those of resources, and a case's column, still beat it."""
+    needs: tuple[Need, ...] = ()
+    stock_changes: tuple[StockChange, ...] = ()
+    cost: Fraction = Fraction(0)
+    source: Source = NOWHERE
 
 
 @dataclass(frozen=True)
@@ -65,6 +80,35 @@ class Activity:
     """Of each occurrence, on top of its resources."""
     distribution: Distribution | None = field(default=None, compare=False)
     """Of its duration in units, if that varies. `duration` is the mean, rounded up."""
+    attributes: Mapping[str, str] = field(default_factory=dict, hash=False)
+    options: tuple[Option, ...] = ()
+    """If it has any, each occurrence takes exactly one."""
+    option: str = ""
+    """The one that has been merged into it."""
+
+    def with_option(self, option: str) -> "Activity":
+        """As it is carried out in that way. Itself, if it has no such option."""
+        return self._with_options.get(option, self)
+
+    @cached_property
+    def _with_options(self) -> dict[str, "Activity"]:
+        return {
+            each.id: replace(
+                self,
+                duration=self.duration if each.duration is None else each.duration,
+                needs=self.needs + each.needs,
+                stock_changes=self.stock_changes + each.stock_changes,
+                cost=self.cost + each.cost,
+                options=(),
+                option=each.id,
+            )
+            for each in self.options
+        }
+
+    @property
+    def variants(self) -> list["Activity"]:
+        """One for each option, or else itself."""
+        return list(self._with_options.values()) or [self]
 
     @property
     def paces(self) -> dict[str, int]:
@@ -182,6 +226,11 @@ class Problem:
     """What the earlier plan starts from now up to this time stays as it is, where the rules allow."""
     earlier_plan: Plan | None = None
     """The whole plan that `earlier` comes from, with the cases that are gone. It tells what has changed."""
+    rules: tuple[Rule, ...] = ()
+    """The declared ones about resources that have no field of their own."""
+
+    def rules_of(self, kind: type[_SomeRule]) -> list[_SomeRule]:
+        return [rule for rule in self.rules if isinstance(rule, kind)]
 
     def case_phrase(self, process: Process, instance: int) -> str:
         """How a message names a case: `case A-17`, and among several processes `case 3 of "Order"`."""

@@ -19,9 +19,9 @@ PARAMETERS = {
 }
 FIELDS = {
     "Plan": "status makespan lower_bound objectives proved activities branches "
-    "left_out assumptions conflict options clock interrupted digest cases changes revision",
+    "left_out assumptions conflict options clock interrupted digest cases changes revision changeovers rests",
     "Entry": "process instance activity name occurrence start end "
-    "resources stock held stretches critical case actual calendar_id",
+    "resources stock held stretches critical case actual calendar_id option",
     "Progress": "objective best bound seconds",
 }
 BUILDER = {

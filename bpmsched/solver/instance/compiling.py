@@ -44,6 +44,7 @@ def compile_problem(problem: Problem, unfolding: Unfolding, counted: bool = True
         reach,
         shortcuts,
         spent=unfolding.state.spent // compiler.scales["cost"],
+        state=unfolding.state,
     )
 
 

@@ -5,9 +5,11 @@ from collections.abc import Callable, Hashable, Iterator
 from fractions import Fraction
 
 from bpmsched.model.cases import Unfolding
+from bpmsched.model.grouping import Batch, Changeover
 from bpmsched.model.problem import Activity, Problem
+from bpmsched.model.working_time import Cap, Rest
 from bpmsched.solver.instance.tasks import Pool
-from bpmsched.solver.instance.timetable import Timetable
+from bpmsched.solver.instance.timetable import Timetable, timetable_for
 
 
 def pools_of(
@@ -20,7 +22,8 @@ def pools_of(
     for number, members in enumerate(dict.fromkeys(_sets_in_use(problem, unfolding))):
         for member in members:
             traits[member].append(number)
-    named = _named_by_duties(problem)
+    rules = _rules_by_member(problem)
+    named = _named_by_duties(problem) | rules.keys()
     groups: dict[Hashable, list[str]] = defaultdict(list)
     for resource in problem.resources:
         alike = counted and resource.id not in named
@@ -35,6 +38,7 @@ def pools_of(
                 timetables.get(units[0]),
                 rate=rate(costs[units[0]]),
                 worked=state.worked.get(units[0]),
+                rules=tuple(rules.get(units[0], ())),
             )
             for units in groups.values()
         ),
@@ -45,6 +49,15 @@ def pools_of(
     ]
 
 
+def _rules_by_member(problem: Problem) -> dict[str, list[int]]:
+    rules = defaultdict(list)
+    for number, rule in enumerate(problem.rules):
+        if isinstance(rule, Changeover | Batch | Rest | Cap):
+            for member in rule.set.members:
+                rules[member].append(number)
+    return rules
+
+
 def _timetables(problem: Problem, reach: int) -> dict[str, Timetable]:
     time_off: dict[str, list[tuple[int, int]]] = defaultdict(list)
     for pause in problem.breaks:
@@ -53,12 +66,8 @@ def _timetables(problem: Problem, reach: int) -> dict[str, Timetable]:
     shared: dict[object, Timetable] = {}
     timetables = {}
     for resource in problem.resources:
-        weeks = frozenset(calendar.shifts for calendar in resource.calendars if calendar.shifts)
-        off = frozenset([*time_off[resource.id], *(gap for each in resource.calendars for gap in each.off)])
-        if weeks or off:
-            timetables[resource.id] = shared.setdefault(
-                (weeks, off), Timetable(weeks, off, problem.clock, reach)
-            )
+        if own := timetable_for(resource.calendars, time_off[resource.id], problem.clock, reach):
+            timetables[resource.id] = shared.setdefault((own.weeks, own.off), own)
     return timetables
 
 

@@ -9,6 +9,13 @@ from bpmsched.solver.instance.tasks import Allocation, CaseTasks, Instance
 ABSENT = -1
 
 
+class PlannedRest(NamedTuple):
+    rule: int
+    """Its number in `Problem.rules`."""
+    pool: int
+    start: int
+
+
 @dataclass(slots=True)
 class Schedule:
     """One item per task. A task on a branch that is not taken starts and ends at `ABSENT`."""
@@ -16,6 +23,8 @@ class Schedule:
     starts: list[int]
     ends: list[int]
     allocations: list[Allocation]
+    rests: tuple[PlannedRest, ...] | None = None
+    """None leaves them to the core, which finds those of its own solutions again."""
 
     @classmethod
     def empty(cls, size: int) -> "Schedule":

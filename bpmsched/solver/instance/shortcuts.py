@@ -19,7 +19,7 @@ _ALL: frozenset[Shortcut] = frozenset(("bounds", "horizon", "pools", "steps", "t
 
 # These only name and describe, or have gone into the nets of the cases. Nothing inside them is looked at.
 _NO_RULES = {
-    *("id", "name", "source", "origin", "roles", "attributes", "assumptions", "options", "documents"),
+    *("id", "name", "source", "origin", "roles", "attributes", "assumptions", "documents"),
     *("reviewing", "net", "timers", "takes", "repeats", "probabilities", "clock", "process"),
     *("calendar_timers", "timer_origins", "planned", "progress", "earlier_plan"),
     *("distribution", "timer_distributions", "arrivals"),
@@ -95,4 +95,5 @@ def _rule_fields(kind: type) -> list[tuple[str, object]]:
     def default(field: Field[Any]) -> object:
         return field.default if field.default_factory is MISSING else field.default_factory()
 
-    return [(field.name, default(field)) for field in fields(kind) if field.name not in _NO_RULES]
+    skipped = _NO_RULES | {"options"} if kind is Problem else _NO_RULES
+    return [(field.name, default(field)) for field in fields(kind) if field.name not in skipped]

@@ -4,7 +4,7 @@ from array import array
 from collections import Counter
 from typing import NamedTuple
 
-from bpmsched.solver.instance.schedule import ABSENT, Schedule
+from bpmsched.solver.instance.schedule import ABSENT, PlannedRest, Schedule
 from bpmsched.solver.instance.tasks import Allocation, Instance, Work
 
 
@@ -15,6 +15,7 @@ class Snapshot(NamedTuple):
     slot_pools: "array[int]"
     """Each demand of each task has its slots, one for every pool that it could get at once."""
     slot_units: "array[int]"
+    rests: tuple[PlannedRest, ...] | None = None
 
 
 def snapshot_of(instance: Instance, schedule: Schedule) -> Snapshot:
@@ -29,14 +30,14 @@ def snapshot_of(instance: Instance, schedule: Schedule) -> Snapshot:
         for demand, pools in zip(task.work.demands, allocation, strict=True):
             units = Counter(pools)
             slots += [*units.items(), *[(ABSENT, 0)] * (demand.slots - len(units))]
-    columns = (
-        schedule.starts,
-        schedule.ends,
-        worked,
-        [pool for pool, _ in slots],
-        [units for _, units in slots],
+    return Snapshot(
+        array("q", schedule.starts),
+        array("q", schedule.ends),
+        array("q", worked),
+        array("q", [pool for pool, _ in slots]),
+        array("q", [units for _, units in slots]),
+        schedule.rests,
     )
-    return Snapshot(*(array("q", column) for column in columns))
 
 
 def schedule_from(instance: Instance, snapshot: Snapshot) -> Schedule:
@@ -54,7 +55,7 @@ def schedule_from(instance: Instance, snapshot: Snapshot) -> Schedule:
                     known[key] = _allocation(task.work, own)
                 allocation = known[key]
         allocations.append(allocation)
-    return Schedule(snapshot.starts.tolist(), snapshot.ends.tolist(), allocations)
+    return Schedule(snapshot.starts.tolist(), snapshot.ends.tolist(), allocations, snapshot.rests)
 
 
 def _allocation(work: Work, slots: list[tuple[int, int]]) -> Allocation:

@@ -3,8 +3,12 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from typing import TypeVar
 
 from bpmsched.model.cases import Case, Spacing
+from bpmsched.model.declaring import Rule
+from bpmsched.model.grouping import family_of
+from bpmsched.model.history import State
 from bpmsched.model.plan import Entry
 from bpmsched.model.problem import Activity, Problem
 from bpmsched.solver.instance.shortcuts import Shortcut
@@ -16,6 +20,8 @@ DUE_OBJECTIVES = frozenset(("tardiness", "late"))
 
 GONE = -1
 """In an earlier plan, the pool of a resource that is no longer there."""
+
+_SomeRule = TypeVar("_SomeRule", bound=Rule)
 
 Allocation = tuple[tuple[int, ...], ...]
 """For each demand of a task, the pool of each unit that it gets."""
@@ -32,6 +38,8 @@ class Pool:
     rate: int = 0
     worked: int | None = None
     """Before now, if it has begun anything."""
+    rules: tuple[int, ...] = ()
+    """The numbers in `Problem.rules` of its changeovers, batch, rests and caps. With any, it has one unit."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -265,6 +273,19 @@ class Instance:
     spent: int = 0
     """The cost of all that has begun."""
     surroundings: Surroundings | None = None
+    state: State = field(default_factory=State)
+
+    def rules_on(self, pool: int, kind: type[_SomeRule]) -> dict[int, _SomeRule]:
+        """By their numbers."""
+        rules = self.problem.rules
+        return {number: rule for number in self.pools[pool].rules if isinstance(rule := rules[number], kind)}
+
+    def family(self, index: int, by: str | None) -> str:
+        """That of a task with work."""
+        task = self.tasks[index]
+        assert task.work
+        case = self.cases[task.case].case
+        return family_of(by, task.work.activity, case.process.named_case(case.instance))
 
     @property
     def is_large(self) -> bool:

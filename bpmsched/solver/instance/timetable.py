@@ -1,7 +1,7 @@
 """When a resource works."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import accumulate
@@ -118,6 +118,15 @@ class Timetable:
         self.roll_out(time)
         index = bisect_right(self.ends, time)
         return self._worked[index] + max(0, time - self.starts[index])
+
+
+def timetable_for(
+    calendars: Sequence[Calendar], breaks: Iterable[Interval], clock: Clock | None, reach: int
+) -> Timetable | None:
+    """None for a resource that always works."""
+    weeks = frozenset(calendar.shifts for calendar in calendars if calendar.shifts)
+    off = frozenset([*breaks, *(gap for calendar in calendars for gap in calendar.off)])
+    return Timetable(weeks, off, clock, reach) if weeks or off else None
 
 
 @lru_cache(maxsize=1024)

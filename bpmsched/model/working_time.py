@@ -1,0 +1,85 @@
+"""Rules about how long a resource works: daily rests, and caps for each day or week."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from fractions import Fraction
+from math import ceil, floor
+from typing import NamedTuple
+
+from bpmsched.model.clock import Clock
+from bpmsched.model.declaring import Rule, Sentence, Words
+from bpmsched.model.messages import NOWHERE, Source
+from bpmsched.model.resources import ResourceSet
+
+
+class RestDay(NamedTuple):
+    """Work from `start` to before `end` calls for a rest between `opens` and `closes`. None is below 0."""
+
+    start: int
+    end: int
+    opens: int
+    closes: int
+
+
+@dataclass(frozen=True)
+class Rest(Rule):
+    """On each day on which a member works on an activity, nothing occupies or holds it for `length` on end.
+
+    That is owed only if the window lies in the working time of its calendars, and no single break gives it
+    that much of the window anyway. Pausable work may pause for the rests of those who work on it.
+    """
+
+    set: ResourceSet
+    length: int
+    opens: int
+    """In seconds after local midnight."""
+    closes: int
+    """Likewise. If that is not after `opens`, it is on the next day."""
+    at_once: int | None = None
+    source: Source = NOWHERE
+
+    def day(self, clock: Clock, number: int) -> RestDay:
+        """Days are counted from the one that holds time 0. A window over midnight ends its day."""
+        is_overnight = self.closes <= self.opens
+        turn = self.closes if is_overnight else 0
+        first = number if _moment(clock, 0, turn) <= 0 else number - 1
+        times = (
+            floor(_moment(clock, first, turn)),
+            floor(_moment(clock, first + 1, turn)),
+            ceil(_moment(clock, first, self.opens)),
+            floor(_moment(clock, first + is_overnight, self.closes)),
+        )
+        return RestDay(*(max(0, each) for each in times))
+
+    def sentence(self, words: Words) -> Sentence:
+        opens, closes = (f"{each // 3600:02}:{each // 60 % 60:02}" for each in (self.opens, self.closes))
+        statement = f'each of "{self.set.id}" rests for {words.length(self.length)} from {opens} to {closes}'
+        if self.at_once is not None:
+            statement += f", at most {self.at_once} at once"
+        return Sentence(statement, "widen its window, or shorten the rest")
+
+
+@dataclass(frozen=True)
+class Cap(Rule):
+    """No member works for longer than `work` in a local day, or in a week from Monday."""
+
+    set: ResourceSet
+    work: int
+    per: str = "day"
+    source: Source = NOWHERE
+
+    def period_start(self, clock: Clock, number: int) -> int:
+        """Periods are counted from the one that holds time 0."""
+        day = number if self.per == "day" else 7 * number - clock.at(0).weekday()
+        return max(0, floor(_moment(clock, day, 0)))
+
+    def sentence(self, words: Words) -> Sentence:
+        statement = f'each of "{self.set.id}" works at most {words.length(self.work)} a {self.per}'
+        return Sentence(statement, "raise the cap, or split long activities")
+
+
+def _moment(clock: Clock, day: int, second: int) -> Fraction:
+    """The units up to a local time of day, so many days after the date of time 0."""
+    ordinal = min(clock.at(0).toordinal() + day, date.max.toordinal() - 2)
+    midnight = datetime.combine(date.fromordinal(ordinal), time())
+    return clock.units_until(midnight + timedelta(seconds=second))
