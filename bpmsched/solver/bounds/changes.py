@@ -74,13 +74,14 @@ def _allocations(demands: tuple[Demand, ...], team: frozenset[int]) -> Iterator[
 
 
 def _overlaps(instance: Instance, runs: dict[int, Run]) -> Iterator[tuple[int, int]]:
-    """Pairs that would have one resource at the same time."""
+    """Pairs that would have one resource at the same time, and not as one batch."""
     queues: dict[int, list[int]] = defaultdict(list)
     for index in sorted(runs, key=runs.__getitem__):
         start, end = runs[index]
         for pool in _team(instance.tasks[index]) if start < end else ():
             queue = queues[pool] = [other for other in queues[pool] if runs[other][1] > start]
-            yield from ((other, index) for other in queue)
+            may_share = instance.batch_sizes[pool] > 1
+            yield from ((other, index) for other in queue if not (may_share and runs[other][0] == start))
             queue.append(index)
 
 

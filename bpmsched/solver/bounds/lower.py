@@ -1,6 +1,8 @@
 """A lower bound for each objective. A plan that meets one is proved best in that objective."""
 
 from collections import Counter
+from fractions import Fraction
+from math import ceil
 
 from bpmsched.solver.bounds.changes import changes_bound
 from bpmsched.solver.bounds.held import held_time_bound
@@ -59,7 +61,8 @@ def lower_bounds(instance: Instance) -> dict[str, int]:
     certain = Counter(task.work for task in instance.tasks if task.work and task.shape.certain)
     before = [pool.worked for pool in instance.pools if pool.worked is not None]
     others = {
-        "cost": instance.spent + sum(count * _least_cost(instance, work) for work, count in certain.items()),
+        "cost": instance.spent
+        + ceil(sum(count * _least_cost(instance, work) for work, count in certain.items())),
         "balance": max([0, *(share for share, _ in shares[:1]), *before]),
         "resources": max(
             [len(before), *(sum(each.count for each in work.demands if each.is_worked) for work in certain)]
@@ -78,13 +81,16 @@ def _is_hopeless(instance: Instance, cuts: list[Cut]) -> bool:
     )
 
 
-def _least_cost(instance: Instance, work: Work) -> int:
-    pools = instance.pools
-    rate = 0
+def _least_cost(instance: Instance, work: Work) -> Fraction:
+    """At best it shares each resource that takes batches with a full one."""
+    pools, sizes = instance.pools, instance.batch_sizes
+    rate = Fraction(0)
     for need in work.demands:
         if need.is_worked:
             rates = [
-                pools[pool].rate for pool in need.pools for _ in range(min(need.count, pools[pool].capacity))
+                pools[pool].rate if sizes[pool] == 1 else Fraction(pools[pool].rate, sizes[pool])
+                for pool in need.pools
+                for _ in range(min(need.count, pools[pool].capacity))
             ]
             rate += sum(sorted(rates)[: need.count])
     return work.fee + rate * work.durations[0]

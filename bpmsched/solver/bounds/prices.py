@@ -39,7 +39,7 @@ def priced_work(instance: Instance) -> PricedWork | None:
         for work, own in paces.items():
             _, pool = min([(pace * prices[pool], pool) for pool, pace in own.items()])
             loads[pool] += counts[work] * own[pool]
-        sizes = {pool: instance.pools[pool].capacity for pool in prices}
+        sizes = {pool: instance.places(pool) for pool in prices}
         bound = sum(prices[pool] * loads[pool] for pool in prices) / sum(
             prices[pool] * sizes[pool] for pool in prices
         )
@@ -54,9 +54,7 @@ def priced_work(instance: Instance) -> PricedWork | None:
     }
     costs = {work: {pool: whole[pool] * pace for pool, pace in own.items()} for work, own in paces.items()}
     least = sum(count * min(costs[work].values()) for work, count in counts.items())
-    return PricedWork(
-        costs, least, sum(price * instance.pools[pool].capacity for pool, price in whole.items())
-    )
+    return PricedWork(costs, least, sum(price * instance.places(pool) for pool, price in whole.items()))
 
 
 def _needs_one(work: Work) -> bool:

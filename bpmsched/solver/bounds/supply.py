@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from bpmsched.solver.instance.tasks import Instance
-from bpmsched.solver.instance.timetable import NEVER
+from bpmsched.solver.instance.timetable import NEVER, Timetable
 
 # Beyond so many changes of shift, everybody counts as always there. That only weakens a bound.
 _MOST_CHANGES = 60_000
@@ -17,9 +17,9 @@ class Supply:
     def __init__(self, instance: Instance, pools: Iterable[int], most: int = NEVER) -> None:
         """At most `most` units count at a time."""
         self._most = most
-        self._units = Counter(
-            instance.pools[pool].timetable for pool in pools for _ in instance.pools[pool].units
-        )
+        self._units: Counter[Timetable | None] = Counter()
+        for pool in pools:
+            self._units[instance.pools[pool].timetable] += instance.places(pool)
         self._times = [0]
         self._totals = [0]
         self._rates: list[int] = []

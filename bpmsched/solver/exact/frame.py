@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import combinations, islice
 from math import gcd
 
+from bpmsched.model.grouping import Changeover
 from bpmsched.solver.instance.cuts import Cut, cuts_of
 from bpmsched.solver.instance.tasks import SUMS_OF_ENDS, Instance, Task, Work
 from bpmsched.solver.instance.timetable import NEVER, Timetable
@@ -231,6 +232,8 @@ def _common_step(instance: Instance, horizon: int) -> int:
     # So may the last start before a pause, which `wip` looks for.
     spacings = [each for case in instance.cases for each in case.spacings]
     ends_late = ends_late or "wip" in instance.objectives or bool(spacings)
+    # And a batch ties ends together.
+    ends_late = ends_late or max(instance.batch_sizes, default=1) > 1
     has_means = any(work.activity.aggregate == "mean" and len(work.durations) > 1 for work in instance.works)
     if "steps" not in instance.shortcuts or has_means or (ends_late and instance.pausing_works):
         return 1
@@ -247,6 +250,9 @@ def _common_step(instance: Instance, horizon: int) -> int:
         times.update(work.durations, *(demand.paces.values() for demand in work.demands))
     for reservation in instance.surroundings.reservations if instance.surroundings else ():
         times.update((reservation.start, reservation.end))
+    for rule in instance.problem.rules_of(Changeover):
+        times.update((rule.time, *rule.pair_times.values(), instance.problem.now))
+    times.update(setup.free_from for setup in instance.state.setups.values())
     step = gcd(*(times - {NEVER}))
     for timetable in instance.timetables if step != 1 else ():
         step = gcd(

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
+from bpmsched.model.grouping import Batch, Changeover
 from bpmsched.model.terms import term
 from bpmsched.own_rules import entry_facts, given_facts
 from bpmsched.solver.bounds.prices import priced_work
@@ -238,6 +239,7 @@ def _twins(frame: Frame) -> Iterator[str]:
     """Orders equal cases by their first activity that is sure to be carried out."""
     tasks = frame.instance.tasks
     groups: dict[object, list[int]] = {}
+    attributes = {rule.by for rule in frame.instance.problem.rules if isinstance(rule, Changeover | Batch)}
     for case, end in zip(frame.instance.cases, frame.case_ends, strict=True):
         leader = next(
             (index for index in case.tasks if tasks[index].work and tasks[index].shape.certain), None
@@ -248,7 +250,13 @@ def _twins(frame: Frame) -> Iterator[str]:
                 for t in map(tasks.__getitem__, case.tasks)
             )
             terms = (case.case.release, case.weight, case.dues, case.start_by, case.end_from, end)
-            key = (case.case.process.id, case.case.net, terms, limits)
+            families = tuple(
+                frame.instance.family(index, by)
+                for index in case.tasks
+                if tasks[index].work
+                for by in attributes
+            )
+            key = (case.case.process.id, case.case.net, terms, limits, families)
             groups.setdefault(key, []).append(leader)
     for leaders in groups.values():
         yield from (f"twin({one},{other})." for one, other in pairwise(leaders))

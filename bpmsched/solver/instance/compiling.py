@@ -11,6 +11,7 @@ from bpmsched.model.history import Resumption
 from bpmsched.model.problem import Activity, Problem
 from bpmsched.model.resources import ResourceSet
 from bpmsched.model.rules import Binding, Bound, Need, Separation
+from bpmsched.solver.instance.batches import allow_for_batches
 from bpmsched.solver.instance.horizon import horizons
 from bpmsched.solver.instance.matching import refuse_unmatched
 from bpmsched.solver.instance.objectives import ranking_of
@@ -32,7 +33,7 @@ def compile_problem(problem: Problem, unfolding: Unfolding, counted: bool = True
         compiler.add_case(case)
     for number, rule in enumerate(problem.duties):
         compiler.add_duty(number, rule)
-    return Instance(
+    instance = Instance(
         compiler.tasks,
         compiler.cases,
         compiler.pools,
@@ -46,6 +47,8 @@ def compile_problem(problem: Problem, unfolding: Unfolding, counted: bool = True
         spent=unfolding.state.spent // compiler.scales["cost"],
         state=unfolding.state,
     )
+    allow_for_batches(instance)
+    return instance
 
 
 def _common_part(amounts: Collection[Fraction]) -> Fraction:

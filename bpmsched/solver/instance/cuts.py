@@ -11,6 +11,7 @@ _MOST_UNIONS = 64
 class Cut:
     pools: frozenset[int]
     capacity: int
+    """Each place in a batch counts."""
     demands: dict[Work, list[int]]
     """The needs of each activity that only these pools can fill."""
 
@@ -32,7 +33,7 @@ def cuts_of(instance: Instance) -> list[Cut]:
             if members <= pools:
                 for work, number in users:
                     demands.setdefault(work, []).append(number)
-        cuts.append(Cut(pools, sum(instance.pools[pool].capacity for pool in pools), demands))
+        cuts.append(Cut(pools, sum(map(instance.places, pools)), demands))
     return cuts
 
 

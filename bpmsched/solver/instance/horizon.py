@@ -7,9 +7,11 @@ from itertools import combinations, islice
 from bpmsched.model.calendars import Calendar, merged, outside
 from bpmsched.model.cases import Unfolding
 from bpmsched.model.clock import SECONDS, Clock
+from bpmsched.model.grouping import Batch, Changeover
 from bpmsched.model.limits import MOST_TIME
 from bpmsched.model.messages import InputError
 from bpmsched.model.problem import Activity, Problem
+from bpmsched.model.working_time import Cap, Rest
 
 _MOST_WEEKS = 1600
 _MOST_TEAMS = 200
@@ -23,14 +25,14 @@ _Pattern = frozenset[Calendar]
 def horizons(problem: Problem, unfolding: Unfolding) -> tuple[int, int]:
     """By the first, some best plan has ended. Nothing is planned beyond the second.
 
-    After the last fixed time nothing need stand idle, except to wait for working hours.
+    After the last fixed time nothing need stand idle, except for a changeover, or to wait for working
+    hours, for the end of a rest or for the next period of a cap.
     """
     calendars = {calendar for resource in problem.resources for calendar in resource.calendars}
-    week = (
-        SECONDS["week"] // SECONDS[problem.clock.unit]
-        if problem.clock and any(each.shifts for each in calendars)
-        else 0
+    is_weekly = any(each.shifts for each in calendars) or any(
+        isinstance(rule, Rest | Cap) for rule in problem.rules
     )
+    week = SECONDS["week"] // SECONDS[problem.clock.unit] if problem.clock and is_weekly else 0
     forced = [
         *(bound.time for process in problem.processes for bound in process.bounds if bound.kind != "latest"),
         *(case.release for case in unfolding.cases),
@@ -87,20 +89,42 @@ class _Rooms:
             for resource in problem.resources
         }
         self._patterns: dict[tuple[int, ...], tuple[frozenset[_Pattern], _Pattern]] = {}
+        self._all_calendars: _Pattern = frozenset().union(*self._weeks_of.values())
+        self._rules = [
+            (rule, frozenset(rule.set.members))
+            for rule in problem.rules
+            if isinstance(rule, Changeover | Batch | Rest | Cap)
+        ]
 
     def __call__(self, activity: Activity) -> int:
         clock, week = self._clock, self._week
         longest = max([activity.duration, *(override.duration for override in activity.overrides)])
+        rules = [
+            rule
+            for rule, members in self._rules
+            if any(not members.isdisjoint(need.set.members) for need in activity.needs)
+        ]
+        changeovers = [rule for rule in rules if isinstance(rule, Changeover)]
+        changeover = max((max([rule.time, *rule.pair_times.values()]) for rule in changeovers), default=0)
         if not week or not activity.needs or clock is None:
-            return longest
+            return longest + changeover
         patterns, calendars = self._patterns_for(activity)
-        if _may_need_a_clock_change(activity, calendars, clock):
-            return (_WEEKS_A_YEAR + longest) * week if activity.pausable else longest + _WEEKS_A_YEAR * week
+        pauses = activity.pausable
+        if any(isinstance(rule, Batch) for rule in rules):
+            # It keeps to the hours of all that it is joined with, and they may not be able to pause.
+            calendars, pauses = self._all_calendars, False
+        before = (1 + changeover // _least_time_a_week(patterns, 1, clock, week)) * week if changeover else 0
+        needs_a_change = _may_need_a_clock_change(activity, pauses, calendars, clock)
+        if limits := [rule for rule in rules if isinstance(rule, Rest | Cap)]:
+            before += week
+            needs_a_change |= _may_be_helped_by_a_clock_change(limits, longest + changeover, patterns, clock)
+        if needs_a_change:
+            return before + _WEEKS_A_YEAR * week + (longest * week if activity.pausable else longest)
         # An hour's shift of the clocks can spoil one week, but not the next as well.
         if not activity.pausable:
-            return longest + 2 * week
+            return before + longest + 2 * week
         size = sum(need.count for need in activity.needs)
-        return (2 + longest // _least_time_a_week(patterns, size, clock, week)) * week
+        return before + (2 + longest // _least_time_a_week(patterns, size, clock, week)) * week
 
     def _patterns_for(self, activity: Activity) -> tuple[frozenset[_Pattern], _Pattern]:
         """Those of all who could get it, and all the calendars in them."""
@@ -129,7 +153,9 @@ def _least_time_a_week(patterns: frozenset[_Pattern], most_members: int, clock: 
     return min(filter(None, hours), default=week) if len(teams) < _MOST_TEAMS else 1
 
 
-def _may_need_a_clock_change(activity: Activity, calendars: frozenset[Calendar], clock: Clock) -> bool:
+def _may_need_a_clock_change(
+    activity: Activity, pauses: bool, calendars: frozenset[Calendar], clock: Clock
+) -> bool:
     """Whether some team may have time for it only in one season, or in the night that is an hour longer."""
     change = _first_step_back(clock)
     if change is None:
@@ -138,7 +164,7 @@ def _may_need_a_clock_change(activity: Activity, calendars: frozenset[Calendar],
     if gain % unit:
         # The shifts are rounded to whole units differently in each season.
         return True
-    if activity.pausable:
+    if pauses:
         return False
     paces = [activity.duration, *activity.paces.values()]
     durations = range(min(paces), max(paces) + 1) if activity.aggregate == "mean" else set(paces)
@@ -147,6 +173,24 @@ def _may_need_a_clock_change(activity: Activity, calendars: frozenset[Calendar],
         for least, most in _lengths_at_the_change(calendars, clock, change)
         for duration in durations
     )
+
+
+def _may_be_helped_by_a_clock_change(
+    rules: list[Rest | Cap], length: int, patterns: frozenset[_Pattern], clock: Clock
+) -> bool:
+    """Whether work may fit between rests, or under caps, only on a day that is longer or shorter."""
+    change = _first_step_back(clock)
+    if change is None:
+        return False
+    weekly = [frozenset(each for each in pattern if each.shifts) for pattern in patterns]
+    if any(weekly):
+        return any(not own or _lengths_at_the_change(own, clock, change) for own in weekly)
+    # Without shifts, all is well if it fits between the windows of an ordinary day.
+    windows = [
+        (rule.closes - rule.opens - 1) % SECONDS["day"] + 1 for rule in rules if isinstance(rule, Rest)
+    ]
+    between = (SECONDS["day"] - sum(windows)) // max(1, len(windows)) - change[3]
+    return (length + 2) * SECONDS[clock.unit] > between
 
 
 @lru_cache(maxsize=256)

@@ -29,7 +29,7 @@ _NO_RULES = {
 }
 
 _SOUND_FOR_ALL = {
-    "Problem": "processes resources stocks breaks separations bindings objectives now frozen_until",
+    "Problem": "processes resources stocks breaks separations bindings objectives now frozen_until rules",
     "Process": "activities instances bounds releases dues named_cases rules",
     "NamedCase": "weight durations pausing cancelled",
     "Per": "activity attribute time",
@@ -47,6 +47,9 @@ _SOUND_FOR_ALL = {
     "Bound": "edge kind time activity instance",
     "Separation": "activities set across_cases",
     "Binding": "activities set across_cases",
+    "Changeover": "set by time pairs",
+    "Pair": "before after time",
+    "Batch": "set size by",
     "Due": "time weight instance",
     "objective": "makespan completion tardiness flowtime late wip cost changes",
 }
@@ -55,6 +58,8 @@ _SOUND_FOR_SOME: dict[tuple[str, str], frozenset[Shortcut]] = {
     ("Problem", "earlier"): _ALL - {"pools", "twins"},
     ("Case", "resumed"): _ALL - {"pools", "twins"},
     ("Problem", "own_rules"): frozenset(("bounds", "horizon")),
+    **{("Rest", name): _ALL - {"steps"} for name in ("set", "length", "opens", "closes", "at_once")},
+    **{("Cap", name): _ALL - {"steps"} for name in ("set", "work", "per")},
     ("objective", "balance"): _ALL - {"pools"},
     ("objective", "resources"): _ALL - {"pools"},
 }

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from bpmsched.model.cases import Case, Spacing
 from bpmsched.model.declaring import Rule
-from bpmsched.model.grouping import family_of
+from bpmsched.model.grouping import Batch, family_of
 from bpmsched.model.history import State
 from bpmsched.model.plan import Entry
 from bpmsched.model.problem import Activity, Problem
@@ -156,6 +156,7 @@ class Task:
     work: Work | None
     shortest: int
     longest: int
+    """In a batch, that may be longer than its work takes alone."""
     start_from: int = 0
     start_by: int = NEVER
     end_from: int = 0
@@ -286,6 +287,18 @@ class Instance:
         assert task.work
         case = self.cases[task.case].case
         return family_of(by, task.work.activity, case.process.named_case(case.instance))
+
+    @cached_property
+    def batch_sizes(self) -> list[int]:
+        """For each pool, on how many tasks one unit can work at once."""
+        return [
+            max((rule.size for rule in self.rules_on(pool, Batch).values()), default=1)
+            for pool in range(len(self.pools))
+        ]
+
+    def places(self, pool: int) -> int:
+        """How many needs for one unit the pool can meet at once."""
+        return self.pools[pool].capacity * self.batch_sizes[pool]
 
     @property
     def is_large(self) -> bool:
