@@ -32,6 +32,8 @@ class Step:
     """It starts no earlier than this time, and its `wait` counts from there."""
     timer: str | None = None
     """The timer that it waits for."""
+    option: str = ""
+    """Only the solver sets it, as it splits a step into one for each option. Those keep the id."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,8 @@ class CaseNet:
     """The `next_occurrences` that the steps cannot tell, since this is only the rest of a net."""
     sequence: FiringSequence | None = None
     """The one that it was made from, if it has only that run."""
+    split_from: tuple[int, ...] = ()
+    """Once the solver has split the steps by their options, the step that each comes from."""
 
     @cached_property
     def predecessors(self) -> tuple[tuple[int, ...], ...]:
@@ -183,7 +187,9 @@ class Case:
     @property
     def origins(self) -> Sequence[int]:
         """The steps of the whole net that its steps stand for. In a rest, those after these have none."""
-        return self.resumed.origins if self.resumed else range(len(self.net.steps))
+        if self.resumed:
+            return self.resumed.origins
+        return self.net.split_from or range(len(self.net.steps))
 
     @property
     def is_cancelled(self) -> bool:
@@ -193,6 +199,13 @@ class Case:
     @property
     def activities(self) -> Mapping[str, Activity]:
         return self.tailored or self.process.activities
+
+    def activity_of(self, step: Step) -> Activity | None:
+        """With the step's option."""
+        if step.activity is None:
+            return None
+        activity = self.activities[step.activity]
+        return activity.with_option(step.option) if step.option else activity
 
     @property
     def name(self) -> str:

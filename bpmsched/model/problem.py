@@ -108,7 +108,7 @@ class Activity:
     @property
     def variants(self) -> list["Activity"]:
         """One for each option, or else itself."""
-        return list(self._with_options.values()) or [self]
+        return list(self._with_options.values()) if self.options else [self]
 
     @property
     def paces(self) -> dict[str, int]:

@@ -66,6 +66,7 @@ def entries_of(instance: Instance, schedule: Schedule, with_chain: bool = False)
                 stretches if len(stretches) > 1 else (),
                 critical=index in critical,
                 case=names[task.case],
+                option=activity.option,
             )
         )
     if any(case.case.resumed for case in instance.cases):
@@ -97,9 +98,10 @@ def schedule_of(instance: Instance, firings: Sequence[Sequence[Firing]]) -> Sche
     schedule = Schedule.empty(len(instance.tasks))
     for case, run in zip(instance.cases, firings, strict=True):
         origins = case.case.origins
-        tasks = dict(zip(origins, case.tasks, strict=False))
+        options = (step.option for step in case.case.net.steps)
+        tasks = dict(zip(zip(origins, options, strict=False), case.tasks, strict=False))
         for firing in run:
-            if (index := tasks.get(firing.step)) is not None:
+            if (index := tasks.get((firing.step, firing.option))) is not None:
                 schedule.starts[index], schedule.ends[index] = firing.start, firing.end
                 schedule.allocations[index] = tuple(
                     tuple(map(pool_of.__getitem__, each)) for each in firing.picks

@@ -58,16 +58,20 @@ def _clocks(instance: Instance) -> Iterator[tuple[Callable[[int], int], Length]]
 
 
 def _hold_area(tasks: list[Task], cut: Cut, length: Length) -> int:
-    area = 0
-    for step, task in enumerate(tasks):
-        if task.work is None or not task.shape.certain:
-            continue
-        for number in cut.demands.get(task.work, ()):
-            starts = _distances(tasks, step, length) if number in task.shape.releases else {}
-            # The first to start ends the hold, or else the end of the case, which comes after them all.
-            enders = [starts.get(other, 0) for other in task.shape.releases.get(number, ())]
-            until = min(enders) if enders else max(starts.values(), default=0)
-            area += task.work.demands[number].count * max(length(task), until)
+    steps = {task.shape.options for task in tasks if task.shape.step_is_certain}
+    return sum(min(_area_of(tasks, step, cut, length) for step in options) for options in steps)
+
+
+def _area_of(tasks: list[Task], step: int, cut: Cut, length: Length) -> int:
+    task, area = tasks[step], 0
+    if task.work is None:
+        return 0
+    for number in cut.demands.get(task.work, ()):
+        starts = _distances(tasks, step, length) if number in task.shape.releases else {}
+        # The first to start ends the hold, or else the end of the case, which comes after them all.
+        enders = [starts.get(other, 0) for other in task.shape.releases.get(number, ())]
+        until = min(enders) if enders else max(starts.values(), default=0)
+        area += task.work.demands[number].count * max(length(task), until)
     return area
 
 
@@ -100,12 +104,15 @@ def _stock_area(tasks: list[Task], stocks: frozenset[int], length: Length) -> in
 def _distances(tasks: list[Task], origin: int, length: Length) -> dict[int, int]:
     """From the origin's start to that of each task that is sure to follow it."""
     starts = {origin: 0}
+    lengths = {origin: length(tasks[origin])}
     for step in range(origin + 1, len(tasks)):
+        shape = tasks[step].shape
         arrivals = [
-            starts[other] + (0 if early else length(tasks[other]))
-            for other, early in tasks[step].shape.predecessors
+            starts[other] + (0 if early else lengths[other])
+            for other, early in shape.predecessors
             if other in starts
         ]
-        if arrivals and tasks[step].shape.certain:
+        if arrivals and shape.step_is_certain:
             starts[step] = max(arrivals)
+            lengths[step] = min(length(tasks[option]) for option in shape.options)
     return starts

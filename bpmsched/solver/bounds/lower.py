@@ -58,15 +58,18 @@ def lower_bounds(instance: Instance) -> dict[str, int]:
         bounds["wip"] = sum(case.weight * span for case, span in spans)
     for name in bounds.keys() & OF_THE_EARLIER_PLAN:
         bounds[name] = changes_bound(instance, to_keep(instance, name))
-    certain = Counter(task.work for task in instance.tasks if task.work and task.shape.certain)
+    certain = Counter(
+        tuple([task.work for task in instance.tasks[step] if task.work]) for step in instance.certain_steps
+    )
+    del certain[()]
+    least_cost = sum(
+        count * min(_least_cost(instance, work) for work in options) for options, count in certain.items()
+    )
     before = [pool.worked for pool in instance.pools if pool.worked is not None]
     others = {
-        "cost": instance.spent
-        + ceil(sum(count * _least_cost(instance, work) for work, count in certain.items())),
+        "cost": instance.spent + ceil(least_cost),
         "balance": max([0, *(share for share, _ in shares[:1]), *before]),
-        "resources": max(
-            [len(before), *(sum(each.count for each in work.demands if each.is_worked) for work in certain)]
-        ),
+        "resources": max([len(before), *(min(map(_team_size, options)) for options in certain)]),
     }
     return {name: min(others.get(name, bound), NEVER - 1) for name, bound in bounds.items()}
 
@@ -75,10 +78,15 @@ def _is_hopeless(instance: Instance, cuts: list[Cut]) -> bool:
     """A need is larger than its set, work fits no shift, or a deadline lies before the critical path ends."""
     overloaded = {work for cut in cuts for work in cut.demands if cut.load(work) > cut.capacity}
     earliest = earliest_times(instance)
-    return any(
-        task.shape.certain and (task.work in overloaded or start > task.start_by or end > task.end_by)
+    is_impossible = [
+        task.work in overloaded or start > task.start_by or end > task.end_by
         for task, start, end in zip(instance.tasks, earliest.starts, earliest.ends, strict=True)
-    )
+    ]
+    return any(all(is_impossible[step]) for step in instance.certain_steps)
+
+
+def _team_size(work: Work) -> int:
+    return sum(each.count for each in work.demands if each.is_worked)
 
 
 def _least_cost(instance: Instance, work: Work) -> Fraction:

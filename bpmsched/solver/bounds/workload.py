@@ -13,6 +13,9 @@ from bpmsched.solver.instance.windows import earliest_times, tails
 _MOST_HEADS = 16
 _MOST_WEIGHTS = 4
 
+Options = tuple[Work, ...]
+"""The ways to do a step. Most have just one."""
+
 
 class Job(NamedTuple):
     head: int
@@ -24,22 +27,25 @@ class Job(NamedTuple):
 
 class Workloads:
     def __init__(self, instance: Instance) -> None:
-        self._tasks: dict[Work, list[tuple[int, int, int]]] = defaultdict(list)
-        for task, head, tail in zip(
-            instance.tasks, earliest_times(instance).starts, tails(instance), strict=True
-        ):
-            if task.work and task.shape.certain and task.shortest and not task.is_claim:
-                self._tasks[task.work].append((task.case, head, tail))
+        heads, after = earliest_times(instance).starts, tails(instance)
+        self._tasks: dict[Options, list[tuple[int, int, int]]] = defaultdict(list)
+        for step in instance.certain_steps:
+            tasks = instance.tasks[step]
+            if tasks[0].work and not tasks[0].is_claim:
+                options = tuple([task.work for task in tasks if task.work])
+                self._tasks[options].append((tasks[0].case, min(heads[step]), min(after[step])))
         self._alike = {work: Counter(each[1:] for each in own) for work, own in self._tasks.items()}
+        self._led_by: dict[Work, Options] = {options[0]: options for options in self._tasks}
 
-    def _efforts(self, cut: Cut) -> dict[Work, int]:
-        units = {
-            work: sum(work.demands[number].count for number in numbers if work.demands[number].works)
+    def _efforts(self, cut: Cut) -> dict[Options, int]:
+        """The least over the options."""
+        own = {
+            work: work.durations[0] * sum(work.demands[n].count for n in numbers if work.demands[n].works)
             for work, numbers in cut.demands.items()
         }
-        return {
-            work: count * work.durations[0] for work, count in units.items() if count and work in self._tasks
-        }
+        steps = (self._led_by[work] for work in own if work in self._led_by)
+        least = {options: min([own.get(work, 0) for work in options]) for options in steps}
+        return {options: effort for options, effort in least.items() if effort}
 
     def total(self, cut: Cut) -> int:
         return sum(effort * len(self._tasks[work]) for work, effort in self._efforts(cut).items())

@@ -10,7 +10,7 @@ from bpmsched.solver.compile.flow import put_flow
 from bpmsched.solver.compile.steering import Steering
 from bpmsched.solver.compile.tables import NONE, Tables, offsets
 from bpmsched.solver.compile.works import pressures, put_works
-from bpmsched.solver.instance.tasks import DUE_OBJECTIVES, Instance, Work
+from bpmsched.solver.instance.tasks import DUE_OBJECTIVES, Instance, Task, Work
 from bpmsched.solver.instance.timetable import NEVER, Timetable
 from bpmsched.solver.instance.windows import (
     earliest_case_ends,
@@ -70,7 +70,7 @@ def _put_tasks(tables: Tables, instance: Instance) -> None:
         *claims,
         *(case.tasks.start + step for case in instance.cases for step in case.case.net.runs[0]),
     ):
-        in_run[index] = 1
+        in_run[_earlier_option(tasks, index)] = 1
     tables.put(
         case_of=[task.case for task in tasks],
         work_of=[numbers.get(task.work, NONE) for task in tasks],
@@ -85,6 +85,15 @@ def _put_tasks(tables: Tables, instance: Instance) -> None:
         in_usual_run=in_run,
         claim_task=claims,
     )
+
+
+def _earlier_option(tasks: list[Task], index: int) -> int:
+    """The option of the task's step that the earlier plan had, or else the task."""
+    task = tasks[index]
+    for step in task.shape.options:
+        if tasks[task.offset + step].was:
+            return task.offset + step
+    return index
 
 
 def _priorities(instance: Instance, to_go: list[int]) -> list[int]:

@@ -159,6 +159,8 @@ class Frame:
         task = self.instance.tasks[later.task]
         if one.task < task.offset:
             return True
+        if one.task != later.task and one.task - task.offset in task.shape.options:
+            return False
         ender = one.release if one.held else one.task
         if ender is None:
             return True

@@ -15,6 +15,7 @@ from bpmsched.solver.instance.batches import allow_for_batches
 from bpmsched.solver.instance.horizon import horizons
 from bpmsched.solver.instance.matching import refuse_unmatched
 from bpmsched.solver.instance.objectives import ranking_of
+from bpmsched.solver.instance.options import with_options_split
 from bpmsched.solver.instance.pools import pools_of
 from bpmsched.solver.instance.shapes import shapes_of
 from bpmsched.solver.instance.shortcuts import sound_shortcuts
@@ -28,6 +29,7 @@ def compile_problem(problem: Problem, unfolding: Unfolding, counted: bool = True
     refuse_unmatched(problem, unfolding.cases)
     horizon, reach = horizons(problem, unfolding)
     shortcuts = sound_shortcuts(problem, unfolding)
+    unfolding = with_options_split(problem, unfolding)
     compiler = _Compiler(problem, unfolding, counted and "pools" in shortcuts, reach)
     for case in unfolding.cases:
         compiler.add_case(case)
@@ -61,7 +63,8 @@ def _common_part(amounts: Collection[Fraction]) -> Fraction:
 class _Compiler:
     def __init__(self, problem: Problem, unfolding: Unfolding, counted: bool, reach: int) -> None:
         prices = [resource.cost * problem.paid_per_unit for resource in problem.resources]
-        prices += [activity.cost for process in problem.processes for activity in process.activities.values()]
+        activities = [activity for process in problem.processes for activity in process.activities.values()]
+        prices += [variant.cost for activity in activities for variant in activity.variants]
         of_dues = _common_part({due.weight for process in problem.processes for due in process.dues})
         of_cases = _common_part({case.weight for case in unfolding.cases})
         self.scales = {
@@ -86,10 +89,9 @@ class _Compiler:
         self._pools_of_sets: dict[ResourceSet, tuple[int, ...]] = {}
         self._unpaced: dict[tuple[int, int, str | None, bool], Demand] = {}
         self._cases_of: dict[str, list[CaseTasks]] = defaultdict(list)
-        activities = [activity for process in problem.processes for activity in process.activities.values()]
         activities += [activity for _, activity in unfolding.tailored_activities]
         # Cases that are alike in an activity share its object, and hashing one is slow.
-        self._works = {id(activity): self._work(activity) for activity in activities}
+        self._works = {id(each): self._work(each) for activity in activities for each in activity.variants}
         self._usual = {process.id: process.activities for process in problem.processes}
         self._bounds: dict[tuple[str, int | None], list[Bound]] = defaultdict(list)
         self._dues: dict[tuple[str, int | None], list[tuple[int, int]]] = defaultdict(list)
@@ -105,9 +107,9 @@ class _Compiler:
         process, number, offset = case.process.id, len(self.cases), len(self.tasks)
         if (process, case.net) not in self._shapes:
             self._shapes[process, case.net] = shapes_of(case)
-        activities = case.activities
         for step, shape in zip(case.net.steps, self._shapes[process, case.net], strict=True):
-            work = None if step.activity is None else self._works[id(activities[step.activity])]
+            activity = case.activity_of(step)
+            work = None if activity is None else self._works[id(activity)]
             durations = work.durations if work else (step.wait,)
             start_from = max(case.release, step.not_before)
             self.tasks.append(Task(number, offset, shape, work, durations[0], durations[-1], start_from))
@@ -128,7 +130,7 @@ class _Compiler:
         tasks, kept = self.tasks[case.tasks.start : case.tasks.stop], []
         for each in case.case.net.spacings:
             source, target = tasks[each.source], tasks[each.target]
-            if any(tasks[step].shape.certain for step in each.unless):
+            if any(tasks[step].shape.step_is_certain for step in each.unless):
                 continue
             if each.unless or (source.work and target.work):
                 kept.append(each)
@@ -149,6 +151,9 @@ class _Compiler:
             task.start_from = task.start_by = case.case.net.steps[step].not_before
         for step, entry in resumed.told.items():
             pools = frozenset(self.pool_of.get(name, GONE) for name in entry.resources)
+            if entry.option != case.case.net.steps[step].option:
+                # Its option is no longer offered, so it cannot stay as it was.
+                pools = frozenset([GONE])
             self.tasks[case.tasks.start + step].was = entry.start, pools
 
     def _add_bound(self, case: CaseTasks, bound: Bound) -> None:
@@ -174,15 +179,18 @@ class _Compiler:
         numbers: dict[int | None, int] = {}
         for side, (process, activity) in enumerate(rule.activities):
             # A case's own activity has the same demands in the same order, with some of their pools.
-            planned = self._works[id(self._usual[process][activity])]
-            demands = _concerned(planned, duty)
+            demands = {
+                variant.option: _concerned(self._works[id(variant)], duty)
+                for variant in self._usual[process][activity].variants
+            }
             for case in self._cases_of[process]:
                 scope = None if rule.across_cases else case.case.instance
                 if scope not in numbers:
                     numbers[scope] = len(self.duties)
                     self.duties.append(duty)
                 for task in self._tasks_of(case, activity):
-                    task.duties += ((numbers[scope], side, demands),)
+                    assert task.work
+                    task.duties += ((numbers[scope], side, demands[task.work.activity.option]),)
         for case in self.cases:
             for step, claim in case.case.resumed.claims.items() if case.case.resumed else ():
                 task = self.tasks[case.tasks.start + step]

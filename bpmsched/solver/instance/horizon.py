@@ -39,10 +39,10 @@ def horizons(problem: Problem, unfolding: Unfolding) -> tuple[int, int]:
         *(step.not_before for net in {case.net for case in unfolding.cases} for step in net.steps),
     ]
     activities = [activity for process in problem.processes for activity in process.activities.values()]
-    if week and max([0, *forced, *(activity.duration for activity in activities)]) > _MOST_WEEKS * week:
+    if week and max([0, *forced, *map(_longest_option, activities)]) > _MOST_WEEKS * week:
         raise InputError(f"a start or a duration {_TOO_LONG}")
     for case, activity in unfolding.tailored_activities:
-        if week and activity.duration > _MOST_WEEKS * week:
+        if week and _longest_option(activity) > _MOST_WEEKS * week:
             where = problem.case_phrase(case.process, case.instance)
             source = case.process.named_cases[case.instance - 1].source
             raise InputError(source.says(f'the duration of "{activity.name}" in {where} {_TOO_LONG}'))
@@ -60,7 +60,7 @@ def horizons(problem: Problem, unfolding: Unfolding) -> tuple[int, int]:
     # For `wip` or a lag, even an activity that needs nobody may wait for the working hours of the next.
     extra = slack + (week if minds_wip or has_spacings else 0)
     room_for = _Rooms(problem, week)
-    rooms = {id(activity): room_for(activity) + extra for activity in activities}
+    rooms = {id(activity): max(map(room_for, activity.variants)) + extra for activity in activities}
     safe = max(fixed)
     for case in unfolding.cases:
         own = case.activities
@@ -77,6 +77,10 @@ def horizons(problem: Problem, unfolding: Unfolding) -> tuple[int, int]:
             f"{MOST_TIME:,}. Use a larger unit."
         )
     return safe, min(MOST_TIME, _MOST_WEEKS * week or MOST_TIME)
+
+
+def _longest_option(activity: Activity) -> int:
+    return max(variant.duration for variant in activity.variants)
 
 
 class _Rooms:

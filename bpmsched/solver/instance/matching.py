@@ -14,7 +14,7 @@ def refuse_unmatched(problem: Problem, cases: tuple[Case, ...]) -> None:
     for case in cases:
         unmet = list(_unmet_needs(case)) if case.tailored else []
         if unmet and not _can_avoid(case.net, {activity for activity, _ in unmet}):
-            for activity, need in unmet:
+            for activity, need in dict.fromkeys(unmet):
                 lacking.setdefault((case.process.id, activity, need), []).append(case)
     if lacking:
         raise InputError(
@@ -23,11 +23,15 @@ def refuse_unmatched(problem: Problem, cases: tuple[Case, ...]) -> None:
 
 
 def _unmet_needs(case: Case) -> Iterator[tuple[str, Need]]:
-    """Each with its activity."""
+    """Each with its activity. Those of options count only if no option of the activity can be staffed."""
     for activity in case.net.steps_of:
-        for need in case.activities[activity].needs:
-            if len(need.set.members) < need.count <= len(need.stated_set.members):
-                yield activity, need
+        unmet = [list(filter(_is_unmet, variant.needs)) for variant in case.activities[activity].variants]
+        if all(unmet):
+            yield from ((activity, need) for needs in unmet for need in needs)
+
+
+def _is_unmet(need: Need) -> bool:
+    return len(need.set.members) < need.count <= len(need.stated_set.members)
 
 
 def _can_avoid(net: CaseNet, activities: set[str]) -> bool:

@@ -74,10 +74,10 @@ def _timetables(problem: Problem, reach: int) -> dict[str, Timetable]:
 def _sets_in_use(problem: Problem, unfolding: Unfolding) -> Iterator[tuple[str, ...]]:
     for process in problem.processes:
         for activity in process.activities.values():
-            yield from (need.set.members for need in activity.needs)
+            yield from (need.set.members for each in activity.variants for need in each.needs)
             yield from (override.set.members for override in activity.overrides)
     for _, activity in unfolding.tailored_activities:
-        yield from (need.set.members for need in activity.needs if need.match)
+        yield from (need.set.members for each in activity.variants for need in each.needs if need.match)
 
 
 def _named_by_duties(problem: Problem) -> set[str]:
@@ -95,4 +95,5 @@ def _named_by_duties(problem: Problem) -> set[str]:
 
 
 def _candidates(activity: Activity) -> set[str]:
-    return {member for need in activity.needs if need.works for member in need.set.members}
+    needs = (need for variant in activity.variants for need in variant.needs)
+    return {member for need in needs if need.works for member in need.set.members}

@@ -135,6 +135,10 @@ class Shape:
     merges: bool
     certain: bool
     """It is part of every run."""
+    options: range
+    """The steps that differ from it only in their option, and itself."""
+    step_is_certain: bool
+    """One of those is part of every run."""
     follows: int
     """A bit mask of the steps that, if they fire too, are sure to have ended when this one starts."""
     releases: dict[int, tuple[int, ...]]
@@ -308,6 +312,15 @@ class Instance:
     @cached_property
     def activities(self) -> int:
         return sum(task.work is not None for task in self.tasks)
+
+    @cached_property
+    def certain_steps(self) -> list[slice]:
+        """For each step that is part of every run, its tasks: one for each option."""
+        return [
+            slice(index, index + len(task.shape.options))
+            for index, task in enumerate(self.tasks)
+            if task.shape.step_is_certain and index == task.offset + task.shape.options.start
+        ]
 
     @cached_property
     def frozen(self) -> list[int]:

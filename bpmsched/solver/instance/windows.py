@@ -46,12 +46,13 @@ def _spaced_earliest(
     pausing: set[Work],
 ) -> Edges:
     """Passes over the flow and the spacings in turn. A cycle that nothing can meet would go on for ever."""
-    sure = [each for each in spacings if tasks[each.source].shape.certain and not each.unless]
+    sure = [each for each in spacings if tasks[each.source].shape.step_is_certain and not each.unless]
     tasks = [replace(task) for task in tasks] if sure else tasks
     for _ in range(_MOST_PASSES):
         edges, has_moved = _earliest_in_case(tasks, choices, pausing), False
         for each in sure:
-            time = (edges.ends if each.from_end else edges.starts)[each.source] + each.length
+            sources = edges.ends if each.from_end else edges.starts
+            time = min([sources[step] for step in tasks[each.source].shape.options]) + each.length
             times = edges.ends if each.to_end else edges.starts
             if times[each.target] < time < NEVER // 2:
                 times[each.target], has_moved = time, True
@@ -129,13 +130,14 @@ def latest_times(instance: Instance, case_ends: Sequence[int]) -> Edges:
 
 
 def _spaced_latest(tasks: list[Task], spacings: Sequence[Spacing], case_end: int) -> Edges:
-    sure = [each for each in spacings if tasks[each.target].shape.certain and not each.unless]
+    sure = [each for each in spacings if tasks[each.target].shape.step_is_certain and not each.unless]
     tasks = [replace(task) for task in tasks] if sure else tasks
     for _ in range(_MOST_PASSES):
         edges, has_moved = _latest_in_case(tasks, case_end), False
         for each in reversed(sure):
             task = tasks[each.source]
-            time = (edges.ends if each.to_end else edges.starts)[each.target] - each.length
+            targets = edges.ends if each.to_end else edges.starts
+            time = max([targets[step] for step in tasks[each.target].shape.options]) - each.length
             times = edges.ends if each.from_end else edges.starts
             if time < times[each.source]:
                 times[each.source], has_moved = time, True
@@ -169,15 +171,14 @@ def tails(instance: Instance) -> list[int]:
 def least_spans(instance: Instance) -> list[int]:
     """No case takes less from its first start to its end."""
     after, ends = tails(instance), earliest_case_ends(instance, earliest_times(instance))
-    spans = []
-    for case, end in zip(instance.cases, ends, strict=True):
+    to_go = [task.shortest + tail for task, tail in zip(instance.tasks, after, strict=True)]
+    spans = [0] * len(instance.cases)
+    for step in instance.certain_steps:
+        if (task := instance.tasks[step.start]).work:
+            spans[task.case] = max(spans[task.case], min(to_go[step]))
+    for number, (case, end) in enumerate(zip(instance.cases, ends, strict=True)):
         if case.began is not None:
-            spans.append(max(0, end - case.began))
-            continue
-        tasks = ((instance.tasks[index], after[index]) for index in case.tasks)
-        spans.append(
-            max((task.shortest + tail for task, tail in tasks if task.work and task.shape.certain), default=0)
-        )
+            spans[number] = max(0, end - case.began)
     return spans
 
 
