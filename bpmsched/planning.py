@@ -5,7 +5,14 @@ from contextlib import suppress
 from dataclasses import replace
 from time import monotonic
 
-from bpmsched.checker import cases_off_course, check_plan, firings_if_valid, measured, overtaken_work
+from bpmsched.checker import (
+    cases_off_course,
+    check_plan,
+    firings_if_valid,
+    measured,
+    overtaken_work,
+    rests_taken,
+)
 from bpmsched.conflicts import explain
 from bpmsched.exporters.changes.comparing import with_changes, with_current_changes
 from bpmsched.importers.inputs import Inputs, first_problem, later_problem
@@ -107,6 +114,9 @@ def best_plan(
         if problem.earlier:
             refuse_endless(problem, problem.earlier)
     digest = digest_of(problem)
+    unchanged = _unchanged(problem, unfolding)
+    firings = firings_if_valid(unchanged, problem, unfolding) if problem.earlier else None
+    rests = () if firings is None else rests_taken(unchanged, problem, unfolding)
     search = Search(
         time_limit - (monotonic() - started),
         threads or usable_cores(),
@@ -114,7 +124,8 @@ def best_plan(
         progress,
         reserve=min(reserve, time_limit / 2),
         owes_a_plan=owes_a_plan,
-        valid_plan=firings_if_valid(_unchanged(unfolding), problem, unfolding) if problem.earlier else None,
+        valid_plan=firings,
+        valid_rests=rests,
     )
     plan = _in_context(replace(find_plan(problem, unfolding, search), digest=digest), problem)
     if unfolding.rest and plan.makespan is not None:
@@ -122,20 +133,21 @@ def best_plan(
     plan = replace(plan, assumptions=(*plan.assumptions, *sentences(skipped_work(plan, problem, unfolding))))
     if plan.status == "infeasible":
         return replace(plan, conflict=explain(problem, time_limit - (monotonic() - started)))
-    if plan.makespan is not None and (broken := check_plan(plan, problem, unfolding)):
+    if plan.makespan is not None and (broken := check_plan(plan, problem, unfolding, as_listed=True)):
         raise InternalError("the checker refused the solver's plan:\n" + "\n".join(broken[:10]))
     overtaken = (Assumption(_OVERTAKEN, late) for late in overtaken_work(plan, problem, unfolding))
     return with_changes(replace(plan, assumptions=(*plan.assumptions, *sentences(overtaken))), problem)
 
 
-def _unchanged(unfolding: Unfolding) -> Plan:
+def _unchanged(problem: Problem, unfolding: Unfolding) -> Plan:
     """What has started, and the rest as the earlier plan has it."""
     entries = []
     for past in filter(None, (case.past for case in unfolding.cases)):
         steps = {fact.step: fact.entry for fact in past.facts if fact.step is not None} | dict(past.told)
         own = [*(steps[step] for step in sorted(steps)), *(f.entry for f in past.facts if f.step is None)]
         entries += [replace(entry, occurrence=number) for number, entry in enumerate(own, 1)]
-    return Plan("feasible", activities=tuple(entries))
+    rests = problem.earlier_plan.rests if problem.earlier_plan else ()
+    return Plan("feasible", activities=tuple(entries), rests=rests)
 
 
 def broken_rules(plan: Plan, problem: Problem) -> list[str]:

@@ -1,5 +1,12 @@
 """Checks a plan against every rule, in plain Python. It shares no logic with the solver."""
 
-from bpmsched.checker.checking import cases_off_course, check_plan, firings_if_valid, measured, overtaken_work
+from bpmsched.checker.checking import (
+    cases_off_course,
+    check_plan,
+    firings_if_valid,
+    measured,
+    overtaken_work,
+    rests_taken,
+)
 
-__all__ = ["cases_off_course", "check_plan", "firings_if_valid", "measured", "overtaken_work"]
+__all__ = ["cases_off_course", "check_plan", "firings_if_valid", "measured", "overtaken_work", "rests_taken"]

@@ -15,7 +15,7 @@ Filling = list[tuple[str, ...]]
 
 
 def staffing(record: Record) -> list[str]:
-    """Also notes which resources fill which need."""
+    """Also notes which resources fill which need. In a batch, it may take longer than it would alone."""
     entry, activity = record.entry, record.activity
     if len(set(entry.resources)) < len(entry.resources):
         return [f"{record} lists a resource twice."]
@@ -25,10 +25,16 @@ def staffing(record: Record) -> list[str]:
         _fillings(activity.needs, entry.resources, blocked, set(entry.held)), _MOST_MATCHINGS
     ):
         duration = _duration(activity, filling)
-        if expected is None or duration == entry.worked:
+        if expected is None:
             record.filled, expected = filling, duration
         if duration == entry.worked:
+            record.filled, record.alone = filling, duration
             return []
+        if record.joined and record.alone is None and 0 < duration < entry.worked:
+            record.filled, record.alone = filling, duration
+    if record.alone is not None:
+        return []
+    subject = f'{record} with the option "{activity.option}"' if activity.option else str(record)
     if expected is None:
         counts: Counter[str] = Counter()
         for need in activity.needs:
@@ -37,12 +43,12 @@ def staffing(record: Record) -> list[str]:
         source = activity.needs[0].source if activity.needs else activity.source
         return [
             source.says(
-                f"{record} needs {wanted or 'nobody'}, but has "
+                f"{subject} needs {wanted or 'nobody'}, but has "
                 f"{listing([*entry.resources, *blocked]) or 'nobody'}."
             )
         ]
     return [
-        f"{record} takes {expected}, but is planned for {entry.worked}, from {entry.start} to {entry.end}."
+        f"{subject} takes {expected}, but is planned for {entry.worked}, from {entry.start} to {entry.end}."
     ]
 
 

@@ -1,11 +1,12 @@
 """A resource does one thing at a time, and nothing in its time off."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import accumulate, product
 from typing import NamedTuple
 
+from bpmsched.checker.batches import batch_rules
 from bpmsched.checker.records import CaseRecord, Record
 from bpmsched.model.limits import MOST_TIME
 from bpmsched.model.messages import Source
@@ -17,6 +18,15 @@ class Absence(NamedTuple):
     end: int
     kind: str
     source: Source
+
+
+class Pause(NamedTuple):
+    """Work stands still although none of its team has time off. Only their rests can account for that."""
+
+    record: Record
+    team: tuple[str, ...]
+    start: int
+    end: int
 
 
 def holds(case: CaseRecord, now: int) -> Iterator[tuple[Record, dict[str, int]]]:
@@ -49,17 +59,23 @@ def overlaps(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
             for name, end in (dict.fromkeys(record.entry.resources, record.entry.end) | held).items():
                 if end > start:
                     uses[name].append((start, end, record))
+    batching = batch_rules(problem)
     for name, intervals in uses.items():
         busy_until, holder = 0, None
         for start, end, record in sorted(intervals, key=lambda use: use[:2]):
             if holder and start < busy_until and not (holder.past and record.past):
                 verb = "holds" if start >= holder.entry.end else "has"
-                yield f'{record} gets "{name}" at {start}, while {holder} {verb} it until {busy_until}.'
+                text = f'{record} gets "{name}" at {start}, while {holder} {verb} it until {busy_until}.'
+                if name not in batching or not all(name in each.entry.resources for each in (record, holder)):
+                    yield text
+                elif holder not in record.joined:
+                    yield f"{text} To be one batch, they must start, pause and end together."
             if end > busy_until:
                 busy_until, holder = end, record
 
 
-def time_off(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
+def time_off(cases: list[CaseRecord], problem: Problem, pauses: list[Pause]) -> Iterator[str]:
+    """Adds the pauses to `pauses` that no time off accounts for."""
     records = [record for case in cases for record in case.records if not record.past]
     staff = {name for record in records for name in record.entry.resources}
     absences = _absences(problem, staff, max((record.entry.end for record in records), default=0))
@@ -71,6 +87,10 @@ def time_off(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
     def absence(name: str, start: int, end: int) -> Absence | None:
         earlier = bisect_left(starts.get(name, ()), end)
         return longest[name][earlier - 1] if earlier and longest[name][earlier - 1].end > start else None
+
+    def next_absence(name: str, time: int) -> int:
+        later = bisect_right(starts.get(name, ()), time)
+        return starts[name][later] if later < len(starts.get(name, ())) else MOST_TIME + time
 
     for record in records:
         entry = record.entry
@@ -87,13 +107,17 @@ def time_off(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
             yield f"The stretches of {record} do not run in order from its start to its end."
         elif len(edges) > 2 and not record.activity.pausable:
             yield f"{record} pauses, but is not pausable."
+        team = tuple(
+            dict.fromkeys(name for each in record.joined or [record] for name in each.entry.resources)
+        )
         for time, resumes in zip(edges[1:-1:2], edges[2::2], strict=True):
-            while time < resumes and (
-                away := [off.end for name in entry.resources if (off := absence(name, time, time + 1))]
-            ):
-                time = max(away)
-            if time < resumes:
-                yield f"{record} is paused at {time}, when all its resources work."
+            while time < resumes:
+                if away := [off.end for name in team if (off := absence(name, time, time + 1))]:
+                    time = max(away)
+                else:
+                    end = min([resumes, *(next_absence(name, time) for name in team)])
+                    pauses.append(Pause(record, team, time, end))
+                    time = end
 
 
 def _absences(problem: Problem, staff: set[str], until: int) -> dict[str, list[Absence]]:

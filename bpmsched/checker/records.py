@@ -1,10 +1,13 @@
 """The entries of a plan, matched with their cases and activities."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from bpmsched.model.cases import Case, Firing, Unfolding
+from bpmsched.model.grouping import family_of
 from bpmsched.model.history import Fact
+from bpmsched.model.messages import listing
 from bpmsched.model.names import did_you_mean
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Activity, Problem
@@ -17,6 +20,8 @@ class Record:
     index: int
     entry: Entry
     activity: Activity
+    """With its option, once that has been checked."""
+    case: Case
     where: str
     fact: Fact | None = None
     """If it has started. Then only its order is tested, and not even that if it is known to be real."""
@@ -25,14 +30,25 @@ class Record:
     """The resources of each need."""
     changed: list[str] = field(default_factory=list)
     """The stock of each change."""
+    alone: int | None = None
+    """How long it would take outside a batch. None if it has begun, or its team or length is wrong."""
+    joined: tuple["Record", ...] = ()
+    """All that are in a batch with it, through any resource, and itself."""
 
     @property
     def past(self) -> bool:
         return self.fact is not None
 
+    def family(self, by: str | None) -> str:
+        return family_of(by, self.activity, self.case.process.named_case(self.case.instance))
+
     def __str__(self) -> str:
         nth = f" (occurrence {self.entry.occurrence})" if self.entry.occurrence > 1 else ""
         return f'"{self.activity.name}"{nth}{self.where}'
+
+
+def named(records: Iterable[Record]) -> str:
+    return listing(map(str, records))
 
 
 @dataclass(eq=False)
@@ -79,7 +95,7 @@ def match_entries(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[l
                 f"{did_you_mean(entry.activity, activities)}"
             )
             continue
-        record = Record(index, entry, activities[entry.activity], case.where)
+        record = Record(index, entry, activities[entry.activity], case.case, case.where)
         if facts.get(_essence(entry)) and (entry.start < problem.now or entry.actual):
             record.fact = facts[_essence(entry)].pop(0)
         if (key := (case, entry.activity, entry.occurrence)) in seen:

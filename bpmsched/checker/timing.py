@@ -2,9 +2,10 @@
 
 import operator
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
+from bpmsched.checker.batches import batch_rules
 from bpmsched.checker.records import CaseRecord
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
@@ -43,13 +44,19 @@ def bounds(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
                         )
 
 
-def true_values(cases: list[CaseRecord], problem: Problem) -> dict[str, float]:
+def true_values(cases: list[CaseRecord], problem: Problem, changing: Mapping[str, int]) -> dict[str, float]:
+    """`changing` is the time that each resource spends on changeovers."""
     records = [record for case in cases for record in case.records]
     rates = {resource.id: resource.cost * problem.paid_per_unit for resource in problem.resources}
-    loads: dict[str, int] = defaultdict(int)
+    loads = defaultdict(int, {name: time for name, time in changing.items() if time})
+    batching, batches = batch_rules(problem), set()
     for record in records:
         worked = record.entry.worked
         for name in set(record.entry.resources):
+            if name in batching:
+                if (name, record.entry.working) in batches:
+                    continue
+                batches.add((name, record.entry.working))
             if name in rates:
                 loads[name] += worked
     dues: dict[tuple[str, int | None], list[Due]] = defaultdict(list)
@@ -72,9 +79,14 @@ def true_values(cases: list[CaseRecord], problem: Problem) -> dict[str, float]:
         sums["wip"][weight] += case.end - min(
             (record.entry.start for record in case.records), default=case.end
         )
-    done = Counter((record.entry.process, record.entry.activity) for record in records)
+    done = Counter(
+        (record.entry.process, record.entry.activity, record.activity.option) for record in records
+    )
     activities = {process.id: process.activities for process in problem.processes}
-    fees = sum(count * activities[process][key].cost for (process, key), count in done.items())
+    fees = sum(
+        count * activities[process][key].with_option(option).cost
+        for (process, key, option), count in done.items()
+    )
     return {
         "makespan": max((case.end for case in cases), default=0),
         "completion": sum(case.end for case in cases),
@@ -90,19 +102,27 @@ def _fewest_changes(cases: list[CaseRecord]) -> int:
     count = 0
     for case in cases:
         told = case.case.past.told.values() if case.case.past else ()
+        planned = [(r.entry, r.activity.option) for r in case.records if not r.past]
+        # An earlier table need not name the options.
+        stated = {entry.activity for entry in told} - {entry.activity for entry in told if not entry.option}
         before, after = (
-            Counter((entry.activity, entry.start, frozenset(entry.resources)) for entry in entries)
-            for entries in (told, (record.entry for record in case.records if not record.past))
+            Counter(
+                (entry.activity, entry.start, frozenset(entry.resources), entry.activity in stated and option)
+                for entry, option in entries
+            )
+            for entries in ([(entry, entry.option) for entry in told], planned)
         )
         count += (before - after).total()
     return count
 
 
-def stated_values(cases: list[CaseRecord], problem: Problem, plan: Plan) -> Iterator[str]:
+def stated_values(
+    cases: list[CaseRecord], problem: Problem, plan: Plan, changing: Mapping[str, int]
+) -> Iterator[str]:
     own = judge(problem, plan.activities)
     if own is None and problem.own_rules:
         yield problem.own_rules.source.says("the plan breaks one of these rules.")
-    values = true_values(cases, problem) | (own or {})
+    values = true_values(cases, problem, changing) | (own or {})
     if (changes := plan.objectives.get("changes")) is not None and changes < (
         least := _fewest_changes(cases)
     ):

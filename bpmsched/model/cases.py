@@ -254,3 +254,12 @@ class Firing:
     entry: int | None = None
     """Its index in the plan's activities, unless it is silent."""
     option: str = ""
+
+
+class TakenRest(NamedTuple):
+    """A rest as a valid plan has it."""
+
+    rule: int
+    """Its number in `Problem.rules`."""
+    resource: str
+    start: int

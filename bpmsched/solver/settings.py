@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from bpmsched.model.cases import Firing
+from bpmsched.model.cases import Firing, TakenRest
 from bpmsched.model.plan import Progress
 
 Time = Literal["grid", "difference"]
@@ -28,3 +28,5 @@ class Search:
     """On all but large problems, the first priority rules are tried even when time is up."""
     valid_plan: Sequence[Sequence[Firing]] | None = None
     """The run of each case in a plan that the result must be no worse than."""
+    valid_rests: Sequence[TakenRest] = ()
+    """The rests of that plan."""

@@ -45,7 +45,7 @@ def find_plan(problem: Problem, unfolding: Unfolding, search: Search) -> Plan:
     bounds = lower_bounds(instance) if search.shortcuts and has_time else trivial_bounds(instance)
     incumbent = Incumbent(instance.objectives, bounds)
     if search.valid_plan is not None:
-        incumbent.take(judged(instance, schedule_of(instance, search.valid_plan)))
+        incumbent.take(judged(instance, schedule_of(instance, search.valid_plan, search.valid_rests)))
     run = _Run(instance, incumbent, search, started)
     interrupted = False
     try:

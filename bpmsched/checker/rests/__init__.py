@@ -1,0 +1,1 @@
+"""Rests: who is owed one, and whether there are times for all of them."""
