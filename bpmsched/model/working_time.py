@@ -1,8 +1,11 @@
 """Rules about how long a resource works: daily rests, and caps for each day or week."""
 
+from bisect import bisect_right
+from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 from fractions import Fraction
+from functools import lru_cache
 from math import ceil, floor
 from typing import NamedTuple
 
@@ -51,6 +54,9 @@ class Rest(Rule):
         )
         return RestDay(*(max(0, each) for each in times))
 
+    def day_at(self, clock: Clock, time: int) -> int:
+        return _number_at(time, lambda number: self.day(clock, number).start)
+
     def sentence(self, words: Words) -> Sentence:
         opens, closes = (f"{each // 3600:02}:{each // 60 % 60:02}" for each in (self.opens, self.closes))
         statement = f'each of "{self.set.id}" rests for {words.length(self.length)} from {opens} to {closes}'
@@ -73,13 +79,24 @@ class Cap(Rule):
         day = number if self.per == "day" else 7 * number - clock.at(0).weekday()
         return max(0, floor(_moment(clock, day, 0)))
 
+    def period_at(self, clock: Clock, time: int) -> int:
+        return _number_at(time, lambda number: self.period_start(clock, number))
+
     def sentence(self, words: Words) -> Sentence:
         statement = f'each of "{self.set.id}" works at most {words.length(self.work)} a {self.per}'
         return Sentence(statement, "raise the cap, or split long activities")
 
 
+def _number_at(time: int, start_of: Callable[[int], int]) -> int:
+    beyond = 1
+    while start_of(beyond) <= time and beyond < date.max.toordinal():
+        beyond *= 2
+    return bisect_right(range(beyond), time, key=start_of) - 1
+
+
+@lru_cache(maxsize=16_384)
 def _moment(clock: Clock, day: int, second: int) -> Fraction:
     """The units up to a local time of day, so many days after the date of time 0."""
     ordinal = min(clock.at(0).toordinal() + day, date.max.toordinal() - 2)
-    midnight = datetime.combine(date.fromordinal(ordinal), time())
+    midnight = datetime.fromordinal(ordinal)
     return clock.units_until(midnight + timedelta(seconds=second))

@@ -10,15 +10,19 @@ from bpmsched.model.messages import Assumption, sentences
 from bpmsched.model.outcome import describe, planned_cases
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
+from bpmsched.model.working_time import Rest
+from bpmsched.solver.compile.resting import with_rests
 from bpmsched.solver.entries import entries_of, schedule_of
 from bpmsched.solver.instance.chain import critical_chain
 from bpmsched.solver.instance.compiling import compile_problem
 from bpmsched.solver.instance.objectives import is_kept, objective_value
+from bpmsched.solver.instance.pinned_rests import pausing_rests
 from bpmsched.solver.instance.schedule import ABSENT, Schedule
 from bpmsched.solver.instance.shifting import shift_left
 from bpmsched.solver.instance.snapshot import schedule_from
 from bpmsched.solver.instance.tasks import CaseTasks, Instance
 from bpmsched.solver.instance.timers import with_quickest_timers
+from bpmsched.solver.interludes import changeovers_of, in_order, rests_of
 from bpmsched.solver.search.incumbent import Incumbent
 
 _NO_EARLIER_PLAN = "The objective changes is 0, since there is no earlier plan. Give one with --from"
@@ -30,6 +34,7 @@ def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding) -> P
     asked = instance.problem.objectives
     # A net that lacks some runs of its process proves nothing about the process.
     exact = all(case.net.exact for case in unfolding.cases)
+    exact = exact and not pausing_rests(instance.problem, unfolding)
     if incumbent.best is None:
         if incumbent.infeasible:
             return Plan("infeasible" if exact else "unknown")
@@ -37,6 +42,8 @@ def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding) -> P
     schedule = with_quickest_timers(instance, schedule_from(instance, incumbent.best.snapshot))
     if not (instance.is_large or instance.problem.own_rules):
         schedule = _settled(instance, schedule)
+    if schedule.rests is None and instance.problem.rules_of(Rest):
+        schedule = with_rests(instance, schedule) or schedule
     own = instance.problem.own_rules.objectives if instance.problem.own_rules else {}
     values = [
         value if name in own else objective_value(instance, schedule, name)
@@ -49,6 +56,7 @@ def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding) -> P
     ]
     branches, left_out = describe(unfolding, runs)
     entries = entries_of(instance, schedule, with_chain=True)
+    rests = in_order((*instance.state.rests, *rests_of(instance, schedule, entries)))
     plan = Plan(
         "feasible",
         makespan=objective_value(instance, schedule, "makespan"),
@@ -59,6 +67,8 @@ def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding) -> P
         left_out=left_out,
         cases=planned_cases(unfolding, entries, [schedule.case_end(case) for case in instance.cases]),
         assumptions=sentences(_warnings(instance, schedule, incumbent)),
+        changeovers=in_order((*instance.state.changeovers, *changeovers_of(instance, schedule, rests))),
+        rests=rests,
     )
     if not exact:
         return plan

@@ -7,6 +7,7 @@ from bpmsched.model.clock import SECONDS
 from bpmsched.solver.compile.duties import put_duties
 from bpmsched.solver.compile.earlier import put_earlier_plan
 from bpmsched.solver.compile.flow import put_flow
+from bpmsched.solver.compile.pool_rules import Source, put_pool_rules
 from bpmsched.solver.compile.steering import Steering
 from bpmsched.solver.compile.tables import NONE, Tables, offsets
 from bpmsched.solver.compile.works import pressures, put_works
@@ -28,9 +29,15 @@ _LARGEST_PRICES = 2**30
 class Lowered:
     tables: Tables
     timetables: list[Timetable]
+    series: list[Source]
     objectives: tuple[str, ...]
     is_exact: bool
     """False if prices had to be rounded, so that the core's values are only a guide."""
+
+    @property
+    def groups(self) -> bool:
+        """Whether it pays to bring the tasks of a family together."""
+        return bool(self.tables["family"])
 
 
 def lower(instance: Instance, steering: Steering | None = None) -> Lowered:
@@ -56,7 +63,8 @@ def lower(instance: Instance, steering: Steering | None = None) -> Lowered:
     put_earlier_plan(tables, instance)
     put_flow(tables, instance, steering.between_tasks())
     put_duties(tables, instance)
-    return Lowered(tables, instance.timetables, instance.objectives, _put_prices(tables, instance))
+    series = put_pool_rules(tables, instance)
+    return Lowered(tables, instance.timetables, series, instance.objectives, _put_prices(tables, instance))
 
 
 def _put_tasks(tables: Tables, instance: Instance) -> None:

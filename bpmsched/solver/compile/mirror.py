@@ -18,6 +18,8 @@ _BLANKS = {
     "first_hold": 0,
     "first_released": 0,
     "first_part": 0,
+    "has_rules": 0,
+    "batch_size": 1,
 }
 
 

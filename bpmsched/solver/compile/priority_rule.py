@@ -19,7 +19,8 @@ class PriorityRule:
     keeps_teams: bool = False
     """In a repair, a task that loses its place waits for its team."""
     thrift: float = 1.5
-    """This and the next two are those of the core's `Policy`."""
+    """This and the next three are those of the core's `Policy`."""
+    grouping: float = 1.0
     cheapest_only: bool = False
     skip_share: float = 0.0
     closed: tuple[int, ...] = ()

@@ -25,12 +25,13 @@ from bpmsched.solver.core.ruin import MOST_CASES_RUINED, Ruin
 from bpmsched.solver.core.solution import Solution
 from bpmsched.solver.core.thermostat import Thermostat
 
-MOVE_NAMES = ("cases", "tails", "teams", "branches", "blockers")
+MOVE_NAMES = ("cases", "tails", "teams", "branches", "blockers", "families")
 CASES: Int = 0
 TAILS: Int = 1
 TEAMS: Int = 2
 BRANCHES: Int = 3
 BLOCKERS: Int = 4
+FAMILIES: Int = 5
 
 # What a change to the earlier plan counts beside an objective above the changes, in temperatures.
 WEIGHT_OF_A_CHANGE: float = 0.3
@@ -180,7 +181,7 @@ class Annealer:
         if self.is_complete and objective != CHANGES:
             changes = self.objectives.value(CHANGES) - changes
             threshold -= WEIGHT_OF_A_CHANGE * self.thermostat.temperature() * changes
-        verdict = self._compare_higher_levels() if is_placed and not self.journal.overdraws_a_stock() else 1
+        verdict = self._compare_higher_levels() if is_placed and not self.journal.breaks_a_rule() else 1
         accepted = verdict < 0 or (verdict == 0 and energy <= threshold)
         if energy > self.energy and (verdict == 0 or energy > threshold):
             self.thermostat.note_rise(energy - self.energy)
@@ -214,6 +215,8 @@ class Annealer:
             policy.thrift = 1.2 * self.random.exponential()
         if move == TEAMS or self.random.chance(0.3):
             policy.skip_share = 0.4 * self.random.uniform()
+        if self.model.has_pool_rules and (move == FAMILIES or self.random.chance(0.8)):
+            policy.grouping = (6.0 if move == FAMILIES else 2.0) * self.random.exponential()
         if self.model.has_earlier_plan:
             policy.keeps_earlier = self.is_complete and self.random.chance(0.2)
             policy.keeps_frozen = self.level > 0 or self.random.chance(0.5)
@@ -225,6 +228,7 @@ class Annealer:
                 policy.price_for(objective, self.objectives)
                 policy.cheapest_only = self.random.chance(0.4)
                 policy.thrift = 1000.0 if policy.cheapest_only else 10 * self.random.exponential()
+                policy.grouping *= 1 + policy.thrift
             if objective == RESOURCES and self.random.chance(0.95):
                 for pool in range(self.model.pools):
                     policy.is_closed[pool] = self.objectives.jobs[pool] == 0 and not self.model.is_stock[pool]
@@ -286,6 +290,8 @@ class Annealer:
         is_whole = is_whole or (self.minds_wip and self.random.chance(0.7))
         if move == BLOCKERS:
             self.ruin.choose_blockers(seed, 1 + self.random.below(3))
+        elif move == FAMILIES:
+            self.ruin.choose_family(seed, time, 1 + self.random.below(4))
         else:
             self.ruin.choose_neighbours(seed, time, others, NONE if is_whole else time - 1)
         self.ruin.take_out(start, move == BRANCHES, self.best.ranking[self.level])

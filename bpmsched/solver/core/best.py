@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from bpmsched.solver.core.basics import NEVER
 from bpmsched.solver.core.model import Model
-from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_infallible
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible
 from bpmsched.solver.core.objectives import OBJECTIVE_NAMES, Objectives
 from bpmsched.solver.core.placements import Placements
 from bpmsched.solver.core.solution import Solution
@@ -63,9 +63,9 @@ class Best:
             self.value[level] = objectives.value(self.ranking[level])
         self.version += 1
 
-    @c_infallible
+    @c_function
     def offer(self, solution: Solution, wins_ties: Flag) -> None:
         """The solution is complete."""
-        if self.compared_with(solution.objectives) > (-1 if wins_ties else 0):
+        if self.compared_with(solution.objectives) > (-1 if wins_ties else 0) and solution.faults() == 0:
             self.at.copy_all(solution.at)
             self.note_values(solution.objectives)

@@ -1,9 +1,10 @@
 """The working stretches of each timetable, fetched as far as the search looks."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from bpmsched.solver.core.basics import NEVER, last_at_most
+from bpmsched.solver.core.basics import NEVER, NONE, last_at_most
 from bpmsched.solver.core.native import Int, Ints, Memory, Rows, c_class, c_function
+from bpmsched.solver.core.series import Series
 from bpmsched.solver.instance.timetable import Timetable
 
 
@@ -18,9 +19,11 @@ class Calendars:
     longest: Ints  # No stretch is longer, except in the night when the clocks go back.
     regular_from: Ints  # From here on, each week is like the last.
     cursor: Ints
+    series: Series  # The days and periods of rests and caps.
 
-    def __init__(self, timetables: Sequence[Timetable]) -> None:
+    def __init__(self, timetables: Sequence[Timetable], series: Sequence[Callable[[int], int]]) -> None:
         memory = self.memory = Memory()
+        self.series = Series(series)
         self.timetables = list(timetables)
         self.starts = memory.rows(len(timetables))
         self.ends = memory.rows(len(timetables))
@@ -54,6 +57,20 @@ class Calendars:
             length -= self.ends[calendar][stretch] - time
             time = self.ends[calendar][stretch]
         return NEVER
+
+    @c_function
+    def working_time(self, calendar: Int, since: Int, until: Int) -> Int:
+        """All of it without a calendar."""
+        if calendar == NONE:
+            return until - since
+        total: Int = 0
+        while since < until:
+            stretch = self.stretch_at(calendar, since)
+            total += max(
+                0, min(until, self.ends[calendar][stretch]) - max(since, self.starts[calendar][stretch])
+            )
+            since = self.ends[calendar][stretch]
+        return total
 
     @c_function
     def stretch_end(self, calendar: Int, time: Int) -> Int:

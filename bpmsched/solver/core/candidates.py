@@ -124,6 +124,13 @@ class Candidates:
         return True
 
     @c_infallible
+    def forget_times(self) -> None:
+        """Before another search among the same candidates."""
+        for each in range(self.first[self.demands]):
+            self.free_from[each] = 0 if self.most[each] > 0 else NEVER
+            self.is_sure[each] = 0
+
+    @c_infallible
     def _wished_units(self, task: Int, demand: Int, pool: Int, as_earlier: Flag) -> Int:
         model = self.model
         if as_earlier:

@@ -130,7 +130,7 @@ class Delayer:
                 self.placer.add(task, self.solution.at.start[task], floor)
                 self.journal.take_out(task)
         self.placer.sort()
-        self.does_harm = not self.placer.place_list(12) or self.journal.overdraws_a_stock()
+        self.does_harm = not self.placer.place_list(12) or self.journal.breaks_a_rule()
         for above in range(level):
             if self.objectives.value(self.best.ranking[above]) > self.before[above]:
                 self.does_harm = True

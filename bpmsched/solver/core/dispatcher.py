@@ -46,6 +46,7 @@ class Dispatcher:
     delayer: Delayer
     leaning: Int
     thrift: float
+    grouping: float
     cheapest_only: Flag
     skip_share: float
     keeps_earlier: Flag
@@ -76,6 +77,7 @@ class Dispatcher:
         self.floor = 0
         self.leaning = OBJECTIVE_NAMES.index(rule.leaning)
         self.thrift = rule.thrift
+        self.grouping = rule.grouping
         self.cheapest_only = rule.cheapest_only
         self.skip_share = rule.skip_share
         self.other_runs = rule.other_runs
@@ -124,7 +126,7 @@ class Dispatcher:
                 and self.solution.timelines.first_excess(pool, 0, NEVER, model.capacity[pool]) != NEVER
             ):
                 return False
-        return True
+        return self.solution.faults() == 0
 
     def late_cases(self) -> list[int]:
         """Those that miss a deadline."""
@@ -179,21 +181,28 @@ class Dispatcher:
 
     def close_gaps(self, best: Best) -> bool:
         """Places the best solution again in its order and with its teams. Tells whether that is kept."""
-        for task in range(self.model.tasks):
-            self.solution.in_run[task] = 0 if best.at.start[task] == NONE else 1
+        model = self.model
+        floors = self.memory.ints(model.tasks, 0)
+        if model.has_pool_rules:
+            self.solution.restore(best.at)
+        for task in range(model.tasks):
+            start = best.at.start[task]
+            self.solution.in_run[task] = 0 if start == NONE else 1
+            stays = start == model.was_start[task]
+            if model.has_pool_rules and start != NONE:
+                stays = stays or self.solution.loads.shares_a_batch(task)
+            floors[task] = start if stays else start - truncated(500 * model.typical_duration)
         self.placer.clear()
         self.release_places()
         self.policy.reset()
         self.policy.guide.copy_all(best.at)
         self.policy.follows = True
         self.policy.keeps_frozen = False
-        look_back = truncated(500 * self.model.typical_duration)
-        for task in range(self.model.tasks):
+        for task in range(model.tasks):
             if self.solution.in_run[task] and not self.solution.is_placed(task):
-                start = best.at.start[task]
-                self.placer.add(
-                    task, start, start if start == self.model.was_start[task] else start - look_back
-                )
+                # The longest member of a batch goes first, so that the others can join it.
+                key = 2 * best.at.start[task] + (best.at.worked[task] > best.at.alone[task])
+                self.placer.add(task, key, floors[task])
         self.placer.sort()
         version = best.version
         if self.placer.place_in_order_of_time():
@@ -214,6 +223,7 @@ class Dispatcher:
         policy.reset()
         policy.price_for(self.leaning, self.solution.objectives)
         policy.thrift = self.thrift
+        policy.grouping = self.grouping
         policy.cheapest_only = self.cheapest_only
         policy.skip_share = self.skip_share
         policy.keeps_earlier = self.keeps_earlier
@@ -270,7 +280,7 @@ class Dispatcher:
             self._set_policy()
             self._list_with_noise(case, 0)
             self.placer.sort()
-            is_valid = self.placer.place_list(10) and not self.journal.overdraws_a_stock()
+            is_valid = self.placer.place_list(10) and not self.journal.breaks_a_rule()
             later = solution.objectives.value(OVERRUN) - overrun
             if is_valid and (later < 0 or (later == 0 and self._burden() < burden)):
                 self.journal.commit()

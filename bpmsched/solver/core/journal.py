@@ -75,9 +75,9 @@ class Journal:
                 self.changes += 1
         self.size = 0
 
-    @c_infallible
+    @c_function
     def offer_to(self, best: Best) -> None:
-        if best.compared_with(self.solution.objectives) <= 0:
+        if best.compared_with(self.solution.objectives) <= 0 or self.solution.faults() > 0:
             return
         if best.version != self.version:
             best.at.copy_all(self.solution.at)
@@ -88,8 +88,13 @@ class Journal:
         best.note_values(self.solution.objectives)
         self.version = best.version
 
+    @c_function
+    def breaks_a_rule(self) -> Flag:
+        """One that the move's own placements did not test, since it concerns what has stayed."""
+        return self._overdraws_a_stock() or self.solution.faults() > 0
+
     @c_infallible
-    def overdraws_a_stock(self) -> Flag:
+    def _overdraws_a_stock(self) -> Flag:
         """Others may have counted on a give that the move has put off."""
         model = self.model
         for row in range(self.size):

@@ -6,7 +6,7 @@ before `first_x[n + 1]`. A missing index or time is `NONE`.
 
 from collections.abc import Mapping, Sequence
 
-from bpmsched.solver.core.native import Int, Ints, Memory, c_class
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_infallible
 
 # The kinds of demand. Kind 1 blocks: it keeps its resources, but does not work with them.
 WORKS: Int = 0
@@ -162,6 +162,49 @@ class Model:
     first_concerned: Ints
     concerned: Ints  # The demands that the duty is about, numbered within their work.
 
+    # Pools with rules of their own. Each is one resource.
+    has_pool_rules: Flag
+    now: Int
+    has_rules: Ints
+    family: Ints  # A column for each attribute, with a row for each task and then for those of the past.
+    batch_size: Ints
+    batch_column: Ints
+    first_changeover: Ints  # By pool.
+    changeover: Ints
+    changeover_column: Ints
+    changeover_time: Ints
+    matrix_side: Ints  # Families below this number have their times in `pair_time`.
+    matrix_start: Ints
+    pair_time: Ints
+    first_last_done: Ints  # By pool: the rows of `family` on which it has last worked.
+    last_done: Ints
+    first_expected: Ints  # Those to which it may have been changing over before now.
+    expected: Ints
+    idle_since: Ints
+
+    # Caps, one for each rule and member. Periods are numbers in `Series`.
+    first_cap: Ints  # By pool.
+    cap_work: Ints
+    cap_periods: Ints
+    begun_periods: Int
+    begun_cap: Ints
+    begun_period: Ints
+    begun_work: Ints
+
+    # Rests. A rota is those who rest in turn, and a rester is one of them. Times are numbers in `Series`.
+    rotas: Int
+    rest_length: Ints
+    at_once: Ints
+    rest_days: Ints
+    rest_closes: Ints
+    first_rester: Ints
+    rester_pool: Ints
+    rota_of: Ints
+    rest_opens: Ints  # By rester. `NONE` on a day on which it is owed none.
+    due_day: Ints  # That on which it has worked already, and not yet rested.
+    first_rest: Ints  # By pool: its resters.
+    rest: Ints
+
     def __init__(self, tables: Mapping[str, Sequence[int]]) -> None:
         memory = self.memory = Memory()
         self.tasks = len(tables["case_of"])
@@ -282,3 +325,71 @@ class Model:
         self.part_side = memory.copy_of(tables["part_side"])
         self.first_concerned = memory.copy_of(tables["first_concerned"])
         self.concerned = memory.copy_of(tables["concerned"])
+        self.has_pool_rules = any(tables["has_rules"])
+        self.now = tables["now"][0]
+        self.begun_periods = len(tables["begun_cap"])
+        self.rotas = len(tables["at_once"])
+        self.has_rules = memory.copy_of(tables["has_rules"])
+        self.family = memory.copy_of(tables["family"])
+        self.batch_size = memory.copy_of(tables["batch_size"])
+        self.batch_column = memory.copy_of(tables["batch_column"])
+        self.first_changeover = memory.copy_of(tables["first_changeover"])
+        self.changeover = memory.copy_of(tables["changeover"])
+        self.changeover_column = memory.copy_of(tables["changeover_column"])
+        self.changeover_time = memory.copy_of(tables["changeover_time"])
+        self.matrix_side = memory.copy_of(tables["matrix_side"])
+        self.matrix_start = memory.copy_of(tables["matrix_start"])
+        self.pair_time = memory.copy_of(tables["pair_time"])
+        self.first_last_done = memory.copy_of(tables["first_last_done"])
+        self.last_done = memory.copy_of(tables["last_done"])
+        self.first_expected = memory.copy_of(tables["first_expected"])
+        self.expected = memory.copy_of(tables["expected"])
+        self.idle_since = memory.copy_of(tables["idle_since"])
+        self.first_cap = memory.copy_of(tables["first_cap"])
+        self.cap_work = memory.copy_of(tables["cap_work"])
+        self.cap_periods = memory.copy_of(tables["cap_periods"])
+        self.begun_cap = memory.copy_of(tables["begun_cap"])
+        self.begun_period = memory.copy_of(tables["begun_period"])
+        self.begun_work = memory.copy_of(tables["begun_work"])
+        self.rest_length = memory.copy_of(tables["rest_length"])
+        self.at_once = memory.copy_of(tables["at_once"])
+        self.rest_days = memory.copy_of(tables["rest_days"])
+        self.rest_closes = memory.copy_of(tables["rest_closes"])
+        self.first_rester = memory.copy_of(tables["first_rester"])
+        self.rester_pool = memory.copy_of(tables["rester_pool"])
+        self.rota_of = memory.copy_of(tables["rota_of"])
+        self.rest_opens = memory.copy_of(tables["rest_opens"])
+        self.due_day = memory.copy_of(tables["due_day"])
+        self.first_rest = memory.copy_of(tables["first_rest"])
+        self.rest = memory.copy_of(tables["rest"])
+
+    @c_infallible
+    def batch_family(self, pool: Int, task: Int) -> Int:
+        return self.family[self.batch_column[pool] + task]
+
+    @c_infallible
+    def has_changeovers(self, pool: Int) -> Flag:
+        return self.first_changeover[pool] < self.first_changeover[pool + 1]
+
+    @c_infallible
+    def changeover_between(self, pool: Int, before: Int, after: Int) -> Int:
+        time: Int = 0
+        for row in range(self.first_changeover[pool], self.first_changeover[pool + 1]):
+            rule = self.changeover[row]
+            one = self.family[self.changeover_column[rule] + before]
+            other = self.family[self.changeover_column[rule] + after]
+            side = self.matrix_side[rule]
+            if one < side and other < side:
+                time = max(time, self.pair_time[self.matrix_start[rule] + one * side + other])
+            elif one != other:
+                time = max(time, self.changeover_time[rule])
+        return time
+
+    @c_infallible
+    def are_alike(self, pool: Int, one: Int, other: Int) -> Flag:
+        """Whether the pool's changeovers cannot tell the two tasks apart."""
+        for row in range(self.first_changeover[pool], self.first_changeover[pool + 1]):
+            column = self.changeover_column[self.changeover[row]]
+            if self.family[column + one] != self.family[column + other]:
+                return False
+        return True

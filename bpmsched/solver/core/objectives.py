@@ -185,12 +185,16 @@ class Objectives:
     @c_infallible
     def add_work(self, pool: Int, units: Int, worked: Int) -> None:
         """Negative units take work back."""
-        self.load[pool] += units * worked
-        self.effort += units * worked * self.model.pressure[pool]
-        self.totals[COST] += units * worked * self.model.rate[pool]
+        self.add_time(pool, units * worked)
         self.totals[RESOURCES] -= self.jobs[pool] > 0
         self.jobs[pool] += units
         self.totals[RESOURCES] += self.jobs[pool] > 0
+
+    @c_infallible
+    def add_time(self, pool: Int, time: Int) -> None:
+        self.load[pool] += time
+        self.effort += time * self.model.pressure[pool]
+        self.totals[COST] += time * self.model.rate[pool]
 
     @c_infallible
     def value(self, objective: Int) -> Int:

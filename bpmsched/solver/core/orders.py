@@ -284,7 +284,7 @@ class OrderSearch:
         self.placer.policy.follows = True
         return self._place_forward()
 
-    @c_infallible
+    @c_function
     def _rated(self) -> float:
         placer = self.placer
         self.best.offer(placer.solution, False)

@@ -17,6 +17,7 @@ class Placements:
     start: Ints
     end: Ints
     worked: Ints
+    alone: Ints  # What it would work outside a batch.
     slot_pool: Ints
     slot_units: Ints
 
@@ -26,6 +27,7 @@ class Placements:
         self.start = memory.ints(model.tasks, NONE)
         self.end = memory.ints(model.tasks, NONE)
         self.worked = memory.ints(model.tasks, 0)
+        self.alone = memory.ints(model.tasks, 0)
         self.slot_pool = memory.ints(model.slots, NONE)
         self.slot_units = memory.ints(model.slots, 0)
 
@@ -35,6 +37,7 @@ class Placements:
         self.start[task] = source.start[other]
         self.end[task] = source.end[other]
         self.worked[task] = source.worked[other]
+        self.alone[task] = source.alone[other]
         shift = self.model.first_slot[other] - self.model.first_slot[task]
         for slot in range(self.model.first_slot[task], self.model.first_slot[task + 1]):
             self.slot_pool[slot] = source.slot_pool[slot + shift]
@@ -45,6 +48,7 @@ class Placements:
         copy_ints(self.start, 0, source.start, 0, self.model.tasks)
         copy_ints(self.end, 0, source.end, 0, self.model.tasks)
         copy_ints(self.worked, 0, source.worked, 0, self.model.tasks)
+        copy_ints(self.alone, 0, source.alone, 0, self.model.tasks)
         copy_ints(self.slot_pool, 0, source.slot_pool, 0, self.model.slots)
         copy_ints(self.slot_units, 0, source.slot_units, 0, self.model.slots)
 
@@ -53,6 +57,7 @@ class Placements:
             self.memory.exported(self.start, self.model.tasks),
             self.memory.exported(self.end, self.model.tasks),
             self.memory.exported(self.worked, self.model.tasks),
+            self.memory.exported(self.alone, self.model.tasks),
             self.memory.exported(self.slot_pool, self.model.slots),
             self.memory.exported(self.slot_units, self.model.slots),
         )
@@ -61,5 +66,6 @@ class Placements:
         self.memory.fill_from(self.start, snapshot.starts)
         self.memory.fill_from(self.end, snapshot.ends)
         self.memory.fill_from(self.worked, snapshot.worked)
+        self.memory.fill_from(self.alone, snapshot.alone)
         self.memory.fill_from(self.slot_pool, snapshot.slot_pools)
         self.memory.fill_from(self.slot_units, snapshot.slot_units)

@@ -10,6 +10,7 @@ from bpmsched.solver.core.placements import Placements
 from bpmsched.solver.core.policy import Policy
 from bpmsched.solver.core.slots import SlotFinder
 from bpmsched.solver.core.solution import Solution
+from bpmsched.solver.instance.snapshot import Snapshot
 
 LOOK_AHEAD: Int = 300
 REPAIRS_PER_LAG: Int = 3
@@ -57,7 +58,7 @@ class Placer:
         self.model = model
         memory = self.memory = Memory()
         self.random = Random(seed)
-        self.solution = Solution(model)
+        self.solution = Solution(model, calendars)
         self.at = self.solution.at
         self.policy = Policy(model)
         self.finder = SlotFinder(self.solution, calendars, self.policy, self.random)
@@ -81,6 +82,12 @@ class Placer:
     def counts(self) -> tuple[int, int]:
         """The placements and the work so far."""
         return self.placements, self.work
+
+    def rests_in(self, snapshot: Snapshot) -> list[tuple[int, int, int]] | None:
+        """The rota, the pool and the start of each. None if the solution has a fault."""
+        self.policy.guide.load(snapshot)
+        self.solution.restore(self.policy.guide)
+        return None if self.solution.faults() > 0 else self.solution.loads.planned_rests()
 
     @c_infallible
     def add(self, task: Int, key: Int, floor: Int) -> None:
@@ -113,11 +120,16 @@ class Placer:
             self.position[task] = place
             for lag in range(self.model.first_lag[task], self.model.first_lag[task + 1]):
                 repairs += REPAIRS_PER_LAG * (self.model.lag[lag] < 0)
+        if self.model.has_pool_rules:
+            repairs += self.size
         done: Int = 0
         while done < self.size:
+            faults = self.solution.faults()
             if not self._place(self.order[done]) and not self._place_another(done):
                 break
             again = self._first_to_move(self.order[done])
+            if again == NEVER and self.solution.faults() > faults:
+                again = self._mend_fault(self.order[done])
             done += 1
             if again == NEVER:
                 continue
@@ -197,6 +209,8 @@ class Placer:
         ready = max(ready, self.start_floor[task])
         end_from = max(end_from, self.end_floor[task])
         self.solution.placeholders.release(task, task + 1)
+        self.finder.joins_from = ready
+        self.finder.clearance.held_until = self.needed_until[task]
         if self.skips_full_time and self.policy.keeps(task):
             self.ready_at[task] = NEVER
         elif self.skips_full_time:
@@ -214,6 +228,9 @@ class Placer:
         at.start[task] = self.finder.start
         at.end[task] = self.finder.end
         at.worked[task] = self.finder.worked
+        at.alone[task] = self.finder.alone
+        if self.finder.has_waited:
+            self.ready_at[task] = NEVER
         self.solution.put(task)
         if self.skips_full_time and not model.is_entangled[model.case_of[task]]:
             self._note_full_time(task)
@@ -269,6 +286,33 @@ class Placer:
         if again == NEVER and model.is_entangled[case]:
             return self._lengthen_claims(case)
         return again
+
+    @c_infallible
+    def _mend_fault(self, task: Int) -> Int:
+        """Holds that are longer than they have asked for go first. Else the task starts a little later."""
+        model = self.model
+        case = model.case_of[task]
+        again = NEVER
+        for hold in range(
+            model.first_hold[model.first_task[case]], model.first_hold[model.first_task[case + 1]]
+        ):
+            holder = model.hold_task[hold]
+            if not (self.solution.is_placed(holder) and self._is_listed(holder)):
+                continue
+            until = self.solution.held_until[hold]
+            pool = self.at.slot_pool[model.first_slot[holder] + model.slot_offset[model.hold_demand[hold]]]
+            is_longer = max(self.needed_until[holder], self.at.end[holder]) < until < NEVER
+            if is_longer and (model.slot_count[model.hold_demand[hold]] != 1 or model.has_rules[pool]):
+                self.needed_until[holder] = until
+                again = min(again, self.position[holder])
+        if again != NEVER:
+            return again
+        if model.work_of[task] == NONE:
+            return NONE
+        waited = self.at.start[task] - model.start_from[task]
+        step = self.at.worked[task] + min(waited, self.random.up_to(8 * model.typical_duration))
+        self.start_floor[task] = self.at.start[task] + 1 + self.random.up_to(step)
+        return self.position[task]
 
     @c_infallible
     def _put_off_end(self, case: Int) -> Int:
@@ -390,6 +434,7 @@ class Placer:
         self.at.start[task] = model.start_from[task]
         self.at.end[task] = model.start_from[task] + model.shortest[task]
         self.at.worked[task] = model.shortest[task]
+        self.at.alone[task] = model.shortest[task]
         for number in range(model.first_demand[work + 1] - model.first_demand[work]):
             demand = model.first_demand[work] + number
             first = model.first_slot[task] + model.slot_offset[demand]

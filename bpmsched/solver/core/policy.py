@@ -18,6 +18,7 @@ class Policy:
     price: Ints  # By pool. Of those that are free equally early, the cheapest is taken.
     is_closed: Ints  # By pool.
     thrift: float  # How much later a task may end, to save one unit of time at the full price.
+    grouping: float  # Likewise, to save one unit of changeover, or of a batch of its own.
     cheapest_only: Flag
     skip_share: float  # The chance that a candidate is passed over.
     keeps_earlier: Flag  # A task goes where the earlier plan had it, if it can.
@@ -42,6 +43,7 @@ class Policy:
         for pool in range(self.model.pools):
             self.is_closed[pool] = 0
         self.thrift = 0.0
+        self.grouping = 0.0
         self.cheapest_only = False
         self.skip_share = 0.0
         self.keeps_earlier = False

@@ -106,7 +106,7 @@ class Restorer:
         cost = self._cost()
         energy = self.objectives.energy(self.tie_break)
         self._draw_policy(seed)
-        accepted = self.chain.run(seed) and not self.journal.overdraws_a_stock()
+        accepted = self.chain.run(seed) and not self.journal.breaks_a_rule()
         if accepted and self.best.compared_with(self.objectives) <= 0:
             rise = self._cost() - cost
             if rise != 0:

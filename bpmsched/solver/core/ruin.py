@@ -169,6 +169,74 @@ class Ruin:
                 task = seed + self.random.below(min(MOST_TASKS_RUINED, model.first_task[case + 1] - seed))
 
     @c_infallible
+    def choose_family(self, seed: Int, time: Int, others: Int) -> None:
+        """The seed's batch, some nearby tasks of its family, and a rival or two that may make room."""
+        model = self.model
+        self.size = 0
+        self._add_from(seed)
+        self._mark_wanted(seed, NONE)
+        pool = NONE
+        for slot in range(model.first_slot[seed], model.first_slot[seed + 1]):
+            own = self.at.slot_pool[slot]
+            if own != NONE and (model.batch_size[own] > 1 or model.has_changeovers(own)):
+                pool = own
+        if pool == NONE:
+            return
+        if self.random.chance(0.6):
+            self._add_mates(seed)
+        strangers = self.random.below(3)
+        rank = self.rank_at(time)
+        reach = 10 + self.random.up_to(60 * self.random.exponential())
+        for _ in range(60):
+            near = rank - reach + self.random.below(2 * reach + 1)
+            if not 0 <= near < self.activities or not self._can_move(self.by_time[near]):
+                continue
+            task = self.by_time[near]
+            if task == seed or not self._is_rival(task):
+                continue
+            if model.batch_size[pool] > 1:
+                is_alike = model.batch_family(pool, task) == model.batch_family(pool, seed)
+            else:
+                is_alike = model.are_alike(pool, task, seed)
+            if is_alike and others > 0:
+                others -= 1
+                self._add_from(task)
+            elif not is_alike and strangers > 0:
+                strangers -= 1
+                self._add_from(task)
+                self._add_mates(task)
+            if others + strangers == 0:
+                break
+
+    @c_infallible
+    def _add_from(self, task: Int) -> None:
+        """Its case from the task on, or from a little earlier."""
+        lead = self.random.up_to(6 * self.model.typical_duration) if self.random.chance(0.4) else 0
+        self._add_case(self.model.case_of[task], self.at.start[task] - lead)
+
+    @c_infallible
+    def _add_mates(self, task: Int) -> None:
+        for nth in range(MOST_CASES_RUINED):
+            mate = self.solution.loads.mate(task, nth)
+            if mate == NONE:
+                break
+            self._add_case(self.model.case_of[mate], self.at.start[mate])
+
+    @c_infallible
+    def _leaves_mates_waiting(self, task: Int) -> Flag:
+        """Whether its batch is as long as it is only for the task's sake."""
+        loads = self.solution.loads
+        if loads.is_stretched(task):
+            return False
+        for nth in range(MOST_CASES_RUINED):
+            mate = loads.mate(task, nth)
+            if mate == NONE:
+                return nth > 0
+            if not loads.is_stretched(mate):
+                break
+        return False
+
+    @c_infallible
     def _add_blocker_of(self, task: Int) -> None:
         model = self.model
         ready = model.start_from[task]
@@ -225,6 +293,8 @@ class Ruin:
             if self.cases[nth] == case:
                 self.since[nth] = min(self.since[nth], since)
                 return
+        if self.size == MOST_CASES_RUINED:
+            return
         self.since[self.size] = since
         self.cases[self.size] = case
         self.size += 1
@@ -234,7 +304,10 @@ class Ruin:
         """Takes out of the chosen cases what ends after `since`. Of long cases, what lies `around` a time."""
         model = self.model
         self.earliest = NEVER
-        for nth in range(self.size):
+        # The members of a batch may add further cases on the way.
+        for nth in range(MOST_CASES_RUINED):
+            if nth == self.size:
+                break
             case = self.cases[nth]
             since = self.since[nth]
             self.first_row[nth] = self.journal.size
@@ -274,6 +347,8 @@ class Ruin:
     def _take(self, task: Int) -> None:
         if self._can_move(task):
             self.earliest = min(self.earliest, self.at.start[task])
+            if self.model.has_pool_rules and self._leaves_mates_waiting(task):
+                self._add_mates(task)
         self.journal.take_out(task)
 
     @c_infallible

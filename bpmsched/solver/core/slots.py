@@ -3,11 +3,15 @@
 from bpmsched.solver.core.basics import NEVER, NONE, Random
 from bpmsched.solver.core.calendars import Calendars
 from bpmsched.solver.core.candidates import Candidates
+from bpmsched.solver.core.clearance import Clearance
 from bpmsched.solver.core.model import FASTEST, GIVES, SLOWEST, TAKES, WORKS, Model
 from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible, truncated
 from bpmsched.solver.core.policy import FULL_PRICE, Policy
 from bpmsched.solver.core.solution import Solution
 from bpmsched.solver.core.timelines import Timelines
+
+# A task looks for a batch to join among so many rows before its own first chance.
+ROWS_BACK: Int = 100
 
 
 @c_class
@@ -19,25 +23,35 @@ class SlotFinder:
     calendars: Calendars
     policy: Policy
     candidates: Candidates
+    clearance: Clearance
 
     # The question.
     task: Int
     work: Int
-    duration: Int  # Of the mode.
+    mode_duration: Int
+    duration: Int  # That, or the duration of the batch that it tries to join.
     end_from: Int
     needed_until: Int  # What the task holds or takes must be free until then at least.
+    joins_from: Int  # It may join a batch from here on, even where the time seems full.
+    batch_start: Int  # Of the batch that it tries to join, or `NONE`.
+    must_join: Ints  # By demand: enough of its candidates have such a batch.
 
     # The team that is being tried, in the layout of the task's slots.
     team_pool: Ints
     team_units: Ints
     team_price: Int
+    team_alone: Int
     team_duration: Int
     team_end: Int
+    team_changeover: Int  # What it adds to those of its members.
 
     # The best so far. Its team is written into the solution.
     start: Int
     end: Int
+    is_found: Flag
     worked: Int
+    alone: Int
+    has_waited: Flag  # For a batch, or to save a changeover.
     score: float
 
     def __init__(self, solution: Solution, calendars: Calendars, policy: Policy, random: Random) -> None:
@@ -48,11 +62,14 @@ class SlotFinder:
         self.calendars = calendars
         self.policy = policy
         self.candidates = Candidates(solution, policy, random)
+        self.clearance = Clearance(solution.loads)
+        self.batch_start = NONE
         widest: Int = 0
         for task in range(model.tasks):
             widest = max(widest, model.first_slot[task + 1] - model.first_slot[task])
         self.team_pool = self.memory.ints(widest, NONE)
         self.team_units = self.memory.ints(widest, 0)
+        self.must_join = self.memory.ints(model.first_demand[model.works], 0)
 
     @c_function
     def find(self, task: Int, ready: Int, end_from: Int, needed_until: Int) -> Flag:
@@ -70,12 +87,15 @@ class SlotFinder:
     def fits_as_earlier(self, task: Int) -> Flag:
         """Whether its place in the earlier plan is free, whatever its case does."""
         self._ask(task, 0, 0)
+        self.joins_from = 0
+        self.clearance.held_until = 0
         earlier = self.model.was_start[task]
         return earlier >= self.model.start_from[task] and self._best_mode(earlier, earlier + 1, True, True)
 
     @c_infallible
     def _ask(self, task: Int, end_from: Int, needed_until: Int) -> None:
         self.task = task
+        self.clearance.task = task
         self.work = self.model.work_of[task]
         self.end_from = end_from
         self.needed_until = needed_until
@@ -83,33 +103,136 @@ class SlotFinder:
     @c_function
     def _best_mode(self, ready: Int, too_late: Int, with_wishes: Flag, as_earlier: Flag) -> Flag:
         model = self.model
-        found = False
+        self.is_found = False
         for mode in range(model.first_mode[self.work], model.first_mode[self.work + 1]):
-            self.duration = model.mode_duration[mode]
-            if found and ready + self.duration >= self.score:
+            self.mode_duration = model.mode_duration[mode]
+            self.duration = self.mode_duration
+            if self.is_found and ready + self.duration >= self.score:
                 break
             if not self.candidates.gather(self.task, mode, with_wishes, as_earlier):
                 continue
-            limit = too_late
-            if found:
-                least = self.policy.thrift * self.candidates.least_price * self.duration / FULL_PRICE
-                limit = truncated(min(1.0 * limit, self.score - least - self.duration + 0.999))
-            time = ready if model.pausable[self.work] else max(ready, self.end_from - self.duration)
-            time = self._sweep(time, limit)
-            if time >= limit:
+            is_staffed = self._try_from(ready, too_late)
+            if not model.has_pool_rules or self.duration == 0:
                 continue
-            price = 1.0 * self.team_price * self.team_duration / FULL_PRICE
-            score = self.team_end + self.policy.thrift * price + 0.001 * self.team_price / FULL_PRICE
-            if not found or score < self.score:
-                found = True
-                self._keep(time, score)
-        return found
+            if is_staffed and self.team_changeover > 0 and self.policy.grouping > 0:
+                self.candidates.forget_times()
+                self.clearance.most_added = self.team_changeover // 2
+                self._try_from(ready, too_late)
+                self.clearance.most_added = NEVER
+            self._try_batches(ready if as_earlier else self.joins_from, too_late)
+        return self.is_found
+
+    @c_function
+    def _try_from(self, ready: Int, too_late: Int) -> Flag:
+        """Keeps the first team that can start, if it is the best so far. Tells whether there is one."""
+        limit = too_late
+        if self.is_found:
+            least = self.policy.thrift * self.candidates.least_price * self.duration / FULL_PRICE
+            if self.batch_start != NONE:
+                least = 0.0
+            limit = truncated(min(1.0 * limit, self.score - least - self.duration + 0.999))
+        time = ready if self.model.pausable[self.work] else max(ready, self.end_from - self.duration)
+        time = self._sweep(time, limit)
+        if time >= limit:
+            return False
+        score: float = self.team_end
+        if self.model.has_pool_rules:
+            unshared = self._unshared_time(time)
+            if unshared == NEVER:
+                return False
+            score += (self.policy.grouping + 1e-6) * unshared
+        price = 1.0 * self.team_price * self.team_duration / FULL_PRICE
+        score = score + self.policy.thrift * price + 0.001 * self.team_price / FULL_PRICE
+        if not self.is_found or score < self.score:
+            self._keep(time, score)
+        return True
+
+    @c_function
+    def _unshared_time(self, time: Int) -> Int:
+        """The team's changeovers and new batches. `NEVER` if it misses the batch that it is to join."""
+        model = self.model
+        self.team_changeover = 0
+        new_batches: Int = 0
+        has_joined = False
+        for demand in range(model.first_demand[self.work], model.first_demand[self.work + 1]):
+            for slot in range(
+                model.slot_offset[demand], model.slot_offset[demand] + model.slot_count[demand]
+            ):
+                pool = self.team_pool[slot]
+                if pool == NONE or model.kind[demand] != WORKS or not model.has_rules[pool]:
+                    continue
+                if self._joins(demand, pool):
+                    queues = self.clearance.queues
+                    other = queues.task_in(pool, queues.next_work(pool, queues.first_from(pool, time)))
+                    if self.solution.at.end[other] != self.team_end or self.team_alone == 0:
+                        return NEVER
+                    has_joined = True
+                    self.team_price -= self.policy.price[pool]
+                else:
+                    self.team_changeover += max(0, self.clearance.added_changeover(pool, time))
+                    new_batches += model.batch_size[pool] > 1
+        if self.batch_start != NONE and not has_joined:
+            return NEVER
+        return self.team_changeover + new_batches * self.team_duration
+
+    @c_function
+    def _try_batches(self, ready: Int, too_late: Int) -> None:
+        """Those that are placed already, and that the task would not make longer."""
+        candidates = self.candidates
+        queues = self.clearance.queues
+        for number in range(candidates.demands):
+            demand = self.model.first_demand[self.work] + number
+            for each in range(candidates.first[number], candidates.first[number + 1]):
+                pool = candidates.pool[each]
+                if self.model.batch_size[pool] == 1 or candidates.most[each] == 0:
+                    continue
+                row = queues.first_from(pool, ready)
+                if self.is_found:
+                    row = max(row, queues.first_from(pool, self.start) - ROWS_BACK)
+                row = queues.next_work(pool, row)
+                while row != NONE and queues.starts[pool][row] < too_late:
+                    self.batch_start = queues.starts[pool][row]
+                    if self.is_found and self.batch_start + self.mode_duration >= self.score:
+                        break
+                    self.duration = self.solution.at.worked[queues.task_in(pool, row)]
+                    if self.duration >= self.mode_duration and self._joins(demand, pool):
+                        self._try_joining()
+                    row = queues.next_work(pool, queues.load_stop(pool, row))
+        self.batch_start = NONE
+
+    @c_function
+    def _try_joining(self) -> None:
+        candidates = self.candidates
+        for number in range(candidates.demands):
+            demand = self.model.first_demand[self.work] + number
+            found: Int = 0
+            for each in range(candidates.first[number], candidates.first[number + 1]):
+                found += candidates.most[each] > 0 and self._joins(demand, candidates.pool[each])
+            self.must_join[demand] = found >= self.model.count[demand]
+        candidates.forget_times()
+        self._try_from(self.batch_start, self.batch_start + 1)
+
+    @c_function
+    def _joins(self, demand: Int, pool: Int) -> Flag:
+        """Whether the pool has a batch at the time and of the length in question, with room for the task."""
+        if self.batch_start == NONE or self.model.batch_size[pool] == 1 or self.model.kind[demand] != WORKS:
+            return False
+        queues = self.clearance.queues
+        row = queues.next_work(pool, queues.first_from(pool, self.batch_start))
+        if row == NONE or queues.starts[pool][row] != self.batch_start:
+            return False
+        if self.solution.at.worked[queues.task_in(pool, row)] != self.duration:
+            return False
+        return self.clearance.has_room_in(pool, row, self.needed_until if self.model.is_held[demand] else 0)
 
     @c_infallible
     def _keep(self, start: Int, score: float) -> None:
+        self.is_found = True
         self.start = start
         self.end = self.team_end
         self.worked = self.team_duration
+        self.alone = self.team_alone
+        self.has_waited = self.batch_start != NONE or self.clearance.most_added < NEVER
         self.score = score
         first = self.model.first_slot[self.task]
         for slot in range(self.model.first_slot[self.task + 1] - first):
@@ -212,6 +335,39 @@ class SlotFinder:
     @c_function
     def _first_free(self, demand: Int, pool: Int, units: Int, time: Int, limit: Int) -> Int:
         model = self.model
+        if self.batch_start != NONE:
+            if self._joins(demand, pool):
+                return time
+            if self.must_join[demand]:
+                return NEVER
+        time = self._first_gap(demand, pool, units, time, limit)
+        if not model.has_rules[pool]:
+            return time
+        if units > 1:
+            return NEVER
+        calendar = self._calendar_for(demand, pool)
+        is_work = model.kind[demand] == WORKS and self.duration > 0
+        hopeless = NEVER
+        rounds: Int = 0
+        while time < min(limit, hopeless):
+            end = time + self.duration
+            if calendar != NONE and model.pausable[self.work]:
+                end = self.calendars.finish(calendar, time, self.duration)
+            if end > model.reach:
+                return NEVER
+            later = self.clearance.first_allowed(pool, time, end, is_work, model.is_held[demand] != 0)
+            if later == time:
+                return time
+            time = self._first_gap(demand, pool, units, later, limit)
+            rounds += 1
+            if rounds == 16 and (model.first_cap[model.pools] > 0 or model.rotas > 0):
+                hopeless = self._hopeless_from(min(time, model.reach))
+        return time if time < hopeless else NEVER
+
+    @c_function
+    def _first_gap(self, demand: Int, pool: Int, units: Int, time: Int, limit: Int) -> Int:
+        """By its calendar and its bookings alone."""
+        model = self.model
         if model.kind[demand] == GIVES:
             return time
         calendar = self._calendar_for(demand, pool)
@@ -259,6 +415,9 @@ class SlotFinder:
             self.task, self.team_pool
         ):
             return self._next_chance(time, limit)
+        self.team_alone = self.team_duration
+        if self.batch_start != NONE:
+            self.team_duration = self.duration
         self.team_end = time + self.team_duration
         if self.model.pausable[self.work]:
             self.team_end = self._joint_finish(time)
@@ -300,7 +459,7 @@ class SlotFinder:
             for unused in range(slot, model.slot_offset[demand] + model.slot_count[demand]):
                 self.team_pool[unused] = NONE
         if paced == 0:
-            self.team_duration = self.duration
+            self.team_duration = self.mode_duration
         elif model.aggregate[self.work] == SLOWEST:
             self.team_duration = slowest
         elif model.aggregate[self.work] == FASTEST:
@@ -356,7 +515,7 @@ class SlotFinder:
                 late = middle
         return late
 
-    @c_infallible
+    @c_function
     def _stays_free(self, time: Int) -> Flag:
         """A paused task keeps its resources for longer than it works."""
         model = self.model
@@ -368,6 +527,8 @@ class SlotFinder:
                 pool = self.team_pool[slot]
                 if pool == NONE or model.kind[demand] >= TAKES:
                     break
+                if self._joins(demand, pool):
+                    continue
                 units: Int = 0
                 for other in range(slots):
                     if self.team_pool[other] == pool:

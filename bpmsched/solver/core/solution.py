@@ -1,7 +1,9 @@
 """A schedule under construction: which tasks are placed, when and with whom, and what that books."""
 
 from bpmsched.solver.core.basics import NEVER, NONE
+from bpmsched.solver.core.calendars import Calendars
 from bpmsched.solver.core.duties import DutyLedger
+from bpmsched.solver.core.loads import LoadLedger
 from bpmsched.solver.core.model import GIVES, TAKES, WORKS, Model
 from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible, copy_ints
 from bpmsched.solver.core.objectives import (
@@ -34,13 +36,14 @@ class Solution:
     placeholders: Placeholders
     ledger: DutyLedger
     objectives: Objectives
+    loads: LoadLedger
     in_run: Ints  # By task: it lies on the branches that its case takes.
     missing: Ints  # By case: how many tasks of its run are not placed.
     case_overrun: Ints  # Of the bounds on the case as a whole.
     held_until: Ints
     is_kept: Ints  # By task: it has the start and the team of the earlier plan.
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, calendars: Calendars) -> None:
         self.model = model
         memory = self.memory = Memory()
         self.at = Placements(model)
@@ -48,6 +51,7 @@ class Solution:
         self.placeholders = Placeholders(model, self.timelines)
         self.ledger = DutyLedger(model)
         self.objectives = Objectives(model)
+        self.loads = LoadLedger(self.at, self.timelines, self.objectives, calendars)
         self.in_run = memory.ints(model.tasks, 0)
         copy_ints(self.in_run, 0, model.in_usual_run, 0, model.tasks)
         self.missing = memory.ints(model.cases, 0)
@@ -65,6 +69,8 @@ class Solution:
         self.placeholders.forget()
         self.ledger.clear()
         self.objectives.clear()
+        if model.has_pool_rules:
+            self.loads.clear()
         for case in range(model.cases):
             self.case_overrun[case] = 0
             self.missing[case] = 0
@@ -92,6 +98,11 @@ class Solution:
             if source.start[task] != NONE:
                 self.at.copy_task(task, source, task)
                 self.put(task)
+
+    @c_function
+    def faults(self) -> Int:
+        """How often a changeover, a batch, a rest or a cap is broken. With any, it is no plan."""
+        return self.loads.faults() if self.model.has_pool_rules else 0
 
     @c_infallible
     def is_placed(self, task: Int) -> Flag:
@@ -165,7 +176,11 @@ class Solution:
         first = model.first_slot[model.hold_task[hold]] + model.slot_offset[demand]
         before = self.held_until[hold]
         for slot in range(first, first + model.slot_count[demand]):
-            if self.at.slot_pool[slot] != NONE:
+            if self.at.slot_pool[slot] == NONE:
+                break
+            if model.has_rules[self.at.slot_pool[slot]]:
+                self.loads.hold(slot, until)
+            else:
                 units = self.at.slot_units[slot] if until > before else -self.at.slot_units[slot]
                 self.timelines.book(self.at.slot_pool[slot], min(before, until), max(before, until), units)
         self.held_until[hold] = until
@@ -234,12 +249,17 @@ class Solution:
             if sign < 0:
                 self.extend_hold(hold, end)
             self.held_until[hold] = end
+        if self.loads.is_stretched(task):
+            self.loads.needless_waits += sign
         for demand in range(model.first_demand[work], model.first_demand[work + 1]):
             first = model.first_slot[task] + model.slot_offset[demand]
             for slot in range(first, first + model.slot_count[demand]):
                 pool = self.at.slot_pool[slot]
                 if pool == NONE:
                     break
+                if model.has_rules[pool]:
+                    self._book_queued(slot, task, demand, sign)
+                    continue
                 units = sign * self.at.slot_units[slot]
                 if model.kind[demand] == TAKES:
                     self.timelines.book(pool, start, NEVER, sign * model.amount[demand])
@@ -256,6 +276,19 @@ class Solution:
             objectives.totals[FROZEN] -= sign * model.is_frozen[task]
         if model.first_part[task] < model.first_part[task + 1]:
             self.ledger.note(task, self.at.slot_pool, sign)
+
+    @c_function
+    def _book_queued(self, slot: Int, task: Int, demand: Int, sign: Int) -> None:
+        works = self.model.kind[demand] == WORKS
+        takes_time = self.at.start[task] < self.at.end[task]
+        if works and not takes_time:
+            self.objectives.add_work(self.at.slot_pool[slot], sign, 0)
+        if not (takes_time or self.model.is_held[demand]):
+            return
+        if sign > 0:
+            self.loads.add(slot, task, works and takes_time)
+        else:
+            self.loads.remove(slot)
 
     @c_infallible
     def _has_earlier_team(self, task: Int) -> Flag:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from bpmsched.model.problem import Problem
+from bpmsched.solver.instance.loads import loads_of, switches_of, worked_time
 from bpmsched.solver.instance.schedule import ABSENT, Schedule, first_start
 from bpmsched.solver.instance.tasks import CaseTasks, Instance, Task
 
@@ -76,7 +77,13 @@ def is_kept(instance: Instance, schedule: Schedule, index: int) -> bool:
 
 
 def _efforts(instance: Instance, schedule: Schedule) -> Iterator[tuple[int, int]]:
-    for task, start, allocation in zip(instance.tasks, schedule.starts, schedule.allocations, strict=True):
-        if task.work and start != ABSENT:
-            worked = task.work.duration(allocation)
-            yield from ((pool, worked) for pool in task.work.working_pools(allocation))
+    """A batch counts once, and a changeover counts as work."""
+    for index, (task, allocation) in enumerate(zip(instance.tasks, schedule.allocations, strict=True)):
+        if task.work and schedule.starts[index] != ABSENT:
+            worked = worked_time(instance, schedule, index)
+            for pool in task.work.working_pools(allocation):
+                yield pool, 0 if instance.pools[pool].rules else worked
+    loads = loads_of(instance, schedule)
+    for pool, own in loads.items():
+        yield from ((pool, worked_time(instance, schedule, load.tasks[0])) for load in own)
+    yield from ((switch.pool, switch.time) for switch in switches_of(instance, loads))

@@ -1,13 +1,14 @@
 """Groups the resources that no rule tells apart."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterator
 from fractions import Fraction
 
 from bpmsched.model.cases import Unfolding
 from bpmsched.model.grouping import Batch, Changeover
 from bpmsched.model.problem import Activity, Problem
 from bpmsched.model.working_time import Cap, Rest
+from bpmsched.solver.instance.pinned_rests import PinnedRests, PinnedRota, pinned_rotas
 from bpmsched.solver.instance.tasks import Pool
 from bpmsched.solver.instance.timetable import Timetable, timetable_for
 
@@ -16,7 +17,8 @@ def pools_of(
     problem: Problem, unfolding: Unfolding, counted: bool, reach: int, rate: Callable[[Fraction], int]
 ) -> list[Pool]:
     """The pools of resources, then one for each stock. Without `counted`, each resource is its own."""
-    timetables, state = _timetables(problem, reach), unfolding.state
+    pinned = pinned_rotas(problem, unfolding, reach)
+    timetables, state = _timetables(problem, reach, pinned.values()), unfolding.state
     costs = {resource.id: resource.cost for resource in problem.resources}
     traits: dict[str, list[Hashable]] = defaultdict(list)
     for number, members in enumerate(dict.fromkeys(_sets_in_use(problem, unfolding))):
@@ -38,7 +40,7 @@ def pools_of(
                 timetables.get(units[0]),
                 rate=rate(costs[units[0]]),
                 worked=state.worked.get(units[0]),
-                rules=tuple(rules.get(units[0], ())),
+                rules=tuple(number for number in rules.get(units[0], ()) if number not in pinned),
             )
             for units in groups.values()
         ),
@@ -58,7 +60,7 @@ def _rules_by_member(problem: Problem) -> dict[str, list[int]]:
     return rules
 
 
-def _timetables(problem: Problem, reach: int) -> dict[str, Timetable]:
+def _timetables(problem: Problem, reach: int, rotas: Collection[PinnedRota]) -> dict[str, Timetable]:
     time_off: dict[str, list[tuple[int, int]]] = defaultdict(list)
     for pause in problem.breaks:
         for member in pause.set.members:
@@ -66,8 +68,9 @@ def _timetables(problem: Problem, reach: int) -> dict[str, Timetable]:
     shared: dict[object, Timetable] = {}
     timetables = {}
     for resource in problem.resources:
-        if own := timetable_for(resource.calendars, time_off[resource.id], problem.clock, reach):
-            timetables[resource.id] = shared.setdefault((own.weeks, own.off), own)
+        rests = [PinnedRests(rota, resource.id) for rota in rotas if resource.id in rota.members]
+        if own := timetable_for(resource.calendars, time_off[resource.id], problem.clock, reach, rests):
+            timetables[resource.id] = shared.setdefault((own.weeks, own.off, own.rests), own)
     return timetables
 
 

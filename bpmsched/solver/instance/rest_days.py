@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from bpmsched.model.clock import Clock
-from bpmsched.model.history import OwedRest
+from bpmsched.model.history import OwedRest, State
+from bpmsched.model.problem import Problem
 from bpmsched.model.working_time import Rest
-from bpmsched.solver.instance.tasks import Instance
 from bpmsched.solver.instance.timetable import Timetable, timetable_for
 
 
@@ -32,19 +32,23 @@ class RestDays:
         return OwedRest(opens if closes - opens >= length and is_in_shift and not has_a_break else None)
 
 
-def rest_days(instance: Instance, number: int, pool: int) -> RestDays:
-    """`number` is that of the rule."""
-    problem, name = instance.problem, instance.pools[pool].units[0]
-    assert problem.clock
-    resource = next(each for each in problem.resources if each.id == name)
-    return RestDays(
-        instance.rules_on(pool, Rest)[number],
-        problem.clock,
-        timetable_for(resource.calendars, (), problem.clock, instance.reach),
-        tuple((each.start, each.end) for each in problem.breaks if name in each.set.members),
-        {
-            day: owed
-            for (rule, who, day), owed in instance.state.owed_rests.items()
-            if (rule, who) == (number, name)
-        },
-    )
+def days_by_member(problem: Problem, state: State, number: int, reach: int) -> dict[str, RestDays]:
+    """`number` is that of a rest in the problem's rules."""
+    rule, clock = problem.rules[number], problem.clock
+    assert isinstance(rule, Rest) and clock
+    begun: dict[str, dict[int, OwedRest]] = {name: {} for name in rule.set.members}
+    for (other, name, day), owed in state.owed_rests.items():
+        if other == number and name in begun:
+            begun[name][day] = owed
+    members = [resource for resource in problem.resources if resource.id in begun]
+    shifts = {each.calendars: timetable_for(each.calendars, (), clock, reach) for each in members}
+    return {
+        member.id: RestDays(
+            rule,
+            clock,
+            shifts[member.calendars],
+            tuple((each.start, each.end) for each in problem.breaks if member.id in each.set.members),
+            begun[member.id],
+        )
+        for member in members
+    }

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from bpmsched.model.cases import Spacing
+from bpmsched.solver.instance.loads import worked_time
 from bpmsched.solver.instance.objectives import is_kept, span_of
 from bpmsched.solver.instance.schedule import ABSENT, Occupation, Schedule, release_of
 from bpmsched.solver.instance.tasks import Instance
@@ -17,8 +18,10 @@ _FEWEST_PASSES = 8
 def shift_left(instance: Instance, schedule: Schedule, only_timers: bool = False) -> Schedule:
     """Times rise from 0 until every order holds. They never pass the old ones, so no bound breaks.
 
-    What is where an earlier plan had it stays there. With `wip`, no case gets longer.
+    What is where an earlier plan had it stays there. With `wip`, no case gets longer. Where
+    resources have rules of their own, only the core can move work.
     """
+    only_timers = only_timers or instance.has_pool_rules
     after_start, after_end = orders(instance, schedule, name_units(instance, schedule))
     end_floors = _end_floors(instance, schedule)
     spacings = _spacings(instance, schedule)
@@ -26,7 +29,7 @@ def shift_left(instance: Instance, schedule: Schedule, only_timers: bool = False
     for index in schedule.planned():
         task, allocation = instance.tasks[index], schedule.allocations[index]
         stays = task.work and (only_timers or is_kept(instance, schedule, index))
-        duration = task.work.duration(allocation) if task.work else task.shortest
+        duration = worked_time(instance, schedule, index) if task.work else task.shortest
         timing = (
             timetable_of(instance.pools, task.work, allocation),
             bool(task.work and task.work.pausable),
@@ -41,7 +44,7 @@ def shift_left(instance: Instance, schedule: Schedule, only_timers: bool = False
     case_floors = [0] * len(instance.cases)
     starts = [min(start, 0) for start in schedule.starts]
     ends = starts.copy()
-    shifted = Schedule(starts, ends, schedule.allocations)
+    shifted = Schedule(starts, ends, schedule.allocations, schedule.rests)
     passes_left = _FEWEST_PASSES + _MOST_SHIFTS // (1 + len(rules))
     moved = True
     while moved:
@@ -87,6 +90,7 @@ def orders(instance: Instance, schedule: Schedule, named: Named) -> tuple[list[l
         for step, early in task.shape.predecessors:
             (after_start if early else after_end)[index].append(task.offset + step)
     last: dict[str, Occupation] = {}
+    previous: dict[str, Occupation | None] = {}
     for occupation, units in named:
         if occupation.start == occupation.end:
             # A hold that is empty occupies nobody, and stays so only if its task does not move away.
@@ -96,7 +100,10 @@ def orders(instance: Instance, schedule: Schedule, named: Named) -> tuple[list[l
                 )
             continue
         for unit in units:
-            before, last[unit] = last.get(unit), occupation
+            # The members of a batch all wait for what came before it.
+            if unit not in last or last[unit].start < occupation.start:
+                previous[unit], last[unit] = last.get(unit), occupation
+            before = previous[unit]
             if before is None:
                 continue
             after_end[occupation.task].append(before.task)

@@ -4,6 +4,7 @@ from array import array
 from collections import Counter
 from typing import NamedTuple
 
+from bpmsched.solver.instance.loads import worked_time
 from bpmsched.solver.instance.schedule import ABSENT, PlannedRest, Schedule
 from bpmsched.solver.instance.tasks import Allocation, Instance, Work
 
@@ -12,6 +13,8 @@ class Snapshot(NamedTuple):
     starts: "array[int]"
     ends: "array[int]"
     worked: "array[int]"
+    alone: "array[int]"
+    """What each task would work outside a batch."""
     slot_pools: "array[int]"
     """Each demand of each task has its slots, one for every pool that it could get at once."""
     slot_units: "array[int]"
@@ -19,14 +22,13 @@ class Snapshot(NamedTuple):
 
 
 def snapshot_of(instance: Instance, schedule: Schedule) -> Snapshot:
-    worked: list[int] = []
+    worked, alone = [0] * len(instance.tasks), [0] * len(instance.tasks)
     slots: list[tuple[int, int]] = []
-    for task, start, allocation in zip(instance.tasks, schedule.starts, schedule.allocations, strict=True):
-        if task.work is None or start == ABSENT:
-            worked.append(0)
+    for index, (task, allocation) in enumerate(zip(instance.tasks, schedule.allocations, strict=True)):
+        if task.work is None or schedule.starts[index] == ABSENT:
             slots += [(ABSENT, 0)] * (task.work.slots if task.work else 0)
             continue
-        worked.append(task.work.duration(allocation))
+        worked[index], alone[index] = worked_time(instance, schedule, index), task.work.duration(allocation)
         for demand, pools in zip(task.work.demands, allocation, strict=True):
             units = Counter(pools)
             slots += [*units.items(), *[(ABSENT, 0)] * (demand.slots - len(units))]
@@ -34,6 +36,7 @@ def snapshot_of(instance: Instance, schedule: Schedule) -> Snapshot:
         array("q", schedule.starts),
         array("q", schedule.ends),
         array("q", worked),
+        array("q", alone),
         array("q", [pool for pool, _ in slots]),
         array("q", [units for _, units in slots]),
         schedule.rests,

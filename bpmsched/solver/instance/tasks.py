@@ -310,6 +310,10 @@ class Instance:
         return len(self.tasks) > 3000
 
     @cached_property
+    def has_pool_rules(self) -> bool:
+        return any(pool.rules for pool in self.pools)
+
+    @cached_property
     def activities(self) -> int:
         return sum(task.work is not None for task in self.tasks)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import accumulate
+from typing import Protocol
 
 from bpmsched.model.calendars import Calendar, Interval, Shift, outside
 from bpmsched.model.clock import SECONDS, Clock
@@ -12,6 +13,10 @@ from bpmsched.model.clock import SECONDS, Clock
 NEVER = 1 << 60
 
 Week = tuple[Shift, ...]
+
+
+class DailyTimeOff(Protocol):
+    def time_off(self, until: int) -> Iterable[Interval]: ...
 
 
 @dataclass(eq=False)
@@ -26,6 +31,7 @@ class Timetable:
     off: frozenset[Interval]
     clock: Clock | None
     reach: int
+    rests: frozenset[DailyTimeOff] = frozenset()
     starts: list[int] = field(default_factory=list)
     ends: list[int] = field(default_factory=list)
     _worked: list[int] = field(default_factory=list)
@@ -34,10 +40,13 @@ class Timetable:
     def roll_out(self, time: int) -> None:
         """Afterwards some whole stretch ends after the time."""
         while not self.ends or self.ends[-1] <= min(time, NEVER - 1):
-            until = max(2 * self._rolled_to, time + self._week) if self.longest < NEVER else NEVER
+            until = (
+                max(2 * self._rolled_to, time + self._week) if self.longest < NEVER or self.rests else NEVER
+            )
             until = min(until, self.reach)
             weeks = self.weeks if self.longest < NEVER else ()
             off = [*self.off, *(gap for week in weeks for gap in _weekly_gaps(week, self.clock, until))]
+            off += [gap for each in self.rests for gap in each.time_off(until)]
             if until == self.reach:
                 working = outside(((start, min(end, until)) for start, end in off), NEVER)
             else:
@@ -63,7 +72,9 @@ class Timetable:
 
     def gaps_at_most(self, start: int, end: int) -> int:
         """A rough count, which rolls nothing out."""
-        weekly = sum(map(len, self.weeks)) * (1 + max(0, end - start) // (self._week or 1))
+        weekly = (sum(map(len, self.weeks)) + 7 * len(self.rests)) * (
+            1 + max(0, end - start) // (self._week or 1)
+        )
         return weekly + bisect_left(self._off_starts, end) - bisect_left(self._off_starts, start) + 1
 
     @cached_property
@@ -121,12 +132,16 @@ class Timetable:
 
 
 def timetable_for(
-    calendars: Sequence[Calendar], breaks: Iterable[Interval], clock: Clock | None, reach: int
+    calendars: Sequence[Calendar],
+    breaks: Iterable[Interval],
+    clock: Clock | None,
+    reach: int,
+    rests: Sequence[DailyTimeOff] = (),
 ) -> Timetable | None:
     """None for a resource that always works."""
     weeks = frozenset(calendar.shifts for calendar in calendars if calendar.shifts)
     off = frozenset([*breaks, *(gap for calendar in calendars for gap in calendar.off)])
-    return Timetable(weeks, off, clock, reach) if weeks or off else None
+    return Timetable(weeks, off, clock, reach, frozenset(rests)) if weeks or off or rests else None
 
 
 @lru_cache(maxsize=1024)
@@ -137,7 +152,8 @@ def jointly(timetables: frozenset[Timetable]) -> Timetable:
         return some
     weeks = frozenset(week for each in timetables for week in each.weeks)
     off = frozenset(gap for each in timetables for gap in each.off)
-    return Timetable(weeks, off, some.clock, some.reach)
+    rests = frozenset(rest for each in timetables for rest in each.rests)
+    return Timetable(weeks, off, some.clock, some.reach, rests)
 
 
 def _weekly_gaps(week: Week, clock: Clock | None, until: int) -> list[Interval]:

@@ -29,7 +29,8 @@ class RuinAndRecreate:
     def __init__(self, core: Core, dispatching: Dispatching, incumbent: Incumbent) -> None:
         self._core, self._dispatching, self._incumbent = core, dispatching, incumbent
         self._round = self._epoch = NONE
-        moves = [name for name in MOVE_NAMES if name != "branches" or any(core.tables["has_choices"])]
+        is_possible = {"branches": any(core.tables["has_choices"]), "families": bool(core.tables["family"])}
+        moves = [name for name in MOVE_NAMES if is_possible.get(name, True)]
         self._gains = {MOVE_NAMES.index(name): 0.0 for name in moves}
         self._rolling: RollingHorizon | None = None
 

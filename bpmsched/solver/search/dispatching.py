@@ -19,7 +19,7 @@ _ATTEMPTS_PER_CASE = 24
 
 # The first fits what has lost its place into the gaps. The others let it push back what comes after it.
 _REPAIRS = (
-    PriorityRule(leaning="changes", thrift=0.0, other_runs=0),
+    PriorityRule(leaning="changes", thrift=0.0, grouping=0.0, other_runs=0),
     PriorityRule(leaning="changes", thrift=0.0, case_by_case=False, keeps_teams=True),
     PriorityRule(leaning="changes", thrift=0.0, case_by_case=False),
 )
@@ -33,6 +33,7 @@ class Dispatching:
         ]
         self._dispatcher, self._best, self._random = Dispatcher(placer, best), best, random
         self.case_order = CaseOrder(lowered)
+        self._groups = lowered.groups
         self._record: tuple[int, ...] | None = None
         self._rule = PriorityRule()
         if self._objectives[0] in _LEANINGS:
@@ -48,6 +49,8 @@ class Dispatching:
         rules = [self._rule, replace(self._rule, case_by_case=False)]
         if {*SUMS_OF_ENDS, "late"}.intersection(self._objectives):
             rules += [replace(self._rule, shortness=shortness) for shortness in (0.5, 0.1, 5.0)]
+        if self._groups:
+            rules += [replace(self._rule, grouping=grouping) for grouping in (4.0, 16.0)]
         # A large problem may have time for few rules, but these are too slow to give its first plan.
         rules[1:1] = [replace(self._rule, leaning=name) for name in self._objectives[:1] if name in _DELAYING]
         later = [name for name in self._objectives[1:] if name in _LEANINGS]
@@ -160,6 +163,8 @@ class Dispatching:
             rule = replace(rule, leaning=objective)
         if objective == "resources" and self._record:
             rule = replace(rule, closed=self._fewer_pools(), leaning="makespan", cheapest_only=False)
+        if self._groups:
+            rule = replace(rule, grouping=(rule.grouping + 0.1) * exp(draw.gauss(0, 0.7)))
         if self._record is None and draw.random() < 0.5:
             return replace(rule, saves_stock=True, other_runs=12)
         return replace(

@@ -60,7 +60,7 @@ class Core:
         self.tables = lowered.tables
         self.objectives = ("overrun", *(name for name in lowered.objectives if name in OBJECTIVE_NAMES))
         self.model = Model(lowered.tables)
-        self.calendars = Calendars(lowered.timetables)
+        self.calendars = Calendars(lowered.timetables, lowered.series)
         self.best = Best(self.model, self.objectives[1:])
         self.random = Random(seed)
         self.activities = len(self.tables["work_of"]) - self.tables["work_of"].count(NONE)

@@ -83,7 +83,8 @@ class _Run:
         if "changes" in objectives[self._incumbent.level :]:
             self._local.undo_needless_changes()
         # For `late`, the cases that are late anyway have been put behind all others.
-        if (self._instance.is_large or "late" in objectives) and self._lowered.is_exact:
+        is_left_to_the_core = self._instance.is_large or self._instance.has_pool_rules
+        if (is_left_to_the_core or "late" in objectives) and self._lowered.is_exact:
             self._local.close_gaps()
 
     @cached_property
