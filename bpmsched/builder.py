@@ -200,12 +200,19 @@ def _add_declared(parent: Element, declared: declaring.Element, fields: Mapping[
 
 
 def _children(child: declaring.Element, value: object) -> list[Mapping[str, object]]:
-    """A mapping pairs the first two fields. A list holds values of the first, or mappings of all fields."""
-    keys = [field.key for field in child.fields]
+    """A list holds values of the first field, tuples of the first few, or mappings of any.
+
+    A mapping is a list of its items, and its keys may be tuples: `{("gear", "shaft"): "45 min"}`.
+    """
     if isinstance(value, Mapping):
-        return [dict(zip(keys, pair, strict=False)) for pair in value.items()]
+        value = [(*key, item) if isinstance(key, tuple) else (key, item) for key, item in value.items()]
     items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-    return [each if isinstance(each, Mapping) else {keys[0]: each} for each in items]
+    keys = [field.key for field in child.fields]
+    found = []
+    for each in items:
+        values = each if isinstance(each, tuple | list) else (each,)
+        found.append(each if isinstance(each, Mapping) else dict(zip(keys, values, strict=False)))
+    return found
 
 
 def _amounts(amounts: Amounts) -> Mapping[str, int]:

@@ -172,12 +172,25 @@ class NeedDraft:
     others: tuple[str, ...] = ()
     """Further sets whose members will do as well."""
     match: str | None = None
+    option: str | None = None
+    """The id of the one option that has it."""
 
 
 @dataclass
 class StockChangeDraft:
     set: str
     amount: int
+    source: Source = NOWHERE
+    option: str | None = None
+
+
+@dataclass
+class OptionDraft:
+    """Its needs and stock changes are among those of its activity."""
+
+    id: str
+    duration: Span | None = None
+    cost: Fraction = Fraction(0)
     source: Source = NOWHERE
 
 
@@ -214,6 +227,8 @@ class ActivitySettings:
     cost: Fraction | None = None
     wait: Span | None = None
     """Passes before it can start, and occupies nobody."""
+    attributes: dict[str, str] = field(default_factory=dict)
+    options: list[OptionDraft] = field(default_factory=list)
 
 
 @dataclass

@@ -2,6 +2,7 @@
 
 import re
 from fractions import Fraction
+from functools import lru_cache
 
 from bpmsched.importers.draft import Span
 from bpmsched.importers.languages import LANGUAGES, without_accents
@@ -61,6 +62,7 @@ def span_in(amount: Fraction, unit: str) -> Span | None:
     return Span(amount * factor, base)
 
 
+@lru_cache(maxsize=4096)
 def parse_span(text: str) -> Span | None:
     """Reads `2`, `1.5h`, `1 h 30 min`, `1:30` or `PT90M`."""
     if (number := parse_number(tidy(text))) is not None:

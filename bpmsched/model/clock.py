@@ -40,3 +40,8 @@ class Clock:
         """A moment without an offset is local time."""
         aware = moment if moment.tzinfo else moment.replace(tzinfo=self.tzinfo)
         return Fraction(round(aware.timestamp()) - self.origin, SECONDS[self.unit])
+
+
+def time_of_day(seconds: int) -> str:
+    """`11:30`, with seconds only if it has any."""
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}".removesuffix(":00")

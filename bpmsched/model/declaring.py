@@ -28,6 +28,7 @@ class Kind(Enum):
     AMOUNT = auto()  # A number that is not negative.
     SHARE = auto()  # From 0 to 1.
     LENGTH = auto()  # Of time, rounded up.
+    LIMIT = auto()  # A length of time, rounded down.
     RATE = auto()  # A length of time that is not rounded, since it will be multiplied.
     LEAST = auto()  # A length that may be negative, rounded up.
     MOST = auto()  # The same, rounded down.
@@ -49,7 +50,7 @@ class Kind(Enum):
 
 MOMENTS = (Kind.MOMENT, Kind.OPENING, Kind.CLOSING)
 SIGNED = (Kind.LEAST, Kind.MOST)
-TIMES = (Kind.LENGTH, Kind.RATE, *SIGNED, *MOMENTS)
+TIMES = (Kind.LENGTH, Kind.LIMIT, Kind.RATE, *SIGNED, *MOMENTS)
 NUMBERS = (Kind.COUNT, Kind.CASE_NUMBER, Kind.NUMBER, Kind.AMOUNT, Kind.SHARE)
 
 CONTENT = "#text"
@@ -67,6 +68,8 @@ class Field:
     required: bool = False
     default: str | None = None
     choices: tuple[str, ...] = ()
+    is_positive: bool = False
+    """A rule's count or length that makes no sense at 0."""
     name: str = ""
     """That of a rule's own field, which is filled in from the class."""
 
@@ -79,13 +82,19 @@ class Field:
 class Element:
     tag: str
     fields: tuple[Field, ...] = ()
-    """The first says what its children are about."""
     children: tuple["Element", ...] = ()
     one_of: tuple[str, ...] = ()
-    """At least one of these keys is needed."""
+    """At least one of these keys is needed, or else a child."""
     needs_children: bool = False
     rule: "type[Rule] | None" = None
     """What it is resolved into by the kinds of its fields alone."""
+
+    @property
+    def subject(self) -> tuple[Field, ...]:
+        """The fields that say what its children are about."""
+        if self.rule:
+            return tuple(each for each in self.fields if each.key not in self.one_of)
+        return self.fields[:1]
 
     def child(self, tag: str) -> "Element | None":
         return next((each for each in self.children if each.tag == tag), None)
@@ -94,7 +103,7 @@ class Element:
 @dataclass(frozen=True)
 class Declaration:
     tag: str
-    inside: Literal["resources", "process", "activity"]
+    inside: Literal["resources", "process", "activity", "rule"]
     """Inside `activity`, the rule has a field of that name, and belongs to the process."""
     predicate: str
     """Its arguments are the process, unless the rule is about all, and then the fields in order."""
@@ -103,7 +112,11 @@ class Declaration:
     about: str = ""
     """What the workbook's guide says of that sheet."""
     kept_in: str = "rules"
-    """The field of the problem or the process that holds it."""
+    """The field of the problem, the process or the rule that holds it."""
+    part: "type[Rule] | None" = None
+    """What may stand inside it any number of times. The facts of both then begin with the rule's number."""
+    one_of: tuple[str, ...] = ()
+    """At least one of these keys is needed, or else a part."""
     is_noted: bool = False
     """The chart, the workbook and the calendar give its sentence with each of its activities."""
 
@@ -152,6 +165,11 @@ class Rule:
     def spacings(self, net: "CaseNet") -> Iterable["Spacing"]:
         """What it asks of the times between the steps of a case. The solver needs to know no more of that."""
         return ()
+
+
+def declaration_of(rule: type[Rule]) -> Declaration:
+    assert rule.DECLARATION
+    return rule.DECLARATION
 
 
 def declared_fields(rule: type[Rule] | None) -> tuple[Field, ...]:

@@ -2,40 +2,54 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import Annotated
 
-from bpmsched.model.declaring import Rule, Sentence, Words
+from bpmsched.model.declaring import Declaration, Field, Kind, Rule, Sentence, Words
 from bpmsched.model.messages import NOWHERE, Source
 from bpmsched.model.named_cases import NamedCase
-from bpmsched.model.names import attribute_key, fold
+from bpmsched.model.names import fold
 from bpmsched.model.problem import Activity
-from bpmsched.model.resources import ResourceSet
+from bpmsched.model.resources import RESOURCES, ResourceSet
+from bpmsched.model.values import parse_number
 
 Families = Mapping[str | None, str]
 """The family of one activity of one case, for each `by`."""
+
+_BY = Field(
+    "by", Kind.CASE_ATTRIBUTE, "An attribute of the activity or the case. Empty means the activity's name."
+)
 
 
 def family_of(by: str | None, activity: Activity, case: NamedCase | None) -> str:
     """The attribute of the activity, else that of its case, else its name. Compare them with `family_key`."""
     if by is None:
         return activity.name
-    key = attribute_key(by)
-    own = next((value for name, value in activity.attributes.items() if attribute_key(name) == key), None)
-    return own or (case and case.attribute(by)) or activity.name
+    return activity.attribute(by) or (case and case.attribute(by)) or activity.name
 
 
+@lru_cache(maxsize=4096)
 def family_key(family: str) -> str:
-    return fold(family)
+    """Letter case does not matter, and `180` is `180.0`."""
+    number = parse_number(family)
+    # No folded text starts with a space, so 0.5 differs from the text `1/2`.
+    return fold(family) if number is None else f" {number}"
 
 
 @dataclass(frozen=True)
-class Pair:
+class Pair(Rule):
     """The time of a changeover in one direction."""
 
-    before: str
-    after: str
-    time: int
+    DECLARATION = Declaration("pair", inside="rule", predicate="changeoverPair", kept_in="pairs")
+
+    before: Annotated[str, Field("from", Kind.NAME, "The value before the change, such as gear.")]
+    after: Annotated[str, Field("to", Kind.NAME, "The value after it. The way back needs its own row.")]
+    time: Annotated[int, Field("time", Kind.LENGTH)]
     source: Source = NOWHERE
+
+    def sentence(self, words: Words) -> Sentence:
+        statement = f'a change from "{self.before}" to "{self.after}" takes {words.length(self.time)}'
+        return Sentence(statement, "shorten it")
 
 
 @dataclass(frozen=True)
@@ -46,9 +60,20 @@ class Changeover(Rule):
     counts as load. Under a cap it lies, and counts, in the period in which the next activity starts.
     """
 
-    set: ResourceSet
-    by: str | None = None
-    time: int = 0
+    DECLARATION = Declaration(
+        "changeover",
+        inside="resources",
+        predicate="changeover",
+        sheet="Changeovers",
+        about="The time that a resource needs between two kinds of work. A row with From and To is about "
+        "that change, and a row without them about all others.",
+        part=Pair,
+        one_of=("time",),
+    )
+
+    set: Annotated[ResourceSet, RESOURCES]
+    by: Annotated[str | None, _BY] = None
+    time: Annotated[int, Field("time", Kind.LENGTH, "Working time, such as 30 min.")] = 0
     """Between unequal families that no pair names."""
     pairs: tuple[Pair, ...] = ()
     source: Source = NOWHERE
@@ -86,9 +111,17 @@ class Batch(Rule):
     The member is busy until the last of their holds ends, and its time counts once. It has one such rule.
     """
 
-    set: ResourceSet
-    size: int
-    by: str | None = None
+    DECLARATION = Declaration(
+        "batch",
+        inside="resources",
+        predicate="batch",
+        sheet="Batches",
+        about="Resources that do several activities of one kind at once, such as an oven.",
+    )
+
+    set: Annotated[ResourceSet, RESOURCES]
+    size: Annotated[int, Field("size", Kind.COUNT, "How many activities fit at once.", is_positive=True)]
+    by: Annotated[str | None, _BY] = None
     source: Source = NOWHERE
 
     def sentence(self, words: Words) -> Sentence:

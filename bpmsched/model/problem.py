@@ -13,6 +13,7 @@ from bpmsched.model.distributions import Distribution
 from bpmsched.model.history import Report
 from bpmsched.model.messages import NOWHERE, Assumption, Source
 from bpmsched.model.named_cases import CaseColumn, NamedCase
+from bpmsched.model.names import attribute_key
 from bpmsched.model.net import Net
 from bpmsched.model.options import Options
 from bpmsched.model.plan import Entry, Plan
@@ -86,6 +87,10 @@ class Activity:
     option: str = ""
     """The one that has been merged into it."""
 
+    def attribute(self, name: str) -> str | None:
+        key = attribute_key(name)
+        return next((value for own, value in self.attributes.items() if attribute_key(own) == key), None)
+
     def with_option(self, option: str) -> "Activity":
         """As it is carried out in that way. Itself, if it has no such option."""
         return self._with_options.get(option, self)
@@ -111,6 +116,11 @@ class Activity:
         return list(self._with_options.values()) if self.options else [self]
 
     @property
+    def possible_needs(self) -> list[Need]:
+        """Its own, and those of all its options."""
+        return [*self.needs, *(need for option in self.options for need in option.needs)]
+
+    @property
     def paces(self) -> dict[str, int]:
         """Who has a duration of their own. A resource's beats the longest of its sets'."""
         ranked = sorted(self.overrides, key=lambda override: (override.personal, override.duration))
@@ -118,10 +128,10 @@ class Activity:
 
     @property
     def sets(self) -> list[ResourceSet]:
-        """Those that it works with or changes, and so can be bound by."""
+        """Those that it works with or changes, in any of its options, and so can be bound by."""
         return [
-            *(need.set for need in self.needs if need.works),
-            *(change.set for change in self.stock_changes),
+            *(need.set for need in self.possible_needs if need.works),
+            *(change.set for variant in self.variants for change in variant.stock_changes),
         ]
 
     def draws_on(self, members: ResourceSet) -> bool:

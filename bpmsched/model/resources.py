@@ -14,6 +14,7 @@ PERIOD = (
     Field("from", Kind.OPENING, "A date such as 2027-01-06, a date and time, or a number of units."),
     Field("to", Kind.CLOSING, "A plain date includes that day. Empty means the day in From alone."),
 )
+RESOURCES = Field("set", Kind.SET, "A resource, role or set, or all. The rule holds for each member.")
 SWAPPED_PERIOD = "this time off ends before it starts. Swap from and to."
 
 

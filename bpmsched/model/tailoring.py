@@ -5,7 +5,7 @@ from dataclasses import replace
 from math import ceil
 
 from bpmsched.model.named_cases import NamedCase
-from bpmsched.model.problem import Activity, Process
+from bpmsched.model.problem import Activity, Option, Process
 from bpmsched.model.resources import Resource, ResourceSet
 from bpmsched.model.rules import Need, Per
 from bpmsched.model.values import is_among, parse_number
@@ -21,9 +21,9 @@ class Tailor:
             if isinstance(rule, Per):
                 self._rates.setdefault(rule.activity, []).append(rule)
         self._matched = {
-            key: [need.match for need in activity.needs if need.match]
+            key: [need.match for need in activity.possible_needs if need.match]
             for key, activity in process.activities.items()
-            if any(need.match for need in activity.needs)
+            if any(need.match for need in activity.possible_needs)
         }
         self._extras: dict[tuple[str, tuple[str, ...]], int] = {}
         self._variants: dict[object, Activity] = {}
@@ -76,6 +76,15 @@ class Tailor:
             overrides=tuple(replace(each, duration=each.duration + extra) for each in overrides),
             needs=tuple(self._need(need, case) for need in activity.needs),
             pausable=activity.pausable or activity.id in case.pausing,
+            options=tuple(self._option(each, activity, case) for each in activity.options),
+        )
+
+    def _option(self, option: Option, activity: Activity, case: NamedCase) -> Option:
+        duration = None
+        if option.duration is not None and activity.id not in case.durations:
+            duration = option.duration + self._extra(activity.id, case)
+        return replace(
+            option, duration=duration, needs=tuple(self._need(need, case) for need in option.needs)
         )
 
     def _need(self, need: Need, case: NamedCase) -> Need:

@@ -7,12 +7,12 @@ from datetime import date, datetime, timedelta
 from fractions import Fraction
 from functools import lru_cache
 from math import ceil, floor
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
-from bpmsched.model.clock import Clock
-from bpmsched.model.declaring import Rule, Sentence, Words
+from bpmsched.model.clock import Clock, time_of_day
+from bpmsched.model.declaring import Declaration, Field, Kind, Rule, Sentence, Words
 from bpmsched.model.messages import NOWHERE, Source
-from bpmsched.model.resources import ResourceSet
+from bpmsched.model.resources import RESOURCES, ResourceSet
 
 
 class RestDay(NamedTuple):
@@ -32,14 +32,29 @@ class Rest(Rule):
     that much of the window anyway. Pausable work may pause for the rests of those who work on it.
     """
 
-    set: ResourceSet
-    length: int
-    opens: int
+    DECLARATION = Declaration(
+        "rest",
+        inside="resources",
+        predicate="rest",
+        sheet="Rests",
+        about="A daily rest, such as lunch, which the plan places somewhere in its window.",
+    )
+
+    set: Annotated[ResourceSet, RESOURCES]
+    length: Annotated[int, Field("length", Kind.LENGTH, "Such as 30 min.", is_positive=True)]
+    opens: Annotated[int, Field("from", Kind.TIME_OF_DAY, "Its earliest start, such as 11:00.")]
     """In seconds after local midnight."""
-    closes: int
+    closes: Annotated[int, Field("to", Kind.TIME_OF_DAY, "Its latest end, such as 14:00.")]
     """Likewise. If that is not after `opens`, it is on the next day."""
-    at_once: int | None = None
+    at_once: Annotated[
+        int | None,
+        Field("at-once", Kind.COUNT, "How many may rest together. Empty means all.", is_positive=True),
+    ] = None
     source: Source = NOWHERE
+
+    @property
+    def window(self) -> str:
+        return f"between {time_of_day(self.opens)} and {time_of_day(self.closes)}"
 
     def day(self, clock: Clock, number: int) -> RestDay:
         """Days are counted from the one that holds time 0. A window over midnight ends its day."""
@@ -58,8 +73,7 @@ class Rest(Rule):
         return _number_at(time, lambda number: self.day(clock, number).start)
 
     def sentence(self, words: Words) -> Sentence:
-        opens, closes = (f"{each // 3600:02}:{each // 60 % 60:02}" for each in (self.opens, self.closes))
-        statement = f'each of "{self.set.id}" rests for {words.length(self.length)} from {opens} to {closes}'
+        statement = f'each of "{self.set.id}" rests for {words.length(self.length)} {self.window}'
         if self.at_once is not None:
             statement += f", at most {self.at_once} at once"
         return Sentence(statement, "widen its window, or shorten the rest")
@@ -69,9 +83,17 @@ class Rest(Rule):
 class Cap(Rule):
     """No member works for longer than `work` in a local day, or in a week from Monday."""
 
-    set: ResourceSet
-    work: int
-    per: str = "day"
+    DECLARATION = Declaration(
+        "cap",
+        inside="resources",
+        predicate="cap",
+        sheet="Caps",
+        about="The longest that each resource may work in a day or a week.",
+    )
+
+    set: Annotated[ResourceSet, RESOURCES]
+    work: Annotated[int, Field("work", Kind.LIMIT, "Such as 6 h.", is_positive=True)]
+    per: Annotated[str, Field("per", Kind.WORD, "Empty means day.", choices=("day", "week"))] = "day"
     source: Source = NOWHERE
 
     def period_start(self, clock: Clock, number: int) -> int:

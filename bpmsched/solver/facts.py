@@ -2,19 +2,23 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations
+from itertools import chain, combinations
 from typing import TypeVar
 
 from bpmsched.model.calendars import Calendar
 from bpmsched.model.cases import Case, Unfolding
+from bpmsched.model.clock import time_of_day
 from bpmsched.model.declared import declared_rules
-from bpmsched.model.declaring import Kind, Rule, declared_fields
+from bpmsched.model.declaring import Kind, Rule, declaration_of, declared_fields
+from bpmsched.model.grouping import Batch, Changeover
 from bpmsched.model.problem import Activity, Problem, Process
 from bpmsched.model.resources import ResourceSet
 from bpmsched.model.rules import CASE_END, Binding, Bound, Due, Separation
 from bpmsched.model.tailoring import Tailor
 from bpmsched.model.terms import term
+from bpmsched.model.working_time import Cap, Rest
 from bpmsched.solver.instance.horizon import horizons
 from bpmsched.solver.net_facts import net_facts
 
@@ -38,7 +42,7 @@ def paper_facts(problem: Problem, unfolding: Unfolding) -> str:
                 for rank, name in enumerate(problem.objectives, 1)
                 if not name.startswith("rules")
             ),
-            *(f"timeUnit({unit})." for unit in filter(None, [problem.unit])),
+            *_clock(problem),
         ],
     }
     groups = {
@@ -51,7 +55,17 @@ def paper_facts(problem: Problem, unfolding: Unfolding) -> str:
     )
 
 
+def _clock(problem: Problem) -> Iterator[str]:
+    if problem.clock is None:
+        return
+    yield f"timeUnit({problem.clock.unit})."
+    if any(isinstance(rule, Rest | Cap) for rule in problem.rules):
+        yield f"timeStart({term(problem.clock.at(0).isoformat())},{term(problem.clock.zone)})."
+
+
 def _longest(activity: Activity) -> int:
+    if activity.options:
+        return max(map(_longest, activity.variants))
     paces = activity.paces
     timed = (need for need in activity.needs if need.works and paces.keys() & set(need.stated_set.members))
     lengths = [paces.get(name, activity.duration) for need in timed for name in need.set.members]
@@ -100,6 +114,9 @@ class _Writer:
             if activity.name != key:
                 yield f"activityName({both},{term(activity.name)})."
             yield from self._needs(process, activity)
+            yield from self._options(process, activity)
+            for attribute, value in activity.attributes.items():
+                yield f"activityAttribute({both},{term(attribute)},{term(value)})."
             for override in activity.overrides:
                 name = self.name(override.set)
                 if override.personal:
@@ -134,23 +151,66 @@ class _Writer:
                     else f"requirement({key},{owner},{name},{count},{nth})."
                 )
             if until is not None:
-                ender = term(until) if (process, until) in self._planned else CASE_END
+                ender = term(self._ender(process, until))
                 if plain:
                     yield f"block({key},{ender},{name},{count})."
                 else:
                     yield f"block({key},{ender},{owner},{name},{count},{nth})."
 
+    def _ender(self, process: str, until: str) -> str:
+        return until if (process, until) in self._planned else CASE_END
+
+    def _options(self, process: str, activity: Activity) -> Iterator[str]:
+        for option in activity.options:
+            whose = (activity.id, process, option.id)
+            yield self._fact("option", *whose, option.duration, option.cost)
+            asks: list[tuple[object, ...]] = []
+            for need in option.needs:
+                until = need.until and self._ender(process, need.until)
+                asks.append(("needs" if need.works else "blocks", need.set, need.count, until, need.match))
+            for change in option.stock_changes:
+                asks.append(
+                    ("gives" if change.amount > 0 else "takes", change.set, abs(change.amount), "", "")
+                )
+            for nth, ask in enumerate(asks, 1):
+                yield self._fact("optionRequirement", *whose, *ask, nth)
+
     def declared(self) -> Iterator[str]:
         """Those about an activity that no case can carry out are left out, as that activity is."""
-        for rule, declaration in declared_rules():
-            fields = declared_fields(rule)
-            processes = [None] if declaration.inside == "resources" else self._problem.processes
-            for process in processes:
-                for stated in getattr(process or self._problem, declaration.kept_in):
-                    if isinstance(stated, rule) and (process is None or self._is_planned(process, stated)):
-                        values = [process.id] if process else []
-                        values += (getattr(stated, field.name) for field in fields)
-                        yield f"{declaration.predicate}({','.join(map(self._argument, values))})."
+        for kind, declaration in declared_rules():
+            if declaration.inside == "resources":
+                rules = (
+                    each for each in getattr(self._problem, declaration.kept_in) if isinstance(each, kind)
+                )
+                for number, rule in enumerate(map(self._by_what_is_planned, rules), 1):
+                    yield from self._rule(rule, *([number] if declaration.part else []))
+                continue
+            for process in self._problem.processes:
+                for rule in getattr(process, declaration.kept_in):
+                    if isinstance(rule, kind) and self._is_planned(process, rule):
+                        yield from self._rule(rule, process.id)
+
+    def _rule(self, rule: Rule, *owner: object) -> Iterator[str]:
+        declaration, values = declaration_of(type(rule)), []
+        for field in declared_fields(type(rule)):
+            value = getattr(rule, field.name)
+            values.append(time_of_day(value) if field.kind == Kind.TIME_OF_DAY else value)
+        yield self._fact(declaration.predicate, *owner, *values)
+        if declaration.part:
+            for part in getattr(rule, declaration_of(declaration.part).kept_in):
+                yield from self._rule(part, *owner)
+
+    def _by_what_is_planned(self, rule: Rule) -> Rule:
+        """A reader would refuse an attribute in `by` that only the work that is left out has."""
+        if not isinstance(rule, Changeover | Batch) or rule.by is None:
+            return rule
+        cases = (case.process.named_case(case.instance) for case in self._cases)
+        if any(each and each.attribute(rule.by) for each in chain(self._planned.values(), cases)):
+            return rule
+        return replace(rule, by=None)
+
+    def _fact(self, predicate: str, *values: object) -> str:
+        return f"{predicate}({','.join(map(self._argument, values))})."
 
     def _is_planned(self, process: Process, rule: Rule) -> bool:
         keys = (
@@ -180,7 +240,12 @@ class _Writer:
                     yield f"caseDuration({both},{term(key)},{named.durations[key]})."
                 if key in named.pausing:
                     yield f"casePausable({both},{term(key)})."
-        matched = {need.match for activity in self._planned.values() for need in activity.needs if need.match}
+        matched = {
+            need.match
+            for activity in self._planned.values()
+            for need in activity.possible_needs
+            if need.match
+        }
         for resource in self._problem.resources:
             for name in sorted(matched):
                 if (own := resource.attribute(name)) is not None:
@@ -248,10 +313,13 @@ class _Writer:
         for resource in self._problem.resources:
             for calendar in resource.calendars:
                 users.setdefault(calendar, []).append(resource.id)
+        resting = {member for rule in self._problem.rules_of(Rest) for member in rule.set.members}
         for calendar, members in users.items():
             name = self.name(ResourceSet(calendar.id, tuple(members)))
             gaps = calendar.time_off(self._problem.clock, horizons(self._problem, unfolding)[1])
-            yield from (f"break({name},{start},{end})." for start, end in gaps)
+            # A rest is owed only within a shift, which breaks do not tell.
+            predicate = "break" if resting.isdisjoint(members) else "offShift"
+            yield from (f"{predicate}({name},{start},{end})." for start, end in gaps)
 
     def prices(self) -> Iterator[str]:
         yield from (

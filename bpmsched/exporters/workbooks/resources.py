@@ -9,7 +9,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from bpmsched.exporters.workbooks.book import Book, Worksheet
 from bpmsched.importers.resources.declarations import CASE, elements_along
-from bpmsched.importers.resources.sheets import CASES, GUIDE, LAYOUTS, LISTS, NOTES, Form, Layout
+from bpmsched.importers.resources.sheets import CASES, GUIDE, LAYOUTS, LISTS, MERGED, NOTES, Form, Layout
 from bpmsched.importers.resources.values import YES_NO, keyword
 from bpmsched.importers.resources.written import Written, written_in_xml
 from bpmsched.importers.xml import Element
@@ -146,6 +146,9 @@ class _Rows:
             self._visit(
                 [replace(chain[1], tag="break", texts={"set": chain[0].texts["id"], **chain[1].texts})]
             )
+        if path.startswith("process/activity/option/"):
+            need = replace(chain[3], texts={**chain[3].texts, "option": chain[2].texts["id"]})
+            self._visit([*chain[:2], need])
         for layout, form in self._forms[path]:
             if not form.listed_in and (not form.only or form.only in chain[-1].texts):
                 self._add(layout, self._row(chain, layout, form) | self._lists(path, chain[-1]))
@@ -155,7 +158,9 @@ class _Rows:
     def _add(self, layout: Layout, row: Row) -> None:
         rows = self.by_sheet[layout.name]
         # A calendar's first shift goes into the row that has only its name.
-        if rows and (layout.has_one_row or rows[-1].items() < row.items()):
+        if rows and (
+            layout.has_one_row or (layout.forms[0].path in MERGED and rows[-1].items() < row.items())
+        ):
             rows[-1].update(row)
         else:
             rows.append(row)

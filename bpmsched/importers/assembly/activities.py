@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from bpmsched.importers import draft
+from bpmsched.importers.assembly.options import check_options, parts_of
 from bpmsched.importers.assembly.pausing import PAUSES, fits_a_stretch
 from bpmsched.importers.assembly.report import Report
 from bpmsched.importers.assembly.staff import Staff
@@ -14,7 +15,7 @@ from bpmsched.model.declaring import Rule
 from bpmsched.model.messages import InputError, Source
 from bpmsched.model.named_cases import NamedCase
 from bpmsched.model.names import Directory, attribute_key, did_you_mean, fold
-from bpmsched.model.problem import AUTOMATIC_ORIGIN, INTERVAL_ORIGIN, Activity
+from bpmsched.model.problem import AUTOMATIC_ORIGIN, INTERVAL_ORIGIN, Activity, Option
 from bpmsched.model.resources import ResourceSet
 from bpmsched.model.rules import CASE_END, DurationOverride, Need, Per, StockChange
 
@@ -64,8 +65,13 @@ class ActivityMaker:
         if labelled and may_be_thousands(model.label.removeprefix(name)):
             self._report.assume(THOUSANDS, model.label, model.source)
         name = name or model.id
-        needs = each((need for need in settings.needs if need.count), self._need)
-        overrides = each(settings.overrides, lambda override: self._override(override, name, needs))
+        check_options(settings, name)
+        needs = self._needs(settings, None)
+        options = each(settings.options, lambda option: self._option(option, settings, name))
+        possible = (*needs, *(need for option in options for need in option.needs))
+        overrides = each(settings.overrides, lambda override: self._override(override, name, possible))
+        # The needs of each way to do the activity that goes by the activity's own duration.
+        untimed = [needs + each.needs for each in options if each.duration is None] if options else [needs]
         origin = "label" if labelled else "assumed"
         if settings.duration:
             origin = str(settings.source)
@@ -74,22 +80,23 @@ class ActivityMaker:
         if span := settings.duration or model.duration or labelled:
             convert = self._units.length if settings.duration or model.duration else self._units.labelled
             duration = convert(span, name, settings.source if settings.duration else model.source)
-        elif _always_overridden(needs, overrides):
+        elif not untimed:
+            duration, origin = min(option.duration or 0 for option in options), "its options"
+        elif all(_always_overridden(own, overrides) for own in untimed):
             duration, origin = max(override.duration for override in overrides), "its resources"
         elif model.id in self._sized:
             duration, origin = 0, "its cases"
-        elif model.is_automatic and self._units.clock and not needs:
+        elif model.is_automatic and self._units.clock and not any(untimed):
             self._report.assume(_INSTANT, name, model.source)
             duration, origin = 0, AUTOMATIC_ORIGIN
         else:
             duration = self._units.default_duration(name, model.source)
-        changes = each((change for change in settings.stock_changes if change.amount), self._stock_change)
         activity = Activity(
             model.id,
             name,
             duration,
             needs,
-            changes,
+            self._stock_changes(settings, None),
             overrides,
             settings.aggregate or "max",
             model.source,
@@ -97,12 +104,36 @@ class ActivityMaker:
             bool(settings.pausable),
             sum((self._cost_of_use(need, name) for need in needs), settings.cost or Fraction(0)),
             self._units.distribution(span),
+            attributes=settings.attributes,
+            options=options,
         )
         clock = self._units.clock
         if settings.pausable is None and clock and not fits_a_stretch(activity, self._staff.resources, clock):
             self._report.assume(PAUSES, name, model.source)
             return replace(activity, pausable=True)
         return activity
+
+    def _option(self, option: draft.OptionDraft, settings: draft.ActivitySettings, name: str) -> Option:
+        needs, span = self._needs(settings, option), option.duration
+        return Option(
+            option.id,
+            self._units.length(span, f"{name} ({option.id})", option.source.of("duration")) if span else None,
+            needs,
+            self._stock_changes(settings, option),
+            sum((self._cost_of_use(need, name) for need in needs), option.cost),
+            option.source,
+        )
+
+    def _needs(self, settings: draft.ActivitySettings, option: draft.OptionDraft | None) -> tuple[Need, ...]:
+        return self._report.each(
+            (each for each in parts_of(option, settings.needs) if each.count), self._need
+        )
+
+    def _stock_changes(
+        self, settings: draft.ActivitySettings, option: draft.OptionDraft | None
+    ) -> tuple[StockChange, ...]:
+        changes = (each for each in parts_of(option, settings.stock_changes) if each.amount)
+        return self._report.each(changes, self._stock_change)
 
     def _cost_of_use(self, need: Need, name: str) -> Fraction:
         costs = {self._staff.costs_per_use.get(member, Fraction(0)) for member in need.set.members}

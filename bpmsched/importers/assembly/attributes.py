@@ -50,6 +50,10 @@ class CaseAttributes:
         self._uses: dict[str, list[str]] = defaultdict(list)
         self._wanted: list[str] = []
 
+    @property
+    def names(self) -> list[str]:
+        return list(self._known.values())
+
     def note_use(self, attribute: str, purpose: str) -> None:
         self._uses[attribute_key(attribute)].append(purpose)
         self._wanted.append(attribute)

@@ -17,7 +17,11 @@ _WEEKS = 3
 
 
 def fits_a_stretch(activity: Activity, resources: Mapping[str, Resource], clock: Clock) -> bool:
-    """Whether some team has regular working hours in common that are long enough."""
+    """Whether, in each of its options, some team has regular hours in common that are long enough."""
+    return all(_fits(variant, resources, clock) for variant in activity.variants)
+
+
+def _fits(activity: Activity, resources: Mapping[str, Resource], clock: Clock) -> bool:
     paces = activity.paces
     options = []
     for need in (need for need in activity.needs if need.works):

@@ -10,6 +10,7 @@ from bpmsched.importers.assembly.choices import check_goal, with_goal
 from bpmsched.importers.assembly.duties import resolve_duty
 from bpmsched.importers.assembly.processes import ProcessBuilder
 from bpmsched.importers.assembly.report import Report
+from bpmsched.importers.assembly.resource_rules import ResourceRules
 from bpmsched.importers.assembly.rules import by_field, resolve_rule
 from bpmsched.importers.assembly.simulated import add_simulation, with_labels
 from bpmsched.importers.assembly.staff import Staff
@@ -100,6 +101,12 @@ class _Assembly:
             (rule for layer in self._layers for rule in layer.rules),
             lambda rule: resolve_rule(rule, self._staff, self._units),
         )
+        # After other errors, a rule could only be blamed for what those left out.
+        is_whole = not self._report.errors
+        checks = ResourceRules(processes, self._staff, self._units.clock, attributes, self._report)
+        rules = each(rules, checks.checked)
+        if is_whole:
+            each(rules, lambda rule: checks.check_use(rule, lenient))
         objectives = self._objectives(options, processes, list(own_rules.objectives) if own_rules else [])
         duties = self._duties(processes)
         columns = attributes.columns(_usual_titles(processes), all_cases)

@@ -9,6 +9,7 @@ from bpmsched.importers.assembly.activities import ActivityMaker
 from bpmsched.importers.assembly.attributes import CaseAttributes, passes, place_of
 from bpmsched.importers.assembly.cases import CaseList
 from bpmsched.importers.assembly.choices import BranchNames, with_branches, with_goal
+from bpmsched.importers.assembly.options import unreplaced
 from bpmsched.importers.assembly.report import Report
 from bpmsched.importers.assembly.rules import Finder, by_field, resolve_rule
 from bpmsched.importers.assembly.sizes import fitted_to_cases
@@ -100,8 +101,13 @@ class ProcessBuilder:
         )
         for key, activities in layer.items():
             merged = self._activities[key]
-            if any(need.works for activity in activities for need in activity.needs):
-                merged.needs = [need for need in merged.needs if not need.works]
+            if any(activity.options for activity in activities):
+                merged.options = []
+                merged.needs = [need for need in merged.needs if not need.option]
+                merged.stock_changes = [change for change in merged.stock_changes if not change.option]
+            merged.options += [option for activity in activities for option in activity.options]
+            stated = [need for activity in activities for need in activity.needs]
+            merged.needs = unreplaced(merged.needs, stated, merged.options)
             if any(activity.duration for activity in activities):
                 merged.overrides = []
             if len({activity.duration for activity in activities} - {None}) > 1:
@@ -120,15 +126,16 @@ class ProcessBuilder:
                 merged.stock_changes += activity.stock_changes
                 merged.overrides += activity.overrides
                 merged.bounds += activity.bounds
+                merged.attributes |= activity.attributes
 
     def provide_roles(self) -> None:
         """Gives each activity without needs that of its role, and sees that somebody has the role."""
         for activity in self.model.activities:
-            needs, count = self._activities[activity.id].needs, self._head_counts.get(activity.id)
-            if activity.roles and not any(need.works for need in needs):
-                needs.insert(
-                    0, draft.NeedDraft(activity.roles[0], source=activity.source, others=activity.roles[1:])
-                )
+            settings, count = self._activities[activity.id], self._head_counts.get(activity.id)
+            needs, roles = settings.needs, activity.roles
+            of_role = [draft.NeedDraft(role, source=activity.source, others=roles[1:]) for role in roles[:1]]
+            if kept := unreplaced(of_role, needs, settings.options):
+                needs[:0] = kept
                 for role in activity.roles:
                     self._staff.provide(role, count or None, activity.source)
             if count is not None and count != self._head_count(needs):

@@ -38,7 +38,8 @@ def fitted_to_cases(
     ]
     for activity in process.activities.values():
         purpose = f'who can do "{activity.name}"'
-        uses += [(need.match, purpose, need.source.of("match")) for need in activity.needs if need.match]
+        needs = activity.possible_needs
+        uses += [(need.match, purpose, need.source.of("match")) for need in needs if need.match]
     report.each(uses, lambda use: attributes.require(*use, has_cases=bool(process.named_cases)))
     tailor = Tailor(process, staff.resources)
     fits: dict[int, bool] = {}
@@ -63,10 +64,10 @@ def fitted_to_cases(
         pausing = set()
         for activity in tailor.changed(case).values():
             subject = f"{activity.name} in case {case.name}"
-            if activity.duration > MOST_TIME:
+            if any(variant.duration > MOST_TIME for variant in activity.variants):
                 fault = f"the time of {subject} is above the limit of {MOST_TIME:,} units. Use a larger unit."
                 raise InputError(case.source.says(fault))
-            if any(need.match and len(need.set.members) < need.count for need in activity.needs):
+            if all(map(_lacks_a_match, activity.variants)):
                 noted[activity.id].append(Assumption(_NO_MATCH, subject, case.source))
             if must_pause(activity):
                 noted[activity.id].append(Assumption(PAUSES, subject, case.source))
@@ -74,6 +75,10 @@ def fitted_to_cases(
         return replace(case, pausing=case.pausing | pausing, assumptions=dict(noted)) if noted else case
 
     return replace(process, named_cases=report.each(process.named_cases, fitted))
+
+
+def _lacks_a_match(activity: Activity) -> bool:
+    return any(need.match and len(need.set.members) < need.count for need in activity.needs)
 
 
 def _check_quantity(case: NamedCase, name: str) -> None:

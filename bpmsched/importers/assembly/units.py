@@ -62,6 +62,9 @@ class Units:
     def length(self, span: Span, subject: str, source: Source) -> int:
         return self._whole(self.exact(span, subject, source), subject, source, up=True)
 
+    def limit(self, span: Span, subject: str, source: Source) -> int:
+        return self._whole(self.exact(span, subject, source), subject, source, up=False)
+
     def distribution(self, span: Span | None) -> Distribution | None:
         """In units, if the span varies."""
         if span is None or span.distribution is None:
@@ -181,7 +184,8 @@ def _times(models: Sequence[ModelDraft], layers: Sequence[Settings]) -> Iterator
     for layer in layers:
         yield from (span for element in layer.elements for span in (element.duration, element.wait))
         yield from (gap.length for arrivals in layer.arrivals for gap in arrivals.gaps if gap.length.amount)
-        yield from (value for rule in layer.rules for value in rule.values.values())
+        for rule in layer.rules:
+            yield from (value for part in (rule, *rule.children) for value in part.values.values())
         yield from (each for calendar in layer.calendars for off in calendar.off for each in off)
         for settings in layer.processes:
             yield from (
@@ -194,5 +198,6 @@ def _times(models: Sequence[ModelDraft], layers: Sequence[Settings]) -> Iterator
                 yield from (case.release, case.due, case.deadline, *(span for _, span, _ in case.durations))
             for activity in settings.activities:
                 yield activity.duration
+                yield from (option.duration for option in activity.options)
                 yield from (override.duration for override in activity.overrides)
                 yield from (bound.time for bound in activity.bounds)

@@ -1,12 +1,14 @@
 """Reads the paper's facts, and those that we add for what they cannot say."""
 
 from collections import defaultdict
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import Any, get_args
 
 from bpmsched.importers import draft
 from bpmsched.importers.asp import answer_of
+from bpmsched.importers.dates import parse_date
 from bpmsched.importers.facts.cases import named_cases
 from bpmsched.importers.facts.declared import declared_statements
 from bpmsched.importers.facts.rows import Rows
@@ -18,6 +20,8 @@ from bpmsched.model.names import fold
 from bpmsched.model.net import Net, Place, Transition
 from bpmsched.model.problem import Aggregate
 from bpmsched.model.rules import BoundKind
+
+_KINDS_OF_NEED = ("needs", "blocks", "takes", "gives")
 
 
 def read_facts(text: str, file: str) -> draft.ModelDraft:
@@ -53,6 +57,8 @@ class _Reader:
         self.settings = draft.Settings(processes=list(self._entries.values()))
         self._resources()
         self._needs()
+        self._options()
+        self._clock()
         self._durations()
         self._duties()
         self._bounds()
@@ -67,10 +73,25 @@ class _Reader:
             name for name, _ in sorted(self._rows("objective", 2), key=lambda row: row[1])
         ]
         self.settings.objectives_source = self._source
-        self.settings.unit = next(
-            (self._rows.keyword(unit_named(unit), tuple(SECONDS)) for (unit,) in self._rows("timeUnit", 1)),
-            None,
-        )
+
+    def _clock(self) -> None:
+        rows, settings = self._rows, self.settings
+        for (unit,) in rows("timeUnit", 1)[:1]:
+            settings.unit = rows.keyword(unit_named(unit), tuple(SECONDS))
+        for start, zone in rows("timeStart", 2)[:1]:
+            settings.start, settings.zone = parse_date(start), (zone, self._source)
+            if settings.start is None:
+                raise rows.error(f'"{start}" in timeStart is no date. Write "2027-01-04T08:00".')
+        calendars: dict[str, draft.CalendarDraft] = {}
+        for name, start, end in rows("offShift", 3):
+            calendar = calendars.setdefault(name, draft.CalendarDraft(name, source=self._source))
+            calendar.off.append((_span(start), _span(end), self._source))
+        settings.calendars = list(calendars.values())
+        sets = {members.id: members for members in settings.sets}
+        for name in calendars:
+            if name not in sets:
+                raise rows.error(f'offShift names the set "{name}", which has no resourceSet. Add one.')
+            sets[name].calendar = name
 
     def _process(self, name: str) -> draft.ProcessDraft:
         entry = self._entries[name] = draft.ProcessSettings(
@@ -229,6 +250,23 @@ class _Reader:
                 draft.NeedDraft(name, used, until, True, self._source, match=match),
                 draft.NeedDraft(name, count - used, until, False, self._source, match=match),
             ]
+
+    def _options(self) -> None:
+        rows, source = self._rows, self._source
+        for key, process, name, value in rows("activityAttribute", 4):
+            self._activity(key, process).attributes[name] = value
+        for key, process, option, length, cost in rows("option", 5):
+            duration = draft.Span(rows.fraction(length)) if length else None
+            stated = draft.OptionDraft(option, duration, rows.fraction(cost), source)
+            self._activity(key, process).options.append(stated)
+        for key, process, option, word, name, count, until, match, _ in rows("optionRequirement", 9):
+            activity, kind = self._activity(key, process), rows.keyword(word, _KINDS_OF_NEED)
+            if kind in ("takes", "gives"):
+                amount = count if kind == "gives" else -count
+                activity.stock_changes.append(draft.StockChangeDraft(name, amount, source, option))
+            else:
+                need = draft.NeedDraft(name, count, until or None, kind == "needs", source, option=option)
+                activity.needs.append(replace(need, match=match or None))
 
     def _durations(self) -> None:
         for predicate in ("resActDuration", "rSetActDuration"):

@@ -8,9 +8,16 @@ from typing import Any
 
 from bpmsched.importers.asp import Atoms, Term
 from bpmsched.model.declared import declared_rules
-from bpmsched.model.declaring import declared_fields
+from bpmsched.model.declaring import Rule, declaration_of, declared_fields
 from bpmsched.model.messages import Assumption, InputError, Source
 from bpmsched.model.names import fold
+
+
+def arity_of(rule: type[Rule]) -> int:
+    """Its fields follow its process, or the number that joins a rule and its parts."""
+    declaration = declaration_of(rule)
+    return len(declared_fields(rule)) + (declaration.inside != "resources" or bool(declaration.part))
+
 
 # One letter per argument: a name, an integer, or an integer that is not negative.
 _PREDICATES = {
@@ -56,9 +63,16 @@ _PREDICATES = {
     "caseTimeLimit": ["nnn+"],
     "resourceAttribute": ["nnn"],
     "requirementMatch": ["nnnn"],
+    "activityAttribute": ["nnnn"],
+    "option": ["nnnnn"],
+    "optionRequirement": ["nnnnn+nnn"],
+    "timeStart": ["nn"],
+    "offShift": ["n++"],
     **{
-        declaration.predicate: ["n" * (len(declared_fields(rule)) + (declaration.inside != "resources"))]
-        for rule, declaration in declared_rules()
+        declaration_of(rule).predicate: ["n" * arity_of(rule)]
+        for whole, declaration in declared_rules()
+        for rule in (whole, declaration.part)
+        if rule
     },
 }
 

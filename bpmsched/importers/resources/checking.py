@@ -29,7 +29,7 @@ class Checker:
         if not is_misspelt:
             self._refuse_gaps(written, element, missing, is_sound=len(self.faults) == known)
         # Others may refer to it, so that leaving it out would only cause more errors.
-        is_needed = "id" in values or bool(element.children and not missing)
+        is_needed = "id" in values or bool(element.children and not missing and not element.rule)
         if len(self.faults) > known and not is_needed:
             return None
         self._doubt_shift(written)
@@ -87,13 +87,14 @@ class Checker:
             else:
                 fault = f'<{tag}> lacks the attribute "{field.key}". Add {field.key}="...".'
             self._refuse(written, field.key, fault)
-        if element.one_of and written.texts.keys().isdisjoint(element.one_of):
+        if element.one_of and not written.children and written.texts.keys().isdisjoint(element.one_of):
             keys = [key for key in element.one_of if key in written.titles]
             if keys:
                 titles = " or ".join(written.titles[key] for key in keys)
                 self._refuse(written, keys[0], f"{titles} is empty. Fill it in, or delete the row.")
             else:
-                self._refuse(written, "", f"<{tag}> says nothing. Add one of {', '.join(element.one_of)}.")
+                wanted = ", ".join((*element.one_of, *(f"<{each.tag}>" for each in element.children)))
+                self._refuse(written, "", f"<{tag}> says nothing. Add one of {wanted}.")
         if is_sound and element.needs_children and not written.children:
             self._refuse(written, "", f"<{tag}> is empty. Add an <{element.children[0].tag}>, or remove it.")
 

@@ -5,7 +5,7 @@ from typing import get_args
 
 from bpmsched.model.clock import SECONDS
 from bpmsched.model.declared import declared_rules
-from bpmsched.model.declaring import CONTENT, Element, Field, Kind, declared_fields
+from bpmsched.model.declaring import CONTENT, Element, Field, Kind, Rule, declaration_of, declared_fields
 from bpmsched.model.problem import OBJECTIVES, Aggregate
 from bpmsched.model.resources import PERIOD
 
@@ -16,14 +16,17 @@ BOUNDS = ("latest", "earliest", "strictly", "within")
 
 
 def _rules_inside(parent: str) -> tuple[Element, ...]:
-    return tuple(
-        Element(
-            declaration.tag,
-            tuple(each for each in declared_fields(rule) if (parent, each.name) != ("activity", "activity")),
-            rule=rule,
-        )
-        for rule, declaration in declared_rules()
-        if declaration.inside == parent
+    return tuple(_element_of(rule) for rule, declaration in declared_rules() if declaration.inside == parent)
+
+
+def _element_of(rule: type[Rule]) -> Element:
+    declaration = declaration_of(rule)
+    return Element(
+        declaration.tag,
+        tuple(each for each in declared_fields(rule) if not declaration.inside == each.name == "activity"),
+        (_element_of(declaration.part),) if declaration.part else (),
+        declaration.one_of,
+        rule=rule,
     )
 
 
@@ -186,6 +189,21 @@ _DURATION = Element(
     ),
     one_of=("resource", "set"),
 )
+_NEEDS = (
+    Element("needs", (_SET, _COUNT, _UNTIL, _MATCH)),
+    Element("blocks", (_SET, _COUNT, replace(_UNTIL, required=True), _MATCH)),
+    *(Element(tag, (_SET, replace(_COUNT, key="amount", column="Count"))) for tag in ("takes", "gives")),
+)
+_OF_OPTION = Field("option", Kind.NAME, "One from the sheet Options, if only that has this need.")
+_OPTION = Element(
+    "option",
+    (
+        Field("id", Kind.NAME, "Its name, such as by hand. The sheet Needs gives its needs.", "Option", True),
+        Field("duration", Kind.LENGTH, "Empty means that of the activity."),
+        Field("cost", Kind.AMOUNT, "A fixed cost, on top of the activity's."),
+    ),
+    _NEEDS,
+)
 _ACTIVITY_ELEMENT = Element(
     "activity",
     (
@@ -201,9 +219,9 @@ _ACTIVITY_ELEMENT = Element(
         ),
     ),
     (
-        Element("needs", (_SET, _COUNT, _UNTIL, _MATCH)),
-        Element("blocks", (_SET, _COUNT, replace(_UNTIL, required=True), _MATCH)),
-        *(Element(tag, (_SET, replace(_COUNT, key="amount", column="Count"))) for tag in ("takes", "gives")),
+        *(replace(each, fields=(*each.fields, _OF_OPTION)) for each in _NEEDS),
+        _OPTION,
+        _ATTRIBUTE,
         _DURATION,
         *_BOUNDS,
         *_rules_inside("activity"),

@@ -58,6 +58,8 @@ def _add_attribute(parent: xml.Element, field: Field) -> None:
         restriction = _token(attribute)
         for choice in field.choices:
             _add(restriction, "enumeration", value=choice)
+    elif field.kind == Kind.COUNT and field.is_positive:
+        attribute.set("type", "xs:positiveInteger")
     else:
         attribute.set("type", _TYPES.get(field.kind, "Text"))
     if field.required and field.kind != Kind.CLOSING:

@@ -177,14 +177,18 @@ def _activity(activity: Statement) -> draft.ActivitySettings:
                 works=need.tag == "needs",
                 source=need.source,
                 match=need.get("match"),
+                option=need.get("option"),
             )
-            for need in activity.all("needs", "blocks")
+            for need in _with_options(activity, "needs", "blocks")
         ],
         stock_changes=[
             draft.StockChangeDraft(
-                each["set"], each["amount"] * (1 if each.tag == "gives" else -1), each.source
+                each["set"],
+                each["amount"] * (1 if each.tag == "gives" else -1),
+                each.source,
+                each.get("option"),
             )
-            for each in activity.all("takes", "gives")
+            for each in _with_options(activity, "takes", "gives")
         ],
         overrides=[
             draft.OverrideDraft(each[key], each["value"], key == "resource", each.source)
@@ -194,7 +198,20 @@ def _activity(activity: Statement) -> draft.ActivitySettings:
         ],
         bounds=_bounds(activity),
         source=activity.source,
+        attributes={name: value for name, value in _attributes(activity).items() if value},
+        options=[
+            draft.OptionDraft(each["id"], each.get("duration"), each.get("cost", Fraction(0)), each.source)
+            for each in activity.all("option")
+        ],
     )
+
+
+def _with_options(activity: Statement, *tags: str) -> list[Statement]:
+    """Its children with these tags, and those of its options, which then name their option."""
+    found = activity.all(*tags)
+    for option in activity.all("option"):
+        found += [replace(each, values={**each.values, "option": option["id"]}) for each in option.all(*tags)]
+    return found
 
 
 def _bounds(parent: Statement) -> list[draft.BoundDraft]:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from bpmsched.importers.resources.declarations import BOUNDS, PARENTS, TESTS, elements_along
 from bpmsched.model.declared import declared_rules
-from bpmsched.model.declaring import Element, Field, Kind
+from bpmsched.model.declaring import Declaration, Element, Field, Kind, declaration_of
 
 NOTES = "Notes"
 """The column, on any sheet, that is never read."""
@@ -15,7 +15,7 @@ GUIDE, LISTS, CASES = "Guide", "Lists", "Cases"
 
 @dataclass(frozen=True)
 class Form:
-    """One thing that a row can say: an element, and the first field of each that it stands in."""
+    """One thing that a row can say: an element, and the subject of each that it stands in."""
 
     path: str
     when: Mapping[str, str] = field(default_factory=dict)
@@ -43,7 +43,7 @@ class Form:
             if not self.only or each.key == self.only or each.key not in own.one_of
         ]
         return [
-            *({each.fields[0].title: each.fields[0]} for each in outer),
+            *({key.title: key for key in each.subject} for each in outer),
             {self.listed_in: said[0]} if self.listed_in else {each.title: each for each in said},
         ]
 
@@ -86,6 +86,14 @@ def _with_traits(tag: str) -> tuple[Form, ...]:
     return Form(tag), *roles, Form(f"{tag}/attribute", listed_in="Attributes")
 
 
+def _layout_of(declaration: Declaration) -> Layout:
+    forms = [Form(f"{PARENTS[declaration.inside]}/{declaration.tag}")]
+    if declaration.part:
+        forms.append(Form(f"{forms[0].path}/{declaration_of(declaration.part).tag}"))
+    order = tuple(title for fields in forms[-1].fields for title in fields)
+    return Layout(declaration.sheet, declaration.about, tuple(forms), order)
+
+
 _ROLES = ("Role", "Role 2", "Role 3")
 
 LAYOUTS = (
@@ -96,7 +104,11 @@ LAYOUTS = (
         order=("Id", "Name", *_ROLES),
         stand_ins={"Id": "Name"},
     ),
-    Layout("Activities", "How long each activity takes.", (Form("process/activity"),)),
+    Layout(
+        "Activities",
+        "How long each activity takes.",
+        (Form("process/activity"), Form("process/activity/attribute", listed_in="Attributes")),
+    ),
     Layout(
         "Needs",
         "Who does each activity, and which stock it uses. One row for each need.",
@@ -186,11 +198,12 @@ LAYOUTS = (
         order=("Set", "Role", "Attribute", "Test", "Value", "Member"),
         keywords={"Test": "Empty means is."},
     ),
-    *(
-        Layout(each.sheet, each.about, (Form(f"{PARENTS[each.inside]}/{each.tag}"),))
-        for _, each in declared_rules()
-        if each.sheet
+    Layout(
+        "Options",
+        "Ways to do an activity, of which the plan takes one. One row for each.",
+        (Form("process/activity/option"),),
     ),
+    *(_layout_of(each) for _, each in declared_rules() if each.sheet),
 )
 
 MERGED = ("calendar", "set")

@@ -29,6 +29,8 @@ _SPELLINGS = {
     "0": "no",
     "average": "mean",
     "due": "due at",
+    "daily": "day",
+    "weekly": "week",
 }
 _NO_DATE = (
     "A time that is not written as 2027-01-04T12:00 counts from the start of the plan, and only once. "
@@ -45,14 +47,14 @@ def value_of(text: str, field: Field) -> object:
     if not text and kind != Kind.TEXT:
         raise BadValue("is empty. Fill it in, or remove it.")
     if kind in (Kind.COUNT, Kind.CASE_NUMBER):
-        return _whole_number(text, least=int(kind == Kind.CASE_NUMBER))
+        return _whole_number(text, least=int(kind == Kind.CASE_NUMBER or field.is_positive))
     if kind in (Kind.NUMBER, Kind.AMOUNT, Kind.SHARE):
         return _number(text, kind)
     if kind == Kind.FLAG:
         return keyword(text, YES_NO) == "yes"
     if kind == Kind.WORD:
         return keyword(unit if (unit := unit_named(text)) in field.choices else text, field.choices)
-    if kind in (Kind.LENGTH, Kind.RATE):
+    if kind in (Kind.LENGTH, Kind.LIMIT, Kind.RATE):
         return _sure(
             parse_span(text), "is not a length of time. Write 90, 1.5h or PT90M, and nothing below 0."
         )

@@ -9,7 +9,7 @@ from bpmsched.importers.resources.values import BadValue, keyword
 from bpmsched.importers.resources.written import Written
 from bpmsched.importers.tables import Record, Sheet, Table, heading, read_workbook
 from bpmsched.model.cells import items_of, pairs_of
-from bpmsched.model.declaring import CONTENT, Field, Kind
+from bpmsched.model.declaring import CONTENT, Element, Field, Kind
 from bpmsched.model.messages import Assumption, InputError, Source
 from bpmsched.model.names import did_you_mean, fold, tidy, xml_text
 
@@ -20,6 +20,8 @@ class WrittenWorkbook:
         self.errors: list[str] = []
         self._assumptions = assumptions
         self._named: dict[tuple[str, str], Written] = {}
+        self._wholes: list[Written] = []
+        self._implied: set[Written] = set()
         self._groups: dict[tuple[str, str], tuple[_Row, dict[str, Written]]] = {}
         sheets = {fold(sheet.name or ""): sheet for sheet in read_workbook(data, file)}
         if sheets.keys().isdisjoint(fold(layout.name) for layout in LAYOUTS):
@@ -83,18 +85,43 @@ class WrittenWorkbook:
             parent, path = self.root, ""
             for element, fields in zip(form.elements[:-1], form.fields, strict=False):
                 path += f"/{element.tag}"
-                if path not in made:
+                if element.rule:
+                    made[path] = self._whole_of_part(parent, row.written(element.tag, fields))
+                elif path not in made:
                     made[path] = self._add(parent, row.written(element.tag, fields), row, form.refers)
                 parent = made[path]
             own = form.elements[-1]
             if form.listed_in:
                 parent.children += row.listed(form)
+            elif own.rule and own.children:
+                self._add_whole(parent, row.written(own.tag, form.fields[-1]), own)
             elif not path and f"/{own.tag}" in made:
                 _merge(made[f"/{own.tag}"], row.written(own.tag, form.fields[-1]))
             else:
                 made[f"{path}/{own.tag}"] = self._add(
                     parent, row.written(own.tag, form.fields[-1]), row, False
                 )
+
+    def _whole_of_part(self, parent: Written, subject: Written) -> Written:
+        """The last rule that agrees with what a part's row says of it, or else a new one."""
+        for whole in reversed(self._wholes):
+            if whole.tag == subject.tag and _says(whole, subject.texts):
+                return whole
+        parent.children.append(subject)
+        self._wholes.append(subject)
+        self._implied.add(subject)
+        return subject
+
+    def _add_whole(self, parent: Written, written: Written, element: Element) -> None:
+        """The row of a rule may stand below those of its parts."""
+        subject = {each.key: written.texts.get(each.key, "") for each in element.subject}
+        for whole in self._wholes:
+            if whole in self._implied and whole.tag == written.tag and _says(whole, subject):
+                self._implied.remove(whole)
+                _merge(whole, written)
+                return
+        parent.children.append(written)
+        self._wholes.append(written)
 
     def _add(self, parent: Written, written: Written, row: "_Row", must_exist: bool) -> Written:
         """Gives the element that later cells add to."""
@@ -198,6 +225,10 @@ class _Row:
                 raise self.record.fault(title, f'"{value}" has no name. Write it as experience: 8.')
             pairs.append((name or pairs[-1][0], value))
         return pairs
+
+
+def _says(written: Written, texts: dict[str, str]) -> bool:
+    return all(fold(written.texts.get(key, "")) == fold(text) for key, text in texts.items())
 
 
 def _merge(known: Written, more: Written) -> None:
