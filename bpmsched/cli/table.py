@@ -2,13 +2,15 @@
 
 import shutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
 
 from bpmsched.cli.chart import ASCII, BLOCKS, chart_lines
-from bpmsched.exporters.changes.telling import CHANGE_TITLES, KINDS, change_lists, change_summary
+from bpmsched.exporters.batches import batches_by_entry
+from bpmsched.exporters.changes.telling import CHANGE_TITLES, change_lists, change_summary, kinds_to_count
 from bpmsched.exporters.insight import restraints
+from bpmsched.exporters.interludes import interludes
 from bpmsched.exporters.lateness import LATE_TITLES, late_cells, late_results, punctuality
 from bpmsched.exporters.present import cancelled_cases, states
 from bpmsched.exporters.usage import hosts
@@ -22,6 +24,19 @@ _MOST_ROWS = 100
 _FIRST_ROWS, _LAST_ROWS = 30, 10
 _MOST_LATE_CASES = 20
 _MOST_CHANGES = 20
+_TITLES = (
+    "Start",
+    "End",
+    "Process",
+    "Case",
+    "Activity",
+    "Option",
+    "Resources",
+    "Batch",
+    "Stock",
+    "Stretches",
+    "State",
+)
 
 
 def aligned(header: Sequence[str], rows: Sequence[Sequence[object]]) -> list[str]:
@@ -63,8 +78,9 @@ def _change_table(plan: Plan, problem: Problem) -> list[str]:
     rows = [(own.name, *row) for own in lists for row in own.rows]
     if len(rows) <= _MOST_CHANGES:
         return aligned(("Changes for", *CHANGE_TITLES), rows)
-    counts = [(own.name, *(own.counts[kind] for kind in KINDS)) for own in lists[:_MOST_CHANGES]]
-    table = aligned(("Changes for", *map(str.capitalize, KINDS)), counts)
+    kinds = kinds_to_count(plan)
+    counts = [(own.name, *(own.counts[kind] for kind in kinds)) for own in lists[:_MOST_CHANGES]]
+    table = aligned(("Changes for", *map(str.capitalize, kinds)), counts)
     rest = f"... and {len(lists) - _MOST_CHANGES:,} more. " if len(lists) > _MOST_CHANGES else ""
     return [*table, f"{rest}For each change, add -o plan.xlsx or -o plan.html."]
 
@@ -81,36 +97,45 @@ def _late_table(plan: Plan, problem: Problem) -> list[str]:
 def _activity_table(plan: Plan, problem: Problem) -> list[str]:
     processes = {process.id: process.name for process in problem.processes}
     shown, held, state = list(range(len(plan.activities))), hosts(plan), states(plan)
-    cancelled = cancelled_cases(plan)
+    cancelled, batches = cancelled_cases(plan), batches_by_entry(plan, problem)
     if len(shown) > _MOST_ROWS:
         shown = [index for index in shown if state[index] != "done"]
     done = len(plan.activities) - len(shown)
     if len(shown) > _MOST_ROWS:
         del shown[_FIRST_ROWS:-_LAST_ROWS]
-    rows = []
+    rows: list[tuple[int, dict[str, object]]] = []
     for index in shown:
         entry = plan.activities[index]
         case = entry.case or str(entry.instance)
-        rows.append(
-            (
-                moment(plan, entry.start),
-                moment(plan, entry.end),
-                processes[entry.process] if len(processes) > 1 else "",
-                f"{case} (cancelled)" if (entry.process, entry.instance) in cancelled else case,
-                f"{entry.name} ({entry.occurrence})" if entry.occurrence > 1 else entry.name,
-                f"(on {', '.join(held[index])})" if index in held else ", ".join(entry.resources),
-                to_cell(dict(entry.stock)),
-                "; ".join(period(plan, *stretch) for stretch in entry.stretches),
-                state[index],
-            )
-        )
-    titles = ("Start", "End", "Process", "Case", "Activity", "Resources", "Stock", "Stretches", "State")
-    table = aligned(titles, rows)
+        cells: dict[str, object] = {
+            "Start": moment(plan, entry.start),
+            "End": moment(plan, entry.end),
+            "Process": processes[entry.process] if len(processes) > 1 else "",
+            "Case": f"{case} (cancelled)" if (entry.process, entry.instance) in cancelled else case,
+            "Activity": f"{entry.name} ({entry.occurrence})" if entry.occurrence > 1 else entry.name,
+            "Option": entry.option,
+            "Resources": f"(on {', '.join(held[index])})" if index in held else ", ".join(entry.resources),
+            "Batch": ", ".join(str(batch.number) for batch in batches.get(index, ())),
+            "Stock": to_cell(dict(entry.stock)),
+            "Stretches": "; ".join(period(plan, *stretch) for stretch in entry.stretches),
+            "State": state[index],
+        }
+        rows.append((entry.start, cells))
+    if 0 < len(plan.changeovers) + len(plan.rests) <= _MOST_ROWS - len(plan.activities):
+        rows = sorted([*rows, *_interlude_rows(plan)], key=lambda row: row[0])
+    table = aligned(_TITLES, [[cells.get(title, "") for title in _TITLES] for _, cells in rows])
     if done:
         table.insert(2, f"... {done:,} that {'is' if done == 1 else 'are'} done")
     if hidden := len(plan.activities) - len(shown) - done:
         table.insert(-_LAST_ROWS, f"... and {hidden:,} more. For them all, add -o plan.xlsx or -o plan.csv.")
     return table
+
+
+def _interlude_rows(plan: Plan) -> Iterator[tuple[int, dict[str, object]]]:
+    for resource, own in interludes(plan).items():
+        for start, end, _, title in own:
+            times = {"Start": moment(plan, start), "End": moment(plan, end)}
+            yield start, {**times, "Activity": f"({title})", "Resources": resource}
 
 
 def _shortened(lines: list[str]) -> list[str]:

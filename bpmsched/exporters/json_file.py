@@ -3,7 +3,7 @@
 import json
 from dataclasses import asdict
 
-from bpmsched.exporters.changes.telling import KINDS, moves, notices
+from bpmsched.exporters.changes.telling import kinds_to_count, moves, notices
 from bpmsched.exporters.insight import bottleneck
 from bpmsched.exporters.usage import loads
 from bpmsched.model.changes import Changes, Slot
@@ -73,7 +73,7 @@ def render(plan: Plan, problem: Problem) -> bytes:
         "cases": [case_fields(case, plan) for case in plan.cases],
         "branches": [vars(branch) for branch in plan.branches],
         "left_out": [vars(activity) for activity in plan.left_out],
-        "load": loads(plan),
+        "load": loads(plan, problem),
         "bottleneck": found and found.name,
         "moved": moves(plan, problem),
         **({"changes": _changes(plan.changes, plan)} if plan.changes else {}),
@@ -88,17 +88,20 @@ def render(plan: Plan, problem: Problem) -> bytes:
 
 def _changes(changes: Changes, plan: Plan) -> dict[str, object]:
     def slot(each: Slot | None) -> dict[str, object] | None:
-        if each is None or plan.clock is None:
-            return vars(each) if each else None
+        if each is None:
+            return None
+        fields = {key: value for key, value in vars(each).items() if value != ""}
+        if plan.clock is None:
+            return fields
         start, end = plan.clock.at(each.start), plan.clock.at(each.end)
-        return {**vars(each), "start_at": start.isoformat(), "end_at": end.isoformat()}
+        return {**fields, "start_at": start.isoformat(), "end_at": end.isoformat()}
 
     positions = {id(change): position for position, change in enumerate(changes.activities)}
-    resources = []
+    resources, kinds = [], kinds_to_count(plan)
     for resource, own in notices(plan).items():
         lists = {
             kind.replace(" ", "_"): [positions[id(each.change)] for each in own if each.kind == kind]
-            for kind in KINDS
+            for kind in kinds
         }
         if resource:
             resources.append({"resource": resource, **lists})

@@ -15,6 +15,13 @@ from bpmsched.unfolding import unfolded
 LATE_TITLES = ("Late case", "Due", "Ends", "Late by", "Waits in all", "Waits longest for")
 
 _PHRASES = {OFF_SHIFT: "working hours", NO_SHORTAGE: "its turn, though nothing is short"}
+_FRAMES = {
+    "stock": "the stock {}",
+    "changeover": "changeovers of {}",
+    "rest": "rests of {}",
+    "cap": "the cap of {}",
+    "batch": "a batch of {} to fill",
+}
 
 
 class CaseResult(NamedTuple):
@@ -63,8 +70,7 @@ def case_results(plan: Plan, problem: Problem) -> list[CaseResult]:
         if causes := waits.get(key, Counter[Cause]()):
             [(cause, time)] = causes.most_common(1)
             phrase = _PHRASES.get(cause) or members.get(cause.name, cause.name)
-            if cause.kind == "stock":
-                phrase = f"the stock {phrase}"
+            phrase = _FRAMES.get(cause.kind, "{}").format(phrase)
             results.append(CaseResult(case, names[key], causes.total(), phrase, time))
         else:
             results.append(CaseResult(case, names[key], 0, "", 0))

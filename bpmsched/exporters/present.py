@@ -18,9 +18,14 @@ def state_of(entry: Entry, now: int) -> State:
     if entry.actual == "running" and entry.end < now:
         # It was reported on an earlier morning, and that plan is taken to have come true.
         return "done"
-    if entry.actual or entry.start >= now:
-        return entry.actual
-    return "done" if entry.end <= now else "running"
+    return entry.actual or state_between(entry.start, entry.end, now)
+
+
+def state_between(start: int, end: int, now: int) -> State:
+    """Of something that goes as planned."""
+    if start >= now:
+        return ""
+    return "done" if end <= now else "running"
 
 
 def states(plan: Plan) -> list[State]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
+from bpmsched.exporters.batches import batch_sizes, batches
 from bpmsched.exporters.words import resource_names
 from bpmsched.model.calendars import Interval, merged
 from bpmsched.model.plan import Entry, Plan
@@ -20,8 +21,8 @@ def holds(entry: Entry) -> Iterator[tuple[str, int, int]]:
             yield name, since, until
 
 
-def occupations(plan: Plan) -> dict[str, list[Interval]]:
-    """When each resource works or is held. It is held through the pauses of its work only if it is kept."""
+def occupations(plan: Plan, problem: Problem) -> dict[str, list[Interval]]:
+    """When each resource works, changes over or is held. Only one that is kept is held through pauses."""
     found: dict[str, list[Interval]] = defaultdict(list)
     for entry in plan.activities:
         working = entry.working
@@ -30,7 +31,27 @@ def occupations(plan: Plan) -> dict[str, list[Interval]]:
                 found[name] += working
         for name, until in entry.held.items():
             found[name].append((entry.start, max(entry.end, until)))
-    return found
+    return _under_rules(found, plan, problem)
+
+
+def paid_stretches(plan: Plan, problem: Problem) -> dict[str, list[Interval]]:
+    """When each resource works or changes over."""
+    found: dict[str, list[Interval]] = defaultdict(list)
+    for entry in plan.activities:
+        working = entry.working
+        for name in entry.resources:
+            found[name] += working
+    return _under_rules(found, plan, problem)
+
+
+def _under_rules(times: dict[str, list[Interval]], plan: Plan, problem: Problem) -> dict[str, list[Interval]]:
+    """Counts the time of each batch once, and adds the changeovers."""
+    for name in batch_sizes(problem):
+        if times.get(name):
+            times[name] = merged(times[name], max(end for _, end in times[name]))
+    for changeover in plan.changeovers:
+        times[changeover.resource].append((changeover.start, changeover.end))
+    return times
 
 
 def hosts(plan: Plan) -> dict[int, list[str]]:
@@ -48,18 +69,21 @@ def hosts(plan: Plan) -> dict[int, list[str]]:
     return found
 
 
-def loads(plan: Plan) -> dict[str, int]:
-    """The time that each resource works or is held, the busiest first."""
-    times = {name: sum(end - start for start, end in own) for name, own in occupations(plan).items()}
+def loads(plan: Plan, problem: Problem) -> dict[str, int]:
+    """The time that each resource works, changes over or is held, the busiest first."""
+    times = {name: _total(own) for name, own in occupations(plan, problem).items()}
     return dict(sorted(times.items(), key=lambda item: -item[1]))
 
 
-def working_times(entries: Iterable[Entry]) -> Counter[str]:
-    worked: Counter[str] = Counter()
-    for entry in entries:
-        for name in entry.resources:
-            worked[name] += entry.worked
-    return worked
+def _working_times(plan: Plan, problem: Problem) -> Counter[str]:
+    return Counter({name: _total(own) for name, own in paid_stretches(plan, problem).items()})
+
+
+def changeover_times(plan: Plan) -> Counter[str]:
+    times: Counter[str] = Counter()
+    for changeover in plan.changeovers:
+        times[changeover.resource] += changeover.end - changeover.start
+    return times
 
 
 class Workload(NamedTuple):
@@ -67,12 +91,16 @@ class Workload(NamedTuple):
     name: str
     activities: int
     worked: int
+    """With its changeovers."""
     held: int
     """The time in which it is kept for a case without working, apart from its time off."""
     available: int
     """The makespan without its time off."""
     rate: float
     cost: float
+    changeovers: int
+    """The time that they take."""
+    batches: int
 
     @property
     def share(self) -> float:
@@ -80,11 +108,12 @@ class Workload(NamedTuple):
 
 
 def workloads(plan: Plan, problem: Problem) -> list[Workload]:
-    worked, names, span = working_times(plan.activities), resource_names(problem), plan.makespan or 0
+    worked, names, span = _working_times(plan, problem), resource_names(problem), plan.makespan or 0
     counts = Counter(name for entry in plan.activities for name in {*entry.resources, *entry.held})
     off, wages = time_off(problem, span), _wages(worked, problem)
     kept = {name for entry in plan.activities for name in entry.held}
-    occupied = occupations(plan) if kept else {}
+    occupied = occupations(plan, problem) if kept else {}
+    changing, runs = changeover_times(plan), Counter(batch.resource for batch in batches(plan, problem))
     found = []
     for resource in problem.resources:
         key, held = resource.id, 0
@@ -93,7 +122,16 @@ def workloads(plan: Plan, problem: Problem) -> list[Workload]:
             held = max(0, _total(merged([*occupied[key], *off[key]], span)) - away - worked[key])
         found.append(
             Workload(
-                key, names[key], counts[key], worked[key], held, span - away, float(resource.cost), wages[key]
+                key,
+                names[key],
+                activities=counts[key],
+                worked=worked[key],
+                held=held,
+                available=span - away,
+                rate=float(resource.cost),
+                cost=wages[key],
+                changeovers=changing[key],
+                batches=runs[key],
             )
         )
     return found
@@ -108,18 +146,21 @@ def _wages(worked: Counter[str], problem: Problem) -> dict[str, float]:
 
 
 def fixed_cost(plan: Plan, problem: Problem) -> float:
-    done = Counter((entry.process, entry.activity) for entry in plan.activities)
+    done: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+    for entry in plan.activities:
+        done[entry.process, entry.activity][entry.option] += 1
     return float(
         sum(
-            activity.cost * done[process.id, activity.id]
+            activity.with_option(option).cost * count
             for process in problem.processes
             for activity in process.activities.values()
+            for option, count in done[process.id, activity.id].items()
         )
     )
 
 
 def total_cost(plan: Plan, problem: Problem) -> float:
-    return round(fixed_cost(plan, problem) + sum(_wages(working_times(plan.activities), problem).values()), 2)
+    return round(fixed_cost(plan, problem) + sum(_wages(_working_times(plan, problem), problem).values()), 2)
 
 
 def stock_levels(plan: Plan, problem: Problem) -> dict[str, list[tuple[int, int]]]:
@@ -132,7 +173,8 @@ def stock_levels(plan: Plan, problem: Problem) -> dict[str, list[tuple[int, int]
             if activity is None or name not in changes:
                 continue
             # An entry has only the net change of a stock that it takes from and gives back to.
-            own = [rule.amount for rule in activity.stock_changes if name in rule.set.members]
+            rules = activity.with_option(entry.option).stock_changes
+            own = [rule.amount for rule in rules if name in rule.set.members]
             taken = sum(amount for amount in own if amount < 0) if sum(own) == net else min(0, net)
             changes[name][entry.start] += taken
             changes[name][entry.end] += net - taken

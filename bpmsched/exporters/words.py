@@ -116,15 +116,21 @@ def has_several_cases(problem: Problem) -> bool:
     return sum(process.instances for process in problem.processes) > 1
 
 
+def activity_title(entry: Entry) -> str:
+    """Its name, with the option that it takes."""
+    return f"{entry.name} ({entry.option})" if entry.option else entry.name
+
+
 def labels(plan: Plan, problem: Problem) -> list[str]:
     """One line for each entry: `A-17: Turn` in a named case, and `Turn #3` among numbered ones."""
     named = {process.id: process for process in problem.processes if process.named_cases}
     case, numbered = case_labels(problem), any(entry.instance > 1 for entry in plan.activities)
 
     def label(entry: Entry) -> str:
+        name = activity_title(entry)
         if process := named.get(entry.process):
-            return f"{case(entry.process, entry.case or process.case_name(entry.instance))}: {entry.name}"
-        return f"{entry.name} #{entry.instance}" if numbered else entry.name
+            return f"{case(entry.process, entry.case or process.case_name(entry.instance))}: {name}"
+        return f"{name} #{entry.instance}" if numbered else name
 
     return list(map(label, plan.activities))
 

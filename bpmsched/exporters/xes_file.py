@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from lxml import etree
 
+from bpmsched.exporters.batches import batches_by_entry
 from bpmsched.exporters.words import dated, entries_by_case, plain_case_names
 from bpmsched.importers.xml import Element
 from bpmsched.model.cells import to_cell
@@ -29,7 +30,7 @@ def render(plan: Plan, problem: Problem) -> bytes:
     _add(of_all_events, "time:timestamp", clock.at(0).isoformat(), "date")
     etree.SubElement(log, "classifier", name="Activity", keys="concept:name")
     processes = {process.id: process for process in problem.processes}
-    names = plain_case_names(problem)
+    names, batches = plain_case_names(problem), batches_by_entry(plan, problem)
     for _, indices in entries_by_case(plan, problem):
         trace = etree.SubElement(log, "trace")
         first = plan.activities[indices[0]]
@@ -55,6 +56,10 @@ def render(plan: Plan, problem: Problem) -> bytes:
                 _add(event, "org:resource", entry.resources[0])
             elif entry.resources:
                 _add(event, "org:resource", to_cell(list(entry.resources)))
+            if entry.option:
+                _add(event, "option", entry.option)
+            if index in batches:
+                _add(event, "batch", to_cell([f"{each.resource}/{each.number}" for each in batches[index]]))
     return etree.tostring(log, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 

@@ -9,11 +9,16 @@ RECORD_SHEET = "Record of changes"
 
 @dataclass(frozen=True)
 class Slot:
-    """When an activity is done, and by whom."""
+    """When an activity is done, by whom, and in which way."""
 
     start: int
     end: int
     resources: tuple[str, ...]
+    option: str = ""
+
+    def has_other_option(self, other: "Slot") -> bool:
+        """A plan from before the activity had options names none, which is no change."""
+        return bool(self.option and other.option) and self.option != other.option
 
 
 @dataclass(frozen=True)
@@ -29,11 +34,13 @@ class ActivityChange:
     """None if it is dropped."""
 
     @property
-    def kind(self) -> Literal["new", "moved", "reassigned", "dropped"]:
+    def kind(self) -> Literal["new", "moved", "reassigned", "switched", "dropped"]:
         if self.before is None:
             return "new"
         if self.after is None:
             return "dropped"
+        if self.before.has_other_option(self.after):
+            return "switched"
         return "moved" if set(self.before.resources) == set(self.after.resources) else "reassigned"
 
 

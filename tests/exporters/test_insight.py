@@ -52,7 +52,7 @@ def test_a_held_chair_is_loaded_and_is_the_bottleneck(tmp_path):
         '<needs set="Chair" until="caseEnd"/></activity>'
         '<activity ref="Pack"><needs set="P"/></activity></process>',
     )
-    assert loads(plan) == {"Chair": 28, "P": 24, "W": 4}
+    assert loads(plan, problem) == {"Chair": 28, "P": 24, "W": 4}
     assert [(each.worked, each.held, each.share) for each in workloads(plan, problem)][-1] == (4, 24, 1)
     assert bottleneck(plan, problem).name == "Chair"
 

@@ -1,10 +1,11 @@
-"""An iCalendar file (RFC 5545) with an event for each stretch of work."""
+"""An iCalendar file (RFC 5545) with an event for each stretch of work, changeover and rest."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 
-from bpmsched.exporters.calendar.events import events_of
+from bpmsched.exporters.calendar.events import events_of, interlude_events
+from bpmsched.exporters.caps import cap_texts
 from bpmsched.exporters.notes import rule_notes
 from bpmsched.exporters.words import case_names, dated, labels, resource_names, title
 from bpmsched.model.changes import Withdrawal
@@ -77,17 +78,30 @@ def _events(plan: Plan, problem: Problem, wanted: set[str] | None) -> Iterator[s
         lines = [f"UID:{_text(uid)}", *version, *times, f"SUMMARY:{_text(summary)}", *details]
         return ["BEGIN:VEVENT", *lines, "END:VEVENT"]
 
+    caps = {key: f"{names[key]} works up to {text}." for key, text in cap_texts(plan, problem).items()}
+
+    def details(team: Sequence[str], case: str = "", notes: Sequence[str] = ()) -> list[str]:
+        who = [names.get(resource, resource) for resource in team]
+        lines = [case, ", ".join(who), *notes, *(caps.get(resource) for resource in team)]
+        about = "\n".join(filter(None, lines))
+        return [f"DESCRIPTION:{_text(about)}", *(f"RESOURCES:{_text(name)}" for name in who)]
+
     written = set()
     for entry, label, note in zip(
         plan.activities, labels(plan, problem), rule_notes(plan, problem), strict=True
     ):
         if wanted is None or not wanted.isdisjoint(entry.resources):
-            who = [names.get(resource, resource) for resource in entry.resources]
-            about = "\n".join(filter(None, [cases[entry.process, entry.instance], ", ".join(who), note]))
-            details = [f"DESCRIPTION:{_text(about)}", *(f"RESOURCES:{_text(name)}" for name in who)]
+            option = entry.option and f"Option: {entry.option}"
+            about = details(entry.resources, cases[entry.process, entry.instance], [option, note])
             for uid, start, end in events_of(entry):
                 written.add(uid)
-                yield from event(uid, start, end, label, details)
+                yield from event(uid, start, end, label, about)
+    for uid, resource, (start, end, _, label) in interlude_events(plan):
+        if wanted is None or resource in wanted:
+            written.add(uid)
+            yield from event(
+                uid, start, end, f"{label}: {names.get(resource, resource)}", details([resource])
+            )
     for gone in _withdrawn(plan):
         if gone.uid not in written and (wanted is None or not wanted.isdisjoint(gone.resources)):
             yield from event(gone.uid, gone.start, gone.end, gone.summary, ["STATUS:CANCELLED"])

@@ -66,12 +66,14 @@ def _by_key(plan: Plan) -> dict[_Key, Entry]:
 
 
 def _slot(entry: Entry | None) -> Slot | None:
-    return Slot(entry.start, entry.end, entry.resources) if entry else None
+    return Slot(entry.start, entry.end, entry.resources, entry.option) if entry else None
 
 
 def _is_same(one: Slot | None, other: Slot | None) -> bool:
     if one is None or other is None:
         return one is other
+    if one.has_other_option(other):
+        return False
     return (one.start, one.end, set(one.resources)) == (other.start, other.end, set(other.resources))
 
 

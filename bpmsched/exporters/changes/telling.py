@@ -14,10 +14,16 @@ NOBODY = "(nobody)"
 CHANGE_TITLES = ("Change", "Case", "Activity", "Before", "Now")
 CASE_TITLES = ("Case", "Change", "Before", "Now")
 
-Kind = Literal["new", "moved", "other team", "given away", "dropped"]
-KINDS: tuple[Kind, ...] = get_args(Kind)
+Kind = Literal["new", "moved", "other team", "other option", "given away", "dropped"]
+_KINDS: tuple[Kind, ...] = get_args(Kind)
 
-_COUNTED = {"new": "new", "moved": "moved", "reassigned": "given to somebody else", "dropped": "dropped"}
+_COUNTED = {
+    "new": "new",
+    "moved": "moved",
+    "reassigned": "given to somebody else",
+    "switched": "with another option",
+    "dropped": "dropped",
+}
 _MOST_CASES = 8
 
 
@@ -26,6 +32,12 @@ class Notice(NamedTuple):
 
     kind: Kind
     change: ActivityChange
+
+
+def kinds_to_count(plan: Plan) -> list[Kind]:
+    """`other option` is left out where no activity has options."""
+    has_options = any(entry.option for entry in plan.activities)
+    return [kind for kind in _KINDS if has_options or kind != "other option"]
 
 
 def notices(plan: Plan) -> dict[str, list[Notice]]:
@@ -58,6 +70,8 @@ def _kind_for(resource: str, change: ActivityChange) -> Kind:
         return "new"
     if resource and resource not in after.resources:
         return "given away"
+    if change.kind == "switched":
+        return "other option"
     return "other team" if (before.start, before.end) == (after.start, after.end) else "moved"
 
 
@@ -71,7 +85,7 @@ class ChangeList(NamedTuple):
 
     @property
     def summary(self) -> str:
-        return ", ".join(f"{self.counts[kind]:,} {kind}" for kind in KINDS if self.counts[kind])
+        return ", ".join(f"{self.counts[kind]:,} {kind}" for kind in _KINDS if self.counts[kind])
 
 
 def change_lists(plan: Plan, problem: Problem) -> list[ChangeList]:
@@ -112,6 +126,8 @@ class _Wording:
 
     def _what(self, resource: str, notice: Notice) -> str:
         before, after = _team(notice.change.before), _team(notice.change.after)
+        if notice.kind == "given away" and notice.change.kind == "switched" and notice.change.after:
+            return f"given away, as it takes the option {notice.change.after.option}"
         if notice.kind == "given away" and (others := self._others(self._peers(resource, after), before)):
             return f"given to {others}"
         if notice.kind == "new" and (others := self._others(self._peers(resource, before), after)):
@@ -128,12 +144,17 @@ class _Wording:
         if slot is None or (resource and resource not in slot.resources):
             return ""
         if slot not in self._periods:
-            self._periods[slot] = period(self._plan, slot.start, slot.end)
+            self._periods[slot] = _period_and_option(self._plan, slot)
         others = self._others(slot.resources, [resource])
         return f"{self._periods[slot]} with {others}" if others else self._periods[slot]
 
     def _others(self, team: Sequence[str], known: Sequence[str]) -> str:
         return listing((self.name(member) for member in team if member not in known), 4)
+
+
+def _period_and_option(plan: Plan, slot: Slot) -> str:
+    text = period(plan, slot.start, slot.end)
+    return f"{text} ({slot.option})" if slot.option else text
 
 
 def case_rows(plan: Plan, problem: Problem) -> list[tuple[str, ...]]:
@@ -187,7 +208,7 @@ def moves(plan: Plan, problem: Problem) -> list[str]:
     def where(slot: Slot | None) -> str:
         if slot is None:
             return "not planned"
-        return f"{period(plan, slot.start, slot.end)} {listing(slot.resources)}".strip()
+        return f"{_period_and_option(plan, slot)} {listing(slot.resources)}".strip()
 
     if plan.changes is None:
         return []

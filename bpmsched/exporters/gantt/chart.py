@@ -16,6 +16,7 @@ from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 
 LONGEST_ROW_LABEL = 30
+CAP_FONT = 8
 
 
 class Chart:
@@ -33,7 +34,8 @@ class Chart:
         self.rows = usual_rows(plan, problem)
         self.timeline = whole_timeline(plan)
         longest = max((cell_len(row.label) for row in (*self.mark_rows, *self.rows)), default=0)
-        self.left = MARGIN + 10 + 11 * LETTER * min(LONGEST_ROW_LABEL, longest)
+        cap = max((len(row.caps[0].against_cap(plan)) for row in self.rows if row.caps), default=0)
+        self.left = MARGIN + 10 + LETTER * max(11 * min(LONGEST_ROW_LABEL, longest), CAP_FONT * cap)
 
     def room(self, width: float) -> float:
         """The length of the time axis in a picture of this width."""

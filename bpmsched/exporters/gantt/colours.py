@@ -22,6 +22,8 @@ LATE = "#c4271d"
 NOW = "#1348c9"
 """Of the line at the present, and of the band on work that is running."""
 CANCELLED = "#d9d9d9"
+CHANGEOVER = "#6b4f3a"
+REST, REST_EDGE = "#f1faf3", "#2e8b57"
 
 _NO_VALUE, _OTHER_VALUES = "#d0d4d9", "#e9e2d0"
 _BUILT_IN = ("activity", "case", "process")

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
 
+from bpmsched.exporters.interludes import last_time
 from bpmsched.exporters.present import now_of
 from bpmsched.model.calendars import Interval, outside
 from bpmsched.model.clock import SECONDS, Clock
@@ -51,7 +52,7 @@ class Timeline:
 
 def whole_timeline(plan: Plan) -> Timeline:
     """It goes on to the last due date, as far as that costs little room."""
-    end = max(plan.makespan or 1, now_of(plan))
+    end = max(last_time(plan) or 1, now_of(plan))
     dues = [case.due for case in plan.cases if case.due is not None and case.due > end]
     if plan.clock:
         last = min(max(dues, default=end), plan.clock.last)
@@ -63,8 +64,9 @@ def whole_timeline(plan: Plan) -> Timeline:
 
 
 def work_of(plan: Plan) -> list[Interval]:
-    """When there is work. An activity without duration counts one unit, so that it is not folded away."""
-    return [each for entry in plan.activities for each in entry.working or [(entry.start, entry.start + 1)]]
+    """What is not to be folded away: work, changeovers and rests. Work without duration counts one unit."""
+    work = [each for entry in plan.activities for each in entry.working or [(entry.start, entry.start + 1)]]
+    return work + [(each.start, each.end) for each in (*plan.changeovers, *plan.rests)]
 
 
 def _idle(plan: Plan, clock: Clock, until: int) -> list[Interval]:

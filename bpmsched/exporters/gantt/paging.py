@@ -45,7 +45,7 @@ def pages(chart: Chart) -> Iterator[Drawing]:
     dealt = zip(_dealt(chart.mark_rows, starts), _dealt(chart.rows, starts), strict=True)
     for window, timeline, (marks, rows) in zip(windows, timelines, dealt, strict=True):
         if len(windows) > 1 and len(rows) > capacity:
-            rows = [row for row in rows if row.bars or row.marks]
+            rows = [row for row in rows if row.bars or row.marks or row.interludes]
         scale = chart.room(WIDTH) / max(least_length, timeline.length)
         count = ceil(len(rows) / capacity) or 1
         size = ceil(len(rows) / count) or 1
@@ -116,10 +116,13 @@ def _dealt(rows: Sequence[Row], starts: Sequence[int]) -> list[list[Row]]:
         for gap in row.off:
             for window in meeting(*gap):
                 off[window].append(gap)
-        parts = [Row(row.label, [], tuple(gaps)) for gaps in off]
+        parts = [Row(row.label, [], tuple(gaps), caps=row.caps) for gaps in off]
         for bar in row.bars:
             for window in meeting(bar.start, bar.end):
                 parts[window].bars.append(bar)
+        for interlude in row.interludes:
+            for window in meeting(interlude.start, interlude.end):
+                parts[window].interludes.append(interlude)
         for mark in row.marks:
             # What is due at midnight belongs to the day that ends then.
             time = mark.time if mark.kind == "release" else max(0, mark.time - 1)

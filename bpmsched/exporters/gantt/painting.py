@@ -6,13 +6,24 @@ from itertools import groupby, pairwise
 from rich.cells import cell_len
 
 from bpmsched.exporters.gantt.axis import ticks
-from bpmsched.exporters.gantt.chart import LONGEST_ROW_LABEL, Chart
-from bpmsched.exporters.gantt.colours import CANCELLED, INK, LATE, MUTED, NOW, TIME_OFF
+from bpmsched.exporters.gantt.chart import CAP_FONT, LONGEST_ROW_LABEL, Chart
+from bpmsched.exporters.gantt.colours import (
+    CANCELLED,
+    CHANGEOVER,
+    INK,
+    LATE,
+    MUTED,
+    NOW,
+    REST,
+    REST_EDGE,
+    TIME_OFF,
+)
 from bpmsched.exporters.gantt.drawing import LETTER, MARGIN, WIDTH, Drawing, Polygon, Rectangle, Text
 from bpmsched.exporters.gantt.folding import Timeline
 from bpmsched.exporters.gantt.labels import FONT, bar_label, mark_label
 from bpmsched.exporters.gantt.rows import Bar, Mark, Row
-from bpmsched.exporters.words import clipped, due_moment, elapsed, moment, period
+from bpmsched.exporters.interludes import TitledInterlude
+from bpmsched.exporters.words import activity_title, clipped, due_moment, elapsed, moment, period
 from bpmsched.model.plan import Plan
 
 TOP = 82
@@ -20,6 +31,7 @@ ROW = 28
 GRID = "#dde2e8"
 
 _FOLD = "#c3cad3"
+_GAUGE = "#4a86c5"
 _MOST_WIDTH = 3 * WIDTH
 
 
@@ -57,20 +69,54 @@ class Painter:
             tops.append(tops[-1] + (ROW if row.marks and not self._chart.by_case else height))
         for number, (row, (top, bottom)) in enumerate(zip(rows, pairwise(tops), strict=True)):
             if not number or row.label != rows[number - 1].label:
-                label = clipped(row.label, LONGEST_ROW_LABEL)
-                page.texts.append(Text(self._chart.left - 8, (top + bottom) / 2 + 4, label, anchor="end"))
+                self._label(row, (top + bottom) / 2)
                 page.rectangles.append(Rectangle(MARGIN, top, self._right - MARGIN, 0.6, GRID))
             self._marks(row.marks, top)
         self._axis(tops[-1])
         bars = [(bar, top) for row, top in zip(rows, tops, strict=False) for bar in row.bars]
-        for bar, top in sorted(bars, key=lambda each: each[0].kind == "work"):
-            self._bar(bar, top, height)
+        for bar, top in bars:
+            if bar.kind != "work":
+                self._bar(bar, top, height)
+        for number, row in enumerate(rows):
+            if row.interludes:
+                lanes = sum(other.label == row.label for other in rows[number:])
+                for interlude in row.interludes:
+                    self._interlude(interlude, row.label, tops[number], lanes * height)
+        for bar, top in bars:
+            if bar.kind == "work":
+                self._bar(bar, top, height)
         self._now(tops[-1])
         page.height = self._legend(tops[-1] + 14) + MARGIN
         return page
 
     def _x(self, time: float) -> float:
         return self._chart.left + self._timeline.position(time) * self._scale
+
+    def _label(self, row: Row, middle: float) -> None:
+        """Under the name of a capped resource stands its fullest period, in words and as a gauge."""
+        page, plan, right = self._page, self._chart.plan, self._chart.left - 8
+        label = clipped(row.label, LONGEST_ROW_LABEL)
+        page.texts.append(Text(right, middle + (-2 if row.caps else 4), label, anchor="end"))
+        if row.caps:
+            tightest, width = row.caps[0], right - MARGIN
+            tip = "\n".join(f"{row.label} works up to {each.dated(plan)}" for each in row.caps if self._tips)
+            page.texts.append(Text(right, middle + 7, tightest.against_cap(plan), CAP_FONT, "end", MUTED))
+            page.rectangles.append(Rectangle(MARGIN, middle + 9, width, 2.5, GRID, tip=tip))
+            fill = LATE if tightest.share > 1 else _GAUGE
+            page.polygons.append(
+                _overlay(MARGIN, middle + 9, width * min(1, tightest.share), 2.5, fill)._replace(tip=tip)
+            )
+            self._drawn.add("cap")
+
+    def _interlude(self, interlude: TitledInterlude, resource: str, top: float, height: float) -> None:
+        start, end, kind, title = interlude
+        x, width = self._x(start), max(0.5, self._x(end) - self._x(start))
+        tip = f"{title}, {resource}: {period(self._chart.plan, start, end)}" if self._tips else ""
+        fill, edge, ink = (REST, REST_EDGE, REST_EDGE) if kind == "rest" else (CHANGEOVER, "none", "#ffffff")
+        self._page.rectangles.append(Rectangle(x, top + 6, width, height - 13, fill, edge, tip))
+        if width > FONT * LETTER * len(kind):
+            self._page.texts.append(Text(x + width / 2, top + height / 2 + 2.5, kind, FONT, "middle", ink))
+        self._drawn.add(kind)
 
     def _time_off(self, row: Row, top: float, height: float) -> None:
         for start, end in row.off:
@@ -101,8 +147,9 @@ class Painter:
         chart, boxes = self._chart, self._page.rectangles
         entry, fill, x = chart.plan.activities[bar.entry], chart.fills[bar.entry], self._x(bar.start)
         width, case, tip = self._x(bar.end) - x or 3, (entry.process, entry.instance), ""
+        name = activity_title(entry)
         if self._tips:
-            tip = f"{entry.name}, {chart.names[case]}: {bar.kind} {period(chart.plan, bar.start, bar.end)}"
+            tip = f"{name}, {chart.names[case]}: {bar.kind} {period(chart.plan, bar.start, bar.end)}"
             tip += f", {chart.states[bar.entry]}" if chart.states[bar.entry] else ""
             tip += f". {chart.notes[bar.entry]}" if chart.notes[bar.entry] else ""
         if bar.kind != "work":
@@ -126,7 +173,7 @@ class Painter:
             since = self._x(max(bar.start, due))
             boxes.append(Rectangle(since, top + height - 4, max(0.5, x + width - since), 3.5, LATE))
             self._drawn.add("late")
-        self._page.texts += bar_label("" if chart.by_case else chart.tags[case], entry.name, box)
+        self._page.texts += bar_label("" if chart.by_case else chart.tags[case], name, box)
 
     def _marks(self, marks: Sequence[Mark], top: float) -> None:
         """Those at one place share a sign. In a row of their own, they are named on two lines in turn."""
@@ -166,6 +213,9 @@ class Painter:
         boxes = {
             "critical": ("critical chain", 12, "#ffffff", INK),
             "hold": ("held or paused", 4, MUTED, "none"),
+            "changeover": ("changeover", 10, CHANGEOVER, "none"),
+            "rest": ("rest", 10, REST, REST_EDGE),
+            "cap": ("fullest day or week, against the cap", 3, _GAUGE, "none"),
             "time off": ("time off", 12, TIME_OFF, "none"),
             "fold": ("hours without work, folded", 12, _FOLD, "none"),
             "running": ("running", 4, NOW, "none"),

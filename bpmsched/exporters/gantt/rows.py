@@ -1,11 +1,15 @@
 """The rows and bars that every Gantt chart shows."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from heapq import heappop, heappush
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from bpmsched.exporters.batches import batch_sizes
+from bpmsched.exporters.caps import FullestPeriod, fullest_periods
+from bpmsched.exporters.interludes import TitledInterlude, interludes, last_time
 from bpmsched.exporters.present import states
 from bpmsched.exporters.usage import holds, hosts
 from bpmsched.exporters.waiting.chains import earliest_times
@@ -39,29 +43,47 @@ class Row:
     bars: list[Bar]
     off: tuple[Interval, ...] = ()
     marks: list[Mark] = field(default_factory=list)
+    resource: str = ""
+    interludes: list[TitledInterlude] = field(default_factory=list)
+    caps: Sequence[FullestPeriod] = ()
+    """Only the first row of a resource has these, and its interludes."""
 
 
-def usual_rows(plan: Plan, problem: Problem, shown: int | None = None) -> list[Row]:
-    return rows_by_resource(plan, problem, shown) if is_staffed(plan) else rows_by_case(plan, problem)
+Cell = Bar | TitledInterlude | Literal["off"] | None
+
+
+def usual_rows(
+    plan: Plan, problem: Problem, shown: int | None = None, stacks_batches: bool = True
+) -> list[Row]:
+    if is_staffed(plan):
+        return rows_by_resource(plan, problem, shown, stacks_batches)
+    return rows_by_case(plan, problem)
 
 
 def is_staffed(plan: Plan) -> bool:
     return any(entry.resources or entry.held for entry in plan.activities)
 
 
-def rows_by_resource(plan: Plan, problem: Problem, shown: int | None = None) -> list[Row]:
-    """With `shown`, only so many of the rows with work get their time off."""
+def rows_by_resource(
+    plan: Plan, problem: Problem, shown: int | None = None, stacks_batches: bool = True
+) -> list[Row]:
+    """With `shown`, only so many of the rows with work get their time off.
+
+    A resource with stacked batches has as many rows as its fullest one has members.
+    """
     bars: dict[str, list[Bar]] = {resource.id: [] for resource in problem.resources}
     held, unstaffed = hosts(plan), []
-    hosting_until: dict[str, int] = defaultdict(int)
+    hosting_until: dict[object, int] = defaultdict(int)
+    batching = batch_sizes(problem)
     for index, entry in enumerate(plan.activities):
         for name, since, until in holds(entry):
             bars.setdefault(name, []).append(Bar(since, until, "hold", index))
         carriers = list(entry.resources)
         # Of two activities that run side by side, only one can be seen on what their case holds.
         for name in held.get(index, ()):
-            if hosting_until[name] <= entry.start:
-                hosting_until[name] = entry.end
+            lane = (name, entry.case_key) if name in batching else name
+            if hosting_until[lane] <= entry.start:
+                hosting_until[lane] = entry.end
                 carriers.append(name)
         own = _bars(entry, index)
         for name in carriers:
@@ -72,16 +94,41 @@ def rows_by_resource(plan: Plan, problem: Problem, shown: int | None = None) -> 
         bars = {name: own for name, own in bars.items() if own}
     wanted = set(bars) if shown is None else set([name for name in bars if bars[name]][:shown])
     resources = tuple(resource for resource in problem.resources if resource.id in wanted)
-    names, off = resource_names(problem), time_off(replace(problem, resources=resources), plan.makespan or 0)
-    has_past = any(states(plan))
-    return [
-        *(
-            Row(names.get(name, name), lane, off.get(name, ()))
-            for name, own in bars.items()
-            for lane in (_lanes(own) if has_past else [own])
-        ),
-        *_packed("(nobody)", unstaffed, plan),
-    ]
+    names, off = resource_names(problem), time_off(replace(problem, resources=resources), last_time(plan))
+    has_past, between, caps = any(states(plan)), interludes(plan), fullest_periods(plan, problem)
+    rows = []
+    for name, own in bars.items():
+        if name in batching:
+            first, *further = _batch_lanes(own, name, plan) if stacks_batches else [own]
+        else:
+            first, *further = _lanes(own) if has_past else [own]
+        row = Row(names.get(name, name), first, off.get(name, ()), resource=name)
+        rows.append(replace(row, interludes=between.get(name, []), caps=caps.get(name, ())))
+        rows += (replace(row, bars=lane) for lane in further)
+    return [*rows, *_packed("(nobody)", unstaffed, plan)]
+
+
+def _batch_lanes(bars: list[Bar], resource: str, plan: Plan) -> list[list[Bar]]:
+    """Each member keeps its lane through its pauses, its hold, and what its case does during that hold."""
+    lanes: list[list[Bar]] = [[]]
+    ends = [0]
+    of_entry: dict[int, int] = {}
+    of_holder: dict[tuple[str, str], int] = {}
+    for bar in sorted(bars):
+        entry = plan.activities[bar.entry]
+        is_hosted = resource not in entry.resources and resource not in entry.held
+        if is_hosted and entry.case_key in of_holder:
+            of_entry[bar.entry] = of_holder[entry.case_key]
+        elif bar.entry not in of_entry:
+            free = next((number for number, end in enumerate(ends) if end <= entry.start), len(ends))
+            if free == len(ends):
+                lanes.append([])
+                ends.append(0)
+            of_entry[bar.entry], ends[free] = free, max(entry.end, entry.held.get(resource, 0))
+            if resource in entry.held:
+                of_holder[entry.case_key] = free
+        lanes[of_entry[bar.entry]].append(bar)
+    return lanes
 
 
 def _lanes(bars: list[Bar]) -> list[list[Bar]]:
@@ -139,19 +186,25 @@ def _marks(plan: Plan, problem: Problem) -> dict[tuple[str, int], list[Mark]]:
     return found
 
 
-def cells(row: Row, step: float, count: int) -> list[Bar | Literal["off"] | None]:
+def cells(row: Row, step: float, count: int) -> list[Cell]:
     """What fills each of `count` columns, `step` units wide. No work is too short to be seen."""
-    found: list[Bar | Literal["off"] | None] = [None] * count
+    found: list[Cell] = [None] * count
 
-    def fill(start: int, end: int, value: Bar | Literal["off"], least: int) -> None:
+    def fill(start: int, end: int, value: Cell, least: int) -> None:
         first = min(count - 1, round(start / step))
         last = min(count, max(first + least, round(end / step)))
         found[first:last] = [value] * (last - first)
 
     for gap in row.off:
         fill(*gap, "off", 0)
-    for bar in sorted(row.bars, key=lambda bar: bar.kind == "work"):
-        fill(bar.start, bar.end, bar, int(bar.kind == "work"))
+    for bar in row.bars:
+        if bar.kind != "work":
+            fill(bar.start, bar.end, bar, 0)
+    for interlude in row.interludes:
+        fill(interlude.start, interlude.end, interlude, 1)
+    for bar in row.bars:
+        if bar.kind == "work":
+            fill(bar.start, bar.end, bar, 1)
     return found
 
 

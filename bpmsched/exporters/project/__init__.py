@@ -2,16 +2,19 @@
 
 from collections.abc import Mapping
 from datetime import datetime
+from typing import NamedTuple
 
 from lxml import etree
 
+from bpmsched.exporters.batches import batches
+from bpmsched.exporters.interludes import interludes
 from bpmsched.exporters.project.calendars import ALWAYS, add_calendars
 from bpmsched.exporters.project.fields import add, fill
 from bpmsched.exporters.project.links import Link, links
-from bpmsched.exporters.words import dated, entries_by_case, title
+from bpmsched.exporters.words import activity_title, dated, entries_by_case, title
 from bpmsched.importers.xml import Element
 from bpmsched.model.clock import SECONDS
-from bpmsched.model.plan import Entry, Plan
+from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 
 _IN_HOURS = 5
@@ -20,6 +23,16 @@ _START_NO_EARLIER_THAN = 4
 _WORK_RESOURCE = 1
 _PER_HOUR = 2
 _FINISH_TO_START, _START_TO_START = 1, 3
+
+
+class _Assignment(NamedTuple):
+    task: int
+    resource: str
+    start: int
+    end: int
+    seconds: int
+    share: float = 1
+    """Of the resource."""
 
 
 def render(plan: Plan, problem: Problem) -> bytes:
@@ -33,6 +46,12 @@ class _Writer:
         self._plan, self._problem, self._clock = plan, problem, dated(plan)
         self._activities = {process.id: process.activities for process in problem.processes}
         self._resources = {resource.id: uid for uid, resource in enumerate(problem.resources, 1)}
+        self._batches = {
+            (batch.resource, index): (position, len(batch.members))
+            for batch in batches(plan, problem)
+            for position, index in enumerate(batch.members)
+        }
+        self._assignments: list[_Assignment] = []
 
     def project(self) -> Element:
         root = etree.Element("Project", xmlns="http://schemas.microsoft.com/project")
@@ -51,9 +70,11 @@ class _Writer:
         calendars = add_calendars(
             add(root, "Calendars"), self._problem, self._clock, self._plan.makespan or 0
         )
-        tasks = self._add_tasks(add(root, "Tasks"))
+        tasks = add(root, "Tasks")
+        self._add_tasks(tasks)
+        self._add_changeovers(tasks)
         self._add_resources(add(root, "Resources"), calendars)
-        self._add_assignments(add(root, "Assignments"), tasks)
+        self._add_assignments(add(root, "Assignments"))
         return root
 
     def _date(self, time: int) -> str:
@@ -64,11 +85,10 @@ class _Writer:
         return moment.strftime("%Y-%m-%dT%H:%M:%S")
 
     def _length(self, units: int) -> str:
-        seconds = units * SECONDS[self._clock.unit]
-        return f"PT{seconds // 3600}H{seconds // 60 % 60}M{seconds % 60}S"
+        return _duration(units * SECONDS[self._clock.unit])
 
-    def _add_tasks(self, parent: Element) -> Mapping[int, int]:
-        """Adds a summary task for each case with its work below, and gives the task of each entry."""
+    def _add_tasks(self, parent: Element) -> None:
+        """Adds a summary task for each case with its work below."""
         entries, before = self._plan.activities, links(self._plan, self._problem)
         dues = {(case.process, case.instance): case.due for case in self._plan.cases}
         uids: dict[int, int] = {}
@@ -81,8 +101,38 @@ class _Writer:
             add(parent, "Task", summary)
             uids.update({index: uid + nth for nth, index in enumerate(indices, 1)})
             for index in indices:
-                self._add_task(parent, uids[index], entries[index], before.get(index, []), uids)
-        return uids
+                self._add_task(parent, index, before.get(index, []), uids)
+
+    def _add_changeovers(self, parent: Element) -> None:
+        """They are paid work, so they are tasks too, under a summary task of their own."""
+        changeovers = sorted(
+            (each, name)
+            for name, own in interludes(self._plan).items()
+            for each in own
+            if each.kind != "rest"
+        )
+        if not changeovers:
+            return
+        summary = len(parent) + 1
+        first, last = changeovers[0][0].start, max(each.end for each, _ in changeovers)
+        add(parent, "Task", self._task(summary, "Changeovers", 1, first, last, last - first) | {"Summary": 1})
+        for uid, ((start, end, _, name), resource) in enumerate(changeovers, summary + 1):
+            fields = self._task(uid, name, 2, start, end, end - start) | {
+                "Work": self._length(end - start),
+                "Summary": 0,
+                "ConstraintType": _START_NO_EARLIER_THAN,
+                "ConstraintDate": self._date(start),
+            }
+            add(parent, "Task", fields)
+            seconds = (end - start) * SECONDS[self._clock.unit]
+            self._assignments.append(_Assignment(uid, resource, start, end, seconds))
+
+    def _assignment(self, task: int, index: int, resource: str) -> _Assignment:
+        """The members of a batch share its resource, and their work adds up to the batch's."""
+        entry = self._plan.activities[index]
+        position, size = self._batches.get((resource, index), (0, 1))
+        seconds = (entry.worked * SECONDS[self._clock.unit] + position) // size
+        return _Assignment(task, resource, entry.start, entry.end, seconds, 1 / size)
 
     def _task(self, uid: int, name: str, level: int, start: int, end: int, length: int) -> dict[str, object]:
         # Project would move a task that it schedules itself, since it knows few of our rules.
@@ -102,16 +152,18 @@ class _Writer:
             "DurationFormat": _IN_HOURS,
         }
 
-    def _add_task(
-        self, parent: Element, uid: int, entry: Entry, before: list[Link], uids: Mapping[int, int]
-    ) -> None:
-        fields = self._task(uid, entry.name, 2, entry.start, entry.end, entry.worked) | {
-            "Work": self._length(entry.worked * len(entry.resources)),
+    def _add_task(self, parent: Element, index: int, before: list[Link], uids: Mapping[int, int]) -> None:
+        entry, uid = self._plan.activities[index], uids[index]
+        own = [self._assignment(uid, index, resource) for resource in entry.resources]
+        self._assignments += own
+        cost = self._activities[entry.process][entry.activity].with_option(entry.option).cost
+        fields = self._task(uid, activity_title(entry), 2, entry.start, entry.end, entry.worked) | {
+            "Work": _duration(sum(each.seconds for each in own)),
             "Milestone": int(not entry.worked),
             "Summary": 0,
             "Critical": int(entry.critical),
             # Project keeps amounts in hundredths, but rates as they are.
-            "FixedCost": f"{float(100 * self._activities[entry.process][entry.activity].cost):f}",
+            "FixedCost": f"{float(100 * cost):f}",
             "ConstraintType": _START_NO_EARLIER_THAN,
             "ConstraintDate": self._date(entry.start),
         }
@@ -135,23 +187,21 @@ class _Writer:
             }
             add(parent, "Resource", fields)
 
-    def _add_assignments(self, parent: Element, tasks: Mapping[int, int]) -> None:
-        pairs = (
-            (task, entry, self._resources[name])
-            for index, task in tasks.items()
-            for entry in [self._plan.activities[index]]
-            for name in entry.resources
-            if name in self._resources
-        )
-        for uid, (task, entry, resource) in enumerate(pairs, 1):
+    def _add_assignments(self, parent: Element) -> None:
+        known = (each for each in self._assignments if each.resource in self._resources)
+        for uid, each in enumerate(known, 1):
             fields = {
                 "UID": uid,
-                "TaskUID": task,
-                "ResourceUID": resource,
-                "Finish": self._date(entry.end),
-                "RemainingWork": self._length(entry.worked),
-                "Start": self._date(entry.start),
-                "Units": 1,
-                "Work": self._length(entry.worked),
+                "TaskUID": each.task,
+                "ResourceUID": self._resources[each.resource],
+                "Finish": self._date(each.end),
+                "RemainingWork": _duration(each.seconds),
+                "Start": self._date(each.start),
+                "Units": f"{each.share:g}",
+                "Work": _duration(each.seconds),
             }
             add(parent, "Assignment", fields)
+
+
+def _duration(seconds: int) -> str:
+    return f"PT{seconds // 3600}H{seconds // 60 % 60}M{seconds % 60}S"

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from pathlib import Path
 
+from bpmsched.exporters.caps import cap_texts
 from bpmsched.exporters.changes.telling import (
     CASE_TITLES,
     CHANGE_TITLES,
@@ -29,7 +30,7 @@ _MOST_LOADS = 200
 
 
 def render(plan: Plan, problem: Problem, colour_by: str | None = None) -> bytes:
-    span, loads, strips = plan.makespan or 1, workloads(plan, problem), _strips(plan)
+    span, loads, strips = plan.makespan or 1, workloads(plan, problem), _strips(plan, problem)
     busiest = sorted(loads, key=lambda load: -load.worked - load.held)[:_MOST_LOADS]
     chunks = page_chunks(
         Path(__file__).with_name("templates") / "report.html",
@@ -47,6 +48,8 @@ def render(plan: Plan, problem: Problem, colour_by: str | None = None) -> bytes:
         chart=chart_data(plan, problem, colour_by),
         loads=[(load, _outline(strips[load.id])) for load in busiest],
         held=any(load.held for load in busiest),
+        batched=any(load.batches for load in busiest),
+        caps=cap_texts(plan, problem),
         more_loads=len(loads) - len(busiest),
         stocks=_stocks(plan, problem),
         axis=[(100 * time / span, text) for time, text in ticks(plan.clock, Timeline(0, span), 7)],
@@ -82,12 +85,12 @@ def _figures(plan: Plan, problem: Problem) -> list[tuple[str, str, str]]:
     return found
 
 
-def _strips(plan: Plan) -> dict[str, list[float]]:
+def _strips(plan: Plan, problem: Problem) -> dict[str, list[float]]:
     """For each resource, the share of each equal part of the plan in which it works or is held."""
     count = min(_STRIP_CELLS, plan.makespan or 1)
     strips: dict[str, list[float]] = defaultdict(lambda: [0.0] * count)
     scale = count / (plan.makespan or 1)
-    for resource, intervals in occupations(plan).items():
+    for resource, intervals in occupations(plan, problem).items():
         strip = strips[resource]
         for start, end in ((start * scale, end * scale) for start, end in intervals):
             for cell in range(int(start), min(count, int(end) + 1)):

@@ -8,7 +8,14 @@ from bpmsched.exporters.gantt.rows import Row, is_staffed, mark_rows, rows_by_ca
 from bpmsched.exporters.notes import rule_notes
 from bpmsched.exporters.present import now_of, states
 from bpmsched.exporters.usage import hosts
-from bpmsched.exporters.words import case_names, case_tags, due_moment, elapsed, resource_names
+from bpmsched.exporters.words import (
+    activity_title,
+    case_names,
+    case_tags,
+    due_moment,
+    elapsed,
+    resource_names,
+)
 from bpmsched.model.calendars import Interval
 from bpmsched.model.clock import SECONDS
 from bpmsched.model.plan import Plan
@@ -26,6 +33,8 @@ def chart_data(plan: Plan, problem: Problem, colour_by: str | None) -> dict[str,
                 "bars": sorted(row.bars),
                 "marks": row.marks,
                 "off": patterns.setdefault(row.off, len(patterns)),
+                **({"interludes": row.interludes} if row.interludes else {}),
+                **({"cap": _cap(row, plan)} if row.caps else {}),
             }
             for row in rows
         ]
@@ -49,6 +58,11 @@ def chart_data(plan: Plan, problem: Problem, colour_by: str | None) -> dict[str,
         "off": list(patterns),
         "legend": legend,
     }
+
+
+def _cap(row: Row, plan: Plan) -> dict[str, object]:
+    tip = "\n".join([row.label, *(f"Works up to {each.dated(plan)}" for each in row.caps)])
+    return {"text": row.caps[0].against_cap(plan), "share": row.caps[0].share, "tip": tip}
 
 
 def _cases(plan: Plan, problem: Problem) -> list[dict[str, object]]:
@@ -75,7 +89,7 @@ def _entries(plan: Plan, problem: Problem, fills: list[str]) -> list[dict[str, o
         who = ", ".join(names.get(resource, resource) for resource in entry.resources or held.get(index, ()))
         entries.append(
             {
-                "name": entry.name,
+                "name": activity_title(entry),
                 "key": f"{entry.process} {entry.activity}",
                 "case": cases[entry.process, entry.instance],
                 "start": entry.start,

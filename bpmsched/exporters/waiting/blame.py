@@ -2,26 +2,31 @@
 
 The shifts are to blame up to the time at which it could have started with every resource free. The rest,
 its nights included, is shared among the sets that it needs, by how long each had too few members free.
+Of a set's share, its changeovers and rests get the part that they have in its busy time. While there are
+members free, the time goes to their cap if it leaves them no room, or to a batch that is not yet full.
 """
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from bpmsched.exporters.caps import capped_work
 from bpmsched.exporters.usage import occupations, stock_levels
 from bpmsched.exporters.waiting.chains import Wait
 from bpmsched.exporters.waiting.periods import Periods, covered
+from bpmsched.exporters.waiting.rules import filling_times, periods_of, without_room
 from bpmsched.model.calendars import Interval, outside
-from bpmsched.model.plan import Plan
+from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Activity, Problem
 from bpmsched.model.resources import ResourceSet
 from bpmsched.model.time_off import time_off
 
 
 class Cause(NamedTuple):
-    kind: Literal["set", "stock", "shift", "plan"]
+    kind: Literal["set", "stock", "shift", "plan", "changeover", "rest", "cap", "batch"]
     name: str = ""
     """That of a set, or the id of its member if it has only one."""
 
@@ -74,6 +79,9 @@ class Blame:
         self._closings: dict[object, Periods] = {}
         self._shortages: dict[_Demand, list[Interval]] = {}
         self._unavailable: dict[str, Periods] = {}
+        self._changeovers, self._rests = periods_of(plan.changeovers), periods_of(plan.rests)
+        self._caps, self._filling = capped_work(plan, problem), filling_times(plan, problem)
+        self._capped_shortages: dict[tuple[int, _Demand, int, int], Periods] = {}
 
     def causes(self, wait: Wait) -> Iterator[tuple[Cause, int]]:
         entry, supply = wait.entry, self._supply(wait.activity)
@@ -83,11 +91,19 @@ class Blame:
                 wait.ready, 1 if wait.activity.pausable else worked, entry.start
             )
         pauses = entry.end - entry.start - entry.worked if entry.stretches else 0
+        if pauses and self._rests:
+            for cause, time in self._paused_for_rests(entry, supply):
+                pauses -= time
+                yield cause, time
         yield OFF_SHIFT, possible - wait.ready + pauses
         rest = entry.start - possible
         if not rest:
             return
         claims = [shortage.within(possible, entry.start) for shortage in supply.shortages]
+        causes = supply.causes
+        if self._caps or self._filling:
+            further = self._idle_claims(wait, supply, possible)
+            causes, claims = [*causes, *further], [*claims, *further.values()]
         if 2 * sum(claims) < rest - supply.closed.within(possible, entry.start):
             # Others were free, so it waited for the very ones that it got: they are faster, or bound to it.
             for name in (*entry.resources, *entry.held):
@@ -100,11 +116,75 @@ class Blame:
             away = any(self._off[name].within(possible, entry.start) for name in entry.resources)
             yield OFF_SHIFT if away else NO_SHORTAGE, rest
             return
-        for cause, claim in zip(supply.causes, claims, strict=True):
+        for nth, (cause, claim) in enumerate(zip(causes, claims, strict=True)):
             if claim:
                 share = rest * claim // total
                 rest, total = rest - share, total - claim
-                yield cause, share
+                if cause.kind == "set" and (self._changeovers or self._rests):
+                    yield from self._by_doing(cause, share, supply.members[nth], (possible, entry.start))
+                else:
+                    yield cause, share
+
+    def _paused_for_rests(self, entry: Entry, supply: _Supply) -> Iterator[tuple[Cause, int]]:
+        """Where several of its team rest at once, that time counts for the first need."""
+        rests: list[Sequence[Interval]] = []
+        counted = 0
+        for cause, members in zip(supply.causes, supply.members, strict=True):
+            for name in members.intersection(entry.resources, self._rests):
+                rests.append(self._rests[name].meeting(entry.start, entry.end))
+            resting = Periods(covered(rests, 1))
+            time = resting.within(entry.start, entry.end) - sum(resting.within(*e) for e in entry.working)
+            yield Cause("rest", cause.name), time - counted
+            counted = time
+
+    def _by_doing(
+        self, cause: Cause, share: int, members: frozenset[str], window: Interval
+    ) -> Iterator[tuple[Cause, int]]:
+        """Splits the share of a set by what its members do in the meantime."""
+        busy = sum(self._occupied[name].within(*window) for name in members)
+        parts = {Cause("changeover", cause.name): self._changeovers, Cause("rest", cause.name): self._rests}
+        for part, periods in parts.items():
+            if time := min(busy, sum(periods[name].within(*window) for name in members if name in periods)):
+                own = share * time // busy
+                share, busy = share - own, busy - time
+                yield part, own
+        yield cause, share
+
+    def _idle_claims(self, wait: Wait, supply: _Supply, since: int) -> dict[Cause, int]:
+        """How long caps and its batch keep it waiting while enough members are free."""
+        entry, demands = wait.entry, self._demands[id(wait.activity)]
+        found: dict[Cause, int] = {}
+        for demand, shortage in zip(demands, supply.shortages, strict=True):
+            for number, capped in enumerate(self._caps if demand.kind == "works" and entry.worked else ()):
+                # The period in which it starts evidently had room for it.
+                until = capped.edges[bisect_right(capped.edges, entry.start) - 1]
+                if since < until and not capped.worked.keys().isdisjoint(demand.set.members):
+                    short = self._capped_shortage(number, demand, entry.worked, supply.closed)
+                    time = short.within(since, until) - shortage.within(since, until)
+                    cause = Cause("cap", demand.cause.name)
+                    found[cause] = max(time, found.get(cause, 0))
+        resource, full = self._filling.get(id(entry), ("", 0))
+        if since < full:
+            blocked = sum(each.within(since, full) for each in (supply.closed, *supply.shortages))
+            name = next((each.cause.name for each in demands if resource in each.set.members), resource)
+            found[Cause("batch", name)] = max(0, full - since - blocked - sum(found.values()))
+        return found
+
+    def _capped_shortage(self, cap: int, demand: _Demand, work: int, closed: Periods) -> Periods:
+        """When too few members are free and have room for so much work under the cap."""
+        key = (cap, demand, work, id(closed))
+        if key not in self._capped_shortages:
+            members, window = demand.set.members, self._windows[demand]
+            layers = [
+                covered(
+                    [self._occupied_or_off(name).meeting(*window), without_room(self._caps[cap], name, work)],
+                    1,
+                )
+                for name in members
+            ]
+            short = covered(layers, max(1, len(members) - demand.amount + 1))
+            self._capped_shortages[key] = self._while_open(short, demand, closed)
+        return self._capped_shortages[key]
 
     def _supply(self, activity: Activity) -> _Supply:
         if id(activity) not in self._by_activity:
@@ -136,10 +216,13 @@ class Blame:
     def _shortage_while_open(self, demand: _Demand, closed: Periods) -> Periods:
         if demand not in self._shortages:
             self._shortages[demand] = self._shortage(demand)
+        return self._while_open(self._shortages[demand], demand, closed)
+
+    def _while_open(self, shortage: list[Interval], demand: _Demand, closed: Periods) -> Periods:
         if not closed.intervals:
-            return Periods(self._shortages[demand])
+            return Periods(shortage)
         start, end = self._windows[demand]
-        return Periods(covered([self._shortages[demand], outside(closed.meeting(start, end), end)], 2))
+        return Periods(covered([shortage, outside(closed.meeting(start, end), end)], 2))
 
     def _shortage(self, demand: _Demand) -> list[Interval]:
         members = demand.set.members
@@ -173,7 +256,10 @@ class Blame:
 
     @cached_property
     def _occupied(self) -> dict[str, Periods]:
-        found = {name: Periods(covered([own], 1)) for name, own in occupations(self._plan).items()}
+        busy = occupations(self._plan, self._problem)
+        for name, rests in self._rests.items():
+            busy[name] += rests.intervals
+        found = {name: Periods(covered([own], 1)) for name, own in busy.items()}
         return defaultdict(lambda: Periods(()), found)
 
     @cached_property

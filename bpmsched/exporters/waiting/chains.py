@@ -109,7 +109,8 @@ def _waits(case: Case, run: Run, earliest: EarliestTimes, now: int) -> Iterator[
         if limits:
             ready = max(ready, _earliest_start(entry, limits))
         if ready < entry.start or entry.stretches:
-            yield Wait(entry, case.activities[entry.activity], min(ready, entry.start))
+            activity = case.activities[entry.activity].with_option(entry.option)
+            yield Wait(entry, activity, min(ready, entry.start))
 
 
 def _earliest_start(entry: Entry, limits: Sequence[Mapping[tuple[str | None, str], int]]) -> int:

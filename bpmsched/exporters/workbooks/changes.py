@@ -17,8 +17,11 @@ def add_changes(book: Book, lists: Sequence[ChangeList]) -> None:
 
 
 def add_record(book: Book, changes: Changes) -> None:
+    fields = asdict(
+        changes, dict_factory=lambda pairs: dict(each for each in pairs if each != ("option", ""))
+    )
     # White space in a cell would not be read back as it is.
-    text = json.dumps(asdict(changes), separators=(",", ":")).replace(" ", "\\u0020")
+    text = json.dumps(fields, separators=(",", ":")).replace(" ", "\\u0020")
     sheet = book.sheet(RECORD_SHEET)
     sheet.hide()
     for row, first in enumerate(range(0, len(text), _LETTERS_TO_A_CELL)):

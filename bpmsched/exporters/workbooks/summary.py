@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from bpmsched.exporters.changes.telling import CASE_TITLES, case_rows, change_count
-from bpmsched.exporters.insight import bottleneck, bottleneck_reason
+from bpmsched.exporters.insight import bottleneck, bottleneck_reason, rule_figures
 from bpmsched.exporters.lateness import LATE_TITLES, late_cells, late_results, punctuality
 from bpmsched.exporters.usage import total_cost
 from bpmsched.exporters.verdict import headline
@@ -45,6 +45,7 @@ def _facts(plan: Plan, problem: Problem) -> list[tuple[str, object]]:
     facts = {
         "Plan of": title(problem),
         "Bottleneck": scarcest and f"{scarcest.name} ({bottleneck_reason(plan, scarcest)})",
+        **rule_figures(plan, problem),
         "Status": plan.status,
         "Makespan": plan.makespan,
         "Lower bound": plan.lower_bound,

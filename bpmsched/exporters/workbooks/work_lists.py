@@ -8,10 +8,11 @@ from typing import NamedTuple
 from rich.cells import cell_len
 
 from bpmsched.exporters.changes.telling import CHANGE_TITLES, NOBODY, ChangeList
+from bpmsched.exporters.interludes import interludes
 from bpmsched.exporters.notes import rule_notes
-from bpmsched.exporters.present import states
+from bpmsched.exporters.present import now_of, state_between, states
 from bpmsched.exporters.usage import hosts
-from bpmsched.exporters.words import case_names, resource_names
+from bpmsched.exporters.words import activity_title, case_names, resource_names
 from bpmsched.exporters.workbooks.book import HEADER, MOST_ROWS, Book, Worksheet
 from bpmsched.exporters.workbooks.times import units, when
 from bpmsched.model.plan import Plan
@@ -53,8 +54,15 @@ def work_lists(plan: Plan, problem: Problem) -> WorkLists:
             times = (when(plan, start), when(plan, end), end - start)
             for resource, others in partners.items():
                 lists.setdefault(resource, []).append(
-                    (start, Job(*times, entry.name, case, others, state, notes[index]))
+                    (start, Job(*times, activity_title(entry), case, others, state, notes[index]))
                 )
+    for resource, own in interludes(plan).items():
+        for start, end, _, title in own:
+            times, state = (
+                (when(plan, start), when(plan, end), end - start),
+                state_between(start, end, now_of(plan)),
+            )
+            lists.setdefault(resource, []).append((start, Job(*times, title, "", "", state, "")))
     return {
         names.get(resource, resource): [job for _, job in sorted(jobs, key=lambda each: each[0])]
         for resource, jobs in lists.items()
@@ -83,7 +91,9 @@ def add_work_lists(book: Book, plan: Plan, lists: WorkLists) -> None:
         sheet.set_h_pagebreaks([end - first + 1 for end in page_ends if first < end < first + size])
 
 
-def add_own_sheets(book: Book, plan: Plan, lists: WorkLists, changes: Sequence[ChangeList]) -> None:
+def add_own_sheets(
+    book: Book, plan: Plan, lists: WorkLists, changes: Sequence[ChangeList], caps: Mapping[str, str]
+) -> None:
     """Nobody would find their tab among hundreds, so a large staff has only its pages in the work lists."""
     changed = {own.name: own for own in changes if own.name != NOBODY}
     # Somebody who has lost all work needs a page that says so.
@@ -91,15 +101,18 @@ def add_own_sheets(book: Book, plan: Plan, lists: WorkLists, changes: Sequence[C
     if len(names) <= _MOST_OWN_SHEETS:
         for name in names:
             jobs = [job for job in lists.get(name, []) if job.state != "done"]
-            _add_own_sheet(book, plan, name, jobs, changed.get(name))
+            _add_own_sheet(book, plan, name, jobs, changed.get(name), caps.get(name, ""))
 
 
-def _add_own_sheet(book: Book, plan: Plan, name: str, jobs: list[Job], changes: ChangeList | None) -> None:
+def _add_own_sheet(
+    book: Book, plan: Plan, name: str, jobs: list[Job], changes: ChangeList | None, cap: str
+) -> None:
     sheet = book.sheet(book.free_sheet_name(name))
     sheet.set_portrait()
     sheet.set_paper(_A4)
     sheet.set_footer("&CPage &P of &N")
     book.write(sheet, 0, 0, name, book.style(bold=True, font_size=16))
+    book.write(sheet, 0, 2, cap)
     further = _further_fields(jobs)
     titles = ["From", "To", "Case", "Activity", "With", *map(str.title, further)]
     texts = [

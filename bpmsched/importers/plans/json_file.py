@@ -186,7 +186,8 @@ class _Fields:
     def slot(self, key: str) -> Slot | None:
         if (part := self.part(key)) is None:
             return None
-        return Slot(part.get("start", int), part.get("end", int), part.items("resources", str))
+        resources, option = part.items("resources", str), part.get("option", str, "")
+        return Slot(part.get("start", int), part.get("end", int), resources, option)
 
     def entry(self) -> Entry:
         return Entry(

@@ -25,6 +25,14 @@ function fitted(name, pixels) {
   return reversed(clipped(reversed(name), pixels - 2));
 }
 
+// The rows of a resource follow each other, and the first has its changeovers and rests.
+function lanesAround(rows, number) {
+  let first = number, stop = number + 1;
+  while (rows[first - 1]?.label === rows[number].label) first--;
+  while (rows[stop]?.label === rows[number].label) stop++;
+  return { above: number - first, lanes: stop - first, interludes: rows[first].interludes ?? [] };
+}
+
 // The view has its size, its scroll position, and the scale in pixels per unit that is not folded.
 function drawGantt(plan, timeline, time, rows, { width, height, left, top, scale, byCase }, selected) {
   const svg = svgElement(null, "svg", { class: "gantt", width, height, viewBox: `0 0 ${width} ${height}` });
@@ -57,6 +65,20 @@ function drawGantt(plan, timeline, time, rows, { width, height, left, top, scale
     });
   }
 
+  // A changeover or rest is as tall as all the lanes of its resource.
+  function drawInterlude([start, end, kind], y, lanes) {
+    svgElement(bars, "path", { class: kind, d: box(start, end, y + 6, lanes * ROW - 13) });
+    if (x(end) - x(start) < LETTER * kind.length) return;
+    svgElement(bars, "text", { class: `in-${kind}`, x: (x(start) + x(end)) / 2, y: y + (lanes * ROW) / 2 + 3 }, kind);
+  }
+
+  function drawCap({ text, share }, y) {
+    const gauge = (part) => `M8 ${y + ROW - 5}h${(LABELS - 28) * Math.min(1, part)}v2.5H8z`;
+    svgElement(marks, "text", { class: "cap", x: 8, y: y + 23 }, text);
+    svgElement(marks, "path", { class: "off", d: gauge(1) });
+    svgElement(marks, "path", { class: share > 1 ? "late" : "gauge", d: gauge(share) });
+  }
+
   // Marks at one place share a sign. In a row of their own, they are named on two lines in turn.
   function drawMarks(row, top) {
     const groups = [];
@@ -87,7 +109,10 @@ function drawGantt(plan, timeline, time, rows, { width, height, left, top, scale
     if (!n || row.label !== rows[first + n - 1].label) {
       svgElement(grid, "path", { class: "grid", d: `M0 ${y}H${width}` });
       const kind = row.marks.length && !byCase ? "mark-row" : "row";
-      svgElement(marks, "text", { class: kind, x: 8, y: y + 19 }, clipped(row.label, LABELS - 28));
+      svgElement(marks, "text", { class: kind, x: 8, y: y + (row.cap ? 13 : 19) }, clipped(row.label, LABELS - 28));
+      if (row.cap) drawCap(row.cap, y);
+      const { above, lanes, interludes } = lanesAround(rows, first + n);
+      for (const interlude of interludes) if (inView(interlude)) drawInterlude(interlude, y - above * ROW, lanes);
     }
     for (const bar of row.bars) if (inView(bar)) drawBar(bar, y);
     drawMarks(row, y);

@@ -44,6 +44,8 @@ function applyFilters() {
   if (filtered) {
     const cases = new Set(rows.flatMap((row) => row.bars.map((bar) => plan.entries[bar[3]].case)));
     for (const row of rows) row.marks = row.marks.filter((mark) => cases.has(plan.cases[mark[2]]));
+    // A changeover or rest is no part of a case, so it stays only where the filter names its resource.
+    rows.forEach((row, n) => named.has(all[n]) || delete row.interludes);
     rows = rows.filter((row) => row.bars.length || row.marks.length);
   }
   shown = plan.entries.filter((_, index) => passes[index] && found(index));
@@ -88,6 +90,22 @@ function marksText(event) {
   if (near.length > MOST) lines.push(`and ${near.length - MOST} more`);
   return lines.join("\n");
 }
+
+function interludeText(event, pixels) {
+  const { row, position } = pointOf(event);
+  if (!rows[row]) return "";
+  const [from, to] = [-pixels, pixels].map((offset) => timeline.timeAt(position + offset / scale()));
+  const [start, end, , title] = lanesAround(rows, row).interludes.find(([start, end]) => start <= to && from <= end) ?? [];
+  return title ? `${title}\n${rows[row].label}\n${time.show(start)} to ${time.show(end)}` : "";
+}
+
+function capText(event) {
+  const frame = chart.getBoundingClientRect(), y = event.clientY - frame.top - AXIS;
+  return event.clientX - frame.left < LABELS && y >= 0 && rows[Math.floor((y + chart.scrollTop) / ROW)]?.cap?.tip;
+}
+
+const textUnder = (event) =>
+  interludeText(event, 0) || barText(barAt(placeUnder(event))) || interludeText(event, 4) || marksText(event) || capText(event);
 
 function showTip(text, x, y) {
   tip.hidden = !text;
@@ -210,12 +228,12 @@ chart.addEventListener("keydown", (event) => {
 });
 chart.addEventListener("scroll", draw);
 chart.addEventListener("pointermove", (event) => {
-  showTip(barText(barAt(placeUnder(event))) || marksText(event), event.clientX, event.clientY);
+  showTip(textUnder(event), event.clientX, event.clientY);
 });
 for (const leaving of ["pointerleave", "blur"]) chart.addEventListener(leaving, () => showTip(null));
 chart.addEventListener("click", (event) => {
   select(placeUnder(event));
-  showTip(barText(barAt(cursor)), event.clientX, event.clientY);
+  showTip(textUnder(event), event.clientX, event.clientY);
 });
 for (const id of ["view", "filter", "critical", "late-only"]) {
   for (const change of ["input", "change"]) byId(id).addEventListener(change, applyFilters);
