@@ -31,24 +31,24 @@ def occupations(plan: Plan, problem: Problem) -> dict[str, list[Interval]]:
                 found[name] += working
         for name, until in entry.held.items():
             found[name].append((entry.start, max(entry.end, until)))
-    return _under_rules(found, plan, problem)
+    for name in batch_sizes(problem).keys() & found.keys():
+        found[name] = merged(found[name], max((end for _, end in found[name]), default=0))
+    return _with_changeovers(found, plan)
 
 
 def paid_stretches(plan: Plan, problem: Problem) -> dict[str, list[Interval]]:
-    """When each resource works or changes over."""
+    """When each resource works or changes over. The stretches that a batch shares count once."""
     found: dict[str, list[Interval]] = defaultdict(list)
     for entry in plan.activities:
         working = entry.working
         for name in entry.resources:
             found[name] += working
-    return _under_rules(found, plan, problem)
+    for name in batch_sizes(problem).keys() & found.keys():
+        found[name] = list(dict.fromkeys(found[name]))
+    return _with_changeovers(found, plan)
 
 
-def _under_rules(times: dict[str, list[Interval]], plan: Plan, problem: Problem) -> dict[str, list[Interval]]:
-    """Counts the time of each batch once, and adds the changeovers."""
-    for name in batch_sizes(problem):
-        if times.get(name):
-            times[name] = merged(times[name], max(end for _, end in times[name]))
+def _with_changeovers(times: dict[str, list[Interval]], plan: Plan) -> dict[str, list[Interval]]:
     for changeover in plan.changeovers:
         times[changeover.resource].append((changeover.start, changeover.end))
     return times

@@ -7,7 +7,7 @@ import pytest
 import bpmsched
 from bpmsched.cli.table import plan_text
 from bpmsched.exporters.changes.telling import moves
-from bpmsched.exporters.insight import bottleneck, restraints
+from bpmsched.exporters.insight import Bottleneck, bottleneck, restraints
 from bpmsched.exporters.lateness import case_results
 from bpmsched.exporters.usage import loads, workloads
 from bpmsched.exporters.verdict import minimised
@@ -66,7 +66,7 @@ def test_the_bottleneck_is_a_set_and_not_the_busiest_resource(tmp_path):
         '<resource id="Oven" count="4"/><process instances="4"><activity ref="Fill"><needs set="Clerk"/>'
         '</activity><activity ref="Bake"><needs set="Oven"/></activity></process>',
     )
-    assert bottleneck(*planned) == ("Clerk", 4)
+    assert bottleneck(*planned) == Bottleneck("Clerk", 4)
 
 
 def test_waiting_beside_a_longer_branch_does_not_count(tmp_path):
