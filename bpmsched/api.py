@@ -34,6 +34,7 @@ from bpmsched.planning import (
     refuse_assumptions,
     reviewed,
     speed_warnings,
+    with_current_lists,
 )
 from bpmsched.results import Plan, handed_out
 
@@ -141,17 +142,37 @@ def export(
         shown, broken = reviewed(stored, problem)
         if broken:
             raise InputError(*(f"{file}: {sentence}" for sentence in broken))
+    elif format_of(Path(path)).takes_drafts:
+        shown = _as_draft(_fitted(plan, problem), problem)
     else:
-        shown, is_checked = _fitted(plan, problem), not format_of(Path(path)).takes_drafts
-        if is_checked:
-            problem, shown = with_own_past(problem, shown, _name_of(plan), problem.progress)
-            problem = problem_to_judge(_of_today(shown), problem)
-        if shown.activities and is_checked and (broken := broken_rules(_of_today(shown), problem)):
-            raise InputError(*broken)
+        problem, shown = _checked(_fitted(plan, problem), problem)
     written = write_plan(shown, problem, Path(path), Wishes(semicolons, calendar_of, colour_by))
     for sentence in (sentence for each in written for sentence in reading_warnings(each)):
         warnings.warn(sentence, RuntimeWarning, stacklevel=2)
     return written
+
+
+def _checked(plan: model.Plan, problem: Problem) -> tuple[Problem, model.Plan]:
+    """The problem that it is held to, and the plan with nothing that an edit has outdated."""
+    problem, plan = with_own_past(problem, plan, _name_of(plan), problem.progress)
+    problem = problem_to_judge(_of_today(plan), problem)
+    if plan.activities and (broken := broken_rules(_of_today(plan), problem)):
+        raise InputError(*broken)
+    return problem, with_current_lists(plan, problem) if _has_lists(plan, problem) else plan
+
+
+def _as_draft(plan: model.Plan, problem: Problem) -> model.Plan:
+    """It may break rules, but then nobody can say when its rests and changeovers are."""
+    try:
+        return _checked(plan, problem)[1] if _has_lists(plan, problem) else plan
+    except InputError:
+        return replace(plan, changeovers=(), rests=())
+
+
+def _has_lists(plan: model.Plan, problem: Problem) -> bool:
+    """Whether `with_current_lists` may change anything."""
+    has_options = any(each.options for process in problem.processes for each in process.activities.values())
+    return bool(plan.activities and (problem.rules or has_options or plan.rests or plan.changeovers))
 
 
 def _fitted(plan: model.Plan, problem: Problem) -> model.Plan:

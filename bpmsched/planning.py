@@ -9,6 +9,7 @@ from bpmsched.checker import (
     cases_off_course,
     check_plan,
     firings_if_valid,
+    list_faults,
     measured,
     overtaken_work,
     rests_taken,
@@ -36,6 +37,11 @@ from bpmsched.unfolding import MOST_WORK, unfolded
 _FAIR_SECONDS = 1
 _CHANGED = "The problem has changed since this plan was made, so its bound and proofs are dropped."
 _OTHER_BRANCHES = "The plan takes other branches than it was made for, so its bound and proofs are dropped."
+_OUTDATED_LISTS = (
+    "The rests and changeovers that the plan lists do not fit it. There are other times for them, which an "
+    "export shows."
+)
+_LIST_FAULTS = 3
 _OVERTAKEN = (
     "Work ends so late that an event would come first, which the plan does not show. State a shorter "
     "duration, add resources, or plan the event with <take>"
@@ -154,6 +160,27 @@ def broken_rules(plan: Plan, problem: Problem) -> list[str]:
     refuse_endless(problem, plan.activities)
     problem = problem_to_judge(plan, problem)
     return check_plan(plan, problem, unfolded(problem))
+
+
+def list_warnings(plan: Plan, problem: Problem) -> list[str]:
+    """Says if a valid plan lists rests or changeovers that an edit has outdated."""
+    if not (plan.rests or plan.changeovers):
+        return []
+    faults = list_faults(plan, problem, unfolded(problem))
+    more = f" There are {len(faults) - _LIST_FAULTS} more." if len(faults) > _LIST_FAULTS else ""
+    return [f"{_OUTDATED_LISTS} {' '.join(faults[:_LIST_FAULTS])}{more}"] if faults else []
+
+
+def with_current_lists(plan: Plan, problem: Problem) -> Plan:
+    """A valid plan with the rests, changeovers and options that follow from its entries."""
+    whole = measured(plan, problem, unfolded(problem))
+    entries = zip(plan.activities, whole.activities, strict=True)
+    return replace(
+        plan,
+        activities=tuple(replace(entry, option=known.option) for entry, known in entries),
+        changeovers=whole.changeovers,
+        rests=whole.rests,
+    )
 
 
 def reviewed(plan: Plan, problem: Problem) -> tuple[Plan, list[str]]:

@@ -3,7 +3,14 @@
 from html import escape
 from typing import TYPE_CHECKING
 
-from bpmsched.exporters.json_file import CASE_TIMES, case_field_names, case_fields, entry_fields, field_names
+from bpmsched.exporters.json_file import (
+    CASE_TIMES,
+    case_field_names,
+    case_fields,
+    changeover_fields,
+    entry_table,
+    rest_fields,
+)
 from bpmsched.exporters.verdict import verdict
 from bpmsched.model import plan as model
 from bpmsched.model.problem import Problem
@@ -20,14 +27,24 @@ class Plan(model.Plan):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """One row per activity, with the fields of the plan file. Dates have the plan's zone."""
-        rows = [entry_fields(entry, self) for entry in self.activities]
-        return self._frame(rows, field_names(self))
+        columns, rows = entry_table(self)
+        return self._frame(rows, columns)
 
     def cases_dataframe(self) -> "pandas.DataFrame":
         """One row per case, with the fields of the plan file's `cases`. Dates have the plan's zone."""
         frame = self._frame([case_fields(case, self) for case in self.cases], case_field_names(self))
         # A missing due date would else turn the whole column into floats.
         return frame.astype({"due": "Int64", "start": "Int64"})
+
+    def changeovers_dataframe(self) -> "pandas.DataFrame":
+        """One row per changeover or part of one, with the fields of the plan file's `changeovers`."""
+        rows = [changeover_fields(changeover, self) for changeover in self.changeovers]
+        return self._frame(rows, list(changeover_fields(model.Interlude("", 0, 0), self)))
+
+    def rests_dataframe(self) -> "pandas.DataFrame":
+        """One row per rest, with the fields of the plan file's `rests`."""
+        rows = [rest_fields(rest, self) for rest in self.rests]
+        return self._frame(rows, list(rest_fields(model.Interlude("", 0, 0), self)))
 
     def _frame(self, rows: list[dict[str, object]], columns: list[str]) -> "pandas.DataFrame":
         import pandas

@@ -4,9 +4,18 @@ from bpmsched.checker.checking import (
     cases_off_course,
     check_plan,
     firings_if_valid,
+    list_faults,
     measured,
     overtaken_work,
     rests_taken,
 )
 
-__all__ = ["cases_off_course", "check_plan", "firings_if_valid", "measured", "overtaken_work", "rests_taken"]
+__all__ = [
+    "cases_off_course",
+    "check_plan",
+    "firings_if_valid",
+    "list_faults",
+    "measured",
+    "overtaken_work",
+    "rests_taken",
+]

@@ -39,6 +39,11 @@ def check_plan(plan: Plan, problem: Problem, unfolding: Unfolding, as_listed: bo
     return [*(f"{record} names no option." for record in unnamed), *mislisted(plan, interludes, problem)]
 
 
+def list_faults(plan: Plan, problem: Problem, unfolding: Unfolding) -> list[str]:
+    """The rests and changeovers that a valid plan lists wrongly, or not at all."""
+    return list(mislisted(plan, _examine(plan, problem, unfolding).interludes, problem))
+
+
 def cases_off_course(plan: Plan, problem: Problem, unfolding: Unfolding) -> tuple[int, int]:
     """How many cases break the control flow: of those that have entries, and of those that have none."""
     broken = [case for case in match_entries(plan, problem, unfolding)[0] if replay(case)]

@@ -19,7 +19,7 @@ from bpmsched.model.collecting import rare_collections
 from bpmsched.model.messages import InputError
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
-from bpmsched.planning import assumptions_of, best_plan, broken_rules, reviewed, speed_warnings
+from bpmsched.planning import assumptions_of, best_plan, broken_rules, list_warnings, reviewed, speed_warnings
 from bpmsched.unfolding import unfolded
 
 _SECONDS_TO_START_AND_END = 0.12
@@ -70,6 +70,8 @@ def solve_and_show(arguments: Arguments) -> int:
 def check_and_show(arguments: Arguments) -> int:
     plan, problem = stored_plan_of(arguments)
     broken = broken_rules(plan, problem)
+    if not broken:
+        say_assumptions(list_warnings(plan, problem))
     show(
         "\n".join([*broken, f"The plan is not valid: {len(broken)} broken."])
         if broken
@@ -80,12 +82,13 @@ def check_and_show(arguments: Arguments) -> int:
 
 @rare_collections()
 def export_stored(arguments: Arguments) -> int:
-    plan, problem = stored_plan_of(arguments)
-    outputs = _outputs(arguments, problem, plan)
-    plan, broken = reviewed(plan, problem)
+    stored, problem = stored_plan_of(arguments)
+    outputs = _outputs(arguments, problem, stored)
+    plan, broken = reviewed(stored, problem)
     if broken:
         show("\n".join([*broken, f"The plan is not valid, so nothing is written: {len(broken)} broken."]))
         return 1
+    say_assumptions(list_warnings(stored, problem))
     if refusals := _write(plan, problem, outputs, arguments):
         raise InputError(*refusals)
     return _EXIT_CODES.get(plan.status, 0) if plan.makespan is None else 0

@@ -6,7 +6,7 @@ import io
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
-from bpmsched.exporters.json_file import entry_fields, field_names
+from bpmsched.exporters.json_file import entry_table
 from bpmsched.exporters.present import cancelled_cases, now_of
 from bpmsched.model.cells import guarded, to_cell
 from bpmsched.model.names import whole_unicode
@@ -16,10 +16,8 @@ from bpmsched.model.problem import Problem
 
 
 def table(plan: Plan) -> tuple[list[str], list[list[object]]]:
-    header = field_names(plan)
-    rows: list[list[object]] = [
-        [to_cell(value) for value in entry_fields(entry, plan).values()] for entry in plan.activities
-    ]
+    header, entries = entry_table(plan)
+    rows: list[list[object]] = [[to_cell(value) for value in fields.values()] for fields in entries]
     if cancelled := cancelled_cases(plan):
         header.append("case_status")
         for row, entry in zip(rows, plan.activities, strict=True):

@@ -7,7 +7,7 @@ from bpmsched.exporters.changes.telling import kinds_to_count, moves, notices
 from bpmsched.exporters.insight import bottleneck
 from bpmsched.exporters.usage import loads
 from bpmsched.model.changes import Changes, Slot
-from bpmsched.model.plan import FORMAT, Entry, Plan, PlannedCase
+from bpmsched.model.plan import FORMAT, Entry, Interlude, Plan, PlannedCase
 from bpmsched.model.problem import Problem
 
 CASE_TIMES = ("release", "due", "start", "end")
@@ -15,14 +15,13 @@ CASE_TIMES = ("release", "due", "start", "end")
 _ENCODER = json.JSONEncoder(ensure_ascii=False, check_circular=False)
 
 
-def entry_fields(entry: Entry, plan: Plan) -> dict[str, object]:
-    """The fields of an entry, which are also the columns of a table."""
-    dates = {}
-    if plan.clock:
-        dates = {
-            "start_at": plan.clock.at(entry.start).isoformat(),
-            "end_at": plan.clock.at(entry.end).isoformat(),
-        }
+def _dates(start: int, end: int, plan: Plan) -> dict[str, str]:
+    if plan.clock is None:
+        return {}
+    return {"start_at": plan.clock.at(start).isoformat(), "end_at": plan.clock.at(end).isoformat()}
+
+
+def _entry_fields(entry: Entry, plan: Plan) -> dict[str, object]:
     return {
         "process": entry.process,
         "instance": entry.instance,
@@ -31,7 +30,7 @@ def entry_fields(entry: Entry, plan: Plan) -> dict[str, object]:
         "occurrence": entry.occurrence,
         "start": entry.start,
         "end": entry.end,
-        **dates,
+        **_dates(entry.start, entry.end, plan),
         "resources": list(entry.resources),
         "stock": dict(entry.stock),
         "held": dict(entry.held),
@@ -41,8 +40,28 @@ def entry_fields(entry: Entry, plan: Plan) -> dict[str, object]:
     }
 
 
-def field_names(plan: Plan) -> list[str]:
-    return list(entry_fields(Entry("", 0, "", "", 0, 0, 0), plan))
+def entry_table(plan: Plan) -> tuple[list[str], list[dict[str, object]]]:
+    """The columns and rows of a table of activities. Only a plan with options has a column for them."""
+    columns = list(_entry_fields(Entry("", 0, "", "", 0, 0, 0), plan))
+    rows = [_entry_fields(entry, plan) for entry in plan.activities]
+    if any(entry.option for entry in plan.activities):
+        columns.append("option")
+        for row, entry in zip(rows, plan.activities, strict=True):
+            row["option"] = entry.option
+    return columns, rows
+
+
+def rest_fields(rest: Interlude, plan: Plan) -> dict[str, object]:
+    return {
+        "resource": rest.resource,
+        "start": rest.start,
+        "end": rest.end,
+        **_dates(rest.start, rest.end, plan),
+    }
+
+
+def changeover_fields(changeover: Interlude, plan: Plan) -> dict[str, object]:
+    return {**rest_fields(changeover, plan), "from": changeover.before, "to": changeover.after}
 
 
 def case_fields(case: PlannedCase, plan: Plan) -> dict[str, object]:
@@ -70,6 +89,8 @@ def render(plan: Plan, problem: Problem) -> bytes:
         "start_at": plan.clock and plan.clock.at(0).isoformat(),
         "zone": plan.clock and plan.clock.zone,
         "activities": [_stored_fields(entry, plan) for entry in plan.activities],
+        "changeovers": [changeover_fields(changeover, plan) for changeover in plan.changeovers],
+        "rests": [rest_fields(rest, plan) for rest in plan.rests],
         "cases": [case_fields(case, plan) for case in plan.cases],
         "branches": [vars(branch) for branch in plan.branches],
         "left_out": [vars(activity) for activity in plan.left_out],
@@ -117,9 +138,11 @@ def _changes(changes: Changes, plan: Plan) -> dict[str, object]:
 
 
 def _stored_fields(entry: Entry, plan: Plan) -> dict[str, object]:
-    fields = entry_fields(entry, plan)
+    fields = _entry_fields(entry, plan)
     if not entry.stretches:
         del fields["stretches"]
+    if entry.option:
+        fields["option"] = entry.option
     if entry.actual:
         fields["actual"] = entry.actual
     if entry.calendar_id:

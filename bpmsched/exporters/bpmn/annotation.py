@@ -120,6 +120,8 @@ def _add_entries(
             fields["caseName"] = xml_text(case.name)
             if case.cancelled:
                 fields["cancelled"] = "true"
+        if entry.option:
+            fields["option"] = xml_text(entry.option)
         planned = add(extensions, "bpmsched:planned", **fields, start=entry.start, end=entry.end)
         for resource in entry.resources:
             add(planned, "bpmsched:resource", id=resource)
@@ -133,7 +135,9 @@ def _lines(
     """`headings` has the cases that need to be named."""
 
     def who(*some: Entry) -> str:
-        return listing((names.get(resource, resource) for entry in some for resource in entry.resources), 4)
+        team = listing((names.get(resource, resource) for entry in some for resource in entry.resources), 4)
+        options = listing((entry.option for entry in some if entry.option), 3)
+        return f"{team} ({options})".strip() if options else team
 
     if len(entries) > _MOST_LINES:
         lines = [

@@ -7,7 +7,7 @@ from math import ceil
 from bpmsched.model.changes import Changes, Slot
 from bpmsched.model.clock import SECONDS, Clock
 from bpmsched.model.messages import InputError
-from bpmsched.model.plan import Entry, Plan
+from bpmsched.model.plan import Entry, Interlude, Plan
 
 
 def too_early(what: str, time: int, clock: Clock) -> str:
@@ -46,6 +46,14 @@ def on_clock(plan: Plan, clock: Clock | None, file: str) -> Plan:
             stretches=tuple((converted(start), converted(end)) for start, end in entry.stretches),
         )
 
+    def kept(interludes: tuple[Interlude, ...]) -> tuple[Interlude, ...]:
+        """Those that the new unit cannot express are worked out again."""
+        return tuple(
+            replace(each, start=converted(each.start), end=converted(each.end))
+            for each in interludes
+            if exact(each.start).denominator == exact(each.end).denominator == 1
+        )
+
     now = plan.options.now
     if now and now.isdecimal():
         now = str(max(0, ceil(exact(int(now)))))
@@ -57,6 +65,8 @@ def on_clock(plan: Plan, clock: Clock | None, file: str) -> Plan:
         clock=clock,
         changes=_changes_on_clock(plan.changes, own, clock) if plan.changes else None,
         revision=plan.revision,
+        changeovers=kept(plan.changeovers),
+        rests=kept(plan.rests),
     )
 
 

@@ -15,6 +15,7 @@ from bpmsched.model.plan import (
     FORMER_CALENDAR_ID,
     Actual,
     Entry,
+    Interlude,
     LeftOut,
     Plan,
     PlannedCase,
@@ -147,13 +148,24 @@ class _Fields:
             cases=tuple(item.planned_case() for item in self.objects("cases")),
             changes=changes.changes() if (changes := self.part("changes")) else None,
             revision=self.get("revision", int, 0),
+            changeovers=tuple(item.interlude() for item in self.objects("changeovers")),
+            rests=tuple(item.interlude() for item in self.objects("rests")),
+        )
+
+    def interlude(self) -> Interlude:
+        return Interlude(
+            self.get("resource", str),
+            self.get("start", int),
+            self.get("end", int),
+            self._name("from"),
+            self._name("to"),
         )
 
     def changes(self) -> Changes:
         activities = tuple(
             ActivityChange(
                 item.get("process", str),
-                item._case_name(),
+                item._name("case"),
                 item.get("activity", str),
                 item.get("name", str),
                 item.get("occurrence", int, 1),
@@ -165,7 +177,7 @@ class _Fields:
         cases = tuple(
             CaseChange(
                 item.get("process", str),
-                item._case_name(),
+                item._name("case"),
                 item.optional("late_before", int),
                 item.get("late", int),
             )
@@ -203,9 +215,10 @@ class _Fields:
             self.table("held", int),
             tuple(self._pair(pair) for pair in self.items("stretches", list)),
             self.get("critical", bool, False),
-            self._case_name(),
+            self._name("case"),
             actual=self._actual(),
             calendar_id=self.get("calendar_id", str, ""),
+            option=self._name("option"),
         )
 
     def _actual(self) -> Actual:
@@ -220,7 +233,7 @@ class _Fields:
         return PlannedCase(
             process=self.get("process", str),
             instance=self.get("instance", int, 1),
-            case=self._case_name(),
+            case=self._name("case"),
             release=self.get("release", int, 0),
             due=self.optional("due", int),
             start=self.optional("start", int),
@@ -229,10 +242,10 @@ class _Fields:
             cancelled=self.get("cancelled", bool, False),
         )
 
-    def _case_name(self) -> str:
+    def _name(self, key: str) -> str:
         """A program that edits the file may have turned the name into a number."""
-        value = self._data.get("case")
-        return str(value) if type(value) in (int, float) else self.get("case", str, "")
+        value = self._data.get(key)
+        return str(value) if type(value) in (int, float) else self.get(key, str, "")
 
     def options(self) -> Options:
         return Options(

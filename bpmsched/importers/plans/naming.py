@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from bpmsched.model.messages import InputError, Source, listing
 from bpmsched.model.names import Directory, fold
-from bpmsched.model.plan import Entry, Plan
+from bpmsched.model.plan import Entry, Interlude, Plan
 from bpmsched.model.problem import Problem
 from bpmsched.model.values import parse_number
 
@@ -76,10 +76,13 @@ class ProblemNames:
     def __init__(self, problem: Problem) -> None:
         self.processes, self.resources = Names("process"), Names("resource")
         self.activities: dict[str, Names] = defaultdict(lambda: Names("activity"))
+        self.options: dict[tuple[str, str], Names] = defaultdict(lambda: Names("option"))
         for process in problem.processes:
             self.processes.know(process.id, process.name)
             for activity in process.activities.values():
                 self.activities[process.id].know(activity.id, activity.name)
+                for option in activity.options:
+                    self.options[process.id, activity.id].know(option.id, option.id)
         # Release 0.2.0 planned pools apart that only a reference to a message joins.
         for process in problem.processes:
             for pool in filter(None, process.pools):
@@ -89,6 +92,10 @@ class ProblemNames:
             self.resources.know(resource.id, resource.name)
         for stock in problem.stocks:
             self.resources.know(stock.id, stock.name)
+
+    def option(self, process: str, activity: str, text: str, source: Source) -> str:
+        known = self.options.get((process, activity))
+        return known.resolve(text, source) if known and text else text
 
 
 def in_own_ids(plan: Plan, problem: Problem, source: Source) -> Plan:
@@ -112,15 +119,22 @@ def in_own_ids(plan: Plan, problem: Problem, source: Source) -> Plan:
             for each in (entry.stock, entry.held)
         )
         instance, case = identified(process, entry.instance, entry.case)
+        activity = names.activities[process].resolve(entry.activity, source)
         return replace(
             entry,
             process=process,
             instance=instance,
             case=case,
-            activity=names.activities[process].resolve(entry.activity, source),
+            activity=activity,
+            option=names.option(process, activity, entry.option, source),
             resources=tuple(names.resources.resolve(name, source) for name in entry.resources),
             stock=stock,
             held=held,
+        )
+
+    def own(interludes: Iterable[Interlude]) -> tuple[Interlude, ...]:
+        return tuple(
+            replace(each, resource=names.resources.resolve(each.resource, source)) for each in interludes
         )
 
     def numbers(process: str, instances: Iterable[int]) -> tuple[int, ...]:
@@ -130,7 +144,13 @@ def in_own_ids(plan: Plan, problem: Problem, source: Source) -> Plan:
     for each in plan.cases:
         instance, case = identified(each.process, each.instance, each.case)
         planned.append(replace(each, instance=instance, case=case))
-    plan = replace(plan, activities=tuple(map(resolved, plan.activities)), cases=tuple(planned))
+    plan = replace(
+        plan,
+        activities=tuple(map(resolved, plan.activities)),
+        cases=tuple(planned),
+        changeovers=own(plan.changeovers),
+        rests=own(plan.rests),
+    )
     if all(old == new for (_, old), new in renumbered.items()):
         return plan
     return replace(

@@ -9,23 +9,21 @@ from bpmsched.importers.assembly.report import Report
 from bpmsched.importers.plans.json_file import read_changes, with_former_calendar_ids
 from bpmsched.importers.plans.naming import NO_CASE, CaseNames, ProblemNames
 from bpmsched.importers.plans.table_options import recorded_options
+from bpmsched.importers.plans.table_pauses import with_pauses
 from bpmsched.importers.plans.table_times import EDGES, TableTimes, whole_number
 from bpmsched.importers.tables import Record, Table, csv_table, heading, read_workbook
 from bpmsched.importers.text import decode_text, is_workbook
-from bpmsched.model.calendars import outside
 from bpmsched.model.cells import items_of, pairs_of, unguarded
 from bpmsched.model.changes import RECORD_SHEET, Changes
-from bpmsched.model.clock import Clock
 from bpmsched.model.messages import Assumption, InputError, sentences
 from bpmsched.model.names import fold
 from bpmsched.model.plan import Actual, Entry, Plan
-from bpmsched.model.problem import Problem, Process
-from bpmsched.model.time_off import time_off
+from bpmsched.model.problem import Problem
 
 _KEYS = (
     "process instance case activity name occurrence start end start_at end_at resources stock held stretches"
 )
-_EXTRA_KEYS = "calendar_id revision actual now planned_with real_start"
+_EXTRA_KEYS = "calendar_id revision actual now planned_with real_start option"
 _COLUMNS = {heading(key): key for key in (*_KEYS.split(), *_EXTRA_KEYS.split())}
 _SUMS = ("total", "sum", "summe")
 _SYNONYMS = {"resource": "resources", "finish": "end"}
@@ -63,7 +61,7 @@ class PlanTable:
         for index, entry in enumerate(entries):
             counts[key := (entry.process, entry.case, entry.activity)] += 1
             entries[index] = entry if entry.occurrence else replace(entry, occurrence=counts[key])
-        entries = _with_pauses(entries, problem, times.clock)
+        entries = with_pauses(entries, problem, times.clock)
         options = replace(problem.options, now=self.options.now)
         if "case" in table.titles:
             # `longest` in a plan that lists no cases would pass for that of release 0.2.0, which is excused.
@@ -123,43 +121,13 @@ class PlanTable:
         return chosen
 
 
-def _with_pauses(entries: list[Entry], problem: Problem, clock: Clock | None) -> list[Entry]:
-    """An activity that may pause, and was moved, pauses whenever one of its resources is away."""
-    processes = {process.id: process for process in problem.processes}
-    moved = {
-        index: entry
-        for index, entry in enumerate(entries)
-        if entry.process in processes
-        and _may_pause(entry, processes[entry.process])
-        and (
-            not entry.stretches or (entry.stretches[0][0], entry.stretches[-1][1]) != (entry.start, entry.end)
-        )
-    }
-    off = time_off(replace(problem, clock=clock), max(entry.end for entry in moved.values())) if moved else {}
-    for index, entry in moved.items():
-        gaps = [
-            gap
-            for name in entry.resources
-            for gap in off.get(name, ())
-            if entry.start < gap[0] and gap[1] < entry.end
-        ]
-        stretches = tuple(outside([(0, entry.start), *gaps], entry.end)) if gaps else ()
-        entries[index] = replace(entry, stretches=stretches)
-    return entries
-
-
-def _may_pause(entry: Entry, process: Process) -> bool:
-    activity, named = process.activities.get(entry.activity), process.named_case(entry.instance)
-    return bool((activity and activity.pausable) or (named and entry.activity in named.pausing))
-
-
 class _Reader:
     def __init__(
         self, problem: Problem, times: TableTimes, cases: CaseNames, report: Report, is_replanned: bool
     ) -> None:
         self._is_replanned = is_replanned
         self._times, self._cases, self._report = times, cases, report
-        names = ProblemNames(problem)
+        self._names = names = ProblemNames(problem)
         self._processes, self._activities, self._resources = (
             names.processes,
             names.activities,
@@ -216,7 +184,14 @@ class _Reader:
             case=case,
             actual=self._actual(record),
             calendar_id=record["calendar_id"],
+            option=self._option(record, process, activity),
         )
+
+    def _option(self, record: Record, process: str, activity: str) -> str:
+        """Where the problem has no options, a column of that name is somebody's own."""
+        if not self._names.options:
+            return ""
+        return self._names.option(process, activity, _text(record, "option"), record.at("option"))
 
     def _actual(self, record: Record) -> Actual:
         text = fold(record["actual"]) if "now" in record.columns or self._is_replanned else ""
