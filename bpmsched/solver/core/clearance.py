@@ -1,10 +1,9 @@
-"""Whether a resource's changeovers, batches, rests and caps allow a task at a time at which it is free.
+"""Whether a resource's changeovers, rests and caps allow a task at a time at which it is free.
 
 It looks at one resource alone. What a whole team breaks shows as a fault once the task is placed.
 """
 
 from bpmsched.solver.core.basics import NEVER, NONE
-from bpmsched.solver.core.calendars import Calendars
 from bpmsched.solver.core.changeovers import Changeovers
 from bpmsched.solver.core.loads import LoadLedger
 from bpmsched.solver.core.model import Model
@@ -18,7 +17,6 @@ class Clearance:
     loads: LoadLedger
     queues: Queues
     changeovers: Changeovers
-    calendars: Calendars
 
     # The question.
     task: Int
@@ -30,7 +28,6 @@ class Clearance:
         self.loads = loads
         self.queues = loads.queues
         self.changeovers = loads.changeovers
-        self.calendars = loads.changeovers.calendars
         self.held_until = 0
         self.most_added = NEVER
 
@@ -64,27 +61,6 @@ class Clearance:
                 pool, row
             )
         return added
-
-    @c_function
-    def has_room_in(self, pool: Int, row: Int, needed_until: Int) -> Flag:
-        """Whether the task can join the working load that begins in the row, and hold it for so long."""
-        model = self.model
-        queues = self.queues
-        other = queues.task_in(pool, row)
-        stop = queues.load_stop(pool, row)
-        if stop - row >= model.batch_size[pool]:
-            return False
-        if model.batch_family(pool, other) != model.batch_family(pool, self.task):
-            return False
-        until: Int = 0
-        for member in range(row, stop):
-            until = max(until, queues.until[queues.slots[pool][member]])
-        if self.loads.timelines.first_excess(pool, until, needed_until, 0) != NEVER:
-            return False
-        # If it pauses only for this resource, a task that ends with it has the same stretches.
-        at = self.loads.at
-        working_time = self.calendars.working_time(model.calendar_of[pool], at.start[other], at.end[other])
-        return working_time == at.worked[other]
 
     @c_function
     def _past_changeovers(self, pool: Int, start: Int, until: Int, is_work: Flag) -> Int:

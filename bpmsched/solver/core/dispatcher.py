@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from bpmsched.solver.compile.priority_rule import PriorityRule
-from bpmsched.solver.core.basics import NEVER, NONE, Random
+from bpmsched.solver.core.basics import NEVER, NONE, Random, sort_by
 from bpmsched.solver.core.best import Best
 from bpmsched.solver.core.branches import RunDrawer
 from bpmsched.solver.core.delayer import Delayer
@@ -102,11 +102,40 @@ class Dispatcher:
     def hold_places(self, cases: Sequence[int]) -> None:
         """Keeps their places in the earlier plan free for them."""
         model = self.model
+        size: Int = 0
         case: Int
         for case in cases:
             for task in range(model.first_task[case], model.first_task[case + 1]):
                 if model.was_start[task] != NONE:
-                    self.placer.hold_place(task)
+                    self.placer.order[size] = task
+                    self.placer.key[task] = -model.shortest[task]
+                    size += 1
+        if model.has_pool_rules:
+            # The longest member of a batch goes first, so that the others can join it.
+            sort_by(self.placer.order, 0, size, self.placer.key, self.placer.scratch)
+        for place in range(size):
+            self.placer.hold_place(self.placer.order[place])
+
+    def take_out_faults(self) -> list[int]:
+        """Takes out the cases that wait in a batch for a member that has gone elsewhere, and returns them."""
+        model = self.model
+        cases = []
+        for case in range(model.cases if self.solution.faults() > 0 else 0):
+            is_at_fault = False
+            for task in range(model.first_task[case], model.first_task[case + 1]):
+                if model.work_of[task] != NONE and self.solution.is_placed(task):
+                    is_at_fault = is_at_fault or self.solution.loads.is_at_fault(task)
+            if is_at_fault:
+                cases.append(case)
+        for case in cases:
+            for task in range(model.first_task[case], model.first_task[case + 1]):
+                if self.solution.is_placed(task) and not self.solution.is_claim(task):
+                    self.journal.take_out(task)
+        if self.journal.overdraws_a_stock():
+            self.journal.undo()
+            return []
+        self.journal.commit()
+        return cases
 
     def release_places(self) -> None:
         self.solution.placeholders.release(0, self.model.tasks)

@@ -91,10 +91,10 @@ class Journal:
     @c_function
     def breaks_a_rule(self) -> Flag:
         """One that the move's own placements did not test, since it concerns what has stayed."""
-        return self._overdraws_a_stock() or self.solution.faults() > 0
+        return self.overdraws_a_stock() or self.solution.faults() > 0
 
     @c_infallible
-    def _overdraws_a_stock(self) -> Flag:
+    def overdraws_a_stock(self) -> Flag:
         """Others may have counted on a give that the move has put off."""
         model = self.model
         for row in range(self.size):

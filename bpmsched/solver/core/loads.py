@@ -4,7 +4,7 @@ from bpmsched.solver.core.basics import NONE
 from bpmsched.solver.core.calendars import Calendars
 from bpmsched.solver.core.caps import CapLedger
 from bpmsched.solver.core.changeovers import Changeovers
-from bpmsched.solver.core.model import Model
+from bpmsched.solver.core.model import WORKS, Model
 from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible
 from bpmsched.solver.core.objectives import Objectives
 from bpmsched.solver.core.placements import Placements
@@ -23,7 +23,7 @@ class LoadLedger:
 
     model: Model
     memory: Memory
-    at: Placements
+    at: Placements  # Of what it has booked, which may be a placeholder.
     timelines: Timelines
     objectives: Objectives
     queues: Queues
@@ -35,16 +35,16 @@ class LoadLedger:
     reasons: Ints  # By task: its batches in which some member needs all the time.
 
     def __init__(
-        self, at: Placements, timelines: Timelines, objectives: Objectives, calendars: Calendars
+        self, model: Model, timelines: Timelines, objectives: Objectives, calendars: Calendars
     ) -> None:
-        model = self.model = at.model
+        self.model = model
         self.memory = Memory()
-        self.at = at
+        self.at = Placements(model)
         self.timelines = timelines
         self.objectives = objectives
         self.queues = Queues(model)
         self.changeovers = Changeovers(self.queues, calendars)
-        self.caps = CapLedger(at, calendars)
+        self.caps = CapLedger(self.at, calendars)
         self.rests = RestLedger(RestFinder(self.changeovers))
         self.reasons = self.memory.ints(model.tasks if model.has_pool_rules else 0, 0)
 
@@ -89,22 +89,41 @@ class LoadLedger:
                     nth -= 1
         return NONE
 
-    @c_function
-    def add(self, slot: Int, task: Int, is_work: Flag) -> None:
-        pool = self.at.slot_pool[slot]
-        start = self.at.start[task]
-        self.queues.describe(slot, task, self.at.end[task], self.at.end[task], is_work)
-        self._book_around(pool, start, -1)
-        self.queues.insert(pool, slot, start)
-        self._book_around(pool, start, 1)
+    @c_infallible
+    def is_at_fault(self, task: Int) -> Flag:
+        """Whether the placed task waits for a member that its batch has lost."""
+        return self.is_stretched(task) and self.reasons[task] == 0
 
     @c_function
-    def remove(self, slot: Int) -> None:
-        pool = self.at.slot_pool[slot]
-        start = self.at.start[self.queues.task[slot]]
-        self._book_around(pool, start, -1)
-        self.queues.delete(pool, self.queues.row_of(pool, slot, start))
-        self._book_around(pool, start, 1)
+    def book(self, task: Int, sign: Int) -> None:
+        """Adds a task as it stands in `at`, or with the sign -1 takes it out."""
+        model = self.model
+        start = self.at.start[task]
+        takes_time = start < self.at.end[task]
+        if self.is_stretched(task):
+            self.needless_waits += sign
+        for demand in range(
+            model.first_demand[model.work_of[task]], model.first_demand[model.work_of[task] + 1]
+        ):
+            first = model.first_slot[task] + model.slot_offset[demand]
+            works = model.kind[demand] == WORKS
+            for slot in range(first, first + model.slot_count[demand]):
+                pool = self.at.slot_pool[slot]
+                if pool == NONE or not model.has_rules[pool]:
+                    continue
+                if works and not takes_time:
+                    self.objectives.add_work(pool, sign, 0)
+                if not (takes_time or model.is_held[demand]):
+                    continue
+                self._book_around(pool, start, -1)
+                if sign > 0:
+                    self.queues.describe(
+                        slot, task, self.at.end[task], self.at.end[task], works and takes_time
+                    )
+                    self.queues.insert(pool, slot, start)
+                else:
+                    self.queues.delete(pool, self.queues.row_of(pool, slot, start))
+                self._book_around(pool, start, 1)
 
     @c_function
     def hold(self, slot: Int, until: Int) -> None:

@@ -1,6 +1,7 @@
 """Bookings that keep the places of the earlier plan free until their tasks are placed."""
 
 from bpmsched.solver.core.basics import NEVER, NONE
+from bpmsched.solver.core.loads import LoadLedger
 from bpmsched.solver.core.model import GIVES, TAKES, Model
 from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible
 from bpmsched.solver.core.placements import Placements
@@ -9,11 +10,12 @@ from bpmsched.solver.core.timelines import Timelines
 
 @c_class
 class Placeholders:
-    """They only ever add load, so whatever fits beside them is valid without them."""
+    """Whatever fits beside them is valid without them, but for faults in batches and changeovers."""
 
     model: Model
     memory: Memory
     timelines: Timelines
+    loads: LoadLedger
     count: Int
     is_booked: Ints  # By task.
 
@@ -22,10 +24,11 @@ class Placeholders:
     amount: Ints
     until: Ints
 
-    def __init__(self, model: Model, timelines: Timelines) -> None:
-        self.model = model
+    def __init__(self, loads: LoadLedger) -> None:
+        model = self.model = loads.model
         memory = self.memory = Memory()
-        self.timelines = timelines
+        self.timelines = loads.timelines
+        self.loads = loads
         self.count = 0
         self.is_booked = memory.ints(model.tasks, 0)
         slots = model.slots if model.has_earlier_plan else 0
@@ -42,9 +45,14 @@ class Placeholders:
         self.count = 0
 
     @c_function
-    def book(self, task: Int, team: Placements, end: Int) -> None:
+    def book(self, task: Int, team: Placements, end: Int, worked: Int, alone: Int) -> None:
         """Holds and takes last for as long as they did in the earlier plan."""
         model = self.model
+        self.loads.at.copy_task(task, team, task)
+        self.loads.at.start[task] = model.was_start[task]
+        self.loads.at.end[task] = end
+        self.loads.at.worked[task] = worked
+        self.loads.at.alone[task] = alone
         work = model.work_of[task]
         hold = model.first_hold[task]
         for demand in range(model.first_demand[work], model.first_demand[work + 1]):
@@ -74,9 +82,16 @@ class Placeholders:
         start = self.model.was_start[task]
         self.is_booked[task] += sign
         self.count += sign
+        if self.model.has_pool_rules:
+            self.loads.book(task, sign)
         for slot in range(self.model.first_slot[task], self.model.first_slot[task + 1]):
-            if self.pool[slot] != NONE:
-                self.timelines.book(self.pool[slot], start, self.until[slot], sign * self.amount[slot])
+            pool = self.pool[slot]
+            if pool == NONE:
+                continue
+            if not self.model.has_rules[pool]:
+                self.timelines.book(pool, start, self.until[slot], sign * self.amount[slot])
+            elif sign > 0 and self.until[slot] > self.loads.at.end[task]:
+                self.loads.hold(slot, self.until[slot])
 
     @c_infallible
     def _earlier_release(self, hold: Int) -> Int:

@@ -425,7 +425,7 @@ class Placer:
         """Keeps others out of the task's place in the earlier plan, if that is free, until it is placed."""
         placeholders = self.solution.placeholders
         if self._is_waiting(task) and not placeholders.is_booked[task] and self.finder.fits_as_earlier(task):
-            placeholders.book(task, self.at, self.finder.end)
+            placeholders.book(task, self.at, self.finder.end, self.finder.worked, self.finder.alone)
 
     @c_function
     def _put_claim(self, task: Int) -> None:

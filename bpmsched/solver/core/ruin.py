@@ -220,7 +220,8 @@ class Ruin:
             mate = self.solution.loads.mate(task, nth)
             if mate == NONE:
                 break
-            self._add_case(self.model.case_of[mate], self.at.start[mate])
+            if self._can_move(mate):
+                self._add_case(self.model.case_of[mate], self.at.start[mate])
 
     @c_infallible
     def _leaves_mates_waiting(self, task: Int) -> Flag:

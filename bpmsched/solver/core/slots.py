@@ -4,10 +4,12 @@ from bpmsched.solver.core.basics import NEVER, NONE, Random
 from bpmsched.solver.core.calendars import Calendars
 from bpmsched.solver.core.candidates import Candidates
 from bpmsched.solver.core.clearance import Clearance
-from bpmsched.solver.core.model import FASTEST, GIVES, SLOWEST, TAKES, WORKS, Model
-from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible, truncated
+from bpmsched.solver.core.joining import Joining
+from bpmsched.solver.core.model import GIVES, TAKES, WORKS, Model
+from bpmsched.solver.core.native import Flag, Int, c_class, c_function, c_infallible, truncated
 from bpmsched.solver.core.policy import FULL_PRICE, Policy
 from bpmsched.solver.core.solution import Solution
+from bpmsched.solver.core.team import Team
 from bpmsched.solver.core.timelines import Timelines
 
 # A task looks for a batch to join among so many rows before its own first chance.
@@ -17,13 +19,14 @@ ROWS_BACK: Int = 100
 @c_class
 class SlotFinder:
     model: Model
-    memory: Memory
     solution: Solution
     timelines: Timelines
     calendars: Calendars
     policy: Policy
     candidates: Candidates
     clearance: Clearance
+    joining: Joining
+    team: Team
 
     # The question.
     task: Int
@@ -33,17 +36,6 @@ class SlotFinder:
     end_from: Int
     needed_until: Int  # What the task holds or takes must be free until then at least.
     joins_from: Int  # It may join a batch from here on, even where the time seems full.
-    batch_start: Int  # Of the batch that it tries to join, or `NONE`.
-    must_join: Ints  # By demand: enough of its candidates have such a batch.
-
-    # The team that is being tried, in the layout of the task's slots.
-    team_pool: Ints
-    team_units: Ints
-    team_price: Int
-    team_alone: Int
-    team_duration: Int
-    team_end: Int
-    team_changeover: Int  # What it adds to those of its members.
 
     # The best so far. Its team is written into the solution.
     start: Int
@@ -55,21 +47,15 @@ class SlotFinder:
     score: float
 
     def __init__(self, solution: Solution, calendars: Calendars, policy: Policy, random: Random) -> None:
-        model = self.model = solution.model
-        self.memory = Memory()
+        self.model = solution.model
         self.solution = solution
         self.timelines = solution.timelines
         self.calendars = calendars
         self.policy = policy
         self.candidates = Candidates(solution, policy, random)
         self.clearance = Clearance(solution.loads)
-        self.batch_start = NONE
-        widest: Int = 0
-        for task in range(model.tasks):
-            widest = max(widest, model.first_slot[task + 1] - model.first_slot[task])
-        self.team_pool = self.memory.ints(widest, NONE)
-        self.team_units = self.memory.ints(widest, 0)
-        self.must_join = self.memory.ints(model.first_demand[model.works], 0)
+        self.joining = Joining(solution.loads)
+        self.team = Team(policy)
 
     @c_function
     def find(self, task: Int, ready: Int, end_from: Int, needed_until: Int) -> Flag:
@@ -96,6 +82,8 @@ class SlotFinder:
     def _ask(self, task: Int, end_from: Int, needed_until: Int) -> None:
         self.task = task
         self.clearance.task = task
+        self.joining.task = task
+        self.joining.needed_until = needed_until
         self.work = self.model.work_of[task]
         self.end_from = end_from
         self.needed_until = needed_until
@@ -114,9 +102,9 @@ class SlotFinder:
             is_staffed = self._try_from(ready, too_late)
             if not model.has_pool_rules or self.duration == 0:
                 continue
-            if is_staffed and self.team_changeover > 0 and self.policy.grouping > 0:
+            if is_staffed and self.team.changeover > 0 and self.policy.grouping > 0:
                 self.candidates.forget_times()
-                self.clearance.most_added = self.team_changeover // 2
+                self.clearance.most_added = self.team.changeover // 2
                 self._try_from(ready, too_late)
                 self.clearance.most_added = NEVER
             self._try_batches(ready if as_earlier else self.joins_from, too_late)
@@ -128,52 +116,24 @@ class SlotFinder:
         limit = too_late
         if self.is_found:
             least = self.policy.thrift * self.candidates.least_price * self.duration / FULL_PRICE
-            if self.batch_start != NONE:
+            if self.joining.start != NONE:
                 least = 0.0
             limit = truncated(min(1.0 * limit, self.score - least - self.duration + 0.999))
         time = ready if self.model.pausable[self.work] else max(ready, self.end_from - self.duration)
         time = self._sweep(time, limit)
         if time >= limit:
             return False
-        score: float = self.team_end
+        score: float = self.team.end
         if self.model.has_pool_rules:
-            unshared = self._unshared_time(time)
+            unshared = self.team.unshared_time(self.work, time, self.joining, self.clearance)
             if unshared == NEVER:
                 return False
             score += (self.policy.grouping + 1e-6) * unshared
-        price = 1.0 * self.team_price * self.team_duration / FULL_PRICE
-        score = score + self.policy.thrift * price + 0.001 * self.team_price / FULL_PRICE
+        price = 1.0 * self.team.price * self.team.duration / FULL_PRICE
+        score = score + self.policy.thrift * price + 0.001 * self.team.price / FULL_PRICE
         if not self.is_found or score < self.score:
             self._keep(time, score)
         return True
-
-    @c_function
-    def _unshared_time(self, time: Int) -> Int:
-        """The team's changeovers and new batches. `NEVER` if it misses the batch that it is to join."""
-        model = self.model
-        self.team_changeover = 0
-        new_batches: Int = 0
-        has_joined = False
-        for demand in range(model.first_demand[self.work], model.first_demand[self.work + 1]):
-            for slot in range(
-                model.slot_offset[demand], model.slot_offset[demand] + model.slot_count[demand]
-            ):
-                pool = self.team_pool[slot]
-                if pool == NONE or model.kind[demand] != WORKS or not model.has_rules[pool]:
-                    continue
-                if self._joins(demand, pool):
-                    queues = self.clearance.queues
-                    other = queues.task_in(pool, queues.next_work(pool, queues.first_from(pool, time)))
-                    if self.solution.at.end[other] != self.team_end or self.team_alone == 0:
-                        return NEVER
-                    has_joined = True
-                    self.team_price -= self.policy.price[pool]
-                else:
-                    self.team_changeover += max(0, self.clearance.added_changeover(pool, time))
-                    new_batches += model.batch_size[pool] > 1
-        if self.batch_start != NONE and not has_joined:
-            return NEVER
-        return self.team_changeover + new_batches * self.team_duration
 
     @c_function
     def _try_batches(self, ready: Int, too_late: Int) -> None:
@@ -191,53 +151,30 @@ class SlotFinder:
                     row = max(row, queues.first_from(pool, self.start) - ROWS_BACK)
                 row = queues.next_work(pool, row)
                 while row != NONE and queues.starts[pool][row] < too_late:
-                    self.batch_start = queues.starts[pool][row]
-                    if self.is_found and self.batch_start + self.mode_duration >= self.score:
+                    start = queues.starts[pool][row]
+                    if self.is_found and start + self.mode_duration >= self.score:
                         break
-                    self.duration = self.solution.at.worked[queues.task_in(pool, row)]
-                    if self.duration >= self.mode_duration and self._joins(demand, pool):
-                        self._try_joining()
+                    if self.joining.aim_at(demand, pool, row, candidates):
+                        self.duration = self.joining.worked
+                        candidates.forget_times()
+                        if self.duration >= self.mode_duration:
+                            self._try_from(start, start + 1)
                     row = queues.next_work(pool, queues.load_stop(pool, row))
-        self.batch_start = NONE
-
-    @c_function
-    def _try_joining(self) -> None:
-        candidates = self.candidates
-        for number in range(candidates.demands):
-            demand = self.model.first_demand[self.work] + number
-            found: Int = 0
-            for each in range(candidates.first[number], candidates.first[number + 1]):
-                found += candidates.most[each] > 0 and self._joins(demand, candidates.pool[each])
-            self.must_join[demand] = found >= self.model.count[demand]
-        candidates.forget_times()
-        self._try_from(self.batch_start, self.batch_start + 1)
-
-    @c_function
-    def _joins(self, demand: Int, pool: Int) -> Flag:
-        """Whether the pool has a batch at the time and of the length in question, with room for the task."""
-        if self.batch_start == NONE or self.model.batch_size[pool] == 1 or self.model.kind[demand] != WORKS:
-            return False
-        queues = self.clearance.queues
-        row = queues.next_work(pool, queues.first_from(pool, self.batch_start))
-        if row == NONE or queues.starts[pool][row] != self.batch_start:
-            return False
-        if self.solution.at.worked[queues.task_in(pool, row)] != self.duration:
-            return False
-        return self.clearance.has_room_in(pool, row, self.needed_until if self.model.is_held[demand] else 0)
+        self.joining.start = NONE
 
     @c_infallible
     def _keep(self, start: Int, score: float) -> None:
         self.is_found = True
         self.start = start
-        self.end = self.team_end
-        self.worked = self.team_duration
-        self.alone = self.team_alone
-        self.has_waited = self.batch_start != NONE or self.clearance.most_added < NEVER
+        self.end = self.team.end
+        self.worked = self.team.duration
+        self.alone = self.team.alone
+        self.has_waited = self.joining.start != NONE or self.clearance.most_added < NEVER
         self.score = score
         first = self.model.first_slot[self.task]
         for slot in range(self.model.first_slot[self.task + 1] - first):
-            self.solution.at.slot_pool[first + slot] = self.team_pool[slot]
-            self.solution.at.slot_units[first + slot] = self.team_units[slot]
+            self.solution.at.slot_pool[first + slot] = self.team.pool[slot]
+            self.solution.at.slot_units[first + slot] = self.team.units[slot]
 
     @c_function
     def _sweep(self, time: Int, limit: Int) -> Int:
@@ -335,10 +272,10 @@ class SlotFinder:
     @c_function
     def _first_free(self, demand: Int, pool: Int, units: Int, time: Int, limit: Int) -> Int:
         model = self.model
-        if self.batch_start != NONE:
-            if self._joins(demand, pool):
+        if self.joining.start != NONE:
+            if self.joining.has_room(demand, pool):
                 return time
-            if self.must_join[demand]:
+            if self.joining.must_join[demand]:
                 return NEVER
         time = self._first_gap(demand, pool, units, time, limit)
         if not model.has_rules[pool]:
@@ -410,68 +347,29 @@ class SlotFinder:
         """The time itself if a team is found that keeps every rule, or else the next time worth trying."""
         if not self.candidates.match(self.work):
             return self._next_chance(time, limit)
-        self._write_team()
-        if self.team_duration > self.duration or not self.solution.ledger.keeps_bindings(
-            self.task, self.team_pool
+        self.team.take(self.candidates, self.work, self.mode_duration)
+        if self.team.duration > self.duration or not self.solution.ledger.keeps_bindings(
+            self.task, self.team.pool
         ):
             return self._next_chance(time, limit)
-        self.team_alone = self.team_duration
-        if self.batch_start != NONE:
-            self.team_duration = self.duration
-        self.team_end = time + self.team_duration
+        if self.joining.start != NONE:
+            self.team.duration = self.duration
+        self.team.end = time + self.team.duration
         if self.model.pausable[self.work]:
-            self.team_end = self._joint_finish(time)
-        if self.team_end < self.end_from:
+            self.team.end = self._joint_finish(time)
+        if self.team.end < self.end_from:
             return self._late_enough(time)
-        if self.team_end > self.model.reach:
+        if self.team.end > self.model.reach:
             return self._next_chance(time, limit)
-        if self.team_end > time + self.duration and not self._stays_free(time):
+        if self.team.end > time + self.duration and not self._stays_free(time):
             return self._next_chance(time, limit)
         return time
-
-    @c_infallible
-    def _write_team(self) -> None:
-        model = self.model
-        candidates = self.candidates
-        self.team_price = 0
-        paced: Int = 0
-        total: Int = 0
-        slowest: Int = 0
-        fastest = NEVER
-        for number in range(candidates.demands):
-            demand = model.first_demand[self.work] + number
-            slot = model.slot_offset[demand]
-            for place in range(candidates.first[number], candidates.first[number + 1]):
-                each = candidates.order[place]
-                units = candidates.taken[each]
-                if units == 0:
-                    continue
-                self.team_pool[slot] = candidates.pool[each]
-                self.team_units[slot] = units
-                slot += 1
-                if model.kind[demand] < TAKES:
-                    self.team_price += units * self.policy.price[candidates.pool[each]]
-                if candidates.pace[each] != NONE:
-                    paced += units
-                    total += units * candidates.pace[each]
-                    slowest = max(slowest, candidates.pace[each])
-                    fastest = min(fastest, candidates.pace[each])
-            for unused in range(slot, model.slot_offset[demand] + model.slot_count[demand]):
-                self.team_pool[unused] = NONE
-        if paced == 0:
-            self.team_duration = self.mode_duration
-        elif model.aggregate[self.work] == SLOWEST:
-            self.team_duration = slowest
-        elif model.aggregate[self.work] == FASTEST:
-            self.team_duration = fastest
-        else:
-            self.team_duration = (total + paced - 1) // paced
 
     @c_function
     def _joint_finish(self, time: Int) -> Int:
         """When the team is done, if it works whenever all its members do."""
         model = self.model
-        left = self.team_duration
+        left = self.team.duration
         give_up = NEVER
         idle_rounds: Int = 0
         while left > 0:
@@ -481,9 +379,9 @@ class SlotFinder:
                 for slot in range(
                     model.slot_offset[demand], model.slot_offset[demand] + model.slot_count[demand]
                 ):
-                    if self.team_pool[slot] == NONE:
+                    if self.team.pool[slot] == NONE:
                         break
-                    calendar = self._calendar_for(demand, self.team_pool[slot])
+                    calendar = self._calendar_for(demand, self.team.pool[slot])
                     if calendar != NONE:
                         begins = max(begins, self.calendars.fit(calendar, time, 1, NEVER))
                         ends = min(ends, self.calendars.stretch_end(calendar, time))
@@ -505,7 +403,7 @@ class SlotFinder:
     def _late_enough(self, time: Int) -> Int:
         """The first start with which the team ends no sooner than it must."""
         if not self.model.pausable[self.work]:
-            return self.end_from - self.team_duration
+            return self.end_from - self.team.duration
         late = self.end_from
         while late - time > 1:
             middle = (time + late) >> 1
@@ -524,16 +422,16 @@ class SlotFinder:
             for slot in range(
                 model.slot_offset[demand], model.slot_offset[demand] + model.slot_count[demand]
             ):
-                pool = self.team_pool[slot]
+                pool = self.team.pool[slot]
                 if pool == NONE or model.kind[demand] >= TAKES:
                     break
-                if self._joins(demand, pool):
+                if self.joining.has_room(demand, pool):
                     continue
                 units: Int = 0
                 for other in range(slots):
-                    if self.team_pool[other] == pool:
-                        units += self.team_units[other]
-                if self.timelines.peak(pool, time, self.team_end) + units > model.capacity[pool]:
+                    if self.team.pool[other] == pool:
+                        units += self.team.units[other]
+                if self.timelines.peak(pool, time, self.team.end) + units > model.capacity[pool]:
                     return False
         return True
 

@@ -48,10 +48,10 @@ class Solution:
         memory = self.memory = Memory()
         self.at = Placements(model)
         self.timelines = Timelines(model.pools)
-        self.placeholders = Placeholders(model, self.timelines)
         self.ledger = DutyLedger(model)
         self.objectives = Objectives(model)
-        self.loads = LoadLedger(self.at, self.timelines, self.objectives, calendars)
+        self.loads = LoadLedger(model, self.timelines, self.objectives, calendars)
+        self.placeholders = Placeholders(self.loads)
         self.in_run = memory.ints(model.tasks, 0)
         copy_ints(self.in_run, 0, model.in_usual_run, 0, model.tasks)
         self.missing = memory.ints(model.cases, 0)
@@ -249,8 +249,9 @@ class Solution:
             if sign < 0:
                 self.extend_hold(hold, end)
             self.held_until[hold] = end
-        if self.loads.is_stretched(task):
-            self.loads.needless_waits += sign
+        if model.has_pool_rules:
+            self.loads.at.copy_task(task, self.at, task)
+            self.loads.book(task, sign)
         for demand in range(model.first_demand[work], model.first_demand[work + 1]):
             first = model.first_slot[task] + model.slot_offset[demand]
             for slot in range(first, first + model.slot_count[demand]):
@@ -258,7 +259,6 @@ class Solution:
                 if pool == NONE:
                     break
                 if model.has_rules[pool]:
-                    self._book_queued(slot, task, demand, sign)
                     continue
                 units = sign * self.at.slot_units[slot]
                 if model.kind[demand] == TAKES:
@@ -276,19 +276,6 @@ class Solution:
             objectives.totals[FROZEN] -= sign * model.is_frozen[task]
         if model.first_part[task] < model.first_part[task + 1]:
             self.ledger.note(task, self.at.slot_pool, sign)
-
-    @c_function
-    def _book_queued(self, slot: Int, task: Int, demand: Int, sign: Int) -> None:
-        works = self.model.kind[demand] == WORKS
-        takes_time = self.at.start[task] < self.at.end[task]
-        if works and not takes_time:
-            self.objectives.add_work(self.at.slot_pool[slot], sign, 0)
-        if not (takes_time or self.model.is_held[demand]):
-            return
-        if sign > 0:
-            self.loads.add(slot, task, works and takes_time)
-        else:
-            self.loads.remove(slot)
 
     @c_infallible
     def _has_earlier_team(self, task: Int) -> Flag:

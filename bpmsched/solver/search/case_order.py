@@ -68,7 +68,14 @@ class CaseOrder:
         ]
         # What ends a hold goes before whatever takes its resources over at that very time.
         ends_a_hold = (first < stop for first, stop in pairwise(tables["first_released"]))
-        return [2 * start - ends for start, ends in zip(starts, ends_a_hold, strict=True)]
+        keys = [2 * start - ends for start, ends in zip(starts, ends_a_hold, strict=True)]
+        if max(tables["batch_size"], default=1) == 1:
+            return keys
+        # The longest member of a batch goes first, so that the others can join it.
+        order = sorted(range(len(keys)), key=lambda task: (starts[task], -tables["shortest"][task]))
+        for rank, task in enumerate(order):
+            keys[task] = rank
+        return keys
 
     @cached_property
     def as_earlier(self) -> list[int]:

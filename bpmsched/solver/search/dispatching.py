@@ -16,6 +16,7 @@ from bpmsched.solver.search.case_order import CaseOrder
 _LEANINGS = ("cost", "balance", "resources")
 _DELAYING = ("wip", "late")
 _ATTEMPTS_PER_CASE = 24
+_ROUNDS_OF_MENDING = 5
 
 # The first fits what has lost its place into the gaps. The others let it push back what comes after it.
 _REPAIRS = (
@@ -125,6 +126,9 @@ class Dispatching:
                     dispatcher.place_cases(holders, _ATTEMPTS_PER_CASE)
             dispatcher.hold_places(cases)
             is_complete = self._place(cases)
+            for _ in range(_ROUNDS_OF_MENDING):
+                if is_complete and (cases := dispatcher.take_out_faults()):
+                    is_complete = self._place(cases)
         else:
             is_complete = dispatcher.place_together(order.earlier_order)
         if is_complete:
