@@ -43,10 +43,19 @@ def show_survey(arguments: Arguments, as_json: bool) -> None:
         )
     )
     blocks.append(aligned(("Stock", "Amount"), [(stock["id"], stock["amount"]) for stock in found["stocks"]]))
+    blocks.append(_rule_block(found["rules"]))
     blocks.append(
         aligned(("Missing, assumed or ignored",), [(sentence,) for sentence in found["assumptions"]])
     )
     show("\n\n".join("\n".join(block) for block in blocks if block))
+
+
+def _rule_block(rules: list[dict[str, Any]]) -> list[str]:
+    return aligned(("Rule", "From"), [(each["rule"], Path(each["source"]).name) for each in rules])
+
+
+def _needs_text(needs: list[dict[str, Any]]) -> str:
+    return ", ".join(f"{need['count']} {need['set']} ({Path(need['from']).name})" for need in needs)
 
 
 def _column_block(columns: list[dict[str, Any]]) -> list[str]:
@@ -100,12 +109,23 @@ def _process_blocks(process: dict[str, Any], problem: Problem) -> list[list[str]
     activities = [
         (
             *(activity[key] for key in ("name", "id", "duration", "duration_from")),
-            ", ".join(
-                f"{need['count']} {need['set']} ({Path(need['from']).name})" for need in activity["needs"]
-            ),
+            _needs_text(activity["needs"]),
+            ", ".join(f"{name}: {value[:40]}" for name, value in activity["attributes"].items()),
             activity["left_out"] or "",
         )
         for activity in process["activities"]
+    ]
+    options = [
+        (
+            activity["name"],
+            option["id"],
+            option["duration"],
+            f"{option['cost']:.10g}" if option["cost"] else "",
+            _needs_text(option["needs"]),
+            ", ".join(f"{change['amount']:+} {change['set']}" for change in option["stocks"]),
+        )
+        for activity in process["activities"]
+        for option in activity["options"]
     ]
     timers = [
         (t["name"], t["id"], t["wait"], moment(problem, t["until"]) if t["until"] else "", t["from"])
@@ -119,8 +139,9 @@ def _process_blocks(process: dict[str, Any], problem: Problem) -> list[list[str]
             f'Process "{process["name"]}" ({process["id"]}) in {process["source"]}, '
             f"cases: {process['instances']}"
         ],
-        aligned(("Activity", "Id", lengths, "From", "Needs", "Left out, as"), activities),
-        aligned(("Rule", "From"), [(each["rule"], Path(each["source"]).name) for each in process["rules"]]),
+        aligned(("Activity", "Id", lengths, "From", "Needs", "Attributes", "Left out, as"), activities),
+        aligned(("Activity", "Option", lengths, "Cost", "Needs", "Stocks"), options),
+        _rule_block(process["rules"]),
         aligned(("Timer", "Id", lengths, "Until", "From"), timers),
         aligned(("At", "Kind", "Flow for --take or repeat", "Name", "Weight"), branches),
     ]

@@ -8,12 +8,16 @@ from dataclasses import fields, replace
 from typing import Any, NamedTuple, TypeVar
 
 from bpmsched.model.declaring import Rule, Sentence
+from bpmsched.model.grouping import Batch
 from bpmsched.model.messages import NOWHERE, Source
 from bpmsched.model.problem import Activity, Problem, Process
 from bpmsched.model.rules import Binding, StockChange
 from bpmsched.model.words import Place
 
 Part = TypeVar("Part")
+
+_ONE_FAMILY = "\0"
+"""An attribute that no file can name, and in which all activities of a relaxed problem are equal."""
 
 
 class Suspect(NamedTuple):
@@ -36,6 +40,8 @@ def suspects_of(problem: Problem) -> Iterator[Suspect]:
         yield from _repeats_and_releases(process, place)
         for activity in process.activities.values():
             yield from _suspects_in(activity, Place(problem, process, activity))
+            for option in activity.options:
+                yield from _suspects_in(option, Place(problem, process, activity, option.id))
     yield from _suspects_in(problem, whole)
     for calendar in dict.fromkeys(each for resource in problem.resources for each in resource.calendars):
         yield Suspect(calendar, calendar.source, calendar.sentence(whole))
@@ -59,7 +65,7 @@ def _rules_in(part: Any) -> dict[str, tuple[Rule, ...]]:
 
 def _key(rule: Rule, place: Place) -> Hashable:
     """Two needs of an activity may be equal, and still be dropped one by one."""
-    return place.process and place.process.id, place.owner and place.owner.id, id(rule)
+    return place.process and place.process.id, place.owner and place.owner.id, place.option, id(rule)
 
 
 def _suspects_in(part: object, place: Place) -> Iterator[Suspect]:
@@ -100,6 +106,10 @@ def keeping(problem: Problem, keys: Collection[Hashable]) -> Problem:
         return replace(binding, activities=tuple(kept))
 
     relaxed = _part_keeping(problem, Place(problem), keys)
+    # Without its batch rule a resource would do less at once, so a dropped one takes any work instead.
+    dropped = [rule for rule in problem.rules_of(Batch) if _key(rule, Place(problem)) not in keys]
+    size = sum(process.instances * len(process.activities) for process in problem.processes)
+    roomy = [replace(rule, size=max(rule.size, size), by=_ONE_FAMILY) for rule in dropped]
     return replace(
         relaxed,
         processes=tuple(processes.values()),
@@ -108,6 +118,7 @@ def keeping(problem: Problem, keys: Collection[Hashable]) -> Problem:
             for resource in problem.resources
         ),
         bindings=tuple(map(still_bound, relaxed.bindings)),
+        rules=(*relaxed.rules, *roomy),
         objectives=("makespan",),
         own_rules=problem.own_rules if "own rules" in keys else None,
         earlier=problem.earlier if "now" in keys else (),
@@ -126,12 +137,20 @@ def _part_keeping(part: Part, place: Place, keys: Collection[Hashable]) -> Part:
 
 
 def _activity_keeping(activity: Activity, place: Place, keys: Collection[Hashable]) -> Activity:
-    relaxed = _part_keeping(activity, place, keys)
-    if len(relaxed.needs) == len(activity.needs):
+    relaxed = replace(
+        _part_keeping(activity, place, keys),
+        options=tuple(_part_keeping(each, replace(place, option=each.id), keys) for each in activity.options),
+        attributes={**activity.attributes, _ONE_FAMILY: _ONE_FAMILY},
+    )
+    if len(relaxed.possible_needs) == len(activity.possible_needs) or not activity.overrides:
         return relaxed
     # Dropping a need must not make the activity slower than its fastest resource did.
-    fastest = min([activity.duration, *(override.duration for override in activity.overrides)])
-    return replace(relaxed, duration=fastest, overrides=())
+    fastest = min(override.duration for override in activity.overrides)
+    options = tuple(
+        replace(each, duration=min(fastest, activity.with_option(each.id).duration))
+        for each in relaxed.options
+    )
+    return replace(relaxed, duration=min(fastest, activity.duration), overrides=(), options=options)
 
 
 def _process_keeping(problem: Problem, process: Process, keys: Collection[Hashable]) -> Process:

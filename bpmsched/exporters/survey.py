@@ -3,7 +3,9 @@
 from typing import Any
 
 from bpmsched.model.cases import CaseNet, Unfolding
-from bpmsched.model.problem import Problem, Process
+from bpmsched.model.declaring import Rule
+from bpmsched.model.problem import Activity, Option, Problem, Process
+from bpmsched.model.rules import Need
 from bpmsched.model.words import Place
 
 
@@ -26,6 +28,7 @@ def survey(problem: Problem, unfolding: Unfolding, assumptions: tuple[str, ...])
             {"id": each.id, "name": each.name, "roles": list(each.roles)} for each in problem.resources
         ],
         "stocks": [{"id": stock.id, "amount": stock.amount} for stock in problem.stocks],
+        "rules": _rules(problem.rules, Place(problem)),
         "assumptions": list(assumptions),
     }
 
@@ -75,19 +78,14 @@ def _process(process: Process, problem: Problem, unfolding: Unfolding) -> dict[s
                 "name": activity.name,
                 "duration": activity.duration,
                 "duration_from": activity.origin,
-                "needs": [
-                    {"set": need.set.id, "count": need.count, "from": str(need.source)}
-                    for need in activity.needs
-                ],
+                "needs": _needs(activity.needs),
+                "attributes": dict(activity.attributes),
+                "options": [_option(option, activity) for option in activity.options],
                 "left_out": absent.get(activity.id),
             }
             for activity in process.activities.values()
         ],
-        "rules": [
-            {"rule": sentence.statement, "source": str(rule.source)}
-            for rule in process.rules
-            if (sentence := rule.sentence(Place(problem, process)))
-        ],
+        "rules": _rules(process.rules, Place(problem, process)),
         "timers": [_timer(process, key, nets) for key in process.timer_origins],
         "branches": [
             {
@@ -102,6 +100,28 @@ def _process(process: Process, problem: Problem, unfolding: Unfolding) -> dict[s
             for branch in process.net.branches
         ],
     }
+
+
+def _needs(needs: tuple[Need, ...]) -> list[dict[str, Any]]:
+    return [{"set": need.set.id, "count": need.count, "from": str(need.source)} for need in needs]
+
+
+def _option(option: Option, activity: Activity) -> dict[str, Any]:
+    return {
+        "id": option.id,
+        "duration": activity.with_option(option.id).duration,
+        "cost": float(option.cost),
+        "needs": _needs(option.needs),
+        "stocks": [{"set": change.set.id, "amount": change.amount} for change in option.stock_changes],
+    }
+
+
+def _rules(rules: tuple[Rule, ...], place: Place) -> list[dict[str, Any]]:
+    return [
+        {"rule": sentence.statement, "source": str(rule.source)}
+        for rule in rules
+        if (sentence := rule.sentence(place))
+    ]
 
 
 def _timer(process: Process, key: str, nets: list[CaseNet]) -> dict[str, Any]:

@@ -116,6 +116,11 @@ class Activity:
         return list(self._with_options.values()) if self.options else [self]
 
     @property
+    def least_duration(self) -> int:
+        """That of its quickest option, or else its own."""
+        return min(each.duration for each in self.variants) if self.options else self.duration
+
+    @property
     def possible_needs(self) -> list[Need]:
         """Its own, and those of all its options."""
         return [*self.needs, *(need for option in self.options for need in option.needs)]

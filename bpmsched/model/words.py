@@ -14,6 +14,7 @@ class Place:
     problem: Problem
     process: Process | None = None
     owner: Activity | None = None
+    option: str = ""
 
     def moment(self, time: int) -> str:
         clock = self.problem.clock
@@ -38,7 +39,8 @@ class Place:
             for other in each.activities.values()
             if other.name == name
         }
-        return f'"{name}" of "{owner.name}"' if len(namesakes) > 1 else f'"{name}"'
+        phrase = f'"{name}" of "{owner.name}"' if len(namesakes) > 1 else f'"{name}"'
+        return f'{phrase}, in its option "{self.option}",' if self.option and not key else phrase
 
     def case(self, instance: int | None) -> str:
         process = self._process()

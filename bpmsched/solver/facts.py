@@ -161,9 +161,9 @@ class _Writer:
         return until if (process, until) in self._planned else CASE_END
 
     def _options(self, process: str, activity: Activity) -> Iterator[str]:
-        for option in activity.options:
+        for number, option in enumerate(activity.options, 1):
             whose = (activity.id, process, option.id)
-            yield self._fact("option", *whose, option.duration, option.cost)
+            yield self._fact("option", *whose, option.duration, option.cost, number)
             asks: list[tuple[object, ...]] = []
             for need in option.needs:
                 until = need.until and self._ender(process, need.until)

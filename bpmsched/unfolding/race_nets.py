@@ -188,7 +188,7 @@ class RaceNets:
     def _sole_resources(self, firing: Firing) -> set[str]:
         activity = self._runs.process.activities[firing.transition.activity or ""]
         needs = (need for need in activity.needs if need.works and need.count == len(need.set.members))
-        return {member for need in needs for member in need.set.members if activity.duration}
+        return {member for need in needs for member in need.set.members if activity.least_duration}
 
     def _absences(self, allowed: int, net: CaseNet) -> dict[str, str]:
         """Why the races leave out an activity."""

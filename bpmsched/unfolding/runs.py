@@ -97,7 +97,7 @@ class Runs:
     def duration(self, firing: Firing) -> int:
         transition = firing.transition
         if transition.activity is not None:
-            return self.process.activities[transition.activity].duration
+            return self.process.activities[transition.activity].least_duration
         return self.process.timers.get(transition.timer or "", 0)
 
     @cached_property

@@ -55,6 +55,6 @@ def _longest_paths(structure: Structure, process: Process) -> dict[int, float]:
                 break
             paths += onward
         else:
-            own = 0 if transition.activity is None else process.activities[transition.activity].duration
+            own = 0 if transition.activity is None else process.activities[transition.activity].least_duration
             work[number] = own + max(paths)
     return work

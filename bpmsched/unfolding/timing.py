@@ -15,6 +15,7 @@ from bpmsched.unfolding.race_nets import TimeLimit
 
 _CUT_SHORT = "A task takes longer than the timer that interrupts it, so it is planned only until that fires"
 _TOO_SLOW = "A resource would take longer than the timer that interrupts the task, so another one does it"
+_SLOW_OPTION = "An option would take longer than the timer that interrupts the task, so another one is taken"
 
 
 class Timings:
@@ -76,7 +77,27 @@ class Timings:
     def _within(self, activity: Activity, limit: TimeLimit) -> Activity:
         if limit.always_fires and _shortest(activity) > limit.length:
             self._assumptions.append(Assumption(_CUT_SHORT, activity.name, activity.source))
-            return replace(activity, duration=limit.length, overrides=())
+            options = tuple(replace(each, duration=None) for each in activity.options)
+            return replace(activity, duration=limit.length, overrides=(), options=options)
+        if activity.options:
+            return self._options_within(activity, limit)
+        return self._team_within(activity, limit)
+
+    def _options_within(self, activity: Activity, limit: TimeLimit) -> Activity:
+        quick = [
+            each for each in activity.options if _shortest(activity.with_option(each.id)) <= limit.length
+        ]
+        if quick and len(quick) < len(activity.options):
+            self._assumptions.append(Assumption(_SLOW_OPTION, activity.name, activity.source, harmless=True))
+            activity = replace(activity, options=tuple(quick))
+        limited = [self._team_within(variant, limit) for variant in activity.variants]
+        if limited == activity.variants:
+            return activity
+        # Who is quick enough depends on the option, so each option gets the activity's own needs too.
+        pairs = zip(activity.options, limited, strict=True)
+        return replace(activity, needs=(), options=tuple(replace(one, needs=its.needs) for one, its in pairs))
+
+    def _team_within(self, activity: Activity, limit: TimeLimit) -> Activity:
         paces, needs = activity.paces, []
         for need in activity.needs:
             if activity.aggregate == "max" and need.sets_the_pace(paces):
@@ -110,6 +131,8 @@ def real_timing(timing: Timing, course: Course, net: CaseNet, limits: Mapping[st
 
 def _shortest(activity: Activity) -> int:
     """No team does it faster."""
+    if activity.options:
+        return min(map(_shortest, activity.variants))
     paces, quickest = activity.paces, []
     for need in activity.needs:
         if need.sets_the_pace(paces):

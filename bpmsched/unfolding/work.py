@@ -45,7 +45,7 @@ def _work_of_run(
 ) -> Work:
     run = runs.decide(runs.conditions.both(allowed, taker.happens), partial(rank, work=work))
     done = [key for firing in runs.possible(run) if (key := firing.transition.activity) is not None]
-    return sum(activities[key].duration for key in done), len(done)
+    return sum(activities[key].least_duration for key in done), len(done)
 
 
 def _work_downstream(firings: list[Firing], activities: Mapping[str, Activity]) -> dict[Firing, Work]:
@@ -66,7 +66,7 @@ def _work_downstream(firings: list[Firing], activities: Mapping[str, Activity]) 
             if takers:
                 onward |= following[max(takers, key=lambda taker: work.get(taker, (0, 0)))]
         if firing.transition.activity is not None:
-            duration = activities[firing.transition.activity].duration
+            duration = activities[firing.transition.activity].least_duration
             for digit in range(duration.bit_length()):
                 if duration >> digit & 1:
                     digits[digit] = digits.get(digit, 0) | 1 << count

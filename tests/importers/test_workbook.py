@@ -33,7 +33,11 @@ EVERYTHING = """
     <needs set="rig" count="2" until="B"/><blocks set="rig" until="caseEnd"/>
     <takes set="room" amount="2"/><duration resource="amy" value="60"/><duration set="senior" value="75"/>
     <starts earliest="30" instance="2"/></activity>
-  <activity ref="B"><needs set="pair"/><gives set="lab"/><ends strictly="900"/></activity>
+  <activity ref="B"><needs set="pair"/><gives set="lab"/><ends strictly="900"/>
+    <attribute name="colour" value="red"/>
+    <option id="slow" duration="2 h"><needs set="rig" count="2"/><gives set="lab"/></option>
+    <option id="fast" cost="7.5"><blocks set="rig" until="caseEnd"/><takes set="lab" amount="2"/></option>
+    <needs set="amy" option="fast"/></activity>
   <lag from="A" to="B" at-least="-5" at-most="2 h" from-edge="start" to-edge="end"/>
   <separate><activity ref="A"/><activity ref="B"/></separate>
   <ends latest="2027-01-08T17:00"/><ends within="3 days"/>
@@ -43,6 +47,10 @@ EVERYTHING = """
   <branch flow="xor1_end" probability="0.3"/>
 </process>
 <bind set="senior"><activity process="main" ref="A"/><activity process="main" ref="A"/></bind>
+<changeover set="rig" by="colour" time="30 min"><pair from="red" to="A" time="45 min"/></changeover>
+<changeover set="rig"><pair from="A" to="B" time="5"/><pair from="B" to="A" time="0"/></changeover>
+<batch set="rig" size="4" by="colour"/><cap set="all" work="30 h" per="week"/>
+<rest set="senior" length="30 min" from="11:00" to="14:00" at-once="2"/>
 <minimize>makespan cost</minimize>"""
 
 

@@ -87,18 +87,16 @@ class ResourceRules:
         week = [rule.day(clock, number) for number in range(1, 9)]
         window = sorted(day.closes - day.opens for day in week)[len(week) // 2]
         if window < rule.length:
-            fault = f"this rest is longer than the whole {clock.unit}s {rule.window}."
-            raise InputError(rule.source.of("length").says(f"{fault} Shorten it, or widen its window."))
+            fault = f"this rest is longer than its window, which has {window} whole {clock.unit}s"
+            fix = "Shorten it, or widen the window."
+            raise InputError(rule.source.of("length").says(f"{fault} {rule.window}. {fix}"))
         calendars = [self._staff.resources[member].calendars for member in rule.set.members]
-        resting = {own for own in set(calendars) if _holds_a_window(own, week, clock)}
-        if calendars and not resting:
+        owing = {own: _days_in_shift(own, week, clock) for own in set(calendars)}
+        if calendars and not any(owing.values()):
             self._report.assume(_NO_SHIFT, f"{rule.set.id} {rule.window}", rule.source)
-        if rule.at_once and len(resting) == 1:
-            places = rule.at_once * (window // rule.length)
-            if sum(own in resting for own in calendars) > places:
-                self._report.assume(
-                    _CROWDED, f"at most {places} of {rule.set.id}", rule.source, harmless=True
-                )
+        places = (rule.at_once or len(calendars)) * (window // rule.length)
+        if any(sum(day in owing[own] for own in calendars) > places for day in week):
+            self._report.assume(_CROWDED, f"at most {places} of {rule.set.id}", rule.source, harmless=True)
 
     def check_use(self, rule: Rule, lenient: bool) -> None:
         """If `lenient`, the rule may be about the work of other models."""
@@ -181,7 +179,7 @@ def _at(rule: Rule) -> str:
     return f" at {rule.source}" if rule.source.file else ""
 
 
-def _holds_a_window(calendars: tuple[Calendar, ...], days: list[RestDay], clock: Clock) -> bool:
-    """Whether the regular shifts hold the whole window on one of these days."""
+def _days_in_shift(calendars: tuple[Calendar, ...], days: list[RestDay], clock: Clock) -> set[RestDay]:
+    """Those on which the regular shifts hold the whole window."""
     off = [gap for each in calendars for gap in replace(each, off=()).time_off(clock, days[-1].end)]
-    return any(all(end <= day.opens or day.closes <= start for start, end in off) for day in days)
+    return {day for day in days if all(end <= day.opens or day.closes <= start for start, end in off)}

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from operator import itemgetter
 from typing import Any, get_args
 
 from bpmsched.importers import draft
@@ -255,11 +256,12 @@ class _Reader:
         rows, source = self._rows, self._source
         for key, process, name, value in rows("activityAttribute", 4):
             self._activity(key, process).attributes[name] = value
-        for key, process, option, length, cost in rows("option", 5):
+        for key, process, option, length, cost, _ in sorted(rows("option", 6), key=itemgetter(-1)):
             duration = draft.Span(rows.fraction(length)) if length else None
             stated = draft.OptionDraft(option, duration, rows.fraction(cost), source)
             self._activity(key, process).options.append(stated)
-        for key, process, option, word, name, count, until, match, _ in rows("optionRequirement", 9):
+        asks = sorted(rows("optionRequirement", 9), key=itemgetter(-1))
+        for key, process, option, word, name, count, until, match, _ in asks:
             activity, kind = self._activity(key, process), rows.keyword(word, _KINDS_OF_NEED)
             if kind in ("takes", "gives"):
                 amount = count if kind == "gives" else -count

@@ -64,8 +64,8 @@ _PREDICATES = {
     "resourceAttribute": ["nnn"],
     "requirementMatch": ["nnnn"],
     "activityAttribute": ["nnnn"],
-    "option": ["nnnnn"],
-    "optionRequirement": ["nnnnn+nnn"],
+    "option": ["nnnnni"],
+    "optionRequirement": ["nnnnn+nni"],
     "timeStart": ["nn"],
     "offShift": ["n++"],
     **{

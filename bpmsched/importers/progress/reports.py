@@ -30,7 +30,7 @@ def reports_of(work: Sequence[Work], problem: Problem, notes: list[Assumption]) 
         involved = [(each.process, each.instance), *(one for one in each.resources if len(one) == 1)]
         if start is None:
             activity, case = process.activities[each.activity], process.named_case(each.instance)
-            duration = case.durations.get(activity.id, activity.duration) if case else activity.duration
+            duration = (case.durations if case else {}).get(activity.id, activity.least_duration)
             start = max((end or 0) - duration, *(free.get(key, 0) for key in involved))
             notes.append(Assumption(_NO_START, activity.name, each.source))
         if end is not None:

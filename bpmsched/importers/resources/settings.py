@@ -208,9 +208,14 @@ def _activity(activity: Statement) -> draft.ActivitySettings:
 
 def _with_options(activity: Statement, *tags: str) -> list[Statement]:
     """Its children with these tags, and those of its options, which then name their option."""
-    found = activity.all(*tags)
-    for option in activity.all("option"):
-        found += [replace(each, values={**each.values, "option": option["id"]}) for each in option.all(*tags)]
+    found = []
+    for child in activity.all("option", *tags):
+        if child.tag == "option":
+            found += [
+                replace(each, values={**each.values, "option": child["id"]}) for each in child.all(*tags)
+            ]
+        else:
+            found.append(child)
     return found
 
 
