@@ -10,6 +10,7 @@ from bpmsched.solver.settings import Search
 from bpmsched.unfolding import unfolded
 from tests.support.cpsat import has_plan
 from tests.support.random_problems import crowded_problem
+from tests.support.random_rules import kinds_asked, ruled_crowd
 
 
 def alone(problem, process, number):
@@ -47,16 +48,18 @@ def without_hopeless_cases(problem):
     return replace(problem, processes=tuple(processes))
 
 
-def is_planned(seed, seconds=60, search_on=False, named=False):
+def is_planned(seed, seconds=60, search_on=False, named=False, rules=()):
     """Tells whether there are cases, and each could run alone. If so, all of them must get a valid plan."""
+    most_cases = 80 if named else 300
+    problem = (
+        ruled_crowd(seed, rules, most_cases, named) if rules else crowded_problem(seed, most_cases, named)
+    )
     if named:
-        problem = without_hopeless_cases(crowded_problem(seed, most_cases=80, named=True))
+        problem = without_hopeless_cases(problem)
         if not unfolded(problem).cases:
             return False
-    else:
-        problem = crowded_problem(seed)
-        if not all(runs_alone(problem, process) for process in problem.processes):
-            return False
+    elif not all(runs_alone(problem, process) for process in problem.processes):
+        return False
     plan = find_plan(problem, unfolded(problem), Search(seconds, any_plan=not search_on))
     assert plan.makespan is not None, plan.status
     assert not (broken := bpmsched.check(plan, problem)), broken[:3]
@@ -69,7 +72,10 @@ if __name__ == "__main__":
         started = monotonic()
         try:
             planned += is_planned(
-                seed, *((1, True) if "--search-on" in sys.argv else (10,)), named="--named" in sys.argv
+                seed,
+                *((1, True) if "--search-on" in sys.argv else (10,)),
+                named="--named" in sys.argv,
+                rules=kinds_asked(sys.argv),
             )
         except Exception as error:
             print(seed, f"{monotonic() - started:.1f} s", repr(error)[:300], flush=True)

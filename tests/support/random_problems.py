@@ -29,12 +29,12 @@ LANGUAGES = ("de", "de", "en", "en", "fr")
 
 
 def random_problem(seed):
-    return _Maker(seed).problem()
+    return Maker(seed).problem()
 
 
 def with_lags(problem, seed):
     """Between any two activities, so also against the flow and across the branches of a choice."""
-    maker = _Maker(seed)
+    maker = Maker(seed)
     maker.random.seed(f"lags {seed}")
     return replace(
         problem,
@@ -44,30 +44,25 @@ def with_lags(problem, seed):
 
 def named_problem(seed):
     """With cases that have their own durations, needs, weights, dates and branches."""
-    maker = _Maker(seed)
+    maker = Maker(seed)
     return maker.with_named_cases(maker.problem())
 
 
 def crowded_problem(seed, most_cases=300, named=False):
     """Many cases, no hard deadline, and every case gives back what it takes."""
-    maker = _CrowdMaker(seed, most_cases)
+    maker = CrowdMaker(seed, most_cases)
     problem = maker.problem()
-    if not named:
-        return problem
-    # Cases that need different people could exclude each other through a rule across cases.
-    return replace(
-        maker.with_named_cases(problem),
-        separations=tuple(rule for rule in problem.separations if not rule.across_cases),
-        bindings=tuple(rule for rule in problem.bindings if not rule.across_cases),
-    )
+    return maker.with_named_cases(problem) if named else problem
 
 
 def has_long_horizon(seed):
     return seed % 5 == 4
 
 
-class _Maker:
+class Maker:
     has_deadlines = True
+    most_activities = 9
+    """With more than about that many in all, a proof can take long."""
 
     def __init__(self, seed):
         self.random = random.Random(seed)
@@ -130,13 +125,14 @@ class _Maker:
         ]
         return gates + self.block(left, p, r) + self.block(size - left, q, s)
 
+    def need(self, others):
+        members = self.random.choice(self.sets)
+        until = self.random.choice(others) if others and self.chance(self.hold_share) else None
+        count = 2 if len(members.members) > 2 and self.chance(0.25) else 1
+        return Need(members, count, until, works=not (until and self.chance(0.3)))
+
     def activity(self, key, others):
-        needs = []
-        for _ in range(self.random.choice([0, 1, 1, 1, 1, 2])):
-            members = self.random.choice(self.sets)
-            until = self.random.choice(others) if others and self.chance(self.hold_share) else None
-            count = 2 if len(members.members) > 2 and self.chance(0.25) else 1
-            needs.append(Need(members, count, until, works=not (until and self.chance(0.3))))
+        needs = [self.need(others) for _ in range(self.random.choice([0, 1, 1, 1, 1, 2]))]
         changes = [
             StockChange(self.random.choice(self.stock_sets), sign * self.random.randint(1, 2))
             for sign in (-1, 1)
@@ -244,8 +240,7 @@ class _Maker:
     def with_named_cases(self, problem):
         spoken = ["de", "en", "de; en", "de; en", "de; en; fr", "DE, fr"]
         first, *others = problem.processes
-        # With more than about nine activities in all, a proof can take long.
-        room = 9 - sum(each.instances * len(each.activities) for each in problem.processes)
+        room = self.most_activities - sum(each.instances * len(each.activities) for each in problem.processes)
         more = self.random.randint(0, max(0, room) // max(2, len(first.activities)))
         objectives = [
             *self.random.sample(("flowtime", "late", "wip", "tardiness"), 2),
@@ -320,7 +315,7 @@ class _Maker:
         )
 
 
-class _CrowdMaker(_Maker):
+class CrowdMaker(Maker):
     has_deadlines = False
 
     def __init__(self, seed, most_cases):
@@ -362,6 +357,14 @@ class _CrowdMaker(_Maker):
             releases={number: number * gap for number in range(1, count + 1)},
         )
 
+    def with_named_cases(self, problem):
+        """Cases that need different people could exclude each other through a rule across cases."""
+        return replace(
+            super().with_named_cases(problem),
+            separations=tuple(rule for rule in problem.separations if not rule.across_cases),
+            bindings=tuple(rule for rule in problem.bindings if not rule.across_cases),
+        )
+
     def is_in_every_run(self, net, step):
         """Every choice before it has closed again."""
         return not any(
@@ -376,7 +379,7 @@ class _CrowdMaker(_Maker):
 
     def duties(self, processes):
         """Rules between the cases of different processes could leave no plan, though each has one alone."""
-        found = [_Maker.duties(self, [process]) for process in processes for _ in range(2)]
+        found = [Maker.duties(self, [process]) for process in processes for _ in range(2)]
         separations = [rule for each in found for rule in each["separations"]]
         return {
             # Giving to another stock than the one taken from would drain that.

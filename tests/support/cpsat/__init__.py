@@ -1,0 +1,38 @@
+"""An independent model of a problem in CP-SAT, written from the meaning of each rule."""
+
+from fractions import Fraction
+
+from ortools.sat.python import cp_model
+
+from tests.support.cpsat.objectives import IN_HALVES, objective_of
+from tests.support.cpsat.oracle import Oracle
+from tests.support.cpsat.past import keep_the_past
+
+
+def optimum(problem, unfolding, runs=(), now=0):
+    """The best value of each objective in turn, or None if there is no plan.
+
+    `runs` has the firings of a valid plan for the first cases. What they start before `now` stays.
+    """
+    oracle = Oracle(problem, unfolding, now)
+    if now:
+        keep_the_past(oracle, runs)
+    solver, values = cp_model.CpSolver(), {}
+    solver.parameters.num_workers = 1
+    for name in problem.objectives:
+        objective = objective_of(oracle, name)
+        solver.parameters.linearization_level = 2 if "wip" in problem.objectives else 1
+        oracle.model.minimize(objective)
+        status = solver.solve(oracle.model)
+        if status == cp_model.INFEASIBLE:
+            return None
+        assert status == cp_model.OPTIMAL
+        oracle.model.add(objective <= solver.value(objective))
+        values[name] = float(Fraction(solver.value(objective), 2 if name in IN_HALVES else 1))
+    return values
+
+
+def has_plan(problem, unfolding):
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    return solver.solve(Oracle(problem, unfolding).model) != cp_model.INFEASIBLE
