@@ -1,6 +1,5 @@
 """A compact Gantt chart for a terminal."""
 
-import re
 from collections.abc import Mapping
 from itertools import groupby
 from math import ceil
@@ -58,7 +57,8 @@ def chart_lines(plan: Plan, problem: Problem, width: int, marks: str) -> list[st
     }
     drawn = "".join(strips)
     notes = [key for key, mark in keys.items() if mark in drawn]
-    notes += [f"{digit} activities in the batch" for digit in re.findall(r"\d+", drawn)[:1]]
+    if any(map(str.isdigit, drawn)):
+        notes.append("a number: the size of a batch")
     notes += [f"and {len(rows) - _MOST_ROWS:,} more rows"] * (len(rows) > _MOST_ROWS)
     if now := now_of(plan):
         column, text = indent + 2 + min(count, round(now / step)), f"now, {moment(plan, now)}"

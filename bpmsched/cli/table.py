@@ -133,7 +133,7 @@ def _activity_table(plan: Plan, problem: Problem) -> list[str]:
 
 def _interlude_rows(plan: Plan) -> Iterator[tuple[int, dict[str, object]]]:
     for resource, own in interludes(plan).items():
-        for start, end, _, title in own:
+        for start, end, _, title, _ in own:
             times = {"Start": moment(plan, start), "End": moment(plan, end)}
             yield start, {**times, "Activity": f"({title})", "Resources": resource}
 

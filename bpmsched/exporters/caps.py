@@ -1,6 +1,7 @@
 """How near each resource comes to its cap."""
 
 from bisect import bisect_right
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from bpmsched.exporters.usage import paid_stretches
@@ -21,12 +22,17 @@ class CappedWork(NamedTuple):
 
 class FullestPeriod(NamedTuple):
     cap: Cap
-    start: int
+    day: date
+    """Its first."""
     worked: int
 
     @property
     def share(self) -> float:
         return self.worked / (self.cap.work or 1)
+
+    @property
+    def name(self) -> str:
+        return f"{'' if self.cap.per == 'day' else 'the week from '}{self.day:%a %Y-%m-%d}"
 
     def against_cap(self, plan: Plan) -> str:
         """As in `5 h of 6 h a day`."""
@@ -34,12 +40,9 @@ class FullestPeriod(NamedTuple):
 
     def dated(self, plan: Plan) -> str:
         """As in `5 h of 6 h a day, on Mon 2027-01-04`."""
-        if not (plan.clock and self.worked):
+        if not self.worked:
             return self.against_cap(plan)
-        # A period's start is rounded down, so in whole hours or days it may fall before its midnight.
-        day = plan.clock.at(self.start + (plan.clock.at(self.start).hour > 0 and self.start > 0))
-        which = "on" if self.cap.per == "day" else "in the week from"
-        return f"{self.against_cap(plan)}, {which} {day:%a %Y-%m-%d}"
+        return f"{self.against_cap(plan)}, {'on' if self.cap.per == 'day' else 'in'} {self.name}"
 
 
 def capped_work(plan: Plan, problem: Problem) -> list[CappedWork]:
@@ -66,10 +69,15 @@ def capped_work(plan: Plan, problem: Problem) -> list[CappedWork]:
 def fullest_periods(plan: Plan, problem: Problem) -> dict[str, list[FullestPeriod]]:
     """For each capped resource, one for each of its caps, beginning with the tightest."""
     found: dict[str, list[FullestPeriod]] = {}
-    for cap, edges, worked in capped_work(plan, problem):
+    if problem.clock is None:
+        return found
+    for cap, _, worked in capped_work(plan, problem):
         for name, amounts in worked.items():
             most = max(amounts)
-            found.setdefault(name, []).append(FullestPeriod(cap, edges[amounts.index(most)], most))
+            day = problem.clock.at(0).date()
+            if number := amounts.index(most):
+                day += timedelta(days=number if cap.per == "day" else 7 * number - day.weekday())
+            found.setdefault(name, []).append(FullestPeriod(cap, day, most))
     return {name: sorted(own, key=lambda period: -period.share) for name, own in found.items()}
 
 

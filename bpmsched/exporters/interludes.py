@@ -10,6 +10,8 @@ class TitledInterlude(NamedTuple):
     end: int
     kind: Literal["changeover", "rest"]
     title: str
+    label: str
+    """For a bar in the chart."""
 
 
 def interludes(plan: Plan) -> dict[str, list[TitledInterlude]]:
@@ -17,9 +19,14 @@ def interludes(plan: Plan) -> dict[str, list[TitledInterlude]]:
     found: dict[str, list[TitledInterlude]] = {}
     for each in plan.changeovers:
         title = f"Changeover from {each.before} to {each.after}" if each.after else "Changeover"
-        found.setdefault(each.resource, []).append(TitledInterlude(each.start, each.end, "changeover", title))
+        label = f"to {each.after}" if each.after else "changeover"
+        found.setdefault(each.resource, []).append(
+            TitledInterlude(each.start, each.end, "changeover", title, label)
+        )
     for each in plan.rests:
-        found.setdefault(each.resource, []).append(TitledInterlude(each.start, each.end, "rest", "Rest"))
+        found.setdefault(each.resource, []).append(
+            TitledInterlude(each.start, each.end, "rest", "Rest", "rest")
+        )
     return {name: sorted(own) for name, own in found.items()}
 
 

@@ -1,7 +1,7 @@
 """Headless Chromium, watched for errors and for requests."""
 
 import shutil
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import pytest
 
@@ -9,14 +9,21 @@ FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "
 
 
 @contextmanager
-def opened(path):
+def launched():
     from playwright.sync_api import sync_playwright
 
     if not (chromium := shutil.which("chromium")):
         pytest.skip("chromium is not on the PATH")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=FLAGS)
-        page = browser.new_page(
+        yield browser
+        browser.close()
+
+
+@contextmanager
+def opened(path, browser=None):
+    with nullcontext(browser) if browser else launched() as running:
+        page = running.new_page(
             viewport={"width": 1360, "height": 900}, timezone_id="Asia/Tokyo", offline=True
         )
         complaints, address = [], path.resolve().as_uri()
@@ -28,5 +35,5 @@ def opened(path):
         page.on("request", lambda request: request.url != address and complaints.append(request.url))
         page.goto(address)
         yield page
-        browser.close()
+        page.close()
     assert complaints == []

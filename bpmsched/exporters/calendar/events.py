@@ -117,7 +117,7 @@ def withdrawals(earlier: Plan, plan: Plan, problem: Problem) -> tuple[Withdrawal
         for uid, start, end in events_of(entry):
             before = shown[uid].resources if uid in shown else ()
             shown[uid] = Withdrawal(uid, label, start, end, tuple(dict.fromkeys(before + entry.resources)))
-    for uid, name, (start, end, _, title) in interlude_events(earlier):
+    for uid, name, (start, end, _, title, _) in interlude_events(earlier):
         shown[uid] = Withdrawal(uid, title, start, end, (name,))
     oldest = now_of(plan) - _SECONDS_TO_KEEP_WITHDRAWALS // SECONDS[plan.clock.unit]
     found = []

@@ -96,7 +96,7 @@ def _events(plan: Plan, problem: Problem, wanted: set[str] | None) -> Iterator[s
             for uid, start, end in events_of(entry):
                 written.add(uid)
                 yield from event(uid, start, end, label, about)
-    for uid, resource, (start, end, _, label) in interlude_events(plan):
+    for uid, resource, (start, end, _, label, _) in interlude_events(plan):
         if wanted is None or resource in wanted:
             written.add(uid)
             yield from event(

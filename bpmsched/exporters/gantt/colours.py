@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from bpmsched.exporters.present import cancelled_cases, states
-from bpmsched.exporters.words import case_names
+from bpmsched.exporters.words import activity_title, case_names
 from bpmsched.model.messages import InputError
 from bpmsched.model.names import attribute_key, did_you_mean, fold
 from bpmsched.model.plan import Plan
@@ -96,7 +96,9 @@ def _usual_grouping(plan: Plan, problem: Problem) -> str:
 
 def _groups(plan: Plan, problem: Problem, grouping: str) -> list[str]:
     if grouping == "activity":
-        return [entry.name for entry in plan.activities]
+        # Each option gets a colour of its own, as long as there are enough.
+        titles = list(map(activity_title, plan.activities))
+        return titles if len(set(titles)) <= len(PALETTE) else [entry.name for entry in plan.activities]
     if grouping == "process":
         processes = {process.id: process.name for process in problem.processes}
         return [processes[entry.process] for entry in plan.activities]

@@ -109,13 +109,13 @@ class Painter:
             self._drawn.add("cap")
 
     def _interlude(self, interlude: TitledInterlude, resource: str, top: float, height: float) -> None:
-        start, end, kind, title = interlude
+        start, end, kind, title, label = interlude
         x, width = self._x(start), max(0.5, self._x(end) - self._x(start))
         tip = f"{title}, {resource}: {period(self._chart.plan, start, end)}" if self._tips else ""
         fill, edge, ink = (REST, REST_EDGE, REST_EDGE) if kind == "rest" else (CHANGEOVER, "none", "#ffffff")
         self._page.rectangles.append(Rectangle(x, top + 6, width, height - 13, fill, edge, tip))
-        if width > FONT * LETTER * len(kind):
-            self._page.texts.append(Text(x + width / 2, top + height / 2 + 2.5, kind, FONT, "middle", ink))
+        if width > FONT * LETTER * cell_len(label):
+            self._page.texts.append(Text(x + width / 2, top + height / 2 + 2.5, label, FONT, "middle", ink))
         self._drawn.add(kind)
 
     def _time_off(self, row: Row, top: float, height: float) -> None:

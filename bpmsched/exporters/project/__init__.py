@@ -116,7 +116,7 @@ class _Writer:
         summary = len(parent) + 1
         first, last = changeovers[0][0].start, max(each.end for each, _ in changeovers)
         add(parent, "Task", self._task(summary, "Changeovers", 1, first, last, last - first) | {"Summary": 1})
-        for uid, ((start, end, _, name), resource) in enumerate(changeovers, summary + 1):
+        for uid, ((start, end, _, name, _), resource) in enumerate(changeovers, summary + 1):
             fields = self._task(uid, name, 2, start, end, end - start) | {
                 "Work": self._length(end - start),
                 "Summary": 0,

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from pathlib import Path
 
-from bpmsched.exporters.caps import cap_texts
+from bpmsched.exporters.caps import FullestPeriod, fullest_periods
 from bpmsched.exporters.changes.telling import (
     CASE_TITLES,
     CHANGE_TITLES,
@@ -49,7 +49,7 @@ def render(plan: Plan, problem: Problem, colour_by: str | None = None) -> bytes:
         loads=[(load, _outline(strips[load.id])) for load in busiest],
         held=any(load.held for load in busiest),
         batched=any(load.batches for load in busiest),
-        caps=cap_texts(plan, problem),
+        caps=_caps(plan, problem),
         more_loads=len(loads) - len(busiest),
         stocks=_stocks(plan, problem),
         axis=[(100 * time / span, text) for time, text in ticks(plan.clock, Timeline(0, span), 7)],
@@ -83,6 +83,13 @@ def _figures(plan: Plan, problem: Problem) -> list[tuple[str, str, str]]:
         name = resource_names(problem).get(scarcest.name, scarcest.name)
         found.append(("Bottleneck", name, bottleneck_reason(plan, scarcest)))
     return found
+
+
+def _caps(plan: Plan, problem: Problem) -> list[tuple[str, FullestPeriod]]:
+    """Beginning with those who come nearest to theirs."""
+    names = resource_names(problem)
+    found = [(names[key], period) for key, own in fullest_periods(plan, problem).items() for period in own]
+    return sorted(found, key=lambda each: -each[1].share)
 
 
 def _strips(plan: Plan, problem: Problem) -> dict[str, list[float]]:

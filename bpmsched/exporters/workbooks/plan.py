@@ -21,6 +21,7 @@ from bpmsched.exporters.workbooks.changes import add_changes, add_record
 from bpmsched.exporters.workbooks.summary import add_summary
 from bpmsched.exporters.workbooks.times import units, when
 from bpmsched.exporters.workbooks.work_lists import add_own_sheets, add_work_lists, work_lists
+from bpmsched.importers.dates import midnight
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 
@@ -88,13 +89,13 @@ def _add_load(book: Book, plan: Plan, problem: Problem) -> None:
     ]
     further: dict[str, Sequence[object]] = {
         f"{unit} held": [load.held for load in loads],
-        "Of the work, changeovers": [load.changeovers for load in loads],
+        f"{unit} of changeovers": [load.changeovers for load in loads],
         "Batches": [load.batches or "" for load in loads],
     }
     fullest = fullest_periods(plan, problem)
     for per in ("day", "week"):
         tightest = [next((p for p in fullest.get(load.id, ()) if p.cap.per == per), None) for load in loads]
-        further[f"Fullest {per}"] = [when(plan, p.start) if p and p.worked else "" for p in tightest]
+        further[f"Fullest {per}"] = [midnight(p.day) if p and p.worked else "" for p in tightest]
         further[f"{unit} in that {per}"] = [p.worked if p else "" for p in tightest]
         further[f"Cap per {per}"] = [p.cap.work if p else "" for p in tightest]
     for title, values in further.items():

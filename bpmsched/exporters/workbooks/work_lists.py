@@ -57,7 +57,7 @@ def work_lists(plan: Plan, problem: Problem) -> WorkLists:
                     (start, Job(*times, activity_title(entry), case, others, state, notes[index]))
                 )
     for resource, own in interludes(plan).items():
-        for start, end, _, title in own:
+        for start, end, _, title, _ in own:
             times, state = (
                 (when(plan, start), when(plan, end), end - start),
                 state_between(start, end, now_of(plan)),

@@ -66,10 +66,10 @@ function drawGantt(plan, timeline, time, rows, { width, height, left, top, scale
   }
 
   // A changeover or rest is as tall as all the lanes of its resource.
-  function drawInterlude([start, end, kind], y, lanes) {
+  function drawInterlude([start, end, kind, , label], y, lanes) {
     svgElement(bars, "path", { class: kind, d: box(start, end, y + 6, lanes * ROW - 13) });
-    if (x(end) - x(start) < LETTER * kind.length) return;
-    svgElement(bars, "text", { class: `in-${kind}`, x: (x(start) + x(end)) / 2, y: y + (lanes * ROW) / 2 + 3 }, kind);
+    if (clipped(label, x(end) - x(start)) !== label) return;
+    svgElement(bars, "text", { class: `in-${kind}`, x: (x(start) + x(end)) / 2, y: y + (lanes * ROW) / 2 + 3 }, label);
   }
 
   function drawCap({ text, share }, y) {
