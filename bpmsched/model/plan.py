@@ -11,6 +11,8 @@ from bpmsched.model.options import Options
 FORMAT = "bpmsched-plan/1"
 FORMER_CALENDAR_ID = "n{}"
 """Of a case that release 0.2.0 planned, whose calendars went by the number of the case alone."""
+INTERLUDE_SHEET = "Record of interludes"
+"""The hidden sheet of a plan's workbook with its changeovers and rests, stored as its changes are."""
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Actual = Literal["", "running", "done"]

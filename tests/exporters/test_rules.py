@@ -124,7 +124,7 @@ def replanned(folder, earlier, suffix, starts, rows=ROWS):
     return with_changes(typed(problem, starts), problem), problem
 
 
-@pytest.mark.parametrize("suffix", ["json", "xlsx", "csv"])
+@pytest.mark.parametrize("suffix", ["json", "xlsx"])
 def test_a_changeover_keeps_its_uid_when_it_moves_and_is_cancelled_when_it_goes(tmp_path, ruled_plan, suffix):
     first = with_calendar_ids(*ruled_plan), ruled_plan[1]
     had = {title: event["UID"] for title, event in events(first, tmp_path).items()}

@@ -17,7 +17,8 @@ from bpmsched.exporters.usage import fixed_cost, workloads
 from bpmsched.exporters.words import choices, labels, moment, resource_names
 from bpmsched.exporters.workbooks.book import Book
 from bpmsched.exporters.workbooks.case_sheet import add_cases
-from bpmsched.exporters.workbooks.changes import add_changes, add_record
+from bpmsched.exporters.workbooks.changes import add_changes
+from bpmsched.exporters.workbooks.records import add_records
 from bpmsched.exporters.workbooks.summary import add_summary
 from bpmsched.exporters.workbooks.times import units, when
 from bpmsched.exporters.workbooks.work_lists import add_own_sheets, add_work_lists, work_lists
@@ -53,8 +54,7 @@ def render(plan: Plan, problem: Problem, colour_by: str | None = None) -> bytes:
     _add_load(book, plan, problem)
     _add_gantt(book, plan, problem, colour_by)
     _add_assumptions(book, plan, problem)
-    if plan.changes:
-        add_record(book, plan.changes)
+    add_records(book, plan)
     add_own_sheets(book, plan, lists, changes, _cap_lines(plan, problem))
     return book.saved()
 

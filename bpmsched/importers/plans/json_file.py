@@ -58,11 +58,19 @@ def with_former_calendar_ids(plan: Plan) -> Plan:
 
 
 def read_changes(text: str, where: str) -> Changes:
+    return _record(text, where).changes()
+
+
+def read_interludes(text: str, where: str, kind: str) -> tuple[Interlude, ...]:
+    return tuple(item.interlude() for item in _record(text, where).objects(kind))
+
+
+def _record(text: str, where: str) -> "_Fields":
     try:
         data = json.loads(text)
     except (ValueError, RecursionError):
         raise InputError(f"{where} is damaged. Delete it, or restore what solve wrote.") from None
-    return _Fields(data, where).changes()
+    return _Fields(data, where)
 
 
 class _Fields:

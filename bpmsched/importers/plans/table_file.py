@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import cast, get_args
 
 from bpmsched.importers.assembly.report import Report
-from bpmsched.importers.plans.json_file import read_changes, with_former_calendar_ids
+from bpmsched.importers.plans.json_file import read_changes, read_interludes, with_former_calendar_ids
 from bpmsched.importers.plans.naming import NO_CASE, CaseNames, ProblemNames
 from bpmsched.importers.plans.table_options import recorded_options
 from bpmsched.importers.plans.table_pauses import with_pauses
@@ -14,10 +14,10 @@ from bpmsched.importers.plans.table_times import EDGES, TableTimes, whole_number
 from bpmsched.importers.tables import Record, Table, csv_table, heading, read_workbook
 from bpmsched.importers.text import decode_text, is_workbook
 from bpmsched.model.cells import items_of, pairs_of, unguarded
-from bpmsched.model.changes import RECORD_SHEET, Changes
+from bpmsched.model.changes import RECORD_SHEET
 from bpmsched.model.messages import Assumption, InputError, sentences
 from bpmsched.model.names import fold
-from bpmsched.model.plan import Actual, Entry, Plan
+from bpmsched.model.plan import INTERLUDE_SHEET, Actual, Entry, Plan
 from bpmsched.model.problem import Problem
 
 _KEYS = (
@@ -79,23 +79,27 @@ class PlanTable:
                 f"--instances {len(cases)}",
             )
         revisions = {record["revision"] for record in records}
+        changes, interludes = self._record(RECORD_SHEET), self._record(INTERLUDE_SHEET)
         plan = Plan(
             "feasible",
             activities=tuple(entries),
             assumptions=sentences(report.assumptions),
             options=options,
             clock=times.clock,
-            changes=self._changes(),
+            changes=read_changes(*changes) if changes else None,
+            changeovers=read_interludes(*interludes, "changeovers") if interludes else (),
+            rests=read_interludes(*interludes, "rests") if interludes else (),
             revision=max((int(text) for text in revisions if re.fullmatch("[0-9]{1,6}", text)), default=0),
         )
         is_former = "critical" in table.titles and "case" not in table.titles
         return with_former_calendar_ids(plan) if is_former else plan
 
-    def _changes(self) -> Changes | None:
+    def _record(self, name: str) -> tuple[str, str] | None:
+        """The JSON in a hidden sheet, and how a message names that sheet."""
         for sheet in self._sheets or []:
-            if sheet.name == RECORD_SHEET and sheet.rows:
+            if sheet.name == name and sheet.rows:
                 text = "".join(cells[0][1:] for _, cells in sheet.rows)
-                return read_changes(text, f'{self._file}: the hidden sheet "{RECORD_SHEET}"')
+                return text, f'{self._file}: the hidden sheet "{name}"'
         return None
 
     def _table(self, names: list[str], assumptions: list[Assumption]) -> Table:
