@@ -141,8 +141,19 @@ def best_plan(
         return replace(plan, conflict=explain(problem, time_limit - (monotonic() - started)))
     if plan.makespan is not None and (broken := check_plan(plan, problem, unfolding, as_listed=True)):
         raise InternalError("the checker refused the solver's plan:\n" + "\n".join(broken[:10]))
+    plan = _with_told_rests(plan, problem, unfolding)
     overtaken = (Assumption(_OVERTAKEN, late) for late in overtaken_work(plan, problem, unfolding))
     return with_changes(replace(plan, assumptions=(*plan.assumptions, *sentences(overtaken))), problem)
+
+
+def _with_told_rests(plan: Plan, problem: Problem, unfolding: Unfolding) -> Plan:
+    """The search does not care when people rest, so a rest stays at its earlier time if that still fits."""
+    told = problem.earlier_plan.rests if problem.earlier_plan else ()
+    if not plan.rests or set(told) <= set(plan.rests):
+        return plan
+    calm = measured(replace(plan, rests=(*told, *plan.rests)), problem, unfolding)
+    calm = replace(plan, changeovers=calm.changeovers, rests=calm.rests)
+    return plan if check_plan(calm, problem, unfolding, as_listed=True) else calm
 
 
 def _unchanged(problem: Problem, unfolding: Unfolding) -> Plan:

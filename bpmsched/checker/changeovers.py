@@ -9,12 +9,16 @@ from itertools import pairwise
 from bpmsched.checker.records import Record
 from bpmsched.checker.timelines import Periods, Timeline, Use, between, within
 from bpmsched.model.calendars import Interval, merged
-from bpmsched.model.grouping import Changeover
+from bpmsched.model.grouping import Changeover, family_key
 from bpmsched.model.history import State
 from bpmsched.model.plan import Interlude
 from bpmsched.model.problem import Problem
 from bpmsched.model.words import Place
 from bpmsched.model.working_time import Cap
+
+_HELD = " It is held or blocked before that."
+_CAPPED = " Under a cap, a changeover lies in the same day or week as the start of the next activity."
+_UNFORESEEN = " The earlier plan has other work next, so this changeover has not begun."
 
 
 @dataclass(eq=False)
@@ -31,8 +35,8 @@ class Gap:
     end: int
     free: list[Interval]
     """Its working time."""
-    is_cut: bool
-    """It starts with a period of a cap, although the resource is free before that."""
+    why_no_earlier: str
+    """A sentence, unless it starts when the previous activity ends."""
 
     @property
     def spare(self) -> int:
@@ -53,12 +57,13 @@ def gaps_of(timelines: dict[str, Timeline], problem: Problem, state: State) -> d
         for member in cap.set.members:
             periods[member].append(own)
     return {
-        name: list(_gaps(name, timelines[name], own, periods[name], state)) for name, own in rules.items()
+        name: list(_gaps(name, timelines[name], own, periods[name], state, problem.now))
+        for name, own in rules.items()
     }
 
 
 def _gaps(
-    name: str, timeline: Timeline, rules: list[Changeover], periods: list[Periods], state: State
+    name: str, timeline: Timeline, rules: list[Changeover], periods: list[Periods], state: State, now: int
 ) -> Iterator[Gap]:
     @cache
     def time_between(number: int, before: str, after: str) -> int:
@@ -68,6 +73,14 @@ def _gaps(
         if use.past and name in state.setups:
             return [each[by] for each in state.setups[name].last]
         return [record.family(by) for record in use.records]
+
+    def was_foreseen(use: Use) -> bool:
+        if name not in state.setups:
+            return True
+        expected = [[family_key(each[rule.by]) for rule in rules] for each in state.setups[name].expected]
+        return all(
+            [family_key(record.family(rule.by)) for rule in rules] in expected for record in use.records
+        )
 
     last: Use | None = None
     free_from = 0
@@ -82,7 +95,11 @@ def _gaps(
             ]
             number, before, after = max(changes, key=lambda change: time_between(*change))
             if time := time_between(number, before, after):
-                start = max([free_from, *(each.start_of(each.number_at(use.start)) for each in periods)])
+                limits = [(last.work_end, ""), (free_from, _HELD)]
+                limits += [(each.start_of(each.number_at(use.start)), _CAPPED) for each in periods]
+                if last.past and not was_foreseen(use):
+                    limits.append((min(now, use.start), _UNFORESEEN))
+                start, reason = max(limits, key=lambda limit: limit[0])
                 yield Gap(
                     name,
                     rules[number],
@@ -93,7 +110,7 @@ def _gaps(
                     start=start,
                     end=use.start,
                     free=between(timeline.off, start, use.start),
-                    is_cut=start > free_from,
+                    why_no_earlier=reason,
                 )
         if use.working and (last is None or use.work_end >= last.work_end):
             last = use
@@ -102,16 +119,10 @@ def _gaps(
 
 def short_gap(gap: Gap, problem: Problem) -> str:
     words, (before, after) = Place(problem), gap.families
-    if gap.is_cut:
-        cause = " Under a cap, a changeover lies in the same day or week as the start of the next activity."
-    elif gap.start > gap.previous.entry.end:
-        cause = " It is held or blocked before that."
-    else:
-        cause = ""
     return gap.rule.source.says(
         f'"{gap.resource}" needs {words.length(gap.time)} for the changeover from "{before}" to "{after}" '
         f"between {gap.previous} and {gap.following}, but has {words.length(_length(gap.free))} of working "
-        f"time from {words.moment(gap.start)} to {words.moment(gap.end)}.{cause} "
+        f"time from {words.moment(gap.start)} to {words.moment(gap.end)}.{gap.why_no_earlier} "
         f"Leave {words.length(-gap.spare)} more."
     )
 

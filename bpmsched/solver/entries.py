@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 
-from bpmsched.model.cases import Firing, TakenRest
+from bpmsched.model.cases import Firing
 from bpmsched.model.plan import Entry
 from bpmsched.solver.instance.chain import critical_chain
-from bpmsched.solver.instance.schedule import ABSENT, PlannedRest, Schedule
+from bpmsched.solver.instance.schedule import ABSENT, Schedule
 from bpmsched.solver.instance.tasks import Instance
 from bpmsched.solver.instance.units import name_units
 from bpmsched.solver.instance.working import timetable_of
@@ -93,13 +93,9 @@ def _begun(
             )
 
 
-def schedule_of(
-    instance: Instance, firings: Sequence[Sequence[Firing]], rests: Sequence[TakenRest] = ()
-) -> Schedule:
+def schedule_of(instance: Instance, firings: Sequence[Sequence[Firing]]) -> Schedule:
     pool_of = {unit: index for index, pool in enumerate(instance.pools) for unit in pool.units}
     schedule = Schedule.empty(len(instance.tasks))
-    if rests:
-        schedule.rests = tuple(PlannedRest(rest.rule, pool_of[rest.resource], rest.start) for rest in rests)
     for case, run in zip(instance.cases, firings, strict=True):
         origins = case.case.origins
         options = (step.option for step in case.case.net.steps)

@@ -5,12 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from bpmsched.model.calendars import Interval, outside
+from bpmsched.model.cases import TakenRest
 from bpmsched.model.grouping import Families
 from bpmsched.model.plan import Entry, Interlude
 from bpmsched.model.working_time import Cap, Rest
 from bpmsched.solver.instance.loads import Switch, loads_of, switches_of
 from bpmsched.solver.instance.pinned_rests import PinnedRests
-from bpmsched.solver.instance.schedule import Schedule
+from bpmsched.solver.instance.schedule import PlannedRest, Schedule
 from bpmsched.solver.instance.tasks import Instance
 
 
@@ -22,6 +23,23 @@ def rests_of(instance: Instance, schedule: Schedule, entries: Sequence[Entry]) -
         for pinned in timetable.rests:
             assert isinstance(pinned, PinnedRests)
             yield from _taken(pinned, entries, instance.problem.now)
+
+
+def planned_rests(instance: Instance, rests: Iterable[TakenRest]) -> tuple[PlannedRest, ...] | None:
+    """Those of a valid plan, as a schedule has them. None if one of them is pinned to another time."""
+    pools = {pool.units[0]: index for index, pool in enumerate(instance.pools)}
+    planned = []
+    for number, name, start in rests:
+        pool = instance.pools[pools[name]]
+        if number in pool.rules:
+            planned.append(PlannedRest(number, pools[name], start))
+            continue
+        assert pool.timetable
+        rotas = (each.rota for each in pool.timetable.rests if isinstance(each, PinnedRests))
+        rota = next(each for each in rotas if each.rule is instance.problem.rules[number])
+        if rota.starts_on(rota.rule.day_at(rota.clock, start)).get(name) != start:
+            return None
+    return tuple(planned)
 
 
 def _taken(pinned: PinnedRests, entries: Sequence[Entry], now: int) -> Iterator[Interlude]:

@@ -18,11 +18,11 @@ from bpmsched.model.plan import Interlude
 from bpmsched.model.problem import Problem
 
 _STEPS = 500_000
-_STEPS_FOR_BLAME = 20_000
+_STEPS_FOR_DETAILS = 20_000
 
 
 class RestPlacing:
-    """Listed rests keep their times wherever that is possible for all that take turns with them."""
+    """Listed rests keep their times, unless that leaves no time for another one."""
 
     def __init__(self, timelines: dict[str, Timeline], problem: Problem, state: State) -> None:
         self.starts: dict[DayRest, int] = {}
@@ -85,16 +85,23 @@ class RestPlacing:
     def _place_part(self, rests: list[DayRest], ties: list[Tie]) -> None:
         options = {rest: rest.starts for rest in rests if not rest.is_excused}
         binding = [tie for tie in ties if not isinstance(tie, KeptRest)]
+        listed = [tie for tie in ties if isinstance(tie, KeptRest)]
         starts = None
-        if len(binding) < len(ties):
+        if listed:
             with suppress(TooHard):
-                starts = find_starts(options, ties, Effort(_STEPS))
+                starts = _keeping(listed, options, binding, Effort(_STEPS))
         if starts is None:
             starts = find_starts(options, binding, Effort(_STEPS))
-        if starts is None:
-            self.faults += self._blame(options, binding)
-        else:
-            self.starts.update(starts)
+            if starts is None:
+                self.faults += self._blame(options, binding)
+                return
+            kept: list[KeptRest] = []
+            effort = Effort(_STEPS_FOR_DETAILS)
+            with suppress(TooHard):
+                for each in listed:
+                    if (found := _keeping([*kept, each], options, binding, effort)) is not None:
+                        kept, starts = [*kept, each], found
+        self.starts.update(starts)
 
     def _blame(self, options: dict[DayRest, int], ties: Sequence[Tie]) -> list[str]:
         crowds = [
@@ -115,9 +122,21 @@ class RestPlacing:
         return [messages.idle_pause(tie.pause, could_rest=True)]
 
 
+def _keeping(
+    listed: list[KeptRest], options: dict[DayRest, int], ties: Sequence[Tie], effort: Effort
+) -> dict[DayRest, int] | None:
+    """Most listed rests can only be that of one rule, and fixing those leaves nothing to search."""
+    options = dict(options)
+    for each in listed:
+        if len(each.rests) == 1:
+            rest, start = each.rests[0], each.listed.start
+            options[rest] = options.get(rest, rest.starts) & rest.starting(start, start)
+    return find_starts(options, [*ties, *listed], effort)
+
+
 def _fewest(crowd: list[DayRest]) -> list[DayRest]:
     """Leaves out those without whom the others still cannot take turns."""
-    effort = Effort(_STEPS_FOR_BLAME)
+    effort = Effort(_STEPS_FOR_DETAILS)
     with suppress(TooHard):
         for rest in sorted(crowd, key=lambda rest: -rest.starts.bit_count()):
             others = {other: other.starts for other in crowd if other is not rest}

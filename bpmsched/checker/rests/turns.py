@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 
 Order = tuple[tuple[int, int], ...]
 """The rests that have been placed, with their starts, in order of those."""
@@ -56,8 +58,11 @@ def take_turns(options: Sequence[int], length: int, at_once: int, effort: Effort
         if any(all(one <= other for one, other in zip(each, seats, strict=True)) for each in earlier):
             continue
         earlier.append(seats)
-        if _have_slots(list(left.values()), seats, length):
-            stack += [(*order, each) for each in reversed(_next_ones(left, length))]
+        masks = list(left.values())
+        ranks = _ranks(masks, seats, length)
+        if _are_matched(masks, ranks) and _are_matched(masks, _slots(masks, seats, length)):
+            nexts = [(index, start) for index, start in _next_ones(left, length) if ranks[0] >> start]
+            stack += [(*order, each) for each in reversed(nexts)]
     return None
 
 
@@ -85,17 +90,34 @@ def _next_ones(left: dict[int, int], length: int) -> list[tuple[int, int]]:
     return sorted(chosen, key=lambda each: (each[1], left[each[0]].bit_length()))
 
 
-def _have_slots(options: list[int], seats: list[int], length: int) -> bool:
-    """A necessary condition: cut the time of each seat into slots of `length`, and each rest gets its own."""
-    anyone = 0
-    for each in options:
-        anyone |= each
+def _ranks(options: list[int], seats: list[int], length: int) -> list[int]:
+    """The starts that the first of these rests can have, those of the second, and so on."""
+    firsts, lasts = sorted(map(first_of, options)), sorted(each.bit_length() - 1 for each in options)
+    at_once = len(seats)
+    for rank in range(len(options)):
+        firsts[rank] = max(firsts[rank], seats[rank] if rank < at_once else firsts[rank - at_once] + length)
+    for rank in reversed(range(len(options) - at_once)):
+        lasts[rank] = min(lasts[rank], lasts[rank + at_once] - length)
+    return [
+        (2 << last) - (1 << first) if 0 <= first <= last else 0
+        for first, last in zip(firsts, lasts, strict=True)
+    ]
+
+
+def _slots(options: list[int], seats: list[int], length: int) -> list[int]:
+    """Cuts the time of each seat into slots of `length`, in each of which at most one rest can start."""
+    anyone = reduce(or_, options)
     slots = []
     for seat in seats:
         starts = anyone >> seat << seat
         while starts:
             slots.append(((1 << length) - 1) << first_of(starts))
             starts &= ~slots[-1]
+    return slots
+
+
+def _are_matched(options: list[int], slots: list[int]) -> bool:
+    """Whether each rest can start in a slot of its own, without which they cannot take turns."""
     fitting = [[number for number, slot in enumerate(slots) if slot & each] for each in options]
     owners: dict[int, int] = {}
     return all(_find_slot(index, fitting, owners) for index in range(len(options)))

@@ -14,6 +14,7 @@ from bpmsched.solver.compile.lowering import Lowered, lower
 from bpmsched.solver.entries import schedule_of
 from bpmsched.solver.instance.compiling import compile_problem
 from bpmsched.solver.instance.tasks import Instance
+from bpmsched.solver.interludes import planned_rests
 from bpmsched.solver.search.incumbent import Incumbent
 from bpmsched.solver.search.judging import judge_for, judged
 from bpmsched.solver.search.local import WORK_PER_TURN, LocalSearch
@@ -44,8 +45,10 @@ def find_plan(problem: Problem, unfolding: Unfolding, search: Search) -> Plan:
     has_time = not instance.is_large or 8 * (monotonic() - started) < search.seconds
     bounds = lower_bounds(instance) if search.shortcuts and has_time else trivial_bounds(instance)
     incumbent = Incumbent(instance.objectives, bounds)
-    if search.valid_plan is not None:
-        incumbent.take(judged(instance, schedule_of(instance, search.valid_plan, search.valid_rests)))
+    if search.valid_plan is not None and (rests := planned_rests(instance, search.valid_rests)) is not None:
+        incumbent.take(
+            judged(instance, replace(schedule_of(instance, search.valid_plan), rests=rests or None))
+        )
     run = _Run(instance, incumbent, search, started)
     interrupted = False
     try:
