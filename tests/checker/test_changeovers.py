@@ -1,7 +1,12 @@
+from dataclasses import replace
+
 import pytest
 
+from bpmsched.checker import check_plan
+from bpmsched.model.history import Setup, State
 from bpmsched.model.plan import Interlude
-from tests.support.by_hand import completed, faults, row, shop, span, times
+from bpmsched.unfolding import unfolded
+from tests.support.by_hand import completed, faults, plan, row, shop, span, times
 
 LATHE = '<resource id="lathe" cost="60"/>'
 CHANGEOVER = '<changeover set="lathe" time="30 min"/>'
@@ -15,9 +20,9 @@ SHIFT = (
 def test_a_changeover_is_listed_late_and_is_paid(tmp_path):
     """Two hours of work and half an hour of changeover, at 60 an hour."""
     problem = shop(tmp_path, TWO, LATHE + CHANGEOVER, minimize=["cost", "balance"])
-    plan = completed(problem, "A 8-9 lathe", "B 11-12 lathe")
-    assert plan.changeovers == (Interlude("lathe", *span("10:30-11"), "A", "B"),)
-    assert plan.objectives == {"cost": 150, "balance": 150}
+    whole = completed(problem, "A 8-9 lathe", "B 11-12 lathe")
+    assert whole.changeovers == (Interlude("lathe", *span("10:30-11"), "A", "B"),)
+    assert whole.objectives == {"cost": 150, "balance": 150}
 
 
 def test_a_short_gap_says_how_much_is_missing(tmp_path):
@@ -42,8 +47,8 @@ def test_families_come_from_the_cases_and_a_pair_holds_in_one_direction(tmp_path
 
 def test_only_working_time_counts_and_a_changeover_may_pause(tmp_path):
     problem = shop(tmp_path, TWO, SHIFT + CHANGEOVER)
-    plan = completed(problem, "A 14:40-15:40 lathe", "B 32:10-33:10 lathe")
-    assert times(plan.changeovers) == ["lathe 15:40-16:00", "lathe 32:00-32:10"]
+    whole = completed(problem, "A 14:40-15:40 lathe", "B 32:10-33:10 lathe")
+    assert times(whole.changeovers) == ["lathe 15:40-16:00", "lathe 32:00-32:10"]
     assert "has 29 minutes of working time" in faults(problem, "A 14:40-15:40 lathe", "B 32:09-33:09 lathe")
     assert times(completed(problem, "A 8-9 lathe", "B 32:10-33:10 lathe").changeovers) == [
         "lathe 15:30-16:00"
@@ -85,3 +90,16 @@ def test_listed_changeovers_are_verified(tmp_path, listed, complaint):
     assert complaint in text if complaint else text == ""
     shown = completed(problem, *rows, changeovers=parts).changeovers
     assert sum(part.end - part.start for part in shown) == 30
+
+
+def test_only_a_changeover_that_was_foreseen_can_have_begun_before_now(tmp_path):
+    """A ended at nine, and it is ten now."""
+    begun, rows = row("A 8-9 lathe"), plan("A 8-9 lathe", "B 10-11 lathe")
+    problem = replace(shop(tmp_path, TWO, LATHE + CHANGEOVER), earlier=(begun,), now=600)
+
+    def broken(expected):
+        state = State(setups={"lathe": Setup(({None: "A"},), 540, ({None: expected},))})
+        return "".join(check_plan(rows, problem, replace(unfolded(problem), state=state)))
+
+    assert broken("B") == ""
+    assert "this changeover has not begun. Leave 30 minutes more." in broken("C")

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 import bpmsched
-from tests.support.building import bpmn, load, run
+from tests.support.building import bpmn, load, run_here
 
 HEADER = "activity,start,end,start_at,end_at,resources\n"
 
@@ -111,16 +111,16 @@ def test_a_workbook_error_names_the_cell(tmp_path, clinic_plan):
 def test_a_start_that_was_assumed_weeks_ago_is_found_again(tmp_path):
     (tmp_path / "m.bpmn").write_text(bpmn("A:1h"))
     (tmp_path / "p.csv").write_text(f"{HEADER}A,0,60,2020-01-06 00:00,2020-01-06 01:00,")
-    assert run("export", "p.csv", "m.bpmn", "-o", "p.ics", cwd=tmp_path).returncode == 0
+    assert run_here("export", "p.csv", "m.bpmn", "-o", "p.ics", cwd=tmp_path).returncode == 0
     assert "DTSTART:20200106T000000Z" in (tmp_path / "p.ics").read_text()
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 def test_check_and_replanning_know_the_number_of_cases(tmp_path, suffix):
     (tmp_path / "m.bpmn").write_text(bpmn("A:1 > B:2"))
-    run("solve", "m.bpmn", "--instances", 3, "-o", f"p.{suffix}", cwd=tmp_path)
-    assert run("check", f"p.{suffix}", "m.bpmn", cwd=tmp_path).returncode == 0
-    done = run("solve", "m.bpmn", "--from", f"p.{suffix}", "--now", 2, cwd=tmp_path)
+    run_here("solve", "m.bpmn", "--instances", 3, "-o", f"p.{suffix}", cwd=tmp_path)
+    assert run_here("check", f"p.{suffix}", "m.bpmn", cwd=tmp_path).returncode == 0
+    done = run_here("solve", "m.bpmn", "--from", f"p.{suffix}", "--now", 2, cwd=tmp_path)
     assert (done.returncode, "Nothing moved." in done.stdout) == (0, True)
 
 
