@@ -118,7 +118,9 @@ def withdrawals(earlier: Plan, plan: Plan, problem: Problem) -> tuple[Withdrawal
             before = shown[uid].resources if uid in shown else ()
             shown[uid] = Withdrawal(uid, label, start, end, tuple(dict.fromkeys(before + entry.resources)))
     for uid, name, (start, end, _, title, _) in interlude_events(earlier):
-        shown[uid] = Withdrawal(uid, title, start, end, (name,))
+        # No progress is reported of these, so one that is over is taken to have happened.
+        if end > now_of(plan):
+            shown[uid] = Withdrawal(uid, title, start, end, (name,))
     oldest = now_of(plan) - _SECONDS_TO_KEEP_WITHDRAWALS // SECONDS[plan.clock.unit]
     found = []
     for uid, event in shown.items():

@@ -35,7 +35,7 @@ class Chart:
         self.timeline = whole_timeline(plan)
         longest = max((cell_len(row.label) for row in (*self.mark_rows, *self.rows)), default=0)
         cap = max((len(row.caps[0].against_cap(plan)) for row in self.rows if row.caps), default=0)
-        self.left = MARGIN + 10 + LETTER * max(11 * min(LONGEST_ROW_LABEL, longest), CAP_FONT * cap)
+        self.left = MARGIN + 10 + max(11 * LETTER * min(LONGEST_ROW_LABEL, longest), CAP_FONT * LETTER * cap)
 
     def room(self, width: float) -> float:
         """The length of the time axis in a picture of this width."""
