@@ -86,8 +86,12 @@ class Changeover(Rule):
     def pair_times(self) -> dict[tuple[str, str], int]:
         return {(family_key(pair.before), family_key(pair.after)): pair.time for pair in self.pairs}
 
+    @property
+    def longest(self) -> int:
+        return max([self.time, *self.pair_times.values()])
+
     def sentence(self, words: Words) -> Sentence:
-        longest = words.length(max([self.time, *self.pair_times.values()]))
+        longest = words.length(self.longest)
         time = f"up to {longest}" if self.pairs else longest
         change = f"when the {self.by} changes" if self.by else "between different activities"
         return Sentence(f'"{self.set.id}" needs a changeover of {time} {change}', "shorten the changeover")

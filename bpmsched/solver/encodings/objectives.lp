@@ -3,13 +3,15 @@
 % Reads    counted(O), rank(O,Priority), penalty(O,Key,Amount) for what no plan can avoid,
 %          measure(O,Point,From,Weight): each step that the point lies after From costs Weight,
 %          base(O,Point,Other): and From counts from the other point, dueBy(C,Time,Weight),
-%          rate(P,Rate), fee(X,Amount), workedBefore(P,Time), bit(Value), toKeep(O,X), was(X,Start), wasWith(X,P)
+%          rate(P,Rate), fee(X,Amount), workedBefore(P,Time), bit(Value), toKeep(O,X), was(X,Start), wasWith(X,P),
+%          worksOn/2, follower/2, changeTime/3
 
-worksOn(X,P) :- uses(X,N,P,1), works(X,N).
 effort(X,D*G) :- lasts(X,D), timeStep(G).
 
-% Cost: the time worked at each rate, and fixed fees.
-penalty(cost,(X,N,P,J),Rate*Worked) :- counted(cost), uses(X,N,P,J), works(X,N), rate(P,Rate), effort(X,Worked).
+% Cost: the time worked at each rate, and fixed fees. A batch counts once for its resource.
+penalty(cost,(X,N,P,J),Rate*Worked) :- counted(cost), uses(X,N,P,J), works(X,N), not follower(X,P),
+                                       rate(P,Rate), effort(X,Worked).
+penalty(cost,(changeover(X),P),Rate*Time*G) :- counted(cost), changeTime(X,P,Time), rate(P,Rate), timeStep(G).
 penalty(cost,X,Amount) :- counted(cost), fee(X,Amount), fire(X).
 
 % Resources: each one that works counts once.
@@ -17,10 +19,11 @@ penalty(resources,P,1) :- counted(resources), worksOn(_,P).
 penalty(resources,P,1) :- counted(resources), workedBefore(P,_).
 
 % Balance: a binary number that no workload exceeds.
+workload(P,X,Worked)             :- counted(balance), worksOn(X,P), effort(X,Worked), not follower(X,P).
+workload(P,changeover(X),Time*G) :- counted(balance), changeTime(X,P,Time), worksOn(X,P), timeStep(G).
+workload(P,before,Time)          :- counted(balance), workedBefore(P,Time).
 { penalty(balance,Value,Value) } :- bit(Value), rank(balance,_).
-:- rank(balance,_), pool(P,_),
-   #sum { Worked,X : worksOn(X,P), effort(X,Worked); Time,before : workedBefore(P,Time);
-          -Value : penalty(balance,Value,_) } > 0.
+:- rank(balance,_), pool(P,_), #sum { Time,Key : workload(P,Key,Time); -Value : penalty(balance,Value,_) } > 0.
 
 % Late: a case ends by its due date, or counts with its weight.
 { penalty(late,C,Weight) } :- dueBy(C,_,Weight).
@@ -43,7 +46,6 @@ penalty(O,X,1) :- toKeep(O,X), not kept(X).
 % Asks for a plan that is no worse than `most` in one objective.
 #program limit(objective,most).
 :- #sum { Amount,Key : penalty(objective,Key,Amount) } > most.
-:- objective = balance, pool(P,_),
-   #sum { Worked,X : worksOn(X,P), effort(X,Worked); Time,before : workedBefore(P,Time) } > most.
+:- objective = balance, pool(P,_), #sum { Time,Key : workload(P,Key,Time) } > most.
 
 #program base.

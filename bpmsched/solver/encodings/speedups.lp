@@ -17,7 +17,11 @@ toil(X,N,P,D) :- priced(_,_), aggregate(X,max), pace(X,N,P,D).
 toil(X,N,P,D) :- priced(_,_), works(X,N), candidate(X,N,P), fixed(X,D).
 
 #program deadline(time).
-:- pool(P,Size), toil(_,_,P,_), #sum { D,X,N,J : uses(X,N,P,J), toil(X,N,P,D) } > Size*time.
+:- capacity(P,Size), toil(_,_,P,_), #sum { D,X,N,J : uses(X,N,P,J), toil(X,N,P,D) } > Size*time.
 :- priced(Least,Supply), timeStep(G), #sum { Price,X,P : excess(X,P,Price), uses(X,0,P,1) } > Supply*time*G-Least.
+
+% So must the batches and the changeovers of a resource.
+:- sequenced(P), #sum { D,X : serves(X,P), worksOn(X,P), lasts(X,D);
+                        Time,X,changeover : changeTime(X,P,Time), worksOn(X,P) } > time.
 
 #program base.

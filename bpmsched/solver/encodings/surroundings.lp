@@ -2,7 +2,9 @@
 %
 % Reads    reserved(X,P,From,Length,Amount): for that time the others have so much of pool or stock P.
 %          X is a number that no task and no span has.
-%          outside(R): one of them is under duty R, usedOutside(R,Side,P): and gets pool P
+%          outside(R): one of them is under duty R, usedOutside(R,Side,P): and gets pool P,
+%          booked(X,P,From,Until): X is one of their tasks, and occupies a pool with rules of its own,
+%          bookedWork(X,End,D,Alone): it works for D, and would work for Alone without the window's tasks
 
 window(start(X),From,From) :- reserved(X,_,From,_,_).
 
@@ -20,3 +22,14 @@ side(R,Side,P) :- usedOutside(R,Side,P), separate(R).
 bound(R,P)     :- usedOutside(R,_,P), bind(R).
 :- usedOutside(R,_,P), separate(R), twice(R,X), gets(R,X,P).
 :- outside(R), bind(R), gets(R,_,P), not usedOutside(R,_,P).
+
+fire(X)                       :- booked(X,_,_,_).
+window(start(X),From,From)    :- booked(X,_,From,_).
+span(X,X,start(X),Until-From) :- booked(X,_,From,Until).
+occupies(X,P)                 :- booked(X,P,_,_).
+
+ends(X,start(X),End-From) :- booked(X,_,From,_), bookedWork(X,End,_,_).
+engages(X,P)              :- booked(X,P,_,_), bookedWork(X,_,_,_).
+lasts(X,D)                :- bookedWork(X,_,D,_).
+atLeast(X,Alone)          :- bookedWork(X,_,_,Alone).
+:- bookedWork(X,_,D,_), not atLeast(X,D).

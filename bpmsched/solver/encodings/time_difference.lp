@@ -1,6 +1,6 @@
 % Time in difference logic, for clingo-dl. Its size does not depend on the horizon.
 %
-% Reads    window(Point,First,Last), lag/3, span/4, load/4, capacity/2, stock/2, changes/4, measure/4, base/3,
+% Reads    window(Point,First,Last), lag/3, span/4, load/4, capacity/2, stock/2, changes/4, measure/4, base/3, ahead/2,
 %          rivals(S,S'): the two spans may want the same pool at the same time,
 %          digit(O,Point,From,Place,Value,Most): the digits in which a measured point is counted
 
@@ -16,6 +16,8 @@ first(S',S) :- rivals(S,S'), not first(S,S').
 before(S,S') :- clash(S,S'), first(S,S').
 before(S',S) :- clash(S,S'), first(S',S).
 lag(E,D,start(Y)) :- before(S,S'), span(S,_,E,D), span(S',Y,_,_).
+% Where a sequence orders them too, it is the same order.
+:- before(S,S'), ahead(S',S).
 
 % Spans that fit side by side are ordered by their starts, and each must fit beside those still running.
 shares(S,S') :- rivals(S,S'), load(S,P,_,Amount), load(S',P,_,Amount'), capacity(P,Size), Amount+Amount' <= Size.

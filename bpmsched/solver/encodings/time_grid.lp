@@ -17,7 +17,8 @@ busy(S,T) :- span(S,X,E,D), window(start(X),First,_), window(E,Soonest,_), T = F
              not after(start(X),T+1).
 
 horizon(H) :- window(makespan,_,H).
-:- capacity(P,Size), horizon(H), T = 0..H-1,
+lastBusy(T) :- T = #max { H-1 : horizon(H); Last : window(start(rest(_)),_,Last); 0 }.
+:- capacity(P,Size), lastBusy(Last), T = 0..Last,
    #sum { Amount,S,Key : load(S,P,Key,Amount), busy(S,T) } > Size.
 
 % No stock is ever negative. What is given at T can be taken at T.

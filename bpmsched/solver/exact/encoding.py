@@ -17,6 +17,7 @@ _RULES = (
     "speedups",
     "objectives",
 )
+_RULES_OF_POOLS = ("periods", "sequences", "batches", "changeovers", "rests", "caps")
 
 
 @cache
@@ -26,6 +27,11 @@ def encoding_file(name: str) -> str:
 
 def shared_rules() -> str:
     return "\n".join(map(encoding_file, _RULES))
+
+
+def pool_rules() -> str:
+    """Only for problems with changeovers, batches, rests or caps."""
+    return "\n".join(map(encoding_file, _RULES_OF_POOLS))
 
 
 def time_rules(time: Time) -> str:

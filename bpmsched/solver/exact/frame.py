@@ -1,6 +1,6 @@
 """The part of time that is grounded: windows, spans, and the representation that suits them."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,6 +8,9 @@ from itertools import combinations, islice
 from math import gcd
 
 from bpmsched.model.grouping import Changeover
+from bpmsched.model.working_time import Cap, Rest
+from bpmsched.solver.exact.visits import Visit, ground_size
+from bpmsched.solver.instance.batches import batch_groups, seats_of
 from bpmsched.solver.instance.cuts import Cut, cuts_of
 from bpmsched.solver.instance.tasks import SUMS_OF_ENDS, Instance, Task, Work
 from bpmsched.solver.instance.timetable import NEVER, Timetable
@@ -51,6 +54,7 @@ class Frame:
             default=0,
         )
         self.reservations = instance.surroundings.reservations if instance.surroundings else ()
+        self.bookings = instance.surroundings.bookings if instance.surroundings else ()
 
     def possible(self, index: int) -> bool:
         early, late = self.earliest, self.latest
@@ -80,6 +84,50 @@ class Frame:
         sure = shape.certain and shape.follows >> (index - task.offset) & 1 and self.possible(release)
         return release if sure else None
 
+    @property
+    def first_reservation(self) -> int:
+        """Reservations, and then bookings, get numbers that no task and no span has."""
+        return max(len(self.instance.tasks), len(self.spans))
+
+    @cached_property
+    def visits(self) -> dict[int, list[Visit]]:
+        """For each pool that has rules of its own."""
+        found: dict[int, list[Visit]] = defaultdict(list)
+        for span in self.spans if self.instance.has_pool_rules else ():
+            index, task = span.task, self.instance.tasks[span.task]
+            assert task.work
+            for pool in self.pools_of(span):
+                if self.instance.pools[pool].rules:
+                    works = any(
+                        task.work.demands[n].works and pool in task.candidates(n) for n in span.demands
+                    )
+                    found[pool].append(Visit(index, span.first, self.latest.starts[index], span.last, works))
+        for number, each in enumerate(self.bookings, self.first_reservation + len(self.reservations)):
+            found[each.pool].append(Visit(number, each.start, each.start, each.until, each.worked > 0, each))
+        return dict(found)
+
+    def lengths(self, index: int) -> tuple[int, ...]:
+        """All the times for which a task can work, alone or in a batch, in ascending order."""
+        work = self.instance.tasks[index].work
+        assert work
+        return self._batch_lengths.get(index, work.durations)
+
+    @cached_property
+    def _batch_lengths(self) -> dict[int, tuple[int, ...]]:
+        tasks, found = self.instance.tasks, {}
+        groups = batch_groups(self.instance)
+        outside = {each.worked for each in self.bookings if self.instance.batch_sizes[each.pool] > 1}
+        if outside:
+            groups = [[index for index in range(len(tasks)) if any(seats_of(self.instance, index))]]
+        for group in groups:
+            works = {index: work for index in group if (work := tasks[index].work)}
+            lengths = outside.union(*(work.durations for work in works.values()))
+            for index, work in works.items():
+                least = next(filter(None, work.durations))
+                longer = (length for length in lengths if least < length <= tasks[index].longest)
+                found[index] = tuple(sorted({*work.durations, *longer}))
+        return found
+
     @cached_property
     def cuts(self) -> list[Cut]:
         """Those that say more than a pool's own capacity."""
@@ -107,7 +155,15 @@ class Frame:
     def can_be_encoded(self, objectives: Iterable[str]) -> bool:
         """Whether every mix is listed, and every sum of penalties fits clingo's 32 bits."""
         pools, cases = self.instance.pools, list(zip(self.instance.cases, self.case_ends, strict=True))
-        efforts = [(task.work, sum(task.work.durations)) for task in self.instance.tasks if task.work]
+        changeovers = self.instance.problem.rules_of(Changeover)
+        switches = sum({time for rule in changeovers for time in (rule.time, *rule.pair_times.values())})
+        efforts = [
+            (task.work, sum(self.lengths(index)) + switches)
+            for index, task in enumerate(self.instance.tasks)
+            if task.work
+        ]
+        if self.visits and sum(effort for _, effort in efforts) > _LARGEST_SUM:
+            return False
         largest = {
             **{
                 name: 2
@@ -177,7 +233,8 @@ class Frame:
         )
         widest = (_WIDEST_GRID_FOR_MACHINES if machines else _WIDEST_GRID) * self.step
         narrow = sum(span.last - span.first for span in self.spans) <= widest * len(self.spans)
-        if self.mixes or not narrow or self.horizon > 20 * _WIDEST_GRID * self.step:
+        is_daily = any(isinstance(rule, Rest | Cap) for rule in self.instance.problem.rules)
+        if self.mixes or is_daily or not narrow or self.horizon > 20 * _WIDEST_GRID * self.step:
             return "difference"
         return "grid" if self._grid_size < 40 * self._difference_size + 20_000 else "difference"
 
@@ -185,10 +242,13 @@ class Frame:
     def _grid_size(self) -> int:
         steps = sum(
             max(0, self.latest.starts[index] - self.earliest.starts[index])
-            * (1 + len(task.shape.successors) + (2 * len(task.work.durations) - 2 if task.work else 0))
+            * (1 + len(task.shape.successors) + (2 * len(self.lengths(index)) - 2 if task.work else 0))
             for index, task in enumerate(self.instance.tasks)
         )
         loads = sum((span.last - span.first) * (2 + len(self.pools_of(span))) for span in self.spans)
+        for pool, visits in self.visits.items():
+            width = max(visit.last - visit.first for visit in visits)
+            steps += ground_size(self.instance, pool, visits) * width // 8
         return (steps + loads + self.horizon * sum(self._stock_users)) // self.step
 
     @cached_property
@@ -213,6 +273,7 @@ class Frame:
             + 4 * sum(count * count for count in self._stock_users)
             + 4 * gaps
             + 10 * len(self.instance.tasks)
+            + sum(ground_size(self.instance, pool, visits) for pool, visits in self.visits.items())
         )
 
     @cached_property
@@ -238,6 +299,8 @@ def _common_step(instance: Instance, horizon: int) -> int:
     ends_late = ends_late or max(instance.batch_sizes, default=1) > 1
     has_means = any(work.activity.aggregate == "mean" and len(work.durations) > 1 for work in instance.works)
     if "steps" not in instance.shortcuts or has_means or (ends_late and instance.pausing_works):
+        return 1
+    if instance.surroundings and instance.surroundings.bookings:
         return 1
     times = {time for case in instance.cases for time in (case.start_by, case.end_from, case.case.release)}
     times.update(step.not_before for case in instance.cases for step in case.case.net.steps)

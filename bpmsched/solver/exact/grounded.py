@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cache
 from typing import Literal, cast
 
@@ -12,7 +12,8 @@ from clingodl import ClingoDLTheory
 from bpmsched.solver.exact.encoding import shared_rules, time_rules
 from bpmsched.solver.exact.frame import Frame
 from bpmsched.solver.exact.task_facts import objective_term, task_facts
-from bpmsched.solver.instance.schedule import Schedule
+from bpmsched.solver.exact.working_time_facts import possible_rests
+from bpmsched.solver.instance.schedule import PlannedRest, Schedule
 from bpmsched.solver.instance.tasks import Instance
 from bpmsched.solver.instance.working import first_run, timetable_of
 from bpmsched.solver.net_facts import net_facts
@@ -62,6 +63,7 @@ class Grounded:
         self.frame = frame
         self._control = Control(["--warn=none", *arguments])
         self._theory = None
+        self._possible_rests = possible_rests(frame)
         if time == "difference":
             self._theory = ClingoDLTheory()
             self._theory.configure("propagate", "partial")
@@ -120,25 +122,40 @@ class Grounded:
             allocation = tuple(
                 tuple(sorted(picks.get((index, n), ()))) for n in range(len(work.demands) if work else 0)
             )
-            start = self._start(model, index) * self.frame.step
+            start = self._start(
+                model, Number(index), self.frame.earliest.starts[index], self.frame.latest.starts[index]
+            )
             timetable = timetable_of(self.frame.instance.pools, work, allocation)
-            duration = work.duration(allocation) if work else tasks[index].shortest
+            duration = self._length(model, index) if work else tasks[index].shortest
             schedule.starts[index], schedule.ends[index] = first_run(
                 timetable, bool(work and work.pausable), duration, start, 0
             )
             schedule.allocations[index] = allocation
+        if self.frame.instance.has_pool_rules:
+            schedule.rests = tuple(self._rests(model))
         return schedule
 
-    def _start(self, model: Model, index: int) -> int:
-        point = Function("start", [Number(index)])
+    def _length(self, model: Model, index: int) -> int:
+        *others, longest = self.frame.lengths(index)
+        for length in others:
+            if model.contains(Function("lasts", [Number(index), Number(length // self.frame.step)])):
+                return length
+        return longest
+
+    def _rests(self, model: Model) -> Iterator[PlannedRest]:
+        for number, rest in enumerate(self._possible_rests):
+            if model.contains(Function("resting", [Number(number)])):
+                start = self._start(model, Function("rest", [Number(number)]), rest.opens, rest.last_start)
+                yield PlannedRest(rest.rule, rest.pool, start)
+
+    def _start(self, model: Model, of: Symbol, first: int, last: int) -> int:
+        """That of a task or a rest, whose window is given."""
+        point, step = Function("start", [of]), self.frame.step
         if self._theory:
-            return cast(
-                int, self._theory.get_value(model.thread_id, cast(int, self._theory.lookup_symbol(point)))
-            )
-        first, last = (
-            edges.starts[index] // self.frame.step for edges in (self.frame.earliest, self.frame.latest)
-        )
-        later = range(first + 1, last + 1)
-        return first + bisect_left(
+            index = cast(int, self._theory.lookup_symbol(point))
+            return step * cast(int, self._theory.get_value(model.thread_id, index))
+        later = range(first // step + 1, last // step + 1)
+        passed = bisect_left(
             later, True, key=lambda time: not model.contains(Function("after", [point, Number(time)]))
         )
+        return step * (first // step + passed)

@@ -11,9 +11,12 @@ from bpmsched.model.grouping import Batch, Changeover
 from bpmsched.model.terms import term
 from bpmsched.own_rules import entry_facts, given_facts
 from bpmsched.solver.bounds.prices import priced_work
-from bpmsched.solver.exact.encoding import encoding_file
+from bpmsched.solver.exact.encoding import encoding_file, pool_rules
 from bpmsched.solver.exact.frame import Frame, Span
+from bpmsched.solver.exact.grouping_facts import grouping_facts
 from bpmsched.solver.exact.pause_facts import pause_facts
+from bpmsched.solver.exact.working_time_facts import working_time_facts
+from bpmsched.solver.instance.batches import seats_of
 from bpmsched.solver.instance.objectives import OF_THE_EARLIER_PLAN, to_keep
 from bpmsched.solver.instance.tasks import CaseTasks, Instance, Surroundings, Task, Work
 from bpmsched.solver.instance.timetable import NEVER
@@ -40,6 +43,8 @@ def task_facts(frame: Frame, time: Time, measured: Iterable[str]) -> Iterator[st
     yield from (f"cut({number},{cut.capacity})." for number, cut in enumerate(frame.cuts))
     yield from pause_facts(frame)
     yield from _prices(frame)
+    if frame.instance.has_pool_rules:
+        yield from (*grouping_facts(frame), *working_time_facts(frame), pool_rules())
     problem = frame.instance.problem
     if problem.own_rules:
         yield from (
@@ -60,11 +65,16 @@ def task_facts(frame: Frame, time: Time, measured: Iterable[str]) -> Iterator[st
 
 def _surroundings(frame: Frame, surroundings: Surroundings) -> Iterator[str]:
     yield encoding_file("surroundings")
-    first = max(len(frame.instance.tasks), len(frame.spans))
+    first = frame.first_reservation
     for number, each in enumerate(surroundings.reservations, first):
         start, length = each.start // frame.step, (each.end - each.start) // frame.step
         yield f"reserved({number},{each.pool},{start},{length},{each.amount})."
     yield from (f"rivals({span},{first + other})." for span, other in frame.reservation_rivals())
+    for visit in (visit for visits in frame.visits.values() for visit in visits):
+        if booking := visit.booking:
+            yield f"booked({visit.number},{booking.pool},{booking.start},{booking.until})."
+            if booking.worked:
+                yield f"bookedWork({visit.number},{booking.end},{booking.worked},{booking.alone})."
     for duty, uses in surroundings.duty_uses.items():
         yield f"outside({duty})."
         yield from (f"usedOutside({duty},{side},{pool})." for side, pool in sorted(uses))
@@ -176,11 +186,13 @@ def _durations(frame: Frame, index: int, work: Work) -> Iterator[str]:
     # The facts of the net state the process's duration, which a case's own overrides too.
     process = frame.instance.cases[frame.instance.tasks[index].case].case.process
     stated = process.activities.get(work.activity.id, work.activity)
-    if work.durations == (stated.duration,) and work not in frame.mixes:
+    lengths = frame.lengths(index)
+    if len(lengths) == 1 and work not in frame.mixes:
+        if lengths[0] != stated.duration:
+            yield f"overridden({index},{lengths[0] // frame.step})."
         return
-    if len(work.durations) == 1 and work not in frame.mixes:
-        yield f"overridden({index},{work.durations[0] // frame.step})."
-        return
+    if len(lengths) > 1 and any(seats_of(frame.instance, index)):
+        yield from (f"mayLast({index},{length // frame.step})." for length in lengths)
     yield f"varies({index})."
     if len(work.durations) > 1:
         yield f"aggregate({index},{work.activity.aggregate})."
@@ -272,6 +284,7 @@ def _objective(frame: Frame, objective: str, time: Time) -> Iterator[str]:
         yield from (f"fee({index},{task.work.fee})." for index, task in tasks if task.work and task.work.fee)
     elif objective == "balance":
         most = sum(task.longest for _, task in tasks) + sum(pool.worked or 0 for pool in instance.pools)
+        most += len(tasks) * sum(rule.longest for rule in instance.problem.rules_of(Changeover))
         yield from (f"bit({1 << place})." for place in range(most.bit_length()))
     elif objective in OF_THE_EARLIER_PLAN:
         yield from _earlier_places(frame, objective)

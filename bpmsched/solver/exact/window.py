@@ -6,12 +6,17 @@ from dataclasses import replace
 from itertools import pairwise
 
 from bpmsched.model.plan import Entry
-from bpmsched.solver.instance.schedule import ABSENT, Schedule, occupations
+from bpmsched.solver.exact.neighbours import Neighbours
+from bpmsched.solver.instance.objectives import objective_value
+from bpmsched.solver.instance.schedule import ABSENT, PlannedRest, Schedule, occupations
 from bpmsched.solver.instance.tasks import CaseTasks, Instance, Reservation, Surroundings, Task
 
 
 class Window:
-    """`tasks` has all those of the cases, with bounds that keep them from `first` to `last`."""
+    """`tasks` has all those of the cases, with bounds that keep them from `first` to `last`.
+
+    If the problem has rests, the schedule must list them.
+    """
 
     def __init__(
         self,
@@ -56,6 +61,23 @@ class Window:
             duties=[whole.duties[duty] for duty in duties],
             surroundings=Surroundings(tuple(reservations), uses, tuple(entries)),
         )
+        self._kept_rests: tuple[PlannedRest, ...] | None = None
+        if whole.has_pool_rules:
+            self._add_neighbours(whole, Neighbours(whole, schedule, self._others, wanted, span))
+
+    def _add_neighbours(self, whole: Instance, neighbours: Neighbours) -> None:
+        """Changeovers and batches tie costs together, so the window's cost becomes that of the whole plan."""
+        assert self.instance.surroundings
+        spent = objective_value(whole, self._others, "cost") if "cost" in whole.objectives else 0
+        self._kept_rests = neighbours.kept_rests
+        self.instance = replace(
+            self.instance,
+            spent=spent - neighbours.seen_changeover_cost,
+            state=neighbours.state,
+            surroundings=replace(
+                self.instance.surroundings, bookings=neighbours.bookings, rests=neighbours.near_rests
+            ),
+        )
 
     def part_of(self, schedule: Schedule) -> Schedule:
         return Schedule(
@@ -71,6 +93,8 @@ class Window:
             whole.starts[index] = part.starts[number]
             whole.ends[index] = part.ends[number]
             whole.allocations[index] = part.allocations[number]
+        if self._kept_rests is not None:
+            whole.rests = (*self._kept_rests, *(part.rests or ()))
         return whole
 
 

@@ -108,8 +108,7 @@ class _Rooms:
             for rule, members in self._rules
             if any(not members.isdisjoint(need.set.members) for need in activity.needs)
         ]
-        changeovers = [rule for rule in rules if isinstance(rule, Changeover)]
-        changeover = max((max([rule.time, *rule.pair_times.values()]) for rule in changeovers), default=0)
+        changeover = max((rule.longest for rule in rules if isinstance(rule, Changeover)), default=0)
         if not week or not activity.needs or clock is None:
             return longest + changeover
         patterns, calendars = self._patterns_for(activity)

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from bpmsched.model.cases import Case, Spacing
 from bpmsched.model.declaring import Rule
-from bpmsched.model.grouping import Batch, family_of
+from bpmsched.model.grouping import Batch, Families, family_of
 from bpmsched.model.history import State
 from bpmsched.model.plan import Entry
 from bpmsched.model.problem import Activity, Problem
@@ -247,6 +247,22 @@ class Reservation:
 
 
 @dataclass(frozen=True)
+class Booking:
+    """What a task outside a window does with a resource that has rules of its own."""
+
+    pool: int
+    start: int
+    end: int
+    until: int
+    """When its hold ends."""
+    worked: int
+    """0 if it only blocks the resource."""
+    alone: int
+    """Less than `worked` if it owes its length to a batch with tasks of the window."""
+    families: Families
+
+
+@dataclass(frozen=True)
 class Surroundings:
     """What the cases of a window must know of all the others."""
 
@@ -255,6 +271,9 @@ class Surroundings:
     """For each duty that they are under, the pools that each side gets."""
     entries: tuple[Entry, ...]
     """For the user's own rules."""
+    bookings: tuple[Booking, ...] = ()
+    rests: tuple[tuple[int, int, int], ...] = ()
+    """The rule, the pool and the start of each that stays as it is, and that could matter to the window."""
 
 
 @dataclass(frozen=True, eq=False)

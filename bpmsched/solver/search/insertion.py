@@ -11,6 +11,7 @@ from bpmsched.solver.instance.shifting import shift_left
 from bpmsched.solver.instance.tasks import Instance
 from bpmsched.solver.instance.timetable import NEVER
 from bpmsched.solver.instance.windows import earliest_times
+from bpmsched.solver.search.judging import approved
 from bpmsched.solver.search.windows import entries_near
 
 _CONFLICTS = 3000
@@ -50,6 +51,8 @@ class Insertion:
     def insert(self, schedule: Schedule, cases: Sequence[int], since: int) -> Schedule | None:
         """The schedule with these cases too, if possible from that time on."""
         instance = self.instance
+        if schedule.rests is None:
+            schedule = approved(instance, schedule) or schedule
         indices = [index for case in sorted(cases) for index in instance.cases[case].tasks]
         tasks = [instance.tasks[index] for index in indices]
         soonest = earliest_times(instance)
@@ -99,7 +102,9 @@ class Insertion:
             if not isinstance(better := grounded.solve(_CONFLICTS_TO_IMPROVE), Schedule):
                 break
             outcome = better
-        return window.whole_with(shift_left(instance, outcome, only_timers=True))
+        return (
+            approved(whole, window.whole_with(shift_left(instance, outcome, only_timers=True))) or "undecided"
+        )
 
     def recent_start(self, schedule: Schedule) -> int:
         """That of a case near the end of the plan."""

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from time import monotonic
+from weakref import WeakKeyDictionary
 
 from bpmsched.own_rules import judge
-from bpmsched.solver.compile.lowering import Lowered
+from bpmsched.solver.compile.lowering import Lowered, lower
+from bpmsched.solver.compile.resting import with_rests
 from bpmsched.solver.entries import entries_of
 from bpmsched.solver.instance.objectives import objective_value
 from bpmsched.solver.instance.schedule import Schedule
@@ -15,6 +17,8 @@ from bpmsched.solver.search.incumbent import Found
 
 Judge = Callable[[Snapshot], Found | None]
 """Gives a plan of the core its true values, or None if it breaks a rule that the core does not know."""
+
+_lowered: WeakKeyDictionary[Instance, Lowered] = WeakKeyDictionary()
 
 
 def values_of(instance: Instance, schedule: Schedule) -> tuple[int, ...] | None:
@@ -52,6 +56,15 @@ def tidied(instance: Instance, schedule: Schedule) -> Found | None:
     if found and not instance.problem.own_rules.priorities:
         return found
     return min(filter(None, (found, judged(instance, unmoved))), key=lambda each: each.values, default=None)
+
+
+def approved(instance: Instance, schedule: Schedule) -> Schedule | None:
+    """With its rests, unless the core finds fault with those, or with its changeovers, batches or caps."""
+    if not instance.has_pool_rules:
+        return schedule
+    if instance not in _lowered:
+        _lowered[instance] = lower(instance)
+    return with_rests(instance, schedule, _lowered[instance])
 
 
 def judge_for(instance: Instance, lowered: Lowered) -> Judge | None:

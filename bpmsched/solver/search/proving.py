@@ -41,10 +41,16 @@ class Prover:
         self._incumbent.take(self._incumbent.refutation())
         return "news"
 
+    def _is_too_wide(self, limits: dict[str, int]) -> bool:
+        """Rests and caps are grounded for each day, so a much shorter program is worth what was learnt."""
+        if self._grounded is None or not self._instance.has_pool_rules:
+            return False
+        return 4 * max(case_deadlines(self._instance, limits), default=0) < self._grounded.frame.horizon
+
     def _program_for(self, limits: dict[str, int], most_rules: int) -> Grounded | None:
         if self._refused == (limits, most_rules):
             return None
-        if self._grounded is None or limits.keys() != self._limits.keys():
+        if self._grounded is None or limits.keys() != self._limits.keys() or self._is_too_wide(limits):
             deadlines = case_deadlines(self._instance, limits)
             self._limits = {}
             self._grounded = ground_if_small(

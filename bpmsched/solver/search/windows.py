@@ -10,12 +10,13 @@ from bpmsched.solver.exact.deadlines import case_deadlines
 from bpmsched.solver.exact.grounded import ground_if_small
 from bpmsched.solver.exact.window import Window
 from bpmsched.solver.instance.chain import critical_chain
+from bpmsched.solver.instance.objectives import objective_value
 from bpmsched.solver.instance.schedule import ABSENT, Schedule
 from bpmsched.solver.instance.shifting import shift_left
 from bpmsched.solver.instance.snapshot import schedule_from
 from bpmsched.solver.instance.tasks import Instance, Task
 from bpmsched.solver.search.incumbent import Found, Incumbent
-from bpmsched.solver.search.judging import tidied, values_of
+from bpmsched.solver.search.judging import approved, tidied, values_of
 from bpmsched.solver.search.operators import Turn
 from bpmsched.solver.settings import Time
 
@@ -87,6 +88,8 @@ class WindowSearch:
         if self._current is None or best.values < self._current.values:
             self._current = best
         schedule = schedule_from(instance, self._current.snapshot)
+        if schedule.rests is None:
+            schedule = approved(instance, schedule) or schedule
         work = [
             index
             for index in schedule.planned()
@@ -98,19 +101,30 @@ class WindowSearch:
         window = self._window(
             schedule, set(self._kinds[kind](schedule, work, round(self._sizes[kind])) or work[:1])
         )
-        part, is_exhausted = self._solve(window.instance, window.part_of(schedule))
+        part, is_exhausted = self._solve(window, window.part_of(schedule))
         self._sizes[kind] = max(
             _FEWEST_FREE, min(len(work), self._sizes[kind] * (1.15 if is_exhausted else 0.8))
         )
-        found = tidied(instance, window.whole_with(part)) if part else None
+        whole = approved(instance, window.whole_with(part)) if part else None
+        found = tidied(instance, whole) if whole else None
         # An equal plan is welcome too: it is a new place to search from.
         if found and found.values <= self._current.values:
             self._current = found
         return found
 
-    def _solve(self, instance: Instance, part: Schedule) -> tuple[Schedule | None, bool]:
+    def _values(self, window: Window, part: Schedule) -> tuple[int, ...] | None:
+        values, objectives = values_of(window.instance, part), window.instance.objectives
+        if values is None or not self._instance.has_pool_rules or "cost" not in objectives:
+            return values
+        cost = objective_value(self._instance, window.whole_with(part), "cost")
+        return tuple(
+            cost if name == "cost" else value for name, value in zip(objectives, values, strict=True)
+        )
+
+    def _solve(self, window: Window, part: Schedule) -> tuple[Schedule | None, bool]:
         """A better part, and whether no better one still is left in this window."""
-        if (values := values_of(instance, part)) is None:
+        instance = window.instance
+        if (values := self._values(window, part)) is None:
             return None, False
         level = self._incumbent.level
         if instance.objectives[level] == "frozen" and self._random.random() < 0.8:
@@ -134,7 +148,7 @@ class WindowSearch:
             if not isinstance(outcome, Schedule):
                 return better, outcome == "none"
             better = shift_left(instance, outcome, only_timers=True)
-            if (values := values_of(instance, better)) is None:
+            if (values := self._values(window, better)) is None:
                 return None, False
             grounded.limit(objective, values[level] - 1)
         return better, True
