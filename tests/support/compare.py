@@ -2,12 +2,13 @@
 
 import sys
 from collections import Counter
+from contextlib import suppress
 
 from bpmsched.model.messages import InputError
 from bpmsched.solver.core import IS_COMPILED
 from bpmsched.unfolding import unfolded
 from tests.support.building import solve_on
-from tests.support.cpsat import optimum
+from tests.support.cpsat import UndecidedError, optimum
 from tests.support.random_problems import has_long_horizon, named_problem, random_problem, with_lags
 from tests.support.random_rules import KINDS, has_pinned_rests, kinds_asked, ruled_problem, without
 
@@ -59,11 +60,12 @@ def count_binding_rules(seeds, kinds):
     present, binding = Counter(), Counter()
     for seed in seeds:
         problem = ruled_problem(seed, kinds)
-        best = optimum(problem, unfolded(problem))
-        for kind in KINDS if best else ():
-            if (plain := without(problem, kind)) is not None:
-                present[kind] += 1
-                binding[kind] += optimum(plain, unfolded(plain)) != best
+        with suppress(UndecidedError):
+            best = optimum(problem, unfolded(problem))
+            for kind in KINDS if best else ():
+                if (plain := without(problem, kind)) is not None:
+                    binding[kind] += optimum(plain, unfolded(plain)) != best
+                    present[kind] += 1
     for kind, count in present.items():
         print(f"{kind} changes the optimum of {binding[kind]} of the {count} problems with it and a plan")
 

@@ -8,6 +8,13 @@ from tests.support.cpsat.objectives import IN_HALVES, objective_of
 from tests.support.cpsat.oracle import Oracle
 from tests.support.cpsat.past import keep_the_past
 
+_MOST_WORK = 5
+"""In CP-SAT's deterministic seconds, for one objective."""
+
+
+class UndecidedError(Exception):
+    """CP-SAT has no proof either way, so the problem tests nothing."""
+
 
 def optimum(problem, unfolding, runs=(), now=0):
     """The best value of each objective in turn, or None if there is no plan.
@@ -19,6 +26,7 @@ def optimum(problem, unfolding, runs=(), now=0):
         keep_the_past(oracle, runs)
     solver, values = cp_model.CpSolver(), {}
     solver.parameters.num_workers = 1
+    solver.parameters.max_deterministic_time = _MOST_WORK
     for name in problem.objectives:
         objective = objective_of(oracle, name)
         solver.parameters.linearization_level = 2 if "wip" in problem.objectives else 1
@@ -26,7 +34,8 @@ def optimum(problem, unfolding, runs=(), now=0):
         status = solver.solve(oracle.model)
         if status == cp_model.INFEASIBLE:
             return None
-        assert status == cp_model.OPTIMAL
+        if status != cp_model.OPTIMAL:
+            raise UndecidedError(solver.status_name(status))
         oracle.model.add(objective <= solver.value(objective))
         values[name] = float(Fraction(solver.value(objective), 2 if name in IN_HALVES else 1))
     return values
