@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from bpmsched.checker.records import CaseRecord, Record, named
-from bpmsched.model.grouping import Batch, family_key
+from bpmsched.model.grouping import Batch, batch_rules, family_key
 from bpmsched.model.messages import listing
 from bpmsched.model.problem import Problem
 
@@ -16,10 +16,6 @@ class Load(NamedTuple):
     resource: str
     rule: Batch
     records: list[Record]
-
-
-def batch_rules(problem: Problem) -> dict[str, Batch]:
-    return {member: rule for rule in problem.rules_of(Batch) for member in rule.set.members}
 
 
 def join_batches(cases: list[CaseRecord], problem: Problem) -> list[Load]:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from itertools import accumulate, product
 from typing import NamedTuple
 
-from bpmsched.checker.batches import batch_rules
 from bpmsched.checker.records import CaseRecord, Record
+from bpmsched.model.grouping import batch_rules
 from bpmsched.model.limits import MOST_TIME
 from bpmsched.model.messages import Source
 from bpmsched.model.problem import Problem

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cache
 from operator import itemgetter
 
-from bpmsched.checker.batches import batch_rules
 from bpmsched.checker.occupation import holds
 from bpmsched.checker.records import CaseRecord, Record
 from bpmsched.model.calendars import Interval
 from bpmsched.model.clock import SECONDS, Clock
-from bpmsched.model.grouping import Changeover
+from bpmsched.model.grouping import Changeover, batch_rules
 from bpmsched.model.limits import MOST_TIME
 from bpmsched.model.problem import Problem
 from bpmsched.model.time_off import time_off

@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
-from bpmsched.checker.batches import batch_rules
 from bpmsched.checker.records import CaseRecord
+from bpmsched.model.grouping import batch_rules
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 from bpmsched.model.rules import BOUND_WORDS, Bound, Due

@@ -1,20 +1,26 @@
 """Says what has started: the rows of the progress file, or else what the earlier plan starts before now."""
 
+from bisect import insort
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import groupby
 
 from bpmsched.history.absences import Absences
+from bpmsched.history.batches import finishing_together
+from bpmsched.history.options import duration_of, likeliest_variant
 from bpmsched.history.teams import Staffing, Teams, stocks_of, teams_of
 from bpmsched.model.cases import Case
+from bpmsched.model.grouping import batch_rules
 from bpmsched.model.history import Fact, Report
-from bpmsched.model.messages import Assumption, Source, listing
+from bpmsched.model.messages import NOWHERE, Assumption, Source, listing
 from bpmsched.model.plan import Entry
 from bpmsched.model.problem import Activity, Problem
 from bpmsched.model.tailoring import Tailor
 
 _GUESSED = "A row of the progress does not name all its resources, so the planned or free ones are assumed"
+_OPTION = "Nothing says which option work has taken, so the one that fits its resources and length is assumed"
 _UNQUALIFIED = "Work was done by somebody who is not qualified for it"
 _ABSENT = "Work was done by somebody who was absent or off duty"
 _REDONE = (
@@ -44,9 +50,10 @@ def courses_of(problem: Problem, assumptions: list[Assumption]) -> dict[CaseKey,
 
 
 def facts_in(cases: Iterable[Case]) -> Iterator[tuple[Case, Fact, Activity]]:
+    """Each activity is as it is carried out, with its option."""
     for case in cases:
         for fact in case.past.facts if case.past else ():
-            yield case, fact, case.activities[fact.entry.activity]
+            yield case, fact, case.activities[fact.entry.activity].with_option(fact.entry.option)
 
 
 def subject_of(problem: Problem, entry: Entry) -> str:
@@ -86,9 +93,12 @@ class _Collector:
         for key in self._planned_without_work():
             self._courses[key].was_planned = True
         reports = sorted(problem.progress or (), key=lambda report: report.start)
-        staffing = Staffing(problem, reports)
-        for report in reports:
-            self._add_reported(self._courses[report.process, report.instance], report, staffing)
+        staffing, batching = Staffing(problem, reports), batch_rules(problem)
+        for _, together in groupby(reports, key=lambda report: report.start):
+            found = [self._reported(report, staffing) for report in together]
+            facts = finishing_together([fact for fact, _ in found], batching)
+            for fact, (_, told) in zip(facts, found, strict=True):
+                self._add_reported(fact, told)
         return dict(self._courses)
 
     def _planned_without_work(self) -> Iterator[CaseKey]:
@@ -101,14 +111,28 @@ class _Collector:
             yield from ((each.process, each.instance) for each in plan.branches if not plan.cases)
 
     def _add_planned(self, course: Course, entry: Entry) -> None:
-        activity = self._activities(entry.process, entry.instance)[entry.activity]
-        fact = Fact(entry, teams_of(activity, entry.resources, entry.held), stocks_of(activity, entry.stock))
+        activity = self._activities(entry.process, entry.instance)[entry.activity].with_option(entry.option)
+        if activity.options:
+            named = [(name,) for name in dict.fromkeys((*entry.resources, *entry.held, *entry.stock))]
+            activity = likeliest_variant(activity, named, entry.worked, planned="")
+            self._assume_option(entry, activity, NOWHERE)
+        begun = entry if entry.option == activity.option else replace(entry, option=activity.option)
+        fact = Fact(begun, teams_of(activity, entry.resources, entry.held), stocks_of(activity, entry.stock))
         if not self._add(course, fact, activity):
             course.told.append(entry)
 
-    def _add_reported(self, course: Course, report: Report, staffing: Staffing) -> None:
-        activity = self._activities(report.process, report.instance)[report.activity]
-        told = _entry_for(report, course.told)
+    def _reported(self, report: Report, staffing: Staffing) -> tuple[Fact, Entry | None]:
+        """With the entry of the earlier plan that it makes true, which is taken out of its course."""
+        course = self._courses[report.process, report.instance]
+        if told := _entry_for(report, course.told):
+            course.told.remove(told)
+        activity = self._activities(report.process, report.instance)[report.activity].with_option(
+            report.option
+        )
+        planned = told.option if told else ""
+        if activity.options:
+            length = None if report.end is None else report.end - report.start
+            activity = likeliest_variant(activity, report.resources, length, planned)
         working, blocked, has_guessed = staffing.crew(report, activity, told)
         teams = teams_of(activity, working, blocked)
         stocks = staffing.stocks(report, activity, told)
@@ -122,7 +146,7 @@ class _Collector:
             report.instance,
             activity.id,
             activity.name,
-            occurrence=1 + len(course.facts),
+            occurrence=0,
             start=report.start,
             end=end,
             resources=tuple(working),
@@ -130,13 +154,12 @@ class _Collector:
             held=dict.fromkeys(held, end),
             case=self._processes[report.process].case_name(report.instance),
             actual="running" if report.end is None or end > self._problem.now else "done",
+            option=activity.option,
         )
         entry = self._absences.paused(entry) if activity.pausable else entry
-        staffing.note((*working, *blocked), end)
-        # A plan that is judged says itself which occurrence the work is.
-        is_numbered = False
-        if self._problem.reviewing and told and told.start == report.start:
-            entry, is_numbered = replace(entry, occurrence=told.occurrence), True
+        staffing.note(report, (*working, *blocked), end)
+        if activity.option not in (report.option, planned, ""):
+            self._assume_option(entry, activity, report.source)
         if has_guessed:
             self._assume(_GUESSED, entry, report.source, harmless=entry.actual == "done" and not held)
         named = {options[0] for options in report.resources if len(options) == 1}
@@ -148,10 +171,20 @@ class _Collector:
             has_estimated_end=report.end is None and report.remaining is None,
             guessed=frozenset({*working, *stocks} - named),
         )
-        if self._add(course, fact, activity):
+        return fact, told
+
+    def _add_reported(self, fact: Fact, told: Entry | None) -> None:
+        entry = fact.entry
+        course = self._courses[entry.process, entry.instance]
+        activity = self._activities(entry.process, entry.instance)[entry.activity].with_option(entry.option)
+        occurrence, is_numbered = 1 + len(course.facts), False
+        # A plan that is judged says itself which occurrence the work is.
+        if self._problem.reviewing and told and told.start == entry.start:
+            occurrence, is_numbered = told.occurrence, True
+        if self._add(course, replace(fact, entry=replace(entry, occurrence=occurrence)), activity):
             course.is_reported |= not is_numbered
-            if told:
-                course.told.remove(told)
+        elif told:
+            insort(course.told, told, key=lambda each: each.start)
 
     def _end(self, report: Report, activity: Activity, teams: Teams, working: list[str]) -> int:
         now = self._problem.now
@@ -159,7 +192,7 @@ class _Collector:
             return report.end
         if report.remaining is not None:
             return now + report.remaining
-        duration = _duration(activity, teams)
+        duration = duration_of(activity, teams)
         if activity.pausable:
             return max(now, self._absences.finish(working, report.start, duration))
         return max(now, report.start + duration)
@@ -184,6 +217,10 @@ class _Collector:
         course.facts.append(replace(fact, entry=entry))
         return True
 
+    def _assume_option(self, entry: Entry, activity: Activity, source: Source) -> None:
+        subject = f"{subject_of(self._problem, entry)} ({activity.option})"
+        self._assumptions.append(Assumption(_OPTION, subject, source))
+
     def _assume(
         self, text: str, entry: Entry, source: Source, names: list[str] | None = None, harmless: bool = False
     ) -> None:
@@ -207,7 +244,7 @@ def cut_short(course: Course, activities: Mapping[str, Activity], now: int) -> C
     facts = []
     for fact in course.facts:
         entry = fact.entry
-        left = _duration(activities[entry.activity], fact.teams)
+        left = duration_of(activities[entry.activity].with_option(entry.option), fact.teams)
         if not fact.has_estimated_end or entry.worked <= left:
             facts.append(fact)
             continue
@@ -220,16 +257,3 @@ def cut_short(course: Course, activities: Mapping[str, Activity], now: int) -> C
         entry = replace(entry, end=end, stretches=tuple(stretches) if len(stretches) > 1 else ())
         facts.append(replace(fact, entry=entry))
     return replace(course, facts=facts)
-
-
-def _duration(activity: Activity, teams: Teams) -> int:
-    paces = activity.paces
-    own = [
-        paces.get(name, activity.duration)
-        for need, team in zip(activity.needs, teams, strict=True)
-        if need.sets_the_pace(paces)
-        for name in team
-    ]
-    if not own:
-        return activity.duration
-    return {"max": max(own), "min": min(own), "mean": -(-sum(own) // len(own))}[activity.aggregate]

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from bpmsched.history.duties import Tie, ties_of
-from bpmsched.history.holds import keepers, occupied_by, open_holds, with_lost_holds
+from bpmsched.history.holds import claim_starts, keepers, occupied_by, open_holds, with_lost_holds
 from bpmsched.history.spacings import missed_spacings, remaining_spacings
 from bpmsched.history.state import state_of
 from bpmsched.model.cases import Case, CaseNet, Step, Unfolding
@@ -54,6 +54,7 @@ class _Cutter:
         self._now = problem.now
         self._resources = {resource.id for resource in problem.resources}
         self._keepers = keepers(cases, problem.now)
+        self._claim_starts = claim_starts(problem, cases)
         self._unstarted: dict[CaseNet, CaseNet] = {}
         self._ties = ties
 
@@ -114,7 +115,9 @@ class _Cutter:
                 inputs = tuple(place for place in step.inputs if place in available)
                 step = replace(step, inputs=inputs, merges=len(inputs) > 1)
             steps.append(self._from_now(step, max(marking.get(place, 0) for place in step.inputs)))
-            for need in case.activities[step.activity].needs if step.activity and past.passed else ():
+            for need in (
+                case.activities[step.activity].possible_needs if step.activity and past.passed else ()
+            ):
                 if need.until is not None:
                     enders = net.next_occurrences(index, need.until)
                     # What would end the hold has started already, so it lasts only as long as its own step.
@@ -146,7 +149,10 @@ class _Cutter:
     def _keeping(self, case: Case, past: Past) -> Iterator[_Claimed]:
         """Running work, and what is held. Only the time after now can be in anybody's way."""
         for number, fact in enumerate(past.facts):
-            activity, end = case.activities[fact.entry.activity], fact.entry.end
+            activity, end = (
+                case.activities[fact.entry.activity].with_option(fact.entry.option),
+                fact.entry.end,
+            )
             holds = open_holds(case, fact, activity)
             needs = [
                 Need(_exactly(team), len(team), until=activity.needs[need].until, works=False)
@@ -169,7 +175,7 @@ class _Cutter:
                 if change.amount > 0 and end > self._now
             )
             if needs or gives:
-                start = min(end, self._now)
+                start = self._claim_starts.get(id(fact), min(end, self._now))
                 yield _Claimed(Claim(fact=number), start, end - start, tuple(needs), gives, hold_ends)
 
     def _tying(self, case: Case, past: Past) -> Iterator[_Claimed]:

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
+from bpmsched.model.grouping import batch_rules, family_key, family_of
 from bpmsched.model.history import Report
 from bpmsched.model.plan import Entry
 from bpmsched.model.problem import Activity, Problem
@@ -56,6 +57,10 @@ class Staffing:
         self._taken: dict[tuple[str, int], list[str]] = defaultdict(list)
         self._busy_until: Counter[str] = Counter()
         self._now = problem.now
+        self._processes = {process.id: process for process in problem.processes}
+        self._batching = batch_rules(problem)
+        self._batches: Counter[tuple[str, int, str]] = Counter()
+        """How many members each has so far."""
         self._last_named = {
             names[0]: each.start for each in reports for names in each.resources if len(names) == 1
         }
@@ -68,7 +73,16 @@ class Staffing:
         named: list[str] = []
         for options in report.resources:
             if options[0] in self._roles and (free := [name for name in options if name not in named]):
-                named.append(min(free, key=lambda name: (self._is_busy(name, report), name not in planned)))
+                named.append(
+                    min(
+                        free,
+                        key=lambda name: (
+                            self._is_busy(name, report),
+                            name not in planned,
+                            not self._can_join(name, report),
+                        ),
+                    )
+                )
         workers = {member for need in activity.needs if need.works for member in need.set.members}
         blockable = {member for need in activity.needs if not need.works for member in need.set.members}
         blocked = [name for name in named if name in blockable - workers]
@@ -101,16 +115,38 @@ class Staffing:
         shared = max((len(self._roles[name] & self._roles[member]) for member in members), default=0)
         return shared, any(member in self._last_named for member in members)
 
+    def _batch(self, name: str, report: Report) -> tuple[str, int, str]:
+        process = self._processes[report.process]
+        activity, case = process.activities[report.activity], process.named_case(report.instance)
+        return name, report.start, family_key(family_of(self._batching[name].by, activity, case))
+
+    def _can_join(self, name: str, report: Report) -> bool:
+        return (
+            name in self._batching
+            and 0 < self._batches[self._batch(name, report)] < self._batching[name].size
+        )
+
     def _is_busy(self, name: str, report: Report) -> bool:
-        return self._busy_until[name] > report.start
+        return self._busy_until[name] > report.start and not self._can_join(name, report)
 
     def _doubt(self, name: str, report: Report, planned: Collection[str]) -> tuple[bool, ...]:
-        is_needed_later = report.end is None and self._last_named.get(name, -1) >= report.start
-        return self._is_busy(name, report), is_needed_later, name not in planned
+        last_named, is_batching = self._last_named.get(name, -1), name in self._batching
+        # A row with the same start may be of the same batch.
+        is_needed_later = report.end is None and (
+            last_named > report.start or (last_named == report.start and not is_batching)
+        )
+        return (
+            self._is_busy(name, report),
+            is_needed_later,
+            name not in planned,
+            not self._can_join(name, report),
+        )
 
-    def note(self, names: Iterable[str], until: int) -> None:
+    def note(self, report: Report, names: Iterable[str], until: int) -> None:
         for name in names:
             self._busy_until[name] = max(self._busy_until[name], until)
+            if name in self._batching:
+                self._batches[self._batch(name, report)] += 1
 
     def stocks(self, report: Report, activity: Activity, told: Entry | None) -> tuple[str, ...]:
         """Those that the row names, else those of the earlier plan, else the fullest, or the one taken."""

@@ -50,6 +50,19 @@ def merged(intervals: Iterable[Interval], until: int) -> list[Interval]:
     return outside(outside(intervals, until), until)
 
 
+def latest_parts(free: Sequence[Interval], time: int) -> list[Interval]:
+    """That much of the free time, as late as possible, and in one part if that fits."""
+    for start, end in reversed(free):
+        if end - start >= time:
+            return [(end - time, end)]
+    parts = []
+    for start, end in reversed(free):
+        if time > 0:
+            parts.append((max(start, end - time), end))
+            time -= end - start
+    return parts
+
+
 @lru_cache(maxsize=64)
 def _working(shifts: Sequence[Shift], clock: Clock, until: int) -> list[Interval]:
     """Times count in local seconds here, with 86,400 to every day, until the stretches are joined."""

@@ -9,7 +9,7 @@ from bpmsched.model.declaring import Declaration, Field, Kind, Rule, Sentence, W
 from bpmsched.model.messages import NOWHERE, Source
 from bpmsched.model.named_cases import NamedCase
 from bpmsched.model.names import fold
-from bpmsched.model.problem import Activity
+from bpmsched.model.problem import Activity, Problem
 from bpmsched.model.resources import RESOURCES, ResourceSet
 from bpmsched.model.values import parse_number
 
@@ -26,6 +26,10 @@ def family_of(by: str | None, activity: Activity, case: NamedCase | None) -> str
     if by is None:
         return activity.name
     return activity.attribute(by) or (case and case.attribute(by)) or activity.name
+
+
+def families_label(families: Families) -> str:
+    return ", ".join(dict.fromkeys(families.values()))
 
 
 @lru_cache(maxsize=4096)
@@ -131,3 +135,8 @@ class Batch(Rule):
     def sentence(self, words: Words) -> Sentence:
         alike = f"activities with the same {self.by}" if self.by else "of the same activity"
         return Sentence(f'"{self.set.id}" takes at most {self.size} {alike} at once', "raise the size")
+
+
+def batch_rules(problem: Problem) -> dict[str, Batch]:
+    """By resource."""
+    return {member: rule for rule in problem.rules_of(Batch) for member in rule.set.members}

@@ -23,6 +23,8 @@ class Report:
     resources: tuple[tuple[str, ...], ...] = ()
     """For each name in the row, the resources or stocks that it can mean: several if it has a count."""
     source: Source = NOWHERE
+    option: str = ""
+    """The one that the row names."""
 
 
 @dataclass(frozen=True)
@@ -114,9 +116,11 @@ class Setup:
     last: tuple[Mapping[str | None, str], ...]
     """Several after a batch."""
     free_from: int
-    """When that work, and all that has held the resource since, ended. Claims tell of the time after now."""
+    """From when its time counts for the next changeover: `vacated`, and later by the rests since then."""
     expected: tuple[Mapping[str | None, str], ...] = ()
     """What the earlier plan has next on it. Only a changeover to these can have begun before now."""
+    vacated: int = 0
+    """When that work, and all that has held the resource since, ended. Claims tell of the time after now."""
 
 
 @dataclass(frozen=True)
@@ -151,4 +155,4 @@ class State:
     changeovers: tuple[Interlude, ...] = ()
     """Those between begun activities. `worked`, `spent` and `capped_work` include them."""
     rests: tuple[Interlude, ...] = ()
-    """Those that are over."""
+    """Those that are over, or lie in a pause of running work."""

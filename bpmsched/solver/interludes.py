@@ -4,9 +4,9 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from bpmsched.model.calendars import Interval, outside
+from bpmsched.model.calendars import Interval, latest_parts, outside
 from bpmsched.model.cases import TakenRest
-from bpmsched.model.grouping import Families
+from bpmsched.model.grouping import families_label
 from bpmsched.model.plan import Entry, Interlude
 from bpmsched.model.working_time import Cap, Rest
 from bpmsched.solver.instance.loads import Switch, loads_of, switches_of
@@ -62,8 +62,8 @@ def changeovers_of(instance: Instance, schedule: Schedule, rests: Iterable[Inter
     for switch in switches_of(instance, loads_of(instance, schedule)):
         name = instance.pools[switch.pool].units[0]
         earlier = resting[name][: bisect_left(resting[name], (switch.closes, 0))]
-        for start, end in _parts(_free_time(instance, switch, earlier), switch.time):
-            yield Interlude(name, start, end, _named(switch.before), _named(switch.after))
+        for start, end in latest_parts(_free_time(instance, switch, earlier), switch.time):
+            yield Interlude(name, start, end, families_label(switch.before), families_label(switch.after))
 
 
 def in_order(interludes: Iterable[Interlude]) -> tuple[Interlude, ...]:
@@ -78,20 +78,3 @@ def _free_time(instance: Instance, switch: Switch, rests: list[Interval]) -> lis
     timetable = instance.pools[switch.pool].timetable
     off = timetable.gaps(opens, switch.closes) if timetable else ()
     return outside([(0, opens), *off, *(rest for rest in rests if rest[1] > opens)], switch.closes)
-
-
-def _parts(free: list[Interval], time: int) -> list[Interval]:
-    """As late as possible, and in one part if that fits."""
-    for start, end in reversed(free):
-        if end - start >= time:
-            return [(end - time, end)]
-    parts = []
-    for start, end in reversed(free):
-        if time > 0:
-            parts.append((max(start, end - time), end))
-            time -= end - start
-    return parts
-
-
-def _named(families: Families) -> str:
-    return ", ".join(dict.fromkeys(families.values()))

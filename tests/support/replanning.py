@@ -1,4 +1,4 @@
-"""Replans random problems at a random time: `python -m tests.support.replanning FIRST LAST`."""
+"""Replans random problems: `python -m tests.support.replanning FIRST LAST [--rules] [TEST...]`."""
 
 import random
 import sys
@@ -8,20 +8,32 @@ from tempfile import TemporaryDirectory
 
 import bpmsched
 from bpmsched.checker import firings_if_valid
+from bpmsched.model.grouping import Changeover
 from bpmsched.model.history import Report
 from bpmsched.model.resources import Break, ResourceSet
+from bpmsched.model.working_time import Rest
 from bpmsched.planning import best_plan, broken_rules
 from bpmsched.unfolding import unfolded
 from tests.support.building import bpmn, first_plan, load
+from tests.support.compare import assert_agreement
 from tests.support.cpsat import optimum
 from tests.support.random_problems import named_problem, random_problem, with_lags
+from tests.support.random_rules import has_pinned_rests, kinds_asked, ruled_problem
 
 IRREGULAR = ("skipped", "out of order", "no run of the model", "not qualified", "was absent", "has ended")
+BROKEN_RULES = (
+    "for its changeover",
+    "without a rest",
+    "time for a rest",
+    "than a cap",
+    "A batch had",
+    "at once",
+)
 
 
 def essence(plan, before=None):
     return sorted(
-        (each.process, each.case, each.activity, each.start, each.end, sorted(each.resources))
+        (each.process, each.case, each.activity, each.start, each.end, sorted(each.resources), each.option)
         for each in plan.activities
         if before is None or each.start < before
     )
@@ -31,10 +43,13 @@ def solved(problem):
     return best_plan(problem, time_limit=60, threads=1, seed=0)
 
 
-def _start(seed):
+def _start(seed, rules):
     """A problem, some valid plan of it, and a time inside that. None if it has no plan."""
-    problem = named_problem(seed) if seed % 2 else random_problem(seed)
-    problem = with_lags(problem, seed) if seed % 3 == 0 else problem
+    if rules:
+        problem = ruled_problem(seed, rules)
+    else:
+        problem = named_problem(seed) if seed % 2 else random_problem(seed)
+        problem = with_lags(problem, seed) if seed % 3 == 0 else problem
     try:
         plan = first_plan(problem)
     except bpmsched.InputError:
@@ -43,21 +58,41 @@ def _start(seed):
     return plan.makespan and (problem, plan, draw.randint(1, plan.makespan), draw)
 
 
-def nothing_moves(seed):
-    if not (start := _start(seed)):
+def nothing_moves(seed, rules=()):
+    if not (start := _start(seed, rules)):
         return False
     problem, _, _, draw = start
     best = solved(problem)
-    again = solved(replace(problem, earlier=best.activities, now=draw.randint(0, best.makespan + 1)))
-    assert (again.status, again.objectives) == ("optimal", best.objectives)
+    now = draw.randint(0, best.makespan + 1)
+    later = replace(problem, earlier=best.activities, earlier_plan=best if rules else None, now=now)
+    if rules and draw.random() < 0.5:
+        later = replace(later, progress=tuple(reports_of(best, now)))
+    again = solved(later)
+    assert again.objectives == best.objectives
+    assert again.status == "optimal" or has_pinned_rests(problem)
     assert essence(again) == essence(best)
     assert again.branches == best.branches
+    assert (_times(again.changeovers), _times(again.rests)) == (_times(best.changeovers), _times(best.rests))
+    assert not [text for text in again.assumptions if any(word in text for word in BROKEN_RULES)]
     return True
 
 
-def rest_is_optimal(seed):
+def _times(interludes):
+    return sorted((each.resource, each.start, each.end) for each in interludes)
+
+
+def _are_past_rests_clear(problem, is_told):
+    """Otherwise it matters when they are taken to have been, and the oracle may choose what suits it best."""
+    for resource in problem.resources:
+        kinds = [type(rule) for rule in problem.rules if resource.id in rule.set.members]
+        if kinds.count(Rest) > 1 or (Rest in kinds and Changeover in kinds and not is_told):
+            return False
+    return True
+
+
+def rest_is_optimal(seed, rules=()):
     """The plan is any valid one, and somebody may drop out once their running work is done."""
-    if not (start := _start(seed)):
+    if not (start := _start(seed, rules)):
         return False
     problem, first, now, draw = start
     runs = firings_if_valid(first, problem, unfolded(problem))
@@ -66,10 +101,16 @@ def rest_is_optimal(seed):
         since = max([now, *(e.end for e in first.activities if e.start < now and who in e.resources)])
         away = Break(ResourceSet(who, (who,)), since, since + draw.randint(1, first.makespan))
         problem = replace(problem, breaks=(*problem.breaks, away))
-    plan = solved(replace(problem, earlier=first.activities, now=now))
-    expected = optimum(problem, unfolded(problem), runs, now)
-    assert (plan.status, plan.objectives) == (("optimal", expected) if expected else ("infeasible", {}))
-    if expected:
+    told = first if rules and draw.random() < 0.5 else None
+    plan = solved(replace(problem, earlier=first.activities, earlier_plan=told, now=now))
+    is_clear = _are_past_rests_clear(problem, told is not None)
+    expected = optimum(problem, unfolded(problem), runs, now, told.rests if told and is_clear else ())
+    if is_clear:
+        assert_agreement(problem, plan, expected)
+    elif plan.objectives:
+        assert list(plan.objectives.values()) >= list(expected.values())
+    assert is_disturbed or plan.objectives
+    if plan.objectives:
         assert essence(plan, now) == essence(first, now)
         assert broken_rules(plan, problem) == []
     assert is_disturbed or list(plan.objectives.values()) <= list(first.objectives.values())
@@ -91,9 +132,9 @@ def reports_of(plan, now):
     ]
 
 
-def any_progress_is_planned(seed):
+def any_progress_is_planned(seed, rules=()):
     """Rows are lost, doubled, moved and given to others, and cases are cancelled."""
-    if not (start := _start(seed)):
+    if not (start := _start(seed, rules)):
         return False
     problem, first, now, draw = start
     reports = []
@@ -119,12 +160,20 @@ def any_progress_is_planned(seed):
     )
     problem = replace(problem, processes=processes, now=now)
     earlier = first.activities if draw.random() < 0.5 else ()
-    plan = solved(replace(problem, earlier=earlier, progress=tuple(reports)))
-    assert plan.status in ("optimal", "infeasible")
-    if plan.status == "optimal":
+    told = first if earlier and rules else None
+    plan = solved(replace(problem, earlier=earlier, earlier_plan=told, progress=tuple(reports)))
+    assert plan.status in ("optimal", "infeasible") or has_pinned_rests(problem)
+    if plan.status == "infeasible" and problem.rules_of(Rest):
+        # It is not for a rest that the past has made impossible: nor is there a plan if now is days later.
+        later = replace(problem, earlier=earlier, progress=tuple(reports), now=now + 48)
+        assert solved(later).makespan is None or any(process.rules for process in processes)
+    if plan.makespan is not None:
         assert all(each.actual or each.start >= now for each in plan.activities)
         # The plan alone says all that its check needs to know.
-        assert broken_rules(plan, replace(problem, earlier=plan.activities, reviewing=True)) == []
+        assert (
+            broken_rules(plan, replace(problem, earlier=plan.activities, earlier_plan=plan, reviewing=True))
+            == []
+        )
     return True
 
 
@@ -238,14 +287,15 @@ ON_NETS = (nothing_moves, rest_is_optimal, any_progress_is_planned)
 ON_DIAGRAMS = (dealt_cases_keep_their_way, unplanned_rounds_and_events_are_replayed)
 
 if __name__ == "__main__":
+    kinds, names = kinds_asked(sys.argv), [word for word in sys.argv[3:] if not word.startswith("--")]
     with TemporaryDirectory() as scratch:
-        for test in (*ON_NETS, *ON_DIAGRAMS):
-            if len(sys.argv) > 3 and test.__name__ not in sys.argv[3:]:
+        for test in ON_NETS if kinds else (*ON_NETS, *ON_DIAGRAMS):
+            if names and test.__name__ not in names:
                 continue
             passed = 0
             for seed in range(*map(int, sys.argv[1:3])):
                 try:
-                    passed += test(seed, Path(scratch)) if test in ON_DIAGRAMS else test(seed)
+                    passed += test(seed, Path(scratch) if test in ON_DIAGRAMS else kinds)
                 except Exception as error:
                     line = error.__traceback__.tb_next.tb_lineno
                     print(test.__name__, seed, f"line {line}", repr(error)[:300], flush=True)

@@ -46,6 +46,7 @@ def _rows(columns: Columns, references: References, times: RowTimes) -> list[Wor
                     source=columns["activity"].at(row),
                     transition=columns.text("lifecycle", row).lower(),
                     occurrence=columns.text("occurrence", row),
+                    option=references.option(columns, row, subject),
                 )
             )
     return rows

@@ -174,6 +174,20 @@ class References:
             raise CellError(f"fits several activities. Write one of the ids {ids}.")
         return found[0]
 
+    def option(self, columns: Columns, row: int, subject: tuple[str, int, str]) -> str:
+        """Empty if the row names none. Beside an activity without options, the cell is the user's own."""
+        process, _, activity = subject
+        text = columns.text("option", row)
+        known = [option.id for option in self._processes[process].activities[activity].options]
+        if not text or not known or text in known:
+            return text if known else ""
+        if found := [key for key in known if fold(key) == fold(text)]:
+            return found[0]
+        self._fault(
+            columns["option"], row, CellError(f"is no option of this activity. {self._hint(text, known)}")
+        )
+        return ""
+
     def team(self, columns: Columns, row: int) -> tuple[tuple[str, ...], ...]:
         """Those who were planned count where no real ones are filled in."""
         filled = [each for each in columns.teams if each.cells[row] and not says_nothing(each.cells[row])]

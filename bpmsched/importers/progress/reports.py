@@ -7,6 +7,7 @@ from math import ceil, floor
 
 from bpmsched.importers.plans.clocks import too_early
 from bpmsched.importers.progress.work import Time, Work
+from bpmsched.model.grouping import batch_rules
 from bpmsched.model.history import Report
 from bpmsched.model.messages import Assumption, InputError
 from bpmsched.model.problem import Problem
@@ -20,6 +21,7 @@ def reports_of(work: Sequence[Work], problem: Problem, notes: list[Assumption]) 
     processes = {process.id: process for process in problem.processes}
     # When each case, and each resource, last ended something.
     free: dict[object, int] = {}
+    batching = batch_rules(problem)
     reports = []
     for each in sorted(work, key=lambda each: each.last):
         process = processes[each.process]
@@ -27,9 +29,15 @@ def reports_of(work: Sequence[Work], problem: Problem, notes: list[Assumption]) 
         if any(time and time.units.denominator != 1 for time in (each.start, each.end)):
             text = f"Reported times are rounded to the nearest {problem.unit or 'unit'}"
             notes.append(Assumption(text, source=each.source, harmless=True))
-        involved = [(each.process, each.instance), *(one for one in each.resources if len(one) == 1)]
+        involved = [
+            (each.process, each.instance),
+            *(one for one in each.resources if len(one) == 1 and one[0] not in batching),
+        ]
         if start is None:
-            activity, case = process.activities[each.activity], process.named_case(each.instance)
+            activity, case = (
+                process.activities[each.activity].with_option(each.option),
+                process.named_case(each.instance),
+            )
             duration = (case.durations if case else {}).get(activity.id, activity.least_duration)
             start = max((end or 0) - duration, *(free.get(key, 0) for key in involved))
             notes.append(Assumption(_NO_START, activity.name, each.source))
@@ -38,7 +46,15 @@ def reports_of(work: Sequence[Work], problem: Problem, notes: list[Assumption]) 
         remaining = None if each.remaining is None or end is not None else ceil(each.remaining)
         reports.append(
             Report(
-                each.process, each.instance, each.activity, start, end, remaining, each.resources, each.source
+                each.process,
+                each.instance,
+                each.activity,
+                start,
+                end,
+                remaining,
+                each.resources,
+                each.source,
+                each.option,
             )
         )
     return sorted(

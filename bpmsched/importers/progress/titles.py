@@ -43,6 +43,7 @@ _TITLES = {
     "ressourcen|mitarbeiter|bearbeiter|wer|machine|equipment|room|maschine|raum",
     "remaining": "remaining|remaining time|time remaining|remaining duration|remaining work|time left|left|"
     "restzeit|restdauer|verbleibend",
+    "option": "option|option id",
     "lifecycle": "lifecycle transition|lifecycle|transition|event type",
     "occurrence": "concept instance|occurrence",
 }
@@ -109,7 +110,17 @@ def progress_columns(sheet: Sheet, knows: Knows, findings: Findings) -> Columns:
         found = without_totals(found, key, findings)
     is_plan = {fold(column.title) for column in found} >= _OF_A_PLAN
     columns = Columns()
-    for kind in ("case", "activity", "process", "remaining", "lifecycle", "occurrence", "time", "day"):
+    for kind in (
+        "case",
+        "activity",
+        "process",
+        "remaining",
+        "option",
+        "lifecycle",
+        "occurrence",
+        "time",
+        "day",
+    ):
         rivals = _ranked([column for column in found if column not in columns.values()], kind)
         if kind in ("case", "activity") and rivals and fold(rivals[0].title) != "case":
             rivals = [max(rivals, key=partial(_known_cells, kind=kind, knows=knows))]

@@ -37,6 +37,7 @@ class Work:
     """Its step in the lifecycle of XES."""
     occurrence: str
     """Whatever tells the repeats of an activity apart."""
+    option: str
 
     @property
     def last(self) -> Fraction:
@@ -65,7 +66,11 @@ def _joined(rows: list[Work], findings: Findings) -> list[Work]:
         if begun:
             running.remove(begun)
             row = replace(
-                row, start=begun.start, resources=row.resources or begun.resources, source=begun.source
+                row,
+                start=begun.start,
+                resources=row.resources or begun.resources,
+                source=begun.source,
+                option=row.option or begun.option,
             )
         if row.transition not in _ABORTS:
             ended.append(row)

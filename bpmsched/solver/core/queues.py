@@ -19,7 +19,8 @@ from bpmsched.solver.core.native import (
 class Queues:
     """A row is a slot that keeps the resource. Working rows with one start are a load: a batch, or one task.
 
-    Any other row is a block, or a hold after work without length, and is a load of its own.
+    Any other row is a block, or a hold after work without length, and is a load of its own. The claims of
+    a batch that has begun are one load.
     """
 
     model: Model
@@ -68,6 +69,9 @@ class Queues:
         if self.size[pool] == self.room[pool]:
             self._grow(pool)
         row = self.first_from(pool, start + self.is_work[slot])
+        if not self.model.is_claim[self.model.work_of[self.task[slot]]]:
+            while self._is_claim_at(pool, row, start):
+                row += 1
         later = self.size[pool] - row
         copy_ints(self.starts[pool], row + 1, self.starts[pool], row, later)
         copy_ints(self.slots[pool], row + 1, self.slots[pool], row, later)
@@ -131,6 +135,9 @@ class Queues:
         if self.works(pool, row):
             while stop < self.size[pool] and self.starts[pool][stop] == self.starts[pool][row]:
                 stop += 1
+        elif self._is_claim_at(pool, row, self.starts[pool][row]):
+            while self._is_claim_at(pool, stop, self.starts[pool][row]):
+                stop += 1
         return stop
 
     @c_infallible
@@ -157,6 +164,12 @@ class Queues:
                 return True
             row = self.previous_load(pool, row)
         return False
+
+    @c_infallible
+    def _is_claim_at(self, pool: Int, row: Int, start: Int) -> Flag:
+        if row == self.size[pool] or self.starts[pool][row] != start:
+            return False
+        return self.model.is_claim[self.model.work_of[self.task_in(pool, row)]] != 0
 
     @c_function
     def _grow(self, pool: Int) -> None:

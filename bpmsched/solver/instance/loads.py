@@ -74,7 +74,7 @@ def switches_of(instance: Instance, loads: dict[int, list[Load]]) -> Iterator[Sw
             ]
             since = instance.problem.now
             if setup and load is own[0] and {*map(_key, after)} <= {*map(_key, setup.expected)}:
-                since = setup.free_from
+                since = setup.vacated
             if time := changeover_time(rules, before, after):
                 yield Switch(pool, time, max(since, load.free_from), load.start, before[0], after[0])
             before = after

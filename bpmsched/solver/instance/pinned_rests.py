@@ -1,12 +1,13 @@
 """Gives rests fixed times where work has to pause for them, which then are time off like any other."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 from bpmsched.model.calendars import Interval
 from bpmsched.model.cases import Unfolding
 from bpmsched.model.clock import Clock
+from bpmsched.model.history import OwedRest
 from bpmsched.model.problem import Activity, Problem
 from bpmsched.model.working_time import Rest
 from bpmsched.solver.instance.rest_days import RestDays, days_by_member
@@ -26,12 +27,23 @@ class PinnedRota:
     def starts_on(self, day: int) -> dict[str, int | None]:
         """Of those who are owed a rest if they work. None for whoever finds no turn."""
         if day not in self._starts:
-            self._starts[day] = dict(self._in_turn(day))
+            owed = {name: days.owed(day) for name, days in self.members.items()}
+            self._starts[day] = self._as_usual(day, owed) or dict(self._in_turn(day, owed))
         return self._starts[day]
 
-    def _in_turn(self, day: int) -> Iterator[tuple[str, int | None]]:
+    def _as_usual(self, day: int, owed: dict[str, OwedRest]) -> dict[str, int | None]:
+        """The times of a day without a past, if they are still open. A replanning then moves no pause."""
+        if not any(day in days.begun for days in self.members.values()):
+            return {}
+        fresh = {name: replace(days, begun={}).owed(day) for name, days in self.members.items()}
+        usual = dict(self._in_turn(day, fresh))
+        opening = {name: each.opens for name, each in owed.items() if each.opens is not None}
+        if any((start := usual.get(name)) is None or start < opens for name, opens in opening.items()):
+            return {}
+        return {name: usual[name] for name in opening}
+
+    def _in_turn(self, day: int, owed: dict[str, OwedRest]) -> Iterator[tuple[str, int | None]]:
         length, closes = self.rule.length, self.rule.day(self.clock, day).closes
-        owed = {name: days.owed(day) for name, days in self.members.items()}
         waiting = [
             (not each.is_due, each.opens, name) for name, each in owed.items() if each.opens is not None
         ]

@@ -6,7 +6,7 @@ from ortools.sat.python import cp_model
 
 from tests.support.cpsat.objectives import IN_HALVES, objective_of
 from tests.support.cpsat.oracle import Oracle
-from tests.support.cpsat.past import keep_the_past
+from tests.support.cpsat.past import keep_the_past, keep_told_rests, next_work
 
 _MOST_WORK = 5
 """In CP-SAT's deterministic seconds, for one objective."""
@@ -16,14 +16,16 @@ class UndecidedError(Exception):
     """CP-SAT has no proof either way, so the problem tests nothing."""
 
 
-def optimum(problem, unfolding, runs=(), now=0):
+def optimum(problem, unfolding, runs=(), now=0, rests=()):
     """The best value of each objective in turn, or None if there is no plan.
 
     `runs` has the firings of a valid plan for the first cases. What they start before `now` stays.
+    `rests` are those of that plan, if people were told them.
     """
-    oracle = Oracle(problem, unfolding, now)
+    oracle = Oracle(problem, unfolding, now, next_work(unfolding, runs, now))
     if now:
         keep_the_past(oracle, runs)
+        keep_told_rests(oracle, rests)
     solver, values = cp_model.CpSolver(), {}
     solver.parameters.num_workers = 1
     solver.parameters.max_deterministic_time = _MOST_WORK

@@ -81,14 +81,14 @@ def changeovers(oracle, name):
             if (time := max(_time(rule, other, node) for rule in rules))
         ]
         lengths[node] = model.extreme("max", [0, *asked])
-        if asked:
-            room = _room_before(oracle, name, node)
-            model.add(room >= lengths[node]).only_enforce_if(model.holds(lengths[node], 1))
     paid = {}
     for node, leads in oracle.leaders[name].items():
-        mates = [(other, flag) for (one, other), flag in oracle.mates[name].items() if one is node]
-        longest = [lengths[node], *(model.value_if(flag, lengths[other], 0) for other, flag in mates)]
-        paid[node] = model.value_if(leads, model.extreme("max", longest), 0)
+        mates = [(set(pair) - {node}, flag) for pair, flag in oracle.mates[name].items() if node in pair]
+        longest = model.extreme(
+            "max", [lengths[node], *(model.value_if(flag, lengths[mate], 0) for [mate], flag in mates)]
+        )
+        model.add(_room_before(oracle, name, node) >= longest).only_enforce_if(model.holds(longest, 1))
+        paid[node] = model.value_if(leads, longest, 0)
     return paid
 
 
@@ -98,6 +98,16 @@ def _time(rule, before, after):
         if (pair.before.lower(), pair.after.lower()) == families:
             return pair.time
     return 0 if families[0] == families[1] else rule.time
+
+
+def _is_expected(oracle, name, node):
+    """Only a changeover to what the earlier plan has next can have begun before now."""
+    rules = rules_on(oracle.problem, Changeover, name)
+    return any(
+        all(family(other, rule.by) == family(node, rule.by) for rule in rules)
+        for other in oracle.work
+        if (name, other.case, other.index) in oracle.next_work
+    )
 
 
 def _room_before(oracle, name, node):
@@ -112,6 +122,8 @@ def _room_before(oracle, name, node):
             edges.append(model.value_if(model.all_of(use.pick, has_length, is_before), use.end, 0))
     for rule in rules_on(oracle.problem, Cap, name):
         edges += [since * model.holds(node.start, since) for since, _ in periods(oracle, rule)]
+    if oracle.now and not _is_expected(oracle, name, node):
+        edges.append(oracle.now * model.holds(node.start, oracle.now))
     since = model.extreme("max", edges)
     away = sum(model.overlap(since, node.start, *gap) for gap in oracle.off[name])
     for rest in (rest for rest in oracle.rests if rest.name == name):

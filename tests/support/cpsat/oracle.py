@@ -49,8 +49,8 @@ class Use(NamedTuple):
 
 
 class Oracle:
-    def __init__(self, problem, unfolding, now=0):
-        self.problem, self.now = problem, now
+    def __init__(self, problem, unfolding, now=0, next_work=()):
+        self.problem, self.now, self.next_work = problem, now, next_work
         self.horizon = horizon_of(problem, unfolding) + now
         self.model = Model(self.horizon)
         self.off = {each.id: time_off(problem, each, self.horizon) for each in problem.resources}
