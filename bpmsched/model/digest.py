@@ -5,6 +5,7 @@ from dataclasses import MISSING, fields, is_dataclass
 from functools import cache
 from hashlib import sha256
 
+from bpmsched.model.grouping import Batch, Changeover
 from bpmsched.model.problem import Problem
 
 # Where and how things were written, and the earlier plan, of which a stored one keeps only the past.
@@ -53,6 +54,7 @@ _FIRST_FIELDS = {
     "Need": 5,
     "Net": 9,
     "OwnRules": 4,
+    "Pair": 4,
     "Place": 3,
     "Problem": 15,
     "Process": 13,
@@ -71,7 +73,11 @@ def digest_of(problem: Problem) -> str:
     meant = _meaning(problem), problem.options.branches, problem.clock and problem.clock.origin
     # Conditions only bear on named cases.
     guarded = [_meaning(process.net.guarded) for process in problem.processes if process.named_cases]
-    return sha256(ascii((*meant, *guarded)).encode()).hexdigest()[:16]
+    # Where work has no other family, its name counts.
+    has_families = any(isinstance(rule, Changeover | Batch) for rule in problem.rules)
+    processes = problem.processes if has_families else ()
+    names = [activity.name for process in processes for activity in process.activities.values()]
+    return sha256(ascii((*meant, *guarded, *names)).encode()).hexdigest()[:16]
 
 
 def _meaning(value: object) -> object:

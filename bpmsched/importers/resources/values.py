@@ -46,6 +46,8 @@ def value_of(text: str, field: Field) -> object:
     kind = field.kind
     if not text and kind != Kind.TEXT:
         raise BadValue("is empty. Fill it in, or remove it.")
+    if kind == Kind.NAME:
+        return text
     if kind in (Kind.COUNT, Kind.CASE_NUMBER):
         return _whole_number(text, least=int(kind == Kind.CASE_NUMBER or field.is_positive))
     if kind in (Kind.NUMBER, Kind.AMOUNT, Kind.SHARE):
@@ -74,6 +76,8 @@ def value_of(text: str, field: Field) -> object:
 
 def doubt_about(text: str, field: Field) -> tuple[str, bool] | None:
     """For a value that has one reading but looks like another: what to say, and whether that is harmless."""
+    if "," not in text and field.kind not in MOMENTS:
+        return None
     if field.kind in (*TIMES, Kind.AMOUNT) and may_be_thousands(text):
         return THOUSANDS, False
     if field.kind in MOMENTS and re.fullmatch(r"\d\d?:\d\d(:\d\d)?|20\d\d[01]\d[0-3]\d", text):
