@@ -11,7 +11,7 @@ from bpmsched.model.working_time import Cap, Rest
 from bpmsched.solver.facts import paper_facts
 from bpmsched.unfolding import unfolded
 from tests.importers.test_workbook import meaning
-from tests.support.building import bpmn, load, run_here, warnings_of
+from tests.support.building import SAMPLES, bpmn, load, run_here, warnings_of
 
 MODEL = bpmn("start > Turn:60 > Dig > end")
 SHOP = """<time unit="minute" start="2027-01-04T08:00" zone="Europe/Vienna"/>
@@ -152,7 +152,8 @@ def test_all_go_out_to_the_facts_and_back(tmp_path):
     assert (meaning(again.rules), again.clock) == (meaning(problem.rules), problem.clock)
     assert meaning(again.processes[0].activities["Dig"]) == meaning(problem.processes[0].activities["Dig"])
     # The rest is owed only in a shift, so the night from 16:00 to 08:00 must not become a break.
-    assert again.resources[0].calendars[0].off[0] == (480, 1440)
+    [calendar] = [calendar for each in again.resources for calendar in each.calendars]
+    assert (480, 1440) in calendar.off
 
 
 def test_inspect_shows_them(tmp_path):
@@ -197,3 +198,10 @@ def test_a_planner_types_a_changeover_as_rows(tmp_path):
     ]
     with pytest.raises(bpmsched.InputError, match="Changeovers!C2: To is empty"):
         from_sheet(tmp_path, titles, ["lathe", 1, None, 5])
+
+
+@pytest.mark.parametrize(("model", "cases"), [("infusion/treatment.bpmn", 60), ("hardening/parts.bpmn", 200)])
+def test_the_samples_leave_nothing_to_assume(model, cases):
+    folder = (SAMPLES / model).parent
+    problem = bpmsched.load(SAMPLES / model, resources=folder / "resources.xml", cases=folder / "cases.csv")
+    assert (problem.processes[0].instances, warnings_of(problem)) == (cases, "")
