@@ -12,6 +12,10 @@ class Job:
     needs: dict[str, int] = field(default_factory=dict)
     machines: dict[str, int] = field(default_factory=dict)
     """One of these machines, each with its duration."""
+    takes: dict[str, int] = field(default_factory=dict)
+    """From each stock."""
+    modes: list["Job"] = field(default_factory=list)
+    """It is done in one of these ways."""
 
 
 @dataclass
@@ -19,6 +23,7 @@ class Project:
     jobs: list[Job]
     precedences: list[tuple[int, int]]
     capacities: dict[str, int] = field(default_factory=dict)
+    stocks: dict[str, int] = field(default_factory=dict)
     skills: dict[str, list[str]] = field(default_factory=dict)
     """The skills of each worker."""
     chains: list[range] = field(default_factory=list)
@@ -106,12 +111,40 @@ def read_lags(text: str) -> Project:
     return Project(jobs, [], {f"r{k}": amount for k, amount in enumerate(rows[-1])}, lags=lags)
 
 
+def read_modes(text: str) -> Project:
+    """The first row of each activity's modes begins with its number."""
+    successors, requests, (availability,) = (
+        _rows(part) for part in re.split("PRECEDENCE REL|REQUESTS/DUR|RESOURCE ?AVAIL", text)[1:]
+    )
+    [count] = map(int, re.findall(r"- renewable\s*:\s*(\d+)", text))
+    resources = [f"r{k}" for k in range(count)]
+    stocks = [f"n{k}" for k in range(len(availability) - count)]
+
+    def named(names: list[str], amounts: list[int]) -> dict[str, int]:
+        return {name: amount for name, amount in zip(names, amounts, strict=True) if amount}
+
+    jobs, rows = [], iter(requests)
+    for _, mode_count, *_ in successors:
+        modes = []
+        for _ in range(mode_count):
+            duration, *amounts = next(rows)[-1 - len(availability) :]
+            modes.append(
+                Job(duration, named(resources, amounts[:count]), takes=named(stocks, amounts[count:]))
+            )
+        jobs.append(Job(max(mode.duration for mode in modes), modes=modes) if mode_count > 1 else modes[0])
+    precedences = [(row[0] - 1, after - 1) for row in successors for after in row[3:]]
+    return Project(
+        jobs, precedences, named(resources, availability[:count]), named(stocks, availability[count:])
+    )
+
+
 READERS: dict[str, Callable[[str], Project]] = {
     "mspsp": read_mspsp,
     "psplib": read_psplib,
     "jobshop": read_jobshop,
     "flexible": read_flexible,
     "lags": read_lags,
+    "modes": read_modes,
 }
 
 
@@ -135,9 +168,14 @@ def write_input(project: Project, folder: Path) -> tuple[Path, Path]:
         f'<resource id="{name}">{"".join(f"<role>{s}</role>" for s in skills)}</resource>'
         for name, skills in project.skills.items()
     ]
+    lines += [f'<stock id="{name}" amount="{amount}"/>' for name, amount in project.stocks.items()]
     activities = []
     for index, job in enumerate(project.jobs):
-        rules = [f'<needs set="{name}" count="{count}"/>' for name, count in job.needs.items()]
+        rules = _demands(job)
+        rules += [
+            f'<option id="mode{number}" duration="{mode.duration}">{"".join(_demands(mode))}</option>'
+            for number, mode in enumerate(job.modes, 1)
+        ]
         if job.machines:
             members = "".join(f'<member ref="{name}"/>' for name in job.machines)
             lines.append(f'<set id="for{index}">{members}</set>')
@@ -163,6 +201,13 @@ def write_input(project: Project, folder: Path) -> tuple[Path, Path]:
     lines.append(f"<minimize>{'tardiness' if project.dues else 'makespan'}</minimize>")
     (folder / "resources.xml").write_text("\n".join(["<resources>", *lines, "</resources>"]))
     return folder / "net.pnml", folder / "resources.xml"
+
+
+def _demands(job: Job) -> list[str]:
+    return [
+        *(f'<needs set="{name}" count="{count}"/>' for name, count in job.needs.items()),
+        *(f'<takes set="{name}" amount="{amount}"/>' for name, amount in job.takes.items()),
+    ]
 
 
 def _net(name: str, indices: range, precedences: list[tuple[int, int]]) -> str:

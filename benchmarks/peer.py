@@ -6,7 +6,7 @@ from time import monotonic
 
 from ortools.sat.python import cp_model
 
-from benchmarks.instances import Project
+from benchmarks.instances import Job, Project
 from benchmarks.running import Result
 
 
@@ -44,10 +44,12 @@ def _model(project: Project) -> cp_model.CpModel:
     for first, _, least in project.lags:
         longest[first] = max(longest[first], least)
     horizon = sum(longest)
-    intervals, uses = [], defaultdict(list)
+    intervals, uses, takes = [], defaultdict(list), defaultdict(list)
     for job in project.jobs:
         start = model.new_int_var(0, horizon, "")
-        if len(job.machines) > 1:
+        if job.modes:
+            intervals.append(_add_modes(model, job, start, horizon, uses, takes))
+        elif len(job.machines) > 1:
             size = model.new_int_var_from_domain(
                 cp_model.Domain.from_values(sorted(set(job.machines.values()))), ""
             )
@@ -63,6 +65,10 @@ def _model(project: Project) -> cp_model.CpModel:
             intervals.append(model.new_fixed_size_interval_var(start, job.duration, ""))
             for name, amount in (job.needs | dict.fromkeys(job.machines, 1)).items():
                 uses[name].append((intervals[-1], amount))
+            for name, amount in job.takes.items():
+                takes[name].append(amount)
+    for name, level in project.stocks.items():
+        model.add(sum(takes[name]) <= level)
     for name, capacity in project.capacities.items():
         if capacity == 1:
             model.add_no_overlap([interval for interval, _ in uses[name]])
@@ -87,6 +93,33 @@ def _model(project: Project) -> cp_model.CpModel:
     model.add_max_equality(makespan, [interval.end_expr() for interval in intervals])
     model.minimize(makespan)
     return model
+
+
+def _add_modes(
+    model: cp_model.CpModel,
+    job: Job,
+    start: cp_model.IntVar,
+    horizon: int,
+    uses: dict[str, list],
+    takes: dict[str, list],
+) -> cp_model.IntervalVar:
+    """One interval whose length and demands follow from the mode."""
+    picks = [model.new_bool_var("") for _ in job.modes]
+    model.add_exactly_one(picks)
+
+    def by_mode(values: list[int]) -> cp_model.IntVar:
+        variable = model.new_int_var_from_domain(cp_model.Domain.from_values(sorted(set(values))), "")
+        model.add(variable == sum(value * pick for value, pick in zip(values, picks, strict=True)))
+        return variable
+
+    size = by_mode([mode.duration for mode in job.modes])
+    interval = model.new_interval_var(start, size, model.new_int_var(0, horizon, ""), "")
+    for name in dict.fromkeys(name for mode in job.modes for name in mode.needs):
+        uses[name].append((interval, by_mode([mode.needs.get(name, 0) for mode in job.modes])))
+    for mode, pick in zip(job.modes, picks, strict=True):
+        for name, amount in mode.takes.items():
+            takes[name].append(amount * pick)
+    return interval
 
 
 def _add_workers(model: cp_model.CpModel, project: Project, intervals: list[cp_model.IntervalVar]) -> None:
