@@ -9,11 +9,11 @@ from bpmsched.solver.bounds.held import held_time_bound
 from bpmsched.solver.bounds.prices import priced_work
 from bpmsched.solver.bounds.supply import Supply
 from bpmsched.solver.bounds.workload import Workloads, late_cases_bound, lateness_bound, makespan_bound
-from bpmsched.solver.instance.cuts import Cut, cuts_of
+from bpmsched.solver.instance.cuts import cuts_of
 from bpmsched.solver.instance.objectives import OF_THE_EARLIER_PLAN, to_keep
 from bpmsched.solver.instance.tasks import SUMS_OF_ENDS, Instance, Work
 from bpmsched.solver.instance.timetable import NEVER
-from bpmsched.solver.instance.windows import earliest_case_ends, earliest_times, least_spans
+from bpmsched.solver.instance.windows import earliest_case_ends, earliest_times, impossible_tasks, least_spans
 
 # With many tasks, only the busiest sets are looked at.
 _MOST_TASKS_TIMES_CUTS = 60_000
@@ -31,7 +31,8 @@ def lower_bounds(instance: Instance) -> dict[str, int]:
     if "bounds" not in instance.shortcuts:
         return bounds
     cuts = cuts_of(instance)
-    if _is_hopeless(instance, cuts):
+    is_impossible = impossible_tasks(instance, cuts)
+    if any(all(is_impossible[step]) for step in instance.certain_steps):
         return bounds | {"makespan": NEVER}
     workloads = Workloads(instance)
     shares = [(-(-workloads.total(cut) // cut.capacity), cut) for cut in cuts if cut.capacity]
@@ -72,17 +73,6 @@ def lower_bounds(instance: Instance) -> dict[str, int]:
         "resources": max([len(before), *(min(map(_team_size, options)) for options in certain)]),
     }
     return {name: min(others.get(name, bound), NEVER - 1) for name, bound in bounds.items()}
-
-
-def _is_hopeless(instance: Instance, cuts: list[Cut]) -> bool:
-    """A need is larger than its set, work fits no shift, or a deadline lies before the critical path ends."""
-    overloaded = {work for cut in cuts for work in cut.demands if cut.load(work) > cut.capacity}
-    earliest = earliest_times(instance)
-    is_impossible = [
-        task.work in overloaded or start > task.start_by or end > task.end_by
-        for task, start, end in zip(instance.tasks, earliest.starts, earliest.ends, strict=True)
-    ]
-    return any(all(is_impossible[step]) for step in instance.certain_steps)
 
 
 def _team_size(work: Work) -> int:

@@ -7,11 +7,12 @@ from bpmsched.model.clock import SECONDS
 from bpmsched.solver.compile.duties import put_duties
 from bpmsched.solver.compile.earlier import put_earlier_plan
 from bpmsched.solver.compile.flow import put_flow
+from bpmsched.solver.compile.options import put_options
 from bpmsched.solver.compile.pool_rules import Source, put_pool_rules
 from bpmsched.solver.compile.steering import Steering
 from bpmsched.solver.compile.tables import NONE, Tables, offsets
 from bpmsched.solver.compile.works import pressures, put_works
-from bpmsched.solver.instance.tasks import DUE_OBJECTIVES, Instance, Task, Work
+from bpmsched.solver.instance.tasks import DUE_OBJECTIVES, Instance, Work
 from bpmsched.solver.instance.timetable import NEVER, Timetable
 from bpmsched.solver.instance.windows import (
     earliest_case_ends,
@@ -63,6 +64,7 @@ def lower(instance: Instance, steering: Steering | None = None) -> Lowered:
     put_earlier_plan(tables, instance)
     put_flow(tables, instance, steering.between_tasks())
     put_duties(tables, instance)
+    put_options(tables, instance)
     series = put_pool_rules(tables, instance)
     return Lowered(tables, instance.timetables, series, instance.objectives, _put_prices(tables, instance))
 
@@ -78,7 +80,7 @@ def _put_tasks(tables: Tables, instance: Instance) -> None:
         *claims,
         *(case.tasks.start + step for case in instance.cases for step in case.case.net.runs[0]),
     ):
-        in_run[_earlier_option(tasks, index)] = 1
+        in_run[index] = 1
     tables.put(
         case_of=[task.case for task in tasks],
         work_of=[numbers.get(task.work, NONE) for task in tasks],
@@ -93,15 +95,6 @@ def _put_tasks(tables: Tables, instance: Instance) -> None:
         in_usual_run=in_run,
         claim_task=claims,
     )
-
-
-def _earlier_option(tasks: list[Task], index: int) -> int:
-    """The option of the task's step that the earlier plan had, or else the task."""
-    task = tasks[index]
-    for step in task.shape.options:
-        if tasks[task.offset + step].was:
-            return task.offset + step
-    return index
 
 
 def _priorities(instance: Instance, to_go: list[int]) -> list[int]:
@@ -130,7 +123,7 @@ def _put_cases(tables: Tables, instance: Instance) -> None:
             kinds[key] = len(kinds)
             demands = [demand for task in own if task.work for demand in task.work.demands]
             is_entangled = any(demand.until is not None or (demand.change or 0) < 0 for demand in demands)
-            traits.append((is_entangled, not all(task.shape.certain for task in own)))
+            traits.append((is_entangled, not all(task.shape.step_is_certain for task in own)))
         kind_of.append(kinds[key])
     tables.put_records(("is_entangled", "has_choices"), [traits[kind] for kind in kind_of])
     tables.put(

@@ -13,6 +13,7 @@ _BLANKS = {
     "case_end_from": 0,
     "start_by": NEVER,
     "end_by": NEVER,
+    "latest_end": NEVER,
     "is_entangled": 0,
     "is_held": 0,
     "first_hold": 0,

@@ -27,5 +27,7 @@ class PriorityRule:
     """The pools to do without, where that is possible."""
     other_runs: int = 2
     """How many a case with open choices tries beside its first."""
+    picks_options: bool = True
+    """Or else each step keeps the option that it has."""
     saves_stock: bool = False
     """The run that uses up least is kept, not the one that suits the objective."""

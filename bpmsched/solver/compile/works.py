@@ -19,15 +19,16 @@ Mode = tuple[int, list[tuple[int, ...]]]
 
 
 def pressures(instance: Instance) -> list[int]:
-    """How busy each pool would be if every need were spread evenly over its candidates."""
+    """How busy each pool would be if every step were spread evenly over its options and candidates."""
     pools = instance.pools
     pressure = [0.0] * len(pools)
-    for work, tasks in Counter(task.work for task in instance.tasks).items():
+    counts = Counter((task.work, len(task.shape.options)) for task in instance.tasks)
+    for (work, options), tasks in counts.items():
         for demand in work.demands if work else ():
             if work and demand.is_need:
                 units = sum(pools[pool].capacity for pool in demand.pools) or 1
                 for pool in demand.pools:
-                    pressure[pool] += tasks * work.durations[0] * demand.count / units
+                    pressure[pool] += tasks * work.durations[0] * demand.count / (units * options)
     top = max(pressure, default=0) or 1
     return [round(_FULL_PRESSURE * value / top) for value in pressure]
 

@@ -20,18 +20,20 @@ from bpmsched.solver.core.objectives import (
     Objectives,
 )
 from bpmsched.solver.core.placer import Placer
-from bpmsched.solver.core.policy import Policy
+from bpmsched.solver.core.policy import THRIFT_FOR_THE_CHEAPEST, Policy
 from bpmsched.solver.core.ruin import MOST_CASES_RUINED, Ruin
 from bpmsched.solver.core.solution import Solution
+from bpmsched.solver.core.switches import Switches
 from bpmsched.solver.core.thermostat import Thermostat
 
-MOVE_NAMES = ("cases", "tails", "teams", "branches", "blockers", "families")
+MOVE_NAMES = ("cases", "tails", "teams", "branches", "blockers", "families", "options")
 CASES: Int = 0
 TAILS: Int = 1
 TEAMS: Int = 2
 BRANCHES: Int = 3
 BLOCKERS: Int = 4
 FAMILIES: Int = 5
+OPTIONS: Int = 6
 
 # What a change to the earlier plan counts beside an objective above the changes, in temperatures.
 WEIGHT_OF_A_CHANGE: float = 0.3
@@ -52,6 +54,7 @@ class Annealer:
     journal: Journal
     ruin: Ruin
     runs: RunDrawer
+    switches: Switches
     delayer: Delayer
     minds_wip: Flag  # At this level or above.
     thermostat: Thermostat
@@ -76,6 +79,7 @@ class Annealer:
         self.journal = Journal(self.solution)
         self.ruin = Ruin(self.solution, self.journal, self.random)
         self.runs = RunDrawer(self.solution, self.random)
+        self.switches = Switches(placer.options, self.ruin)
         self.delayer = Delayer(placer, best)
         self.thermostat = Thermostat()
         self.level = NONE
@@ -168,15 +172,21 @@ class Annealer:
         objective = self.best.ranking[self.level]
         self._draw_policy(move)
         seed = self._relieve_a_pool(objective) if move == TEAMS else self.ruin.seed_for(objective)
+        self.switches.size = 0
+        if move == OPTIONS and seed != NONE:
+            seed = self.switches.draw(seed)
         if seed == NONE:
             return
         changes = self.objectives.value(CHANGES)
+        excess = self.solution.budgets.excess
         self._ruin_around(seed, move)
         threshold = self.energy + self.thermostat.allowance(self.random)
         # Placing more never lowers the objectives in time, so a move can be given up halfway.
         is_placed = self._recreate(
             move, threshold if objective <= TARDINESS and self.level <= self.first_level else 1e300
         )
+        # In a rolling horizon, the cases that are still to come need their share of the stocks.
+        is_placed = is_placed and self.solution.budgets.excess <= excess
         energy = self.objectives.energy(objective)
         if self.is_complete and objective != CHANGES:
             changes = self.objectives.value(CHANGES) - changes
@@ -227,7 +237,9 @@ class Annealer:
             elif objective in (COST, BALANCE, RESOURCES) and self.random.chance(0.8):
                 policy.price_for(objective, self.objectives)
                 policy.cheapest_only = self.random.chance(0.4)
-                policy.thrift = 1000.0 if policy.cheapest_only else 10 * self.random.exponential()
+                policy.thrift = (
+                    THRIFT_FOR_THE_CHEAPEST if policy.cheapest_only else 10 * self.random.exponential()
+                )
                 policy.grouping *= 1 + policy.thrift
             if objective == RESOURCES and self.random.chance(0.95):
                 for pool in range(self.model.pools):
@@ -286,6 +298,8 @@ class Annealer:
         others = self.random.below(4)
         if move == TAILS:
             others += 1
+        elif move == OPTIONS:
+            others = max(0, others + 1 - self.switches.size)
         is_whole = move in (CASES, BRANCHES) or (move == TEAMS and self.random.chance(0.5))
         is_whole = is_whole or (self.minds_wip and self.random.chance(0.7))
         if move == BLOCKERS:
@@ -294,7 +308,9 @@ class Annealer:
             self.ruin.choose_family(seed, time, 1 + self.random.below(4))
         else:
             self.ruin.choose_neighbours(seed, time, others, NONE if is_whole else time - 1)
+        self.switches.add_cases()
         self.ruin.take_out(start, move == BRANCHES, self.best.ranking[self.level])
+        self.switches.apply()
         if move != BRANCHES:
             return
         for nth in range(self.ruin.size):
@@ -315,6 +331,7 @@ class Annealer:
         self._draw_turns(move)
         floor = self._floor()
         noise = self.model.typical_duration * 3 * self.random.uniform()
+        picks_options = self.model.option_steps > 0 and self.random.chance(0.6)
         for place in range(ruin.size):
             nth = self.turn[place]
             own_floor = self._floor_for_wip(nth, floor) if self.minds_wip else floor
@@ -323,6 +340,8 @@ class Annealer:
                 if self.solution.in_run[task]:
                     key = self.journal.before.start[task] if by_old_order else -self.model.tail[task]
                     self.placer.add(task, key + self.random.up_to(noise), own_floor)
+                    if picks_options and not self.switches.concerns(task):
+                        self.placer.allow_switch(task)
             still_to_return -= ruin.saved[nth]
             if together and place < ruin.size - 1:
                 continue

@@ -42,8 +42,11 @@ class RunDrawer:
             self.tokens[place] = model.is_marked[place]
         is_new = False
         has_more = False
+        option: Int = 0
         for task in range(model.first_task[case], model.first_task[case + 1]):
-            fires = self._fires(task, change_share)
+            if model.option_start[task] == task:
+                option = self._option_for(task)
+            fires = self._fires(task, change_share) if task == option else 0
             self.fires[task] = fires
             is_new = is_new or fires != self.solution.in_run[task]
             if self.solution.is_placed(task):
@@ -67,6 +70,22 @@ class RunDrawer:
         return is_new and has_more
 
     @c_infallible
+    def _option_for(self, first: Int) -> Int:
+        """The one that stands for its step: that in the run, or else any that is usable."""
+        count = self.model.option_stop[first] - first
+        if count == 1:
+            return first
+        chosen = first
+        offset = self.random.below(count)
+        for nth in range(count):
+            option = first + (offset + nth) % count
+            if self.solution.in_run[option]:
+                return option
+            if self.model.is_usable[option]:
+                chosen = option
+        return chosen
+
+    @c_infallible
     def _fires(self, task: Int, change_share: float) -> Int:
         model = self.model
         marked: Int = 0
@@ -80,10 +99,11 @@ class RunDrawer:
             marked += 1
             later: Int = model.may_stay[place]
             rival_fired = rival_fired or later > 0
-            for taker in range(model.first_taker[place], model.first_taker[place + 1]):
-                if model.taker[taker] > task:
-                    later += 1
-                    rival_fired = rival_fired or self.solution.in_run[model.taker[taker]] != 0
+            for each in range(model.first_taker[place], model.first_taker[place + 1]):
+                taker = model.taker[each]
+                if taker >= model.option_stop[task]:
+                    later += model.option_start[taker] == taker
+                    rival_fired = rival_fired or self.solution.in_run[taker] != 0
             rivals = max(rivals, later)
             is_last_chance = is_last_chance or later == 0
         if model.merges[task]:

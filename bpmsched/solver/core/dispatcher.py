@@ -22,7 +22,7 @@ from bpmsched.solver.core.native import (
 )
 from bpmsched.solver.core.objectives import COMPLETION, LATE, OBJECTIVE_NAMES, OVERRUN, TARDINESS, WIP
 from bpmsched.solver.core.placer import Placer
-from bpmsched.solver.core.policy import FULL_PRICE, Policy
+from bpmsched.solver.core.policy import FULL_PRICE, THRIFT_FOR_THE_CHEAPEST, Policy
 from bpmsched.solver.core.solution import Solution
 from bpmsched.solver.instance.snapshot import Snapshot
 
@@ -52,6 +52,7 @@ class Dispatcher:
     keeps_earlier: Flag
     keeps_team: Flag
     saves_stock: Flag
+    picks_options: Flag
 
     def __init__(self, placer: Placer, best: Best) -> None:
         self.model = placer.model
@@ -88,6 +89,12 @@ class Dispatcher:
             self.is_closed[pool] = 0
         for each in rule.closed:
             self.is_closed[each] = 1
+        self.picks_options = rule.picks_options and self.model.option_steps > 0
+        if self.picks_options:
+            self._set_policy()
+            self.placer.options.pick_all(0.02)
+            # What is frozen has its own option again, and so gets its placeholder.
+            self.placer.clear()
 
     def resume(self, snapshot: Snapshot, examples: Sequence[int]) -> None:
         """Goes on from a part of a solution that was made elsewhere, and has these cases among others."""
@@ -202,6 +209,8 @@ class Dispatcher:
             for task in range(model.first_task[case], model.first_task[case + 1]):
                 if self.solution.in_run[task] and not self.solution.is_placed(task):
                     self.placer.add(task, keys[task], 0)
+                    if self.picks_options:
+                        self.placer.allow_switch(task)
         self.placer.sort()
         self.placer.skips_full_time = self.model.cases > 20
         is_placed = self.placer.place_in_order_of_time()
@@ -254,6 +263,9 @@ class Dispatcher:
         policy.thrift = self.thrift
         policy.grouping = self.grouping
         policy.cheapest_only = self.cheapest_only
+        policy.stock_thrift = 1.0
+        if self.cheapest_only and self.model.option_steps > 0:
+            policy.thrift = THRIFT_FOR_THE_CHEAPEST
         policy.skip_share = self.skip_share
         policy.keeps_earlier = self.keeps_earlier
         policy.keeps_team = self.keeps_team
@@ -273,6 +285,8 @@ class Dispatcher:
                 # What it holds already may have to last into the places of others.
                 self.solution.placeholders.release(0, self.model.tasks)
             self.placer.is_cautious = attempt % 2 == 1
+            if self.solution.budgets.excess > 0:
+                self.placer.options.repair(NONE, True)
             if attempt == 4 and self.example[self.model.kind_of[case]] != NONE:
                 self._list_like(case, self.example[self.model.kind_of[case]])
             else:
@@ -302,6 +316,7 @@ class Dispatcher:
         solution = self.solution
         burden = self._burden()
         overrun = solution.objectives.value(OVERRUN)
+        excess = solution.budgets.excess
         for task in range(self.model.first_task[case], self.model.first_task[case + 1]):
             if not solution.is_claim(task):
                 self.journal.take_out(task)
@@ -310,6 +325,7 @@ class Dispatcher:
             self._list_with_noise(case, 0)
             self.placer.sort()
             is_valid = self.placer.place_list(10) and not self.journal.breaks_a_rule()
+            is_valid = is_valid and solution.budgets.excess <= excess
             later = solution.objectives.value(OVERRUN) - overrun
             if is_valid and (later < 0 or (later == 0 and self._burden() < burden)):
                 self.journal.commit()
@@ -331,6 +347,7 @@ class Dispatcher:
         model = self.model
         noise = 0.0
         floor = self.floor
+        may_switch = self.picks_options
         if attempt > 1:
             noise = model.typical_duration * attempt
             self.policy.reset()
@@ -345,6 +362,10 @@ class Dispatcher:
                     self.policy.price[pool] = self.random.below(FULL_PRICE)
             if attempt > 2 and model.has_choices[case]:
                 self.runs.redraw(case, 0.5)
+            if self.picks_options and self.random.chance(0.6):
+                # The option that fits best may be the very one that a later task cannot live with.
+                self.placer.options.redraw(case, 0.5)
+                may_switch = False
         if attempt > 4 and self.random.chance(0.5):
             floor = self._frontier()
         for task in range(model.first_task[case], model.first_task[case + 1]):
@@ -353,6 +374,8 @@ class Dispatcher:
                 if self.policy.keeps(task):
                     key = model.was_start[task] - NEVER // 2
                 self.placer.add(task, key + self.random.up_to(noise), floor)
+                if may_switch:
+                    self.placer.allow_switch(task)
 
     @c_infallible
     def _list_like(self, case: Int, example: Int) -> None:

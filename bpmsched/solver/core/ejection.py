@@ -66,7 +66,11 @@ class EjectionChain:
         claims = 1 + self.random.up_to(1.5 * self.random.exponential())
         shifts_a_queue = self.random.chance(0.15)
         link: Int = 0
-        if model.was_start[seed] != NONE and self.random.chance(0.4):
+        earlier = self.solution.earlier_option(seed)
+        if model.was_start[earlier] != NONE and self.random.chance(0.4):
+            if earlier != seed:
+                self.solution.switch(seed, earlier)
+                seed = earlier
             self._claim_earlier_places(seed)
             if self.solution.missing[model.case_of[seed]] == 0 or not self._place_case(seed, 0):
                 return False
@@ -223,6 +227,8 @@ class EjectionChain:
     @c_function
     def _lift(self, task: Int) -> None:
         if not self.journal.is_noted[task]:
+            if self.solution.is_placed(task):
+                self.journal.note_other_options(task)
             self.journal.take_out(task)
 
     @c_function
@@ -255,6 +261,7 @@ class EjectionChain:
                 self.placer.add(task, planned, floor)
             else:
                 self.placer.add(task, planned, min(planned, before.start[task]) if self.stays_put else 0)
+            self.placer.allow_switch(task)
         self.placer.sort()
         return self.placer.place_list(12)
 

@@ -48,6 +48,13 @@ class Journal:
             self.solution.remove(task)
 
     @c_function
+    def note_other_options(self, task: Int) -> None:
+        """Of a placed task, so that the move may switch to one."""
+        for option in range(self.model.option_start[task], self.model.option_stop[task]):
+            if option != task and not self.is_noted[option]:
+                self.take_out(option)
+
+    @c_function
     def undo(self) -> None:
         solution = self.solution
         for row in range(self.size - 1, -1, -1):

@@ -162,6 +162,22 @@ class Model:
     first_concerned: Ints
     concerned: Ints  # The demands that the duty is about, numbered within their work.
 
+    # Options. Those of a step are tasks that follow each other.
+    option_steps: Int
+    option_step: Ints  # The first option of each step that has several.
+    option_start: Ints  # By task.
+    option_stop: Ints
+    is_usable: Ints  # By task: nothing rules it out from the start. Empty without options, as is the next.
+    latest_end: Ints  # By task: after this, some deadline is missed.
+
+    # Budgets: the levels of some stocks together, where the options decide whether they last.
+    budgets: Int
+    budget: Ints
+    budget_spread: Ints  # Between the most frugal options and the most wasteful.
+    first_use: Ints  # By task.
+    use_budget: Ints
+    use_amount: Ints  # What it takes, less what it gives.
+
     # Pools with rules of their own. Each is one resource.
     has_pool_rules: Flag
     now: Int
@@ -325,6 +341,18 @@ class Model:
         self.part_side = memory.copy_of(tables["part_side"])
         self.first_concerned = memory.copy_of(tables["first_concerned"])
         self.concerned = memory.copy_of(tables["concerned"])
+        self.option_steps = len(tables["option_step"])
+        self.budgets = len(tables["budget"])
+        self.option_step = memory.copy_of(tables["option_step"])
+        self.option_start = memory.copy_of(tables["option_start"])
+        self.option_stop = memory.copy_of(tables["option_stop"])
+        self.is_usable = memory.copy_of(tables["is_usable"])
+        self.latest_end = memory.copy_of(tables["latest_end"])
+        self.budget = memory.copy_of(tables["budget"])
+        self.budget_spread = memory.copy_of(tables["budget_spread"])
+        self.first_use = memory.copy_of(tables["first_use"])
+        self.use_budget = memory.copy_of(tables["use_budget"])
+        self.use_amount = memory.copy_of(tables["use_amount"])
         self.has_pool_rules = any(tables["has_rules"])
         self.now = tables["now"][0]
         self.begun_periods = len(tables["begun_cap"])

@@ -17,13 +17,16 @@ from bpmsched.solver.core.native import (
     truncated,
 )
 from bpmsched.solver.core.objectives import CHANGES, MAKESPAN
+from bpmsched.solver.core.options import OptionPicker
 from bpmsched.solver.core.placer import Placer
 from bpmsched.solver.core.policy import FULL_PRICE
+
+ROOM_WITH_OPTIONS: Int = 100
 
 
 @c_class
 class OrderSearch:
-    """A member of the population is an order of the tasks and a price for each pool.
+    """A member of the population is an order of the tasks, each with its option, and a price for each pool.
 
     The backward pass runs on the mirror image of the problem, which has only its precedences and needs.
     """
@@ -33,6 +36,7 @@ class OrderSearch:
     placer: Placer
     mirror: Placer
     best: Best
+    options: OptionPicker
     random: Random
     level: Int
     length: Int
@@ -49,6 +53,8 @@ class OrderSearch:
     first_order: Ints  # Before the backward pass.
     price: Ints
     child_signature: Int
+    thrift: float  # With which the options of the child are weighed.
+    usual_thrift: float
     is_chosen: Ints
     spare: Ints
 
@@ -58,10 +64,19 @@ class OrderSearch:
         self.placer = placer
         self.mirror = mirror
         self.best = best
+        self.options = placer.options
         self.random = placer.random
         self.level = NONE
         self.child_signature = 0
-        self.room = max(4, min(50, 30_000 // max(1, model.tasks)))
+        self.room = max(
+            4, min(ROOM_WITH_OPTIONS if model.option_steps > 0 else 50, 30_000 // max(1, model.tasks))
+        )
+        self.thrift = 0.0
+        # With it, work that takes all that is sought-after counts as much as its duration.
+        supply: Int = FULL_PRICE
+        for pool in range(model.pools):
+            supply += model.pressure[pool] * model.capacity[pool]
+        self.usual_thrift = 1.0 * FULL_PRICE / supply
         self.orders = memory.rows(self.room)
         self.prices = memory.rows(self.room)
         for member in range(self.room):
@@ -79,6 +94,8 @@ class OrderSearch:
         until = self.placer.work + work
         if level != self.level or self.best.version != self.seen_version:
             self._admit_best(level)
+        else:
+            self._restore_branches()
         while self.placer.work < until and self.length > 0:
             if self.members < self.room:
                 self._draw_newcomer()
@@ -92,33 +109,46 @@ class OrderSearch:
     @c_function
     def _admit_best(self, level: Int) -> None:
         """The population keeps to the branches of the best solution."""
-        if self._read_best() or level != self.level:
+        starts_anew = self._read_best() or level != self.level
+        self.level = level
+        if starts_anew:
             self.members = 0
             self.stale = 0
             self.record = 1e300
-        self.level = level
         self._admit(self._tightened())
 
     @c_function
     def _read_best(self) -> Flag:
         """Makes it the child. Tells whether it has other branches than the last."""
+        model = self.model
         solution = self.placer.solution
         has_new_branches = False
         self.length = 0
-        for task in range(self.model.tasks):
-            in_run = 0 if self.best.at.start[task] == NONE else 1
-            is_free = 0 if solution.is_claim(task) else in_run
-            has_new_branches = has_new_branches or is_free != self.mirror.solution.in_run[task]
-            solution.in_run[task] = in_run
-            self.mirror.solution.in_run[task] = is_free
-            if is_free:
+        for task in range(model.tasks):
+            solution.in_run[task] = 0 if self.best.at.start[task] == NONE else 1
+            if solution.in_run[task] and not solution.is_claim(task):
+                has_new_branches = has_new_branches or self.mirror.options.taken(task) == NONE
                 self.order[self.length] = task
                 self.length += 1
+        for task in range(model.tasks):
+            has_new_branches = has_new_branches or (
+                self.mirror.solution.in_run[task] != 0 and self.options.taken(task) == NONE
+            )
+            self.mirror.solution.in_run[task] = 0 if solution.is_claim(task) else solution.in_run[task]
+        solution.budgets.recount(solution.in_run)
         sort_by(self.order, 0, self.length, self.best.at.start, self.spare)
         copy_ints(self.price, 0, self.model.pressure, 0, self.model.pools)
         return has_new_branches
 
     @c_infallible
+    def _restore_branches(self) -> None:
+        """Other operators share the placer."""
+        solution = self.placer.solution
+        for task in range(self.model.tasks):
+            solution.in_run[task] = 1 if solution.is_claim(task) else self.mirror.solution.in_run[task]
+        solution.budgets.recount(solution.in_run)
+
+    @c_function
     def _draw_newcomer(self) -> None:
         model = self.model
         placer = self.placer
@@ -126,9 +156,11 @@ class OrderSearch:
         for task in range(model.tasks):
             longest = max(longest, model.tail[task])
         placer.clear()
+        if model.option_steps > 0:
+            self._draw_options()
         spread = longest * (0.1 + 0.6 * self.random.uniform())
         for task in range(model.tasks):
-            if self.mirror.solution.in_run[task]:
+            if placer.solution.in_run[task] and not placer.solution.is_claim(task):
                 placer.add(task, model.priority[task] + self.random.up_to(spread), 0)
         placer.sort()
         copy_ints(self.order, 0, placer.order, 0, self.length)
@@ -136,6 +168,18 @@ class OrderSearch:
         for pool in range(model.pools):
             self.price[pool] = model.pressure[pool]
             self._vary_price(pool)
+
+    @c_infallible
+    def _draw_options(self) -> None:
+        """Those of the best solution, if the stocks allow no others that are easily found."""
+        copy_ints(self.price, 0, self.model.pressure, 0, self.model.pools)
+        self.thrift = 3 * self.usual_thrift * self.random.exponential()
+        self._set_policy()
+        if not self.options.pick_all(self.random.uniform()):
+            for task in range(self.model.tasks):
+                if self.best.at.start[task] != NONE:
+                    self.options.take(task)
+        self.placer.work += 4 * self.length if self.model.budgets > 0 else 0
 
     @c_infallible
     def _vary_price(self, pool: Int) -> None:
@@ -155,7 +199,7 @@ class OrderSearch:
             one = self.random.below(self.length + 1)
             other = self.random.below(self.length + 1)
             for place in range(self.length):
-                self.is_chosen[self.orders[mother][place]] = 0
+                self.is_chosen[self.model.option_start[self.orders[mother][place]]] = 0
             self._inherit(mother, 0, min(one, other))
             self._inherit(father, min(one, other), max(one, other))
             self._inherit(mother, max(one, other), self.length)
@@ -165,14 +209,34 @@ class OrderSearch:
             self.price[pool] = self.prices[mother if self.random.chance(0.5) else father][pool]
             if self.random.chance(0.3):
                 self._vary_price(pool)
+        if self.model.option_steps > 0:
+            self._mutate_options(mother)
+
+    @c_infallible
+    def _mutate_options(self, mother: Int) -> None:
+        """Where the budgets cannot be repaired, the child gets its mother's options."""
+        options = self.options
+        self.thrift = 3 * self.usual_thrift * self.random.exponential()
+        self._set_policy()
+        for place in range(self.length):
+            options.take(self.order[place])
+        mutated = NONE
+        while self.random.chance(0.4):
+            mutated = options.any_task()
+            if mutated != NONE:
+                mutated = options.any_other(mutated)
+                options.take(mutated)
+        if not options.repair(mutated, False):
+            for place in range(self.length):
+                options.take(self.orders[mother][place])
+        for place in range(self.length):
+            self.order[place] = options.taken(self.order[place])
 
     @c_infallible
     def _graft(self, mother: Int, father: Int, first: Int, last: Int) -> None:
         """A stretch of the father stays. What he has before and after it comes in the mother's order."""
-        position = self.spare
         copy_ints(self.order, 0, self.orders[father], 0, self.length)
-        for place in range(self.length):
-            position[self.order[place]] = place
+        position = self._positions()
         early: Int = 0
         late = last
         for place in range(self.length):
@@ -185,11 +249,23 @@ class OrderSearch:
                 late += 1
 
     @c_infallible
+    def _positions(self) -> Ints:
+        """By task: where its step is in the child's order, or `NONE`."""
+        model = self.model
+        for task in range(model.tasks):
+            self.spare[task] = NONE
+        for place in range(self.length):
+            for task in range(model.option_start[self.order[place]], model.option_stop[self.order[place]]):
+                self.spare[task] = place
+        return self.spare
+
+    @c_infallible
     def _inherit(self, parent: Int, filled: Int, until: Int) -> None:
         for place in range(self.length):
             task = self.orders[parent][place]
-            if filled < until and not self.is_chosen[task]:
-                self.is_chosen[task] = 1
+            step = self.model.option_start[task]
+            if filled < until and not self.is_chosen[step]:
+                self.is_chosen[step] = 1
                 self.order[filled] = task
                 filled += 1
 
@@ -197,18 +273,16 @@ class OrderSearch:
     def _jump(self, place: Int) -> None:
         """Moves a task anywhere between those that it follows and those that follow it."""
         model = self.model
-        position = self.spare
-        for each in range(self.length):
-            position[self.order[each]] = each
+        position = self._positions()
         task = self.order[place]
         low: Int = 0
         high = self.length - 1
         for lag in range(model.first_lag[task], model.first_lag[task + 1]):
-            if model.lag_is_flow[lag] and self.mirror.solution.in_run[model.lag_source[lag]]:
+            if model.lag_is_flow[lag] and position[model.lag_source[lag]] != NONE:
                 low = max(low, position[model.lag_source[lag]] + 1)
         for row in range(model.first_outgoing[task], model.first_outgoing[task + 1]):
             lag = model.outgoing[row]
-            if model.lag_is_flow[lag] and self.mirror.solution.in_run[model.lag_target[lag]]:
+            if model.lag_is_flow[lag] and position[model.lag_target[lag]] != NONE:
                 high = min(high, position[model.lag_target[lag]] - 1)
         if low >= high:
             return
@@ -225,20 +299,44 @@ class OrderSearch:
         copy_ints(self.placer.policy.price, 0, self.price, 0, self.model.pools)
         copy_ints(self.mirror.policy.price, 0, self.price, 0, self.model.pools)
         self.placer.policy.keeps_earlier = self.best.level_of(CHANGES) < self.level
+        self.placer.policy.thrift = self.thrift
+        self.mirror.policy.thrift = self.thrift
+
+    @c_infallible
+    def _take_options(self, placer: Placer) -> None:
+        """Those of the child."""
+        for place in range(self.length if self.model.option_steps > 0 else 0):
+            placer.options.take(self.order[place])
+
+    @c_infallible
+    def _allow_switches(self, placer: Placer) -> None:
+        """Some of the listed tasks may get the option that is best where they come to be placed."""
+        if self.model.option_steps == 0:
+            return
+        share = 0.7 * self.random.uniform()
+        placer.policy.stock_thrift = 1.5 * self.random.exponential()
+        for budget in range(self.model.budgets):
+            placer.options.price[budget] = self.options.price[budget]
+        for place in range(placer.size):
+            if self.random.chance(share):
+                placer.allow_switch(placer.order[place])
 
     @c_function
-    def _place_forward(self) -> Flag:
+    def _place_forward(self, switches: Flag) -> Flag:
         placer = self.placer
+        self._take_options(placer)
         placer.clear()
         for place in range(self.length):
             placer.add(self.order[place], 0, 0)
+        if switches:
+            self._allow_switches(placer)
         return placer.place_in_order_of_time()
 
     @c_function
     def _tightened(self) -> float:
         """The child's fitness. Its order becomes that of its starts."""
         self._set_policy()
-        if not self._place_forward():
+        if not self._place_forward(False):
             return 1e300
         fitness = self._rated()
         signature = self.child_signature
@@ -256,6 +354,7 @@ class OrderSearch:
         """Each task goes as late as it can without delaying the plan or, for other objectives, its case."""
         objectives = self.placer.solution.objectives
         mirror = self.mirror
+        self._take_options(mirror)
         mirror.clear()
         for place in range(self.length - 1, -1, -1):
             task = self.order[place]
@@ -264,6 +363,7 @@ class OrderSearch:
                 task, -self.placer.at.end[task], 0 if self.best.ranking[self.level] == MAKESPAN else floor
             )
         sort_by(mirror.order, 0, self.length, mirror.key, self.spare)
+        self._allow_switches(mirror)
         return mirror.place_list(0)
 
     @c_function
@@ -275,14 +375,14 @@ class OrderSearch:
             self.order[place] = task
             mirror.key[task] = -mirror.at.end[task]
         sort_by(self.order, 0, self.length, mirror.key, self.spare)
-        if not self._place_forward():
+        if not self._place_forward(True):
             return False
         if self.placer.solution.objectives.value(MAKESPAN) <= mirror.solution.objectives.value(MAKESPAN):
             return True
         self.best.offer(self.placer.solution, False)
         self.placer.policy.guide.copy_all(mirror.at)
         self.placer.policy.follows = True
-        return self._place_forward()
+        return self._place_forward(False)
 
     @c_function
     def _rated(self) -> float:
@@ -297,7 +397,17 @@ class OrderSearch:
         fitness: float = objectives.value(self.best.ranking[self.level])
         for level in range(self.level):
             fitness += 1e12 * max(0, objectives.value(self.best.ranking[level]) - self.best.value[level])
-        return fitness
+        return fitness + self._slope() if self.model.option_steps > 0 else fitness
+
+    @c_infallible
+    def _slope(self) -> float:
+        """Of equal plans, that with less work and more stock to spare has more room to improve."""
+        objectives = self.placer.solution.objectives
+        effort = self.usual_thrift * objectives.effort / FULL_PRICE
+        worth = 0.0
+        for budget in range(self.model.budgets):
+            worth += self.options.price[budget] * self.options.budgets.left[budget]
+        return 0.3 * (effort - worth * objectives.value(MAKESPAN) / self.options.total)
 
     @c_infallible
     def _admit(self, fitness: float) -> None:

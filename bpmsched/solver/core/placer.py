@@ -6,6 +6,7 @@ from bpmsched.solver.core.basics import NEVER, NONE, Random, sort_by
 from bpmsched.solver.core.calendars import Calendars
 from bpmsched.solver.core.model import TAKES, Model
 from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible, copy_ints
+from bpmsched.solver.core.options import OptionPicker
 from bpmsched.solver.core.placements import Placements
 from bpmsched.solver.core.policy import Policy
 from bpmsched.solver.core.slots import SlotFinder
@@ -30,6 +31,7 @@ class Placer:
     at: Placements
     policy: Policy
     finder: SlotFinder
+    options: OptionPicker
     random: Random
     poll: Callable[[], None]  # Called now and then. If it raises, the placer must be cleared.
     placements: Int
@@ -41,7 +43,11 @@ class Placer:
     key: Ints  # By task: what the list is sorted by.
     scratch: Ints
     position: Ints
+    may_switch: Ints  # By task: whichever option of its step fits best is placed.
     is_cautious: Flag  # Holds and takes ask for all time to come, and so never have to be placed again.
+
+    ready: Int  # When the task that was last tried could have started, if all were free.
+    found_end: Ints  # By task.
 
     # By task: what the list has learnt.
     start_floor: Ints
@@ -62,6 +68,7 @@ class Placer:
         self.at = self.solution.at
         self.policy = Policy(model)
         self.finder = SlotFinder(self.solution, calendars, self.policy, self.random)
+        self.options = OptionPicker(self.solution, self.policy, self.random)
         self.poll = poll
         self.placements = 0
         self.work = 0
@@ -70,6 +77,9 @@ class Placer:
         self.key = memory.ints(model.tasks, 0)
         self.scratch = memory.ints(model.tasks, 0)
         self.position = memory.ints(model.tasks, 0)
+        self.found_end = memory.ints(model.tasks, 0)
+        self.ready = 0
+        self.may_switch = memory.ints(model.tasks, 0)
         self.is_cautious = False
         self.start_floor = memory.ints(model.tasks, 0)
         self.end_floor = memory.ints(model.tasks, 0)
@@ -98,6 +108,12 @@ class Placer:
         self.start_floor[task] = floor
         self.end_floor[task] = 0
         self.needed_until[task] = 0
+        self.may_switch[task] = 0
+
+    @c_infallible
+    def allow_switch(self, task: Int) -> None:
+        """For a listed task. Whoever would undo the list must have noted all options of its step."""
+        self.may_switch[task] = self.model.option_stop[task] - self.model.option_start[task] > 1
 
     @c_infallible
     def sort(self) -> None:
@@ -125,7 +141,9 @@ class Placer:
         done: Int = 0
         while done < self.size:
             faults = self.solution.faults()
-            if not self._place(self.order[done]) and not self._place_another(done):
+            task = self.order[done]
+            is_placed = self._place_best_option(task) if self.may_switch[task] else self._place(task)
+            if not is_placed and not self._place_another(done):
                 break
             again = self._first_to_move(self.order[done])
             if again == NEVER and self.solution.faults() > faults:
@@ -179,6 +197,49 @@ class Placer:
 
     @c_function
     def _place(self, task: Int) -> Flag:
+        if not self._find(task):
+            return False
+        self._put(task, self.finder.start)
+        return True
+
+    @c_function
+    def _place_best_option(self, task: Int) -> Flag:
+        """Of those that the budgets allow. It takes the task's place in the list."""
+        model = self.model
+        chosen = NONE
+        start: Int = 0
+        least = 1e300
+        count = model.option_stop[task] - model.option_start[task]
+        for nth in range(count):
+            option = task + nth if task + nth < model.option_stop[task] else task + nth - count
+            if option != task and not self.options.may_beat(option, task, least - self.ready):
+                continue
+            self._list_like(option, task)
+            if not self._find(option):
+                continue
+            score = self.finder.score + self.options.surcharge(option, self.finder.start, self.finder.end)
+            if score < least:
+                chosen = option
+                start = self.finder.start
+                least = score
+        if chosen == NONE:
+            return False
+        self.solution.switch(task, chosen)
+        self.order[self.position[task]] = chosen
+        self._put(chosen, start)
+        return True
+
+    @c_infallible
+    def _list_like(self, option: Int, task: Int) -> None:
+        self.position[option] = self.position[task]
+        self.may_switch[option] = 1
+        self.start_floor[option] = self.start_floor[task]
+        self.end_floor[option] = self.end_floor[task]
+        self.needed_until[option] = self.needed_until[task]
+
+    @c_function
+    def _find(self, task: Int) -> Flag:
+        """Writes the task's team, but not yet its times, since with those it would count as placed."""
         model = self.model
         at = self.at
         ready = model.start_from[task]
@@ -198,9 +259,8 @@ class Placer:
                 ready = max(ready, time)
         work = model.work_of[task]
         if work == NONE:
-            at.start[task] = ready
-            at.end[task] = ready + model.shortest[task]
-            self.solution.put(task)
+            self.finder.start = ready
+            self.found_end[task] = ready + model.shortest[task]
             return True
         self.placements += 1
         self.work += 1
@@ -209,6 +269,7 @@ class Placer:
         ready = max(ready, self.start_floor[task])
         end_from = max(end_from, self.end_floor[task])
         self.solution.placeholders.release(task, task + 1)
+        self.ready = ready
         self.finder.joins_from = ready
         self.finder.clearance.held_until = self.needed_until[task]
         if self.skips_full_time and self.policy.keeps(task):
@@ -225,16 +286,20 @@ class Placer:
             for row in range(model.first_released[task], model.first_released[task + 1]):
                 self.solution.refit_hold(model.released[row])
             return False
-        at.start[task] = self.finder.start
-        at.end[task] = self.finder.end
+        self.found_end[task] = self.finder.end
         at.worked[task] = self.finder.worked
         at.alone[task] = self.finder.alone
         if self.finder.has_waited:
             self.ready_at[task] = NEVER
-        self.solution.put(task)
-        if self.skips_full_time and not model.is_entangled[model.case_of[task]]:
-            self._note_full_time(task)
         return True
+
+    @c_function
+    def _put(self, task: Int, start: Int) -> None:
+        self.at.start[task] = start
+        self.at.end[task] = self.found_end[task]
+        self.solution.put(task)
+        if self.skips_full_time and not self.model.is_entangled[self.model.case_of[task]]:
+            self._note_full_time(task)
 
     @c_function
     def _lift_holds(self, task: Int, ready: Int) -> None:

@@ -7,6 +7,7 @@ from bpmsched.solver.core.objectives import BALANCE, COST, RESOURCES, Objectives
 from bpmsched.solver.core.placements import Placements
 
 FULL_PRICE: Int = 1000
+THRIFT_FOR_THE_CHEAPEST: float = 1000.0
 
 
 @c_class
@@ -19,6 +20,8 @@ class Policy:
     is_closed: Ints  # By pool.
     thrift: float  # How much later a task may end, to save one unit of time at the full price.
     grouping: float  # Likewise, to save one unit of changeover, or of a batch of its own.
+    fee_price: float  # The time at the full price that one unit of a fee is worth.
+    stock_thrift: float  # How far an option counts what it uses of the budgets, from 0 for not at all.
     cheapest_only: Flag
     skip_share: float  # The chance that a candidate is passed over.
     keeps_earlier: Flag  # A task goes where the earlier plan had it, if it can.
@@ -44,6 +47,8 @@ class Policy:
             self.is_closed[pool] = 0
         self.thrift = 0.0
         self.grouping = 0.0
+        self.fee_price = 0.0
+        self.stock_thrift = 0.0
         self.cheapest_only = False
         self.skip_share = 0.0
         self.keeps_earlier = False
@@ -68,6 +73,7 @@ class Policy:
         highest: Int = 1
         for pool in range(self.model.pools):
             highest = max(highest, amounts[pool])
+        self.fee_price = 1.0 / highest if objective == COST else 0.0
         for pool in range(self.model.pools):
             self.price[pool] = truncated(1.0 * FULL_PRICE * amounts[pool] / highest)
             if objective == RESOURCES:

@@ -83,7 +83,7 @@ class Ruin:
         for nth in range(self.open_count):
             case = self.open_cases[nth]
             for task in range(self.model.first_task[case], self.model.first_task[case + 1]):
-                if self._can_move(task):
+                if self.can_move(task):
                     self.by_time[self.activities] = task
                     self.activities += 1
         sort_by(self.by_time, 0, self.activities, self.at.start, self.scratch)
@@ -91,7 +91,7 @@ class Ruin:
             self.times[rank] = self.at.start[self.by_time[rank]]
 
     @c_infallible
-    def _can_move(self, task: Int) -> Flag:
+    def can_move(self, task: Int) -> Flag:
         return self.model.work_of[task] != NONE and self.at.start[task] != NONE and not self.is_fixed(task)
 
     @c_infallible
@@ -109,7 +109,7 @@ class Ruin:
             case = self.solution.objectives.last_case()
             size = self.model.first_task[case + 1] - self.model.first_task[case]
             task = self.model.first_task[case] + self.random.below(size)
-            if size > 0 and self._can_move(task):
+            if size > 0 and self.can_move(task):
                 return task
         self.sweep = self.sweep + 2.0 if self.sweep < self.activities else 0.0
         task = NONE
@@ -120,7 +120,7 @@ class Ruin:
                 self.sweep = (self.sweep + 100) % self.activities
             rank = truncated(self.sweep) + self.random.below(min(self.activities, 100))
             other = self.by_time[rank % self.activities]
-            if self._can_move(other):
+            if self.can_move(other):
                 task = other
                 if objective == MAKESPAN or self.solution.is_to_blame(task, objective):
                     break
@@ -133,7 +133,7 @@ class Ruin:
         for step in range(min(self.activities, 3000)):
             task = self.by_time[(first + step) % self.activities]
             for slot in range(self.model.first_slot[task], self.model.first_slot[task + 1]):
-                if self.at.slot_pool[slot] == pool and self._can_move(task):
+                if self.at.slot_pool[slot] == pool and self.can_move(task):
                     return task
         return NONE
 
@@ -163,7 +163,7 @@ class Ruin:
         for _ in range(2 * others):
             if self.size > others:
                 break
-            if self._can_move(task) and self.at.start[task] >= self.at.start[seed]:
+            if self.can_move(task) and self.at.start[task] >= self.at.start[seed]:
                 self._add_blocker_of(task)
             if self.random.chance(0.5):
                 task = seed + self.random.below(min(MOST_TASKS_RUINED, model.first_task[case + 1] - seed))
@@ -189,7 +189,7 @@ class Ruin:
         reach = 10 + self.random.up_to(60 * self.random.exponential())
         for _ in range(60):
             near = rank - reach + self.random.below(2 * reach + 1)
-            if not 0 <= near < self.activities or not self._can_move(self.by_time[near]):
+            if not 0 <= near < self.activities or not self.can_move(self.by_time[near]):
                 continue
             task = self.by_time[near]
             if task == seed or not self._is_rival(task):
@@ -215,12 +215,16 @@ class Ruin:
         self._add_case(self.model.case_of[task], self.at.start[task] - lead)
 
     @c_infallible
+    def add_case_from(self, task: Int) -> None:
+        self._add_case(self.model.case_of[task], self.at.start[task] - 1)
+
+    @c_infallible
     def _add_mates(self, task: Int) -> None:
         for nth in range(MOST_CASES_RUINED):
             mate = self.solution.loads.mate(task, nth)
             if mate == NONE:
                 break
-            if self._can_move(mate):
+            if self.can_move(mate):
                 self._add_case(self.model.case_of[mate], self.at.start[mate])
 
     @c_infallible
@@ -315,7 +319,7 @@ class Ruin:
             self.saved[nth] = self.solution.objectives.energy(objective)
             if with_branches and model.has_choices[case]:
                 for task in range(model.first_task[case], model.first_task[case + 1]):
-                    if not self.is_fixed(task):
+                    if not self.is_fixed(task) and not self.journal.is_noted[task]:
                         self._take(task)
             elif model.first_task[case + 1] - model.first_task[case] > MOST_TASKS_RUINED:
                 rank = max(0, self.rank_at(around) - self.random.below(10))
@@ -335,7 +339,7 @@ class Ruin:
         for task in range(model.first_task[case], model.first_task[case + 1]):
             if self.at.start[task] == NONE or self.is_fixed(task):
                 continue
-            goes = self.at.end[task] > since and self.at.start[task] <= until and self._can_move(task)
+            goes = self.at.end[task] > since and self.at.start[task] <= until and self.can_move(task)
             if until == NEVER or model.work_of[task] == NONE:
                 for lag in range(model.first_lag[task], model.first_lag[task + 1]):
                     goes = goes or (
@@ -346,10 +350,11 @@ class Ruin:
 
     @c_function
     def _take(self, task: Int) -> None:
-        if self._can_move(task):
+        if self.can_move(task):
             self.earliest = min(self.earliest, self.at.start[task])
             if self.model.has_pool_rules and self._leaves_mates_waiting(task):
                 self._add_mates(task)
+            self.journal.note_other_options(task)
         self.journal.take_out(task)
 
     @c_infallible

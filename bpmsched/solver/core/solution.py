@@ -1,6 +1,7 @@
 """A schedule under construction: which tasks are placed, when and with whom, and what that books."""
 
 from bpmsched.solver.core.basics import NEVER, NONE
+from bpmsched.solver.core.budgets import Budgets
 from bpmsched.solver.core.calendars import Calendars
 from bpmsched.solver.core.duties import DutyLedger
 from bpmsched.solver.core.loads import LoadLedger
@@ -37,6 +38,7 @@ class Solution:
     ledger: DutyLedger
     objectives: Objectives
     loads: LoadLedger
+    budgets: Budgets
     in_run: Ints  # By task: it lies on the branches that its case takes.
     missing: Ints  # By case: how many tasks of its run are not placed.
     case_overrun: Ints  # Of the bounds on the case as a whole.
@@ -52,6 +54,7 @@ class Solution:
         self.objectives = Objectives(model)
         self.loads = LoadLedger(model, self.timelines, self.objectives, calendars)
         self.placeholders = Placeholders(self.loads)
+        self.budgets = Budgets(model)
         self.in_run = memory.ints(model.tasks, 0)
         copy_ints(self.in_run, 0, model.in_usual_run, 0, model.tasks)
         self.missing = memory.ints(model.cases, 0)
@@ -71,6 +74,8 @@ class Solution:
         self.objectives.clear()
         if model.has_pool_rules:
             self.loads.clear()
+        if model.budgets > 0:
+            self.budgets.recount(self.in_run)
         for case in range(model.cases):
             self.case_overrun[case] = 0
             self.missing[case] = 0
@@ -127,9 +132,9 @@ class Solution:
         if objective == WIP:
             return objectives.span[case] > model.least_span[case]
         if objective == CHANGES:
-            return model.was_start[task] != NONE and not self.is_kept[task]
+            return model.was_start[self.earlier_option(task)] != NONE and not self.is_kept[task]
         if objective == FROZEN:
-            return model.is_frozen[task] != 0 and not self.is_kept[task]
+            return model.is_frozen[self.earlier_option(task)] != 0 and not self.is_kept[task]
         if objective == OVERRUN:
             return objectives.overrun[case] > 0
         return True
@@ -138,7 +143,24 @@ class Solution:
     def set_in_run(self, task: Int, in_run: Int) -> None:
         """For a task that is not placed, in a case that has others still to be placed."""
         self.missing[self.model.case_of[task]] += in_run - self.in_run[task]
+        if self.model.budgets > 0:
+            self.budgets.count(task, in_run - self.in_run[task])
         self.in_run[task] = in_run
+
+    @c_infallible
+    def switch(self, task: Int, option: Int) -> None:
+        """Another option of its step takes the task's place in the run. The task is not placed."""
+        self.in_run[task] = 0
+        self.in_run[option] = 1
+        self.budgets.exchange(task, option)
+
+    @c_infallible
+    def earlier_option(self, task: Int) -> Int:
+        """That of the task's step in the earlier plan, or else the task."""
+        for option in range(self.model.option_start[task], self.model.option_stop[task]):
+            if self.model.was_start[option] != NONE:
+                return option
+        return task
 
     @c_function
     def put(self, task: Int) -> None:

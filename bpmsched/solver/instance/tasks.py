@@ -346,6 +346,17 @@ class Instance:
         ]
 
     @cached_property
+    def option_steps(self) -> list[slice]:
+        """For each step that has several options, its tasks."""
+        if not any(work.activity.option for work in self.works):
+            return []
+        return [
+            slice(index, index + len(task.shape.options))
+            for index, task in enumerate(self.tasks)
+            if len(task.shape.options) > 1 and index == task.offset + task.shape.options.start
+        ]
+
+    @cached_property
     def frozen(self) -> list[int]:
         """The tasks that the earlier plan starts within the frozen period."""
         if not self.problem.frozen_until:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 from bpmsched.model.cases import CaseNet, Spacing
+from bpmsched.solver.instance.cuts import Cut
 from bpmsched.solver.instance.tasks import Instance, Task, Work
 from bpmsched.solver.instance.timetable import NEVER, Timetable
 
@@ -109,6 +110,16 @@ def _timetable_choices(instance: Instance, work: Work) -> list[list[Timetable]]:
     choices = [list(dict.fromkeys(filter(None, found))) for found in needs if found and all(found)]
     # Among very many, some are nearly always at work. Leaving them out only makes the times earlier.
     return [each for each in choices if len(each) == 1 or len(each) * len(instance.tasks) <= _MOST_LOOKUPS]
+
+
+def impossible_tasks(instance: Instance, cuts: list[Cut]) -> list[bool]:
+    """A need is larger than its set, work fits no shift, or a deadline lies before the critical path ends."""
+    overloaded = {work for cut in cuts for work in cut.demands if cut.load(work) > cut.capacity}
+    earliest = earliest_times(instance)
+    return [
+        task.work in overloaded or start > task.start_by or end > task.end_by
+        for task, start, end in zip(instance.tasks, earliest.starts, earliest.ends, strict=True)
+    ]
 
 
 def latest_times(instance: Instance, case_ends: Sequence[int]) -> Edges:

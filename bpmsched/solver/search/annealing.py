@@ -29,7 +29,11 @@ class RuinAndRecreate:
     def __init__(self, core: Core, dispatching: Dispatching, incumbent: Incumbent) -> None:
         self._core, self._dispatching, self._incumbent = core, dispatching, incumbent
         self._round = self._epoch = NONE
-        is_possible = {"branches": any(core.tables["has_choices"]), "families": bool(core.tables["family"])}
+        is_possible = {
+            "branches": any(core.tables["has_choices"]),
+            "families": bool(core.tables["family"]),
+            "options": bool(core.tables["option_step"]),
+        }
         moves = [name for name in MOVE_NAMES if is_possible.get(name, True)]
         self._gains = {MOVE_NAMES.index(name): 0.0 for name in moves}
         self._rolling: RollingHorizon | None = None

@@ -77,7 +77,7 @@ class Dispatching:
     def step_like(self, draft: Snapshot) -> None:
         """With the draft's branches, and its tasks in the order of their middles."""
         self._dispatcher.resume(draft, ())
-        self._dispatcher.begin(self._rule)
+        self._dispatcher.begin(replace(self._rule, picks_options=False))
         if self._dispatcher.place_together(
             [start + end for start, end in zip(draft.starts, draft.ends, strict=True)]
         ):
