@@ -4,12 +4,14 @@ from collections import Counter
 from fractions import Fraction
 from math import ceil
 
+from bpmsched.solver.bounds.capped import capped_makespan
 from bpmsched.solver.bounds.changes import changes_bound
+from bpmsched.solver.bounds.grouped import grouped_job
 from bpmsched.solver.bounds.held import held_time_bound
 from bpmsched.solver.bounds.prices import priced_work
 from bpmsched.solver.bounds.supply import Supply
-from bpmsched.solver.bounds.workload import Workloads, late_cases_bound, lateness_bound, makespan_bound
-from bpmsched.solver.instance.cuts import cuts_of
+from bpmsched.solver.bounds.workload import Job, Workloads, late_cases_bound, lateness_bound, makespan_bound
+from bpmsched.solver.instance.cuts import Cut, cuts_of
 from bpmsched.solver.instance.objectives import OF_THE_EARLIER_PLAN, to_keep
 from bpmsched.solver.instance.tasks import SUMS_OF_ENDS, Instance, Work
 from bpmsched.solver.instance.timetable import NEVER
@@ -41,6 +43,8 @@ def lower_bounds(instance: Instance) -> dict[str, int]:
     busiest = [(cut, Supply(instance, cut.pools)) for share, cut in shares[:most] if share]
     ends = earliest_case_ends(instance, earliest_times(instance))
     makespans = [makespan_bound(supply, workloads.by_task(cut)) for cut, supply in busiest]
+    if instance.has_pool_rules:
+        makespans += [_ruled_makespan(instance, cut, supply, workloads) for cut, supply in busiest]
     if priced := priced_work(instance):
         makespans.append(-(-priced.least // priced.supply))
     bounds["makespan"] = max([held_time_bound(instance, cuts), *ends, *makespans])
@@ -73,6 +77,13 @@ def lower_bounds(instance: Instance) -> dict[str, int]:
         "resources": max([len(before), *(min(map(_team_size, options)) for options in certain)]),
     }
     return {name: min(others.get(name, bound), NEVER - 1) for name, bound in bounds.items()}
+
+
+def _ruled_makespan(instance: Instance, cut: Cut, supply: Supply, workloads: Workloads) -> int:
+    """From all the work of a set at once, with its batches, changeovers and caps."""
+    heads, efforts, tails = zip(*workloads.by_task(cut), strict=True)
+    jobs = list(filter(None, (Job(min(heads), sum(efforts), min(tails)), grouped_job(instance, cut))))
+    return max(max(makespan_bound(supply, [job]), capped_makespan(instance, cut, job)) for job in jobs)
 
 
 def _team_size(work: Work) -> int:

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 
 from bpmsched.model.cases import CaseNet, Spacing
 from bpmsched.solver.instance.cuts import Cut
+from bpmsched.solver.instance.fitting import unfit_works
 from bpmsched.solver.instance.tasks import Instance, Task, Work
 from bpmsched.solver.instance.timetable import NEVER, Timetable
 
@@ -113,8 +114,9 @@ def _timetable_choices(instance: Instance, work: Work) -> list[list[Timetable]]:
 
 
 def impossible_tasks(instance: Instance, cuts: list[Cut]) -> list[bool]:
-    """A need is larger than its set, work fits no shift, or a deadline lies before the critical path ends."""
+    """A need is larger than its set, work fits no day, or a deadline lies before the critical path ends."""
     overloaded = {work for cut in cuts for work in cut.demands if cut.load(work) > cut.capacity}
+    overloaded |= unfit_works(instance)
     earliest = earliest_times(instance)
     return [
         task.work in overloaded or start > task.start_by or end > task.end_by
