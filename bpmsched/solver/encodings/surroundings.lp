@@ -33,3 +33,11 @@ engages(X,P)              :- booked(X,P,_,_), bookedWork(X,_,_,_).
 lasts(X,D)                :- bookedWork(X,_,D,_).
 atLeast(X,Alone)          :- bookedWork(X,_,_,Alone).
 :- bookedWork(X,_,D,_), not atLeast(X,D).
+
+% Their order is known, and no changeover leads past one of them. Saying so only shortens the search.
+:- sequenced(P), booked(X,P,From,_), booked(Y,P,From',_), From < From', not ahead(X,Y).
+:- sequenced(P), booked(X,P,From,_), booked(Y,P,From,_), X < Y, not together(X,Y).
+workAt(X,P,From) :- changesOver(P), booked(X,P,From,_), bookedWork(X,_,_,_).
+bookedNext(X,Y,P) :- workAt(X,P,From), workAt(Y,P,Next), Next = #min { Time : workAt(_,P,Time), Time > From }.
+:- bookedNext(X,Y,P), next(X,Z,P), leads(Y,Z,P).
+:- bookedNext(X,Y,P), next(Z,Y,P), leads(S,X,P), span(S,Z,_,_).
