@@ -1,6 +1,5 @@
 """A lower bound for each objective. A plan that meets one is proved best in that objective."""
 
-from collections import Counter
 from fractions import Fraction
 from math import ceil
 
@@ -8,6 +7,7 @@ from bpmsched.solver.bounds.capped import capped_makespan
 from bpmsched.solver.bounds.changes import changes_bound
 from bpmsched.solver.bounds.grouped import grouped_job
 from bpmsched.solver.bounds.held import held_time_bound
+from bpmsched.solver.bounds.options import cost_by_options, makespan_by_options
 from bpmsched.solver.bounds.prices import priced_work
 from bpmsched.solver.bounds.supply import Supply
 from bpmsched.solver.bounds.workload import Job, Workloads, late_cases_bound, lateness_bound, makespan_bound
@@ -47,6 +47,10 @@ def lower_bounds(instance: Instance) -> dict[str, int]:
         makespans += [_ruled_makespan(instance, cut, supply, workloads) for cut, supply in busiest]
     if priced := priced_work(instance):
         makespans.append(-(-priced.least // priced.supply))
+    if instance.option_steps:
+        makespans.append(makespan_by_options(instance))
+        if makespans[-1] == NEVER:
+            return bounds | {"makespan": NEVER}
     bounds["makespan"] = max([held_time_bound(instance, cuts), *ends, *makespans])
     for name in bounds.keys() & SUMS_OF_ENDS:
         dues = [case.charges(name) for case in instance.cases]
@@ -63,18 +67,11 @@ def lower_bounds(instance: Instance) -> dict[str, int]:
         bounds["wip"] = sum(case.weight * span for case, span in spans)
     for name in bounds.keys() & OF_THE_EARLIER_PLAN:
         bounds[name] = changes_bound(instance, to_keep(instance, name))
-    certain = Counter(
-        tuple([task.work for task in instance.tasks[step] if task.work]) for step in instance.certain_steps
-    )
-    del certain[()]
-    least_cost = sum(
-        count * min(_least_cost(instance, work) for work in options) for options, count in certain.items()
-    )
     before = [pool.worked for pool in instance.pools if pool.worked is not None]
     others = {
-        "cost": instance.spent + ceil(least_cost),
+        "cost": instance.spent + _cost_bound(instance) if "cost" in bounds else 0,
         "balance": max([0, *(share for share, _ in shares[:1]), *before]),
-        "resources": max([len(before), *(min(map(_team_size, options)) for options in certain)]),
+        "resources": max([len(before), *(min(map(_team_size, options)) for options in instance.certain_works)]),
     }
     return {name: min(others.get(name, bound), NEVER - 1) for name, bound in bounds.items()}
 
@@ -84,6 +81,14 @@ def _ruled_makespan(instance: Instance, cut: Cut, supply: Supply, workloads: Wor
     heads, efforts, tails = zip(*workloads.by_task(cut), strict=True)
     jobs = list(filter(None, (Job(min(heads), sum(efforts), min(tails)), grouped_job(instance, cut))))
     return max(max(makespan_bound(supply, [job]), capped_makespan(instance, cut, job)) for job in jobs)
+
+
+def _cost_bound(instance: Instance) -> int:
+    steps = instance.certain_works.items()
+    cheapest = ceil(sum(count * min(_least_cost(instance, work) for work in works) for works, count in steps))
+    if not instance.option_steps:
+        return cheapest
+    return max(cheapest, cost_by_options(instance, lambda work: float(_least_cost(instance, work))))
 
 
 def _team_size(work: Work) -> int:

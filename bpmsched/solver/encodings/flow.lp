@@ -44,10 +44,10 @@ fixed(X,0)      :- task(X,_,_,_), not timed(X).
 ends(X,start(X),D) :- fixed(X,D).
 ends(X,end(X),0)   :- varies(X).
 
-% A step starts once its tokens have arrived.
+% A step starts once its tokens have arrived. Where options share their time points, options.lp says so.
 precedes(X,Y) :- output(X,P), input(Y,P), not early(X,P).
 triggers(X,Y) :- early(X,P), input(Y,P).
-lag(E,D,start(Y))        :- precedes(X,Y), fire(X), fire(Y), ends(X,E,D).
+lag(E,D,start(Y))        :- precedes(X,Y), fire(X), fire(Y), ends(X,E,D), not optionOf(X,_), not optionOf(Y,_).
 lag(start(X),0,start(Y)) :- triggers(X,Y), fire(X), fire(Y).
 
 % A case finishes with its last step, and the plan with its last case.

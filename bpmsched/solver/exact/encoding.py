@@ -7,6 +7,7 @@ from bpmsched.solver.settings import Time
 
 _RULES = (
     "flow",
+    "options",
     "allocation",
     "durations",
     "breaks",

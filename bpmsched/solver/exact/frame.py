@@ -61,6 +61,25 @@ class Frame:
         return early.starts[index] <= late.starts[index] and early.ends[index] <= late.ends[index]
 
     @cached_property
+    def tied_options(self) -> dict[int, list[int]]:
+        """By the first option of each step that every run has, the possible ones. All start together."""
+        steps = (
+            step
+            for step in self.instance.option_steps
+            if self.instance.tasks[step.start].shape.step_is_certain
+        )
+        possible = {step.start: list(filter(self.possible, range(step.start, step.stop))) for step in steps}
+        return {first: options for first, options in possible.items() if options}
+
+    def start_window(self, index: int) -> tuple[int, int]:
+        """With room for each option that is tied to the task."""
+        task = self.instance.tasks[index]
+        tied = self.tied_options.get(task.offset + task.shape.options.start, [index])
+        return min(self.earliest.starts[each] for each in tied), max(
+            self.latest.starts[each] for each in tied
+        )
+
+    @cached_property
     def spans(self) -> list[Span]:
         found = []
         for index, task in enumerate(self.instance.tasks):

@@ -14,6 +14,7 @@ from bpmsched.solver.bounds.prices import priced_work
 from bpmsched.solver.exact.encoding import encoding_file, pool_rules
 from bpmsched.solver.exact.frame import Frame, Span
 from bpmsched.solver.exact.grouping_facts import grouping_facts
+from bpmsched.solver.exact.option_facts import option_facts
 from bpmsched.solver.exact.pause_facts import pause_facts
 from bpmsched.solver.exact.working_time_facts import working_time_facts
 from bpmsched.solver.instance.batches import seats_of
@@ -41,6 +42,7 @@ def task_facts(frame: Frame, time: Time, measured: Iterable[str]) -> Iterator[st
     for number, duty in enumerate(frame.instance.duties):
         yield f"{'bind' if duty.binds else 'separate'}({number})."
     yield from (f"cut({number},{cut.capacity})." for number, cut in enumerate(frame.cuts))
+    yield from option_facts(frame)
     yield from pause_facts(frame)
     yield from _prices(frame)
     if frame.instance.has_pool_rules:
@@ -88,6 +90,9 @@ def name_facts(instance: Instance) -> Iterator[str]:
         for index, task in enumerate(instance.tasks)
         if task.work and not task.is_claim
     )
+    for index, task in enumerate(instance.tasks):
+        if task.work and task.work.activity.option:
+            yield f"optionName({index},{term(task.work.activity.option)})."
     for case in instance.cases:
         yield from entry_facts(case.case.resumed.entries if case.case.resumed else (), instance.problem.now)
 
@@ -154,7 +159,7 @@ def _spacings(frame: Frame) -> Iterator[str]:
 
 
 def _task(frame: Frame, index: int, task: Task) -> Iterator[str]:
-    yield _window(frame, f"start({index})", frame.earliest.starts[index], frame.latest.starts[index])
+    yield _window(frame, f"start({index})", *frame.start_window(index))
     if task.shape.certain:
         yield f"certain({index})."
     if task.shape.may_be_last:
@@ -254,7 +259,7 @@ def _twins(frame: Frame) -> Iterator[str]:
     attributes = {rule.by for rule in frame.instance.problem.rules if isinstance(rule, Changeover | Batch)}
     for case, end in zip(frame.instance.cases, frame.case_ends, strict=True):
         leader = next(
-            (index for index in case.tasks if tasks[index].work and tasks[index].shape.certain), None
+            (index for index in case.tasks if tasks[index].work and _starts_in_every_run(frame, index)), None
         )
         if leader is not None:
             limits = tuple(
@@ -272,6 +277,10 @@ def _twins(frame: Frame) -> Iterator[str]:
             groups.setdefault(key, []).append(leader)
     for leaders in groups.values():
         yield from (f"twin({one},{other})." for one, other in pairwise(leaders))
+
+
+def _starts_in_every_run(frame: Frame, index: int) -> bool:
+    return frame.instance.tasks[index].shape.certain or index in frame.tied_options
 
 
 def _objective(frame: Frame, objective: str, time: Time) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """The types of a compiled problem. Everything refers to everything else by its index."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -334,7 +335,9 @@ class Instance:
 
     @cached_property
     def activities(self) -> int:
-        return sum(task.work is not None for task in self.tasks)
+        """The options of a step count as one."""
+        rivals = sum(step.stop - step.start - 1 for step in self.option_steps)
+        return sum(task.work is not None for task in self.tasks) - rivals
 
     @cached_property
     def certain_steps(self) -> list[slice]:
@@ -344,6 +347,15 @@ class Instance:
             for index, task in enumerate(self.tasks)
             if task.shape.step_is_certain and index == task.offset + task.shape.options.start
         ]
+
+    @cached_property
+    def certain_works(self) -> Counter[tuple[Work, ...]]:
+        """How many of those steps have each activity, given by its options."""
+        found = Counter(
+            tuple([task.work for task in self.tasks[step] if task.work]) for step in self.certain_steps
+        )
+        del found[()]
+        return found
 
     @cached_property
     def option_steps(self) -> list[slice]:

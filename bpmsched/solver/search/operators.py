@@ -64,6 +64,9 @@ class Core:
         self.best = Best(self.model, self.objectives[1:])
         self.random = Random(seed)
         self.activities = len(self.tables["work_of"]) - self.tables["work_of"].count(NONE)
+        self.activities -= sum(
+            self.tables["option_stop"][first] - first - 1 for first in self.tables["option_step"]
+        )
         self.cases = len(self.tables["kind_of"])
         self._has_shifts = any(each.weeks or len(each.off) > 5 for each in lowered.timetables)
         self._poll = poll
