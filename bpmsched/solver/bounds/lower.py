@@ -71,7 +71,9 @@ def lower_bounds(instance: Instance) -> dict[str, int]:
     others = {
         "cost": instance.spent + _cost_bound(instance) if "cost" in bounds else 0,
         "balance": max([0, *(share for share, _ in shares[:1]), *before]),
-        "resources": max([len(before), *(min(map(_team_size, options)) for options in instance.certain_works)]),
+        "resources": max(
+            [len(before), *(min(map(_team_size, options)) for options in instance.certain_works)]
+        ),
     }
     return {name: min(others.get(name, bound), NEVER - 1) for name, bound in bounds.items()}
 

@@ -6,118 +6,119 @@ be worth as much. Raising the price of whatever is then overdrawn makes such a b
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from math import ceil, exp
+from math import ceil, exp, sqrt
 from typing import NamedTuple
 
 from bpmsched.solver.instance.budgets import budgets_of, spread_of
 from bpmsched.solver.instance.tasks import Instance, Work
 from bpmsched.solver.instance.timetable import NEVER
 
-_ROUNDS = 120
+_ROUNDS = 100
 _MOST_LOOKUPS = 150_000
 # Far more than the sums in floating point can be off by.
 _MARGIN = 1e-9
 
+Loads = list[tuple[tuple[int, ...], int]]
+"""For each need, the pools that can fill it and the time that it takes of them."""
+
 
 class _Way(NamedTuple):
     cost: float
-    loads: list[tuple[tuple[int, ...], int]]
-    """For each need, the pools that can fill it and the time that it takes of them."""
+    loads: Loads
     uses: list[int]
     """By budget."""
 
 
 def makespan_by_options(instance: Instance) -> int:
     """`NEVER` if no choice of options keeps the budgets."""
-
-    def loads(work: Work) -> list[tuple[tuple[int, ...], int]]:
-        needs = (demand for demand in work.demands if demand.is_need and demand.pools and not work.is_claim)
-        return [(need.pools, need.count * work.durations[0]) for need in needs]
-
-    return _bound(instance, lambda _: 0, loads)
+    return _Relaxation(instance, lambda _: 0, _loads).bound()
 
 
 def cost_by_options(instance: Instance, least_cost: Callable[[Work], float]) -> int:
     """Of the steps that every run has."""
-    return _bound(instance, least_cost, lambda _: [])
+    return _Relaxation(instance, least_cost, lambda _: []).bound()
 
 
-def _bound(
-    instance: Instance,
-    cost: Callable[[Work], float],
-    loads: Callable[[Work], list[tuple[tuple[int, ...], int]]],
-) -> int:
-    budgets = budgets_of(instance)
-    steps = [
-        (
-            count,
-            [_Way(cost(work), loads(work), [each.uses.get(work, 0) for each in budgets]) for work in works],
-        )
-        for works, count in instance.certain_works.items()
-    ]
-    # A step that only some runs have may give more than it takes.
-    optional = Counter(task.work for task in instance.tasks if not task.shape.step_is_certain)
-    levels = [
-        each.level - sum(count * min(0, each.uses.get(work, 0)) for work, count in optional.items())
-        for each in budgets
-    ]
-    spreads = [spread_of(instance, each) for each in budgets]
-    places = {
-        pool: instance.places(pool)
-        for _, ways in steps
-        for way in ways
-        for pools, _ in way.loads
-        for pool in pools
-    }
-    lookups = sum(
-        1 + len(budgets) + sum(len(pools) for pools, _ in way.loads) for _, ways in steps for way in ways
-    )
-    pool_prices = dict.fromkeys(places, 1.0)
-    stock_prices = [0.0] * len(budgets)
-    best = 0.0
-    for turn in range(min(_ROUNDS, _MOST_LOOKUPS // (1 + lookups))):
-        supply = sum(price * places[pool] for pool, price in pool_prices.items())
-        pool_prices = {pool: price / supply for pool, price in pool_prices.items()}
-        worth, times, used = _cheapest(steps, pool_prices, stock_prices)
-        available = _worth(stock_prices, levels)
-        least_used = sum(count * min(_worth(stock_prices, way.uses) for way in ways) for count, ways in steps)
-        margin = _MARGIN * (1 + abs(worth) + abs(available) + _worth(stock_prices, spreads))
-        if least_used > available + margin:
-            return NEVER
-        best = max(best, worth - available - margin)
-        rate = 4 / (4 + turn)
-        spans = {pool: times[pool] / places[pool] for pool in places}
-        longest = max(spans.values(), default=0) or 1
-        pool_prices = {
-            pool: price * exp(rate * (spans[pool] / longest - 1)) for pool, price in pool_prices.items()
-        }
-        lacks = [(use - level) / spread for use, level, spread in zip(used, levels, spreads, strict=True)]
-        worst = max([0.05, *lacks])
-        stock_prices = [
-            (price or 0.3 * (1 + worth) / spread) * exp(rate * max(-1, lack / worst))
-            for price, lack, spread in zip(stock_prices, lacks, spreads, strict=True)
+def _loads(work: Work) -> Loads:
+    needs = (demand for demand in work.demands if demand.is_need and demand.pools and not work.is_claim)
+    return [(need.pools, need.count * work.durations[0]) for need in needs]
+
+
+class _Prices:
+    """Each moves with what it lacks, in steps that shrink as the lacks add up."""
+
+    def __init__(self, values: list[float]) -> None:
+        self.values = values
+        self._squares = 1e-12
+
+    def adjust(self, lacks: Sequence[float]) -> None:
+        self._squares += max([0, *lacks]) ** 2 + min([0, *lacks]) ** 2
+        rate = 1 / sqrt(self._squares)
+        self.values = [price * exp(rate * lack) for price, lack in zip(self.values, lacks, strict=True)]
+
+    def worth(self, amounts: Sequence[float]) -> float:
+        return sum([price * amount for price, amount in zip(self.values, amounts, strict=True)])
+
+
+class _Relaxation:
+    def __init__(self, instance: Instance, cost: Callable[[Work], float], loads: Callable[[Work], Loads]) -> None:
+        budgets = budgets_of(instance)
+
+        def way_of(work: Work) -> _Way:
+            return _Way(cost(work), loads(work), [each.uses.get(work, 0) for each in budgets])
+
+        self._steps = [(count, list(map(way_of, works))) for works, count in instance.certain_works.items()]
+        # A step that only some runs have may give more than it takes.
+        optional = Counter(task.work for task in instance.tasks if not task.shape.step_is_certain)
+        self._levels = [
+            each.level - sum(count * min(0, each.uses.get(work, 0)) for work, count in optional.items())
+            for each in budgets
         ]
-    return ceil(best)
+        self._spreads = [spread_of(instance, each) for each in budgets]
+        self._places = [instance.places(pool) or 1 for pool in range(len(instance.pools))]
+        needed = {pool for _, ways in self._steps for way in ways for pools, _ in way.loads for pool in pools}
+        self._pools = _Prices([(pool in needed) / places for pool, places in enumerate(self._places)])
+        self._stocks = _Prices([0.0] * len(budgets))
 
+    def bound(self) -> int:
+        ways = [way for _, own in self._steps for way in own]
+        lookups = sum(1 + len(way.uses) + sum(len(pools) for pools, _ in way.loads) for way in ways)
+        pools, stocks, best = self._pools, self._stocks, 0.0
+        for turn in range(min(_ROUNDS, _MOST_LOOKUPS // (1 + lookups))):
+            supply = pools.worth(self._places) or 1
+            pools.values = [price / supply for price in pools.values]
+            worth, times, used = self._cheapest()
+            available = stocks.worth(self._levels)
+            margin = _MARGIN * (1 + abs(worth) + abs(available) + stocks.worth(self._spreads))
+            if stocks.worth(used) > available and self._least_worth_used() > available + margin:
+                return NEVER
+            best = max(best, worth - available - margin)
+            mean = pools.worth(times)
+            spans = zip(times, self._places, pools.values, strict=True)
+            pools.adjust([time / places - mean if price else 0 for time, places, price in spans])
+            if turn == 0:
+                stocks.values = [0.3 * (1 + worth) / spread for spread in self._spreads]
+            else:
+                columns = zip(used, self._levels, self._spreads, strict=True)
+                stocks.adjust([(use - level) / spread for use, level, spread in columns])
+        return ceil(best)
 
-def _worth(prices: Sequence[float], amounts: Sequence[int]) -> float:
-    return sum(price * amount for price, amount in zip(prices, amounts, strict=True))
+    def _least_worth_used(self) -> float:
+        return sum(count * min(self._stocks.worth(way.uses) for way in ways) for count, ways in self._steps)
 
+    def _cheapest(self) -> tuple[float, list[int], list[int]]:
+        """The worth of the cheapest ways, the time that they take of each pool, and their use of budgets."""
+        price_of = self._pools.values.__getitem__
 
-def _cheapest(
-    steps: list[tuple[int, list[_Way]]], pool_prices: dict[int, float], stock_prices: list[float]
-) -> tuple[float, Counter[int], list[int]]:
-    """What the cheapest ways are worth, the time that they take of each pool, and their use of budgets."""
+        def worth_of(way: _Way) -> float:
+            work = sum([time * min(map(price_of, pools)) for pools, time in way.loads])
+            return way.cost + work + self._stocks.worth(way.uses)
 
-    def worth_of(way: _Way) -> float:
-        work = sum(time * min(map(pool_prices.__getitem__, pools)) for pools, time in way.loads)
-        return way.cost + work + _worth(stock_prices, way.uses)
-
-    worth, times, used = 0.0, Counter[int](), [0] * len(stock_prices)
-    for count, ways in steps:
-        way = min(ways, key=worth_of)
-        worth += count * worth_of(way)
-        for pools, time in way.loads:
-            times[min(pools, key=pool_prices.__getitem__)] += count * time
-        used = [total + count * use for total, use in zip(used, way.uses, strict=True)]
-    return worth, times, used
+        worth, times, used = 0.0, [0] * len(self._places), [0] * len(self._levels)
+        for count, ways in self._steps:
+            way = min(ways, key=worth_of)
+            worth += count * worth_of(way)
+            for pools, time in way.loads:
+                times[min(pools, key=price_of)] += count * time
+            used = [total + count * use for total, use in zip(used, way.uses, strict=True)]
+        return worth, times, used

@@ -1,6 +1,7 @@
 """How the core is to build a plan from nothing."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class PriorityRule:
     """The pools to do without, where that is possible."""
     other_runs: int = 2
     """How many a case with open choices tries beside its first."""
-    picks_options: bool = True
-    """Or else each step keeps the option that it has."""
+    options: Literal["lightest", "balanced", "kept"] = "lightest"
+    """Each step takes the option that fits best, or one by which the pools share the work, or its last."""
     saves_stock: bool = False
     """The run that uses up least is kept, not the one that suits the objective."""

@@ -8,6 +8,7 @@ from bpmsched.solver.core.best import Best
 from bpmsched.solver.core.branches import RunDrawer
 from bpmsched.solver.core.delayer import Delayer
 from bpmsched.solver.core.journal import Journal
+from bpmsched.solver.core.knapsack import Knapsack
 from bpmsched.solver.core.model import Model
 from bpmsched.solver.core.native import (
     Flag,
@@ -38,6 +39,7 @@ class Dispatcher:
     policy: Policy
     random: Random
     runs: RunDrawer
+    knapsack: Knapsack
     example: Ints  # By kind: a case that is placed.
     is_closed: Ints
     floor: Int
@@ -52,7 +54,7 @@ class Dispatcher:
     keeps_earlier: Flag
     keeps_team: Flag
     saves_stock: Flag
-    picks_options: Flag
+    picks_options: Flag  # Each task gets the option that fits best where it is placed.
 
     def __init__(self, placer: Placer, best: Best) -> None:
         self.model = placer.model
@@ -62,6 +64,7 @@ class Dispatcher:
         self.policy = placer.policy
         self.random = placer.random
         self.runs = RunDrawer(self.solution, self.random)
+        self.knapsack = Knapsack(placer.options)
         self.example = self.memory.ints(self.model.cases, NONE)
         self.journal = Journal(self.solution)
         self.delayer = Delayer(placer, best)
@@ -89,11 +92,14 @@ class Dispatcher:
             self.is_closed[pool] = 0
         for each in rule.closed:
             self.is_closed[each] = 1
-        self.picks_options = rule.picks_options and self.model.option_steps > 0
-        if self.picks_options:
+        self.picks_options = rule.options == "lightest"
+        if self.model.option_steps > 0 and rule.options != "kept":
             self._set_policy()
-            self.placer.options.pick_all(0.02)
-            # What is frozen has its own option again, and so gets its placeholder.
+            if self.picks_options:
+                self.knapsack.pick_lightest(0.02)
+            else:
+                self.knapsack.pick_balanced(0.2)
+            # Only the option that is in the run gets a placeholder.
             self.placer.clear()
 
     def resume(self, snapshot: Snapshot, examples: Sequence[int]) -> None:
@@ -347,7 +353,7 @@ class Dispatcher:
         model = self.model
         noise = 0.0
         floor = self.floor
-        may_switch = self.picks_options
+        may_switch = self.picks_options or attempt > 0
         if attempt > 1:
             noise = model.typical_duration * attempt
             self.policy.reset()
@@ -362,7 +368,7 @@ class Dispatcher:
                     self.policy.price[pool] = self.random.below(FULL_PRICE)
             if attempt > 2 and model.has_choices[case]:
                 self.runs.redraw(case, 0.5)
-            if self.picks_options and self.random.chance(0.6):
+            if model.option_steps > 0 and self.random.chance(0.6):
                 # The option that fits best may be the very one that a later task cannot live with.
                 self.placer.options.redraw(case, 0.5)
                 may_switch = False

@@ -1,13 +1,12 @@
-"""Weighs the options of a step against each other, and picks for all steps so that the stocks last."""
+"""Weighs the options of a step against each other, and switches them so that the stocks last."""
 
 from bpmsched.solver.core.basics import NONE, Random
 from bpmsched.solver.core.budgets import Budgets
 from bpmsched.solver.core.model import TAKES, Model
-from bpmsched.solver.core.native import Flag, Floats, Int, Memory, c_class, c_infallible, exp
+from bpmsched.solver.core.native import Flag, Floats, Int, Memory, c_class, c_infallible
 from bpmsched.solver.core.policy import FULL_PRICE, Policy
 from bpmsched.solver.core.solution import Solution
 
-PRICING_ROUNDS: Int = 40
 # A repair takes the best of so many switches.
 SWITCHES_COMPARED: Int = 6
 # What it counts, in units of time, to give up a place in the earlier plan or to pass a deadline by one.
@@ -24,10 +23,7 @@ class OptionPicker:
     budgets: Budgets
     policy: Policy
     random: Random
-    price: Floats  # By budget: the time that one unit is worth, as the last `pick_all` has found.
-    spread: Floats  # By budget: by how much the options of a step differ in it, on average.
-    total: float  # The burden of all options, as it has picked them.
-    weight: Floats  # By task: its burden during `pick_all`.
+    price: Floats  # By budget: the time that one unit is worth.
 
     def __init__(self, solution: Solution, policy: Policy, random: Random) -> None:
         model = self.model = solution.model
@@ -37,11 +33,6 @@ class OptionPicker:
         self.policy = policy
         self.random = random
         self.price = self.memory.floats(model.budgets)
-        self.total = 1.0
-        self.spread = self.memory.floats(model.budgets)
-        self.weight = self.memory.floats(model.tasks if model.option_steps > 0 else 0)
-        for budget in range(model.budgets):
-            self.spread[budget] = 1.0 * model.budget_spread[budget] / model.option_steps
 
     @c_infallible
     def taken(self, task: Int) -> Int:
@@ -157,101 +148,3 @@ class OptionPicker:
                 failures = 0
                 self.take(chosen)
         return self.budgets.excess == 0
-
-    @c_infallible
-    def pick_all(self, noise: float) -> Flag:
-        """For a solution without placed options. Tells whether the budgets hold.
-
-        This is a knapsack problem. Each step takes the option with the least burden and worth of stock, and
-        the price of a budget rises while it is passed.
-        """
-        model = self.model
-        scale = self._weigh_all(noise)
-        for budget in range(model.budgets):
-            self.price[budget] = 0.0
-        self._take_the_lightest()
-        if self.budgets.excess == 0:
-            return True
-        for budget in range(model.budgets):
-            self.price[budget] = 0.3 * scale / self.spread[budget]
-        for turn in range(PRICING_ROUNDS):
-            self._take_the_lightest()
-            self._adjust_prices(6.0 / (4 + turn * turn * 0.1))
-        return self.repair(NONE, False) or self._anneal_excess()
-
-    @c_infallible
-    def _weigh_all(self, noise: float) -> float:
-        """Returns by how much the options of a step differ, on average. Noise parts equal cases."""
-        model = self.model
-        total = 1e-9
-        for row in range(model.option_steps):
-            first = model.option_step[row]
-            least = 1e300
-            most = 0.0
-            for task in range(first, model.option_stop[first]):
-                self.weight[task] = self.burden(task) * (1.0 + noise * self.random.uniform())
-                if self.weight[task] >= 0:
-                    least = min(least, self.weight[task])
-                    most = max(most, self.weight[task])
-            total += max(0.0, most - least)
-        return total / model.option_steps
-
-    @c_infallible
-    def _take_the_lightest(self) -> None:
-        model = self.model
-        self.total = 1.0
-        for row in range(model.option_steps):
-            chosen = self.taken(model.option_step[row])
-            if chosen == NONE:
-                continue
-            least = 1e300
-            for task in range(model.option_start[chosen], model.option_stop[chosen]):
-                weight = self.weight[task] + self.worth_used(task)
-                if model.is_usable[task] and weight < least:
-                    chosen = task
-                    least = weight
-            self.take(chosen)
-            self.total += max(0.0, self.weight[chosen])
-
-    @c_infallible
-    def _adjust_prices(self, rate: float) -> None:
-        """A price changes by how far its budget is missed, beside the one that is passed most."""
-        worst = 0.0
-        for budget in range(self.model.budgets):
-            worst = max(worst, -self.budgets.left[budget] / self.spread[budget])
-        for budget in range(self.model.budgets):
-            lack = -self.budgets.left[budget] / self.spread[budget]
-            self.price[budget] *= exp(rate * max(-1.0, lack / max(1.0, worst)))
-
-    @c_infallible
-    def _anneal_excess(self) -> Flag:
-        """For budgets that hardly any choice meets, and no single switch gets nearer to."""
-        model = self.model
-        unit = 0.0
-        for budget in range(model.budgets):
-            unit += self.price[budget] * self.spread[budget] / model.budgets
-        energy = self._strain()
-        for move in range(min(200 * model.option_steps, 50_000)):
-            task = self.any_task()
-            if task == NONE:
-                continue
-            option = self.any_other(task)
-            self.take(option)
-            if self.budgets.excess == 0:
-                return True
-            strain = self._strain()
-            heat = 0.15 * unit * (1.0 - move % 2500 / 2500.0)
-            if strain <= energy + heat * self.random.exponential():
-                energy = strain
-            else:
-                self.take(task)
-        return False
-
-    @c_infallible
-    def _strain(self) -> float:
-        """The worth of all that is used. What passes a budget counts a little more."""
-        strain = 0.0
-        for budget in range(self.model.budgets):
-            left = self.budgets.left[budget]
-            strain -= self.price[budget] * (left if left > 0 else 1.5 * left)
-        return strain

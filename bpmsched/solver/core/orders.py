@@ -2,6 +2,7 @@
 
 from bpmsched.solver.core.basics import NONE, Random, sort_by
 from bpmsched.solver.core.best import Best
+from bpmsched.solver.core.knapsack import Knapsack
 from bpmsched.solver.core.model import Model
 from bpmsched.solver.core.native import (
     Flag,
@@ -37,6 +38,7 @@ class OrderSearch:
     mirror: Placer
     best: Best
     options: OptionPicker
+    knapsack: Knapsack
     random: Random
     level: Int
     length: Int
@@ -65,6 +67,7 @@ class OrderSearch:
         self.mirror = mirror
         self.best = best
         self.options = placer.options
+        self.knapsack = Knapsack(placer.options)
         self.random = placer.random
         self.level = NONE
         self.child_signature = 0
@@ -175,7 +178,7 @@ class OrderSearch:
         copy_ints(self.price, 0, self.model.pressure, 0, self.model.pools)
         self.thrift = 3 * self.usual_thrift * self.random.exponential()
         self._set_policy()
-        if not self.options.pick_all(self.random.uniform()):
+        if not self.knapsack.pick_lightest(self.random.uniform()):
             for task in range(self.model.tasks):
                 if self.best.at.start[task] != NONE:
                     self.options.take(task)
@@ -407,7 +410,7 @@ class OrderSearch:
         worth = 0.0
         for budget in range(self.model.budgets):
             worth += self.options.price[budget] * self.options.budgets.left[budget]
-        return 0.3 * (effort - worth * objectives.value(MAKESPAN) / self.options.total)
+        return 0.3 * (effort - worth * objectives.value(MAKESPAN) / self.knapsack.total)
 
     @c_infallible
     def _admit(self, fitness: float) -> None:

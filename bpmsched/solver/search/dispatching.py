@@ -52,6 +52,8 @@ class Dispatching:
             rules += [replace(self._rule, shortness=shortness) for shortness in (0.5, 0.1, 5.0)]
         if self._groups:
             rules += [replace(self._rule, grouping=grouping) for grouping in (4.0, 16.0)]
+        if self._tables["option_step"] and self._objectives[0] != "cost":
+            rules += [replace(rule, options="balanced") for rule in rules[:2]]
         # A large problem may have time for few rules, but these are too slow to give its first plan.
         rules[1:1] = [replace(self._rule, leaning=name) for name in self._objectives[:1] if name in _DELAYING]
         later = [name for name in self._objectives[1:] if name in _LEANINGS]
@@ -77,7 +79,7 @@ class Dispatching:
     def step_like(self, draft: Snapshot) -> None:
         """With the draft's branches, and its tasks in the order of their middles."""
         self._dispatcher.resume(draft, ())
-        self._dispatcher.begin(replace(self._rule, picks_options=False))
+        self._dispatcher.begin(replace(self._rule, options="kept"))
         if self._dispatcher.place_together(
             [start + end for start, end in zip(draft.starts, draft.ends, strict=True)]
         ):
@@ -169,6 +171,8 @@ class Dispatching:
             rule = replace(rule, closed=self._fewer_pools(), leaning="makespan", cheapest_only=False)
         if self._groups:
             rule = replace(rule, grouping=(rule.grouping + 0.1) * exp(draw.gauss(0, 0.7)))
+        if self._tables["option_step"] and draw.random() < 0.3:
+            rule = replace(rule, options="balanced" if rule.options == "lightest" else "lightest")
         if self._record is None and draw.random() < 0.5:
             return replace(rule, saves_stock=True, other_runs=12)
         return replace(

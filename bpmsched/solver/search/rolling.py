@@ -56,7 +56,10 @@ class RollingHorizon:
         self._added = self._given = len(given)
         self._interval = max(self._open_cases // 2, len(to_roll) // _MOST_CHECKPOINTS)
         self._checkpoint: Checkpoint | None = None
-        dispatcher.begin(PriorityRule(thrift=1.0))
+        if core.tables["option_step"]:
+            # The best plan knows how to spread the stocks and the work over all cases.
+            dispatcher.resume(core.best.snapshot(), ())
+        dispatcher.begin(PriorityRule(thrift=1.0, options="kept"))
         self.is_over = bool(given) and not dispatcher.keep_only(core.best.snapshot(), given)
         self._open_the_latest()
 
