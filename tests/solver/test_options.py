@@ -17,7 +17,9 @@ from tests.support.searching import Bench, instance_of
 
 DIG = bpmn("start > Dig:1 > Fill:1 > end")
 BY_HAND = '<option id="by-hand" duration="8"><needs set="worker"/></option>'
-MACHINE = '<option id="machine" duration="2" cost="3"><needs set="digger"/><takes set="fuel" amount="20"/></option>'
+MACHINE = (
+    '<option id="machine" duration="2" cost="3"><needs set="digger"/><takes set="fuel" amount="20"/></option>'
+)
 
 
 def site(fuel, cases=1, options=BY_HAND + MACHINE, rules="", staff=""):
@@ -70,7 +72,8 @@ def test_an_option_that_nobody_can_staff_in_a_case_is_not_taken(tmp_path):
 
 def test_another_option_is_a_change(tmp_path):
     """With fuel the machine is better, though Dig then starts as before and with nobody else."""
-    options = '<option id="slow" duration="8"/><option id="fast" duration="2"><takes set="fuel" amount="1"/></option>'
+    options = '<option id="slow" duration="8"/>'
+    options += '<option id="fast" duration="2"><takes set="fuel" amount="1"/></option>'
     earlier = plan_for(tmp_path, DIG, site(0, options=options))
     for minimize, values in [
         (["changes", "makespan"], {"changes": 0, "makespan": 9}),
@@ -89,13 +92,17 @@ def test_the_first_plan_spends_the_fuel_where_it_saves_most(tmp_path):
 
 def test_the_bound_shares_the_work_among_the_options(tmp_path):
     """Neither resource is sure of any work. At best the machine digs 80 holes while the worker digs 20."""
-    assert lower_bounds(instance_of(load(tmp_path, DIG, site(2000, cases=100))))["makespan"] in range(155, 161)
+    assert lower_bounds(instance_of(load(tmp_path, DIG, site(2000, cases=100))))["makespan"] in range(
+        155, 161
+    )
     assert Bench(load(tmp_path, DIG, site(2000, cases=100))).checked() <= (170,)
 
 
 def test_the_bound_knows_that_the_fuel_runs_out(tmp_path):
     """The worker is left with 50 holes."""
-    assert lower_bounds(instance_of(load(tmp_path, DIG, site(1000, cases=100))))["makespan"] in range(390, 401)
+    assert lower_bounds(instance_of(load(tmp_path, DIG, site(1000, cases=100))))["makespan"] in range(
+        390, 401
+    )
 
 
 def project_with_stocks(seed, size, share):
@@ -105,7 +112,9 @@ def project_with_stocks(seed, size, share):
     for _ in range(size):
         modes = [
             Job(duration, {"r": draw.randint(1, 4)}, takes={"a": amount, "b": 11 - amount + 4 // duration})
-            for duration, amount in zip(draw.sample(range(1, 9), 3), draw.sample(range(1, 11), 3), strict=True)
+            for duration, amount in zip(
+                draw.sample(range(1, 9), 3), draw.sample(range(1, 11), 3), strict=True
+            )
         ]
         jobs.append(Job(8, modes=modes))
     slowest = [max(job.modes, key=lambda mode: mode.duration) for job in jobs]

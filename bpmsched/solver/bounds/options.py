@@ -61,7 +61,9 @@ class _Prices:
 
 
 class _Relaxation:
-    def __init__(self, instance: Instance, cost: Callable[[Work], float], loads: Callable[[Work], Loads]) -> None:
+    def __init__(
+        self, instance: Instance, cost: Callable[[Work], float], loads: Callable[[Work], Loads]
+    ) -> None:
         budgets = budgets_of(instance)
 
         def way_of(work: Work) -> _Way:

@@ -269,7 +269,8 @@ class Dispatcher:
         policy.thrift = self.thrift
         policy.grouping = self.grouping
         policy.cheapest_only = self.cheapest_only
-        policy.stock_thrift = 1.0
+        # At the full price, a step that has only just been granted its stock might hand it back.
+        policy.stock_thrift = 0.9
         if self.cheapest_only and self.model.option_steps > 0:
             policy.thrift = THRIFT_FOR_THE_CHEAPEST
         policy.skip_share = self.skip_share

@@ -7,6 +7,7 @@ from bpmsched.solver.core.native import Flag, Floats, Int, Memory, c_class, c_in
 from bpmsched.solver.core.options import OptionPicker
 
 PRICING_ROUNDS: Int = 40
+SPENDING_ROUNDS: Int = 10
 MOVES_PER_COOLING: Int = 2500
 
 
@@ -58,7 +59,7 @@ class Knapsack:
         for turn in range(PRICING_ROUNDS):
             self._take_the_lightest()
             self._adjust_prices(self._rate(turn))
-        return self.options.repair(NONE, False) or self._anneal_excess()
+        return self._settle()
 
     @c_infallible
     def pick_balanced(self, noise: float) -> Flag:
@@ -72,7 +73,33 @@ class Knapsack:
             self._take_the_lightest()
             self._adjust_prices(self._rate(turn // 2))
             self._adjust_pool_prices(2 * self._rate(turn // 2))
-        return self.options.repair(NONE, False) or self._anneal_excess()
+        return self._settle()
+
+    @c_infallible
+    def _settle(self) -> Flag:
+        """Prices only come near the budgets. What is left of them goes to the steps that gain most."""
+        if not (self.options.repair(NONE, False) or self._anneal_excess()):
+            return False
+        for turn in range(SPENDING_ROUNDS):
+            self._spend(1.0 - 1.0 * turn * turn / ((SPENDING_ROUNDS - 1) * (SPENDING_ROUNDS - 1)))
+        return True
+
+    @c_infallible
+    def _spend(self, share: float) -> None:
+        """Takes the options that fit the budgets, and are better at that share of the prices."""
+        model = self.model
+        options = self.options
+        for row in range(model.option_steps):
+            task = options.taken(model.option_step[row])
+            if task == NONE:
+                continue
+            for option in range(model.option_start[task], model.option_stop[task]):
+                gain = self.weight[task] - self.weight[option]
+                if gain <= 0 or gain <= share * (options.worth_used(option) - options.worth_used(task)):
+                    continue
+                if model.is_usable[option] and self.budgets.added_excess(task, option) == 0:
+                    options.take(option)
+                    task = option
 
     @c_infallible
     def _begin(self, noise: float) -> None:
