@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from bpmsched.solver.compile.tables import Tables, offsets
+from bpmsched.solver.compile.tables import NONE, Tables, offsets
 from bpmsched.solver.instance.tasks import Instance, Work
 
 Part = tuple[int, int, tuple[int, ...]]
@@ -42,6 +42,22 @@ def put_duties(tables: Tables, instance: Instance) -> None:
         part_side=[0 if duties[duty].binds else side for duty, side, _ in flat],
     )
     tables.put_rows("concerned", [demands for _, _, demands in flat])
+    _put_stays(tables, instance)
+
+
+def _put_stays(tables: Tables, instance: Instance) -> None:
+    """For the first task of each binding in a case: for how long from its start the bound are needed."""
+    stays, demands = [0] * len(instance.tasks), [NONE] * len(instance.tasks)
+    firsts: dict[tuple[int, int], tuple[int, int]] = {}
+    tail, shortest = tables["tail"], tables["shortest"]
+    for index, task in enumerate(instance.tasks) if instance.timetables else ():
+        for duty, _, concerned in task.duties:
+            if instance.duties[duty].binds and concerned:
+                first, demand = firsts.setdefault((task.case, duty), (index, concerned[0]))
+                stay = tail[first] - tail[index] + shortest[index]
+                if first != index and task.shape.certain and stay > stays[first]:
+                    stays[first], demands[first] = stay, demand
+    tables.put(stay=stays, staying_demand=demands)
 
 
 def _with_joined_bindings(instance: Instance) -> list[Sequence[Part]]:

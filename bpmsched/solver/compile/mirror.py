@@ -19,6 +19,7 @@ _BLANKS = {
     "first_hold": 0,
     "first_released": 0,
     "first_part": 0,
+    "stay": 0,
     "has_rules": 0,
     "batch_size": 1,
 }

@@ -227,6 +227,8 @@ class Annealer:
             policy.skip_share = 0.4 * self.random.uniform()
         if self.model.has_pool_rules and (move == FAMILIES or self.random.chance(0.8)):
             policy.grouping = (6.0 if move == FAMILIES else 2.0) * self.random.exponential()
+        if self.model.duties > 0 and self.random.chance(0.85):
+            policy.foresight = 1.0 + 0.3 * self.random.uniform()
         if self.model.has_earlier_plan:
             policy.keeps_earlier = self.is_complete and self.random.chance(0.2)
             policy.keeps_frozen = self.level > 0 or self.random.chance(0.5)

@@ -268,6 +268,7 @@ class Dispatcher:
         policy.price_for(self.leaning, self.solution.objectives)
         policy.thrift = self.thrift
         policy.grouping = self.grouping
+        policy.foresight = 1.1
         policy.cheapest_only = self.cheapest_only
         # At the full price, a step that has only just been granted its stock might hand it back.
         policy.stock_thrift = 0.9

@@ -161,6 +161,8 @@ class Model:
     part_side: Ints
     first_concerned: Ints
     concerned: Ints  # The demands that the duty is about, numbered within their work.
+    stay: Ints  # By task: for how long from its start those whom it binds are needed, at the least.
+    staying_demand: Ints
 
     # Options. Those of a step are tasks that follow each other.
     option_steps: Int
@@ -341,6 +343,8 @@ class Model:
         self.part_side = memory.copy_of(tables["part_side"])
         self.first_concerned = memory.copy_of(tables["first_concerned"])
         self.concerned = memory.copy_of(tables["concerned"])
+        self.stay = memory.copy_of(tables["stay"])
+        self.staying_demand = memory.copy_of(tables["staying_demand"])
         self.option_steps = len(tables["option_step"])
         self.budgets = len(tables["budget"])
         self.option_step = memory.copy_of(tables["option_step"])

@@ -22,6 +22,7 @@ class Policy:
     grouping: float  # Likewise, to save one unit of changeover, or of a batch of its own.
     fee_price: float  # The time at the full price that one unit of a fee is worth.
     stock_thrift: float  # How far an option counts what it uses of the budgets, from 0 for not at all.
+    foresight: float  # A binding goes to somebody whose shift lasts for that many times its least stay.
     cheapest_only: Flag
     skip_share: float  # The chance that a candidate is passed over.
     keeps_earlier: Flag  # A task goes where the earlier plan had it, if it can.
@@ -47,6 +48,7 @@ class Policy:
             self.is_closed[pool] = 0
         self.thrift = 0.0
         self.grouping = 0.0
+        self.foresight = 0.0
         self.fee_price = 0.0
         self.stock_thrift = 0.0
         self.cheapest_only = False

@@ -35,6 +35,8 @@ class SlotFinder:
     duration: Int  # That, or the duration of the batch that it tries to join.
     end_from: Int
     needed_until: Int  # What the task holds or takes must be free until then at least.
+    stay: Int  # For how long those whom it binds should be on duty.
+    must_stay: Flag
     joins_from: Int  # It may join a batch from here on, even where the time seems full.
 
     # The best so far. Its team is written into the solution.
@@ -86,6 +88,8 @@ class SlotFinder:
         self.joining.needed_until = needed_until
         self.work = self.model.work_of[task]
         self.end_from = end_from
+        self.stay = truncated(self.policy.foresight * self.model.stay[task])
+        self.must_stay = False
         self.needed_until = needed_until
 
     @c_function
@@ -100,6 +104,11 @@ class SlotFinder:
             if not self.candidates.gather(self.task, mode, with_wishes, as_earlier):
                 continue
             is_staffed = self._try_from(ready, too_late)
+            if is_staffed and self.stay > 0 and self._time_lost(self.team.end - self.team.duration) > 0:
+                self.candidates.forget_times()
+                self.must_stay = True
+                self._try_from(ready, too_late)
+                self.must_stay = False
             if not model.has_pool_rules or self.duration == 0:
                 continue
             if is_staffed and self.team.changeover > 0 and self.policy.grouping > 0:
@@ -124,6 +133,8 @@ class SlotFinder:
         if time >= limit:
             return False
         score: float = self.team.end
+        if self.stay > 0:
+            score += self._time_lost(time)
         if self.model.has_pool_rules:
             unshared = self.team.unshared_time(self.work, time, self.joining, self.clearance)
             if unshared == NEVER:
@@ -134,6 +145,17 @@ class SlotFinder:
         if not self.is_found or score < self.score:
             self._keep(time, score)
         return True
+
+    @c_function
+    def _time_lost(self, start: Int) -> Int:
+        """The time off that its case would wait out, since whoever it binds leaves too soon."""
+        model = self.model
+        demand = model.first_demand[self.work] + model.staying_demand[self.task]
+        pool = self.team.pool[model.slot_offset[demand]] if model.slot_count[demand] > 0 else NONE
+        calendar = NONE if pool == NONE else self._calendar_for(demand, pool)
+        if calendar == NONE or self.stay > self.calendars.longest[calendar]:
+            return 0
+        return min(model.reach, self.calendars.finish(calendar, start, self.stay)) - start - self.stay
 
     @c_function
     def _try_batches(self, ready: Int, too_late: Int) -> None:
@@ -309,11 +331,12 @@ class SlotFinder:
             return time
         calendar = self._calendar_for(demand, pool)
         most = model.capacity[pool] - units * model.amount[demand]
+        on_end = 1 if model.pausable[self.work] else self.duration
+        if self.must_stay and demand == model.first_demand[self.work] + model.staying_demand[self.task]:
+            on_end = max(on_end, self.stay)
         while time < limit:
             if calendar != NONE:
-                time = self.calendars.fit(
-                    calendar, time, 1 if model.pausable[self.work] else self.duration, limit
-                )
+                time = self.calendars.fit(calendar, time, on_end, limit)
                 if time >= limit:
                     break
             length = self._length(demand, calendar, time)
