@@ -14,7 +14,8 @@ def are_in_one_batch(one: Fact, other: Fact, name: str, rules: Mapping[str, Batc
     """People do not report the members of a batch to the minute, so it is enough that they overlap."""
     first, second = one.entry, other.entry
     works_on_both = name in first.resources and name in second.resources
-    return name in rules and works_on_both and max(first.start, second.start) < min(first.end, second.end)
+    overlaps = max(first.start, second.start) < min(first.end, second.end)
+    return name in rules and rules[name].size > 1 and works_on_both and overlaps
 
 
 def joined(items: Iterable[tuple[set[str], _Item]]) -> list[list[_Item]]:

@@ -114,9 +114,9 @@ def warnings_of(problem):
     return "\n".join(sentences(problem.assumptions))
 
 
-def solve_on(problem, time, shortcuts=False):
+def solve_on(problem, time, shortcuts=False, seconds=60):
     """Without shortcuts, the encoding alone must find and prove the answer."""
-    plan = find_plan(problem, unfolded(problem), Search(60, time=time, shortcuts=shortcuts))
+    plan = find_plan(problem, unfolded(problem), Search(seconds, time=time, shortcuts=shortcuts))
     if plan.makespan is not None:
         assert bpmsched.check(plan, problem) == []
     return plan

@@ -30,7 +30,7 @@ def compare(seed, named=False, lags=False, rules=()):
     # The ways without shortcuts do not use the core, so one run of them is enough.
     for way in ways if IS_COMPILED else [(None, True)]:
         try:
-            plan = solve_on(problem, *way)
+            plan = solve_on(problem, *way, seconds=seconds_for(problem))
         except InputError as error:
             # Too few resources match some case.
             if expected is None and "with the language" in str(error):
@@ -38,6 +38,11 @@ def compare(seed, named=False, lags=False, rules=()):
             raise
         assert_agreement(problem, plan, expected, way)
     return bool(expected)
+
+
+def seconds_for(problem):
+    """Without a proof in reach, the search would use up any limit."""
+    return 3 if has_pinned_rests(problem) else 60
 
 
 def assert_agreement(problem, plan, expected, note=""):
@@ -71,15 +76,17 @@ def count_binding_rules(seeds, kinds):
 
 
 def count_agreements(seeds, **flags):
-    agreed = planned = 0
+    agreed = planned = undecided = 0
     for seed in seeds:
         print(f"seed {seed}", end="\r", file=sys.stderr)
         try:
             planned += compare(seed, **flags)
             agreed += 1
+        except UndecidedError:
+            undecided += 1
         except Exception as error:
             print(seed, repr(error)[:300], flush=True)
-    print(f"{agreed} agree, {planned} of them with a plan")
+    print(f"{agreed} agree, {planned} of them with a plan; {undecided} are too hard for CP-SAT")
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from bpmsched.model.working_time import Rest
 from bpmsched.planning import best_plan, broken_rules
 from bpmsched.unfolding import unfolded
 from tests.support.building import bpmn, first_plan, load
-from tests.support.compare import assert_agreement
+from tests.support.compare import assert_agreement, seconds_for
 from tests.support.cpsat import optimum
 from tests.support.random_problems import named_problem, random_problem, with_lags
 from tests.support.random_rules import has_pinned_rests, kinds_asked, ruled_problem
@@ -40,7 +40,7 @@ def essence(plan, before=None):
 
 
 def solved(problem):
-    return best_plan(problem, time_limit=60, threads=1, seed=0)
+    return best_plan(problem, time_limit=seconds_for(problem), threads=1, seed=0)
 
 
 def _start(seed, rules):
