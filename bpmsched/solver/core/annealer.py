@@ -129,7 +129,10 @@ class Annealer:
         self.is_complete = True
         self.best.offer(self.solution, False)
 
-    def hurry_late_cases(self) -> None:
+    def hurry_late_cases(self, slope: float) -> None:
+        """With a slope above 0, that is what ending early counts from now on."""
+        if slope > 0:
+            self.objectives.slope = slope
         self.objectives.hurry_late_cases()
         self._note_values()
 

@@ -15,6 +15,8 @@ _HEAT = (0.045, 0.007)
 _HEAT_WHILE_ROLLING = 0.05
 _HEAT_AFTER_ROLLING = (0.03, 0.005)
 _HEAT_WITHOUT_A_PLAN = (0.005, 0.0003)
+_HEAT_OF_PACKING = (0.02, 0.002)
+_SLOPE_OF_PACKING = 15.0
 
 _ROLLING_ENDS = 0.75
 _ROLLING_ENDS_WITHOUT_A_PLAN = 0.5
@@ -70,13 +72,18 @@ class RuinAndRecreate:
                 self._epoch = turn.epoch
             self._make_moves(placements, self._heat(turn))
         if level == 0:
-            self._annealer.hurry_late_cases()
+            self._annealer.hurry_late_cases(_SLOPE_OF_PACKING if self._packs(turn) else 0.0)
         return (self._core.work - before) * (_WORK_PER_PLACEMENT - 1)
+
+    def _packs(self, turn: Turn) -> bool:
+        """Where cases hold resources, deadlines are mostly met sooner by ending all cases early."""
+        return bool(self._core.tables["hold_task"]) and (turn.round + self._core.searcher) % 4 != 0
 
     def _heat(self, turn: Turn) -> float:
         if turn.objective == "overrun":
             # Any plan will do, so no time is spent on one long cooling.
-            return between(*_HEAT_WITHOUT_A_PLAN, turn.cooled * 8 % 1)
+            heat = _HEAT_OF_PACKING if self._packs(turn) else _HEAT_WITHOUT_A_PLAN
+            return between(*heat, turn.cooled * 8 % 1)
         if self._rolling is None:
             return between(*_HEAT, turn.cooled)
         if not self._rolling.is_over:
