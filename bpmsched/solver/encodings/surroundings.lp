@@ -36,7 +36,7 @@ atLeast(X,Alone)          :- bookedWork(X,_,_,Alone).
 
 % Their order is known, and no changeover leads past one of them. Saying so only shortens the search.
 :- sequenced(P), booked(X,P,From,_), booked(Y,P,From',_), From < From', not ahead(X,Y).
-:- sequenced(P), booked(X,P,From,_), booked(Y,P,From,_), X < Y, not together(X,Y).
+:- meet(X,Y), booked(X,_,From,_), booked(Y,_,From,_), not together(X,Y).
 workAt(X,P,From) :- changesOver(P), booked(X,P,From,_), bookedWork(X,_,_,_).
 bookedNext(X,Y,P) :- workAt(X,P,From), workAt(Y,P,Next), Next = #min { Time : workAt(_,P,Time), Time > From }.
 :- bookedNext(X,Y,P), next(X,Z,P), leads(Y,Z,P).

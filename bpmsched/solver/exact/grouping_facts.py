@@ -18,8 +18,9 @@ def grouping_facts(frame: Frame) -> Iterator[str]:
         workers = [visit for visit in visits if visit.works]
         if instance.batch_sizes[pool] > 1:
             yield from _batches(instance, pool, workers)
-            tasks = (visit.number for visit in visits if not visit.booking)
-            yield from (f"claim({index},{pool})." for index in tasks if instance.tasks[index].is_claim)
+            for visit in visits:
+                if (visit.booking or instance.tasks[visit.number]).is_claim:
+                    yield f"claim({visit.number},{pool})."
         if workers and (rules := list(instance.rules_on(pool, Changeover).values())):
             yield from _switches(frame, pool, rules, workers)
             yield from _gaps(frame, pool, workers)

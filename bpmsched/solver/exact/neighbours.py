@@ -96,7 +96,8 @@ class Neighbours:
                     rules = (whole.problem.rules[rule] for rule in whole.pools[pool].rules)
                     attributes = [rule.by for rule in rules if isinstance(rule, Changeover | Batch)]
                     families = {by: whole.family(index, by) for by in attributes}
-                    found.append(Booking(pool, start, others.ends[index], until, worked, alone, families))
+                    times = start, others.ends[index], until, worked, alone
+                    found.append(Booking(pool, *times, families, work.is_claim))
         return tuple(found)
 
     def _work_between(self, load: Load, start: int, end: int) -> int:

@@ -223,6 +223,9 @@ def _span(frame: Frame, number: int, span: Span) -> Iterator[str]:
     if not task.shortest:
         yield f"mayBeEmpty({number})."
     yield from (f"keeps({number},{demand})." for demand in span.demands)
+    # A batch that has begun may have more members than it has places.
+    if task.is_claim and any(frame.instance.batch_sizes[pool] > 1 for pool in frame.pools_of(span)):
+        return
     for nth, cut in enumerate(frame.cuts):
         if task.work in cut.demands and task.work:
             amount = sum(

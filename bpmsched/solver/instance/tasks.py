@@ -261,6 +261,7 @@ class Booking:
     alone: int
     """Less than `worked` if it owes its length to a batch with tasks of the window."""
     families: Families
+    is_claim: bool
 
 
 @dataclass(frozen=True)
