@@ -50,7 +50,12 @@ class ToCython(ast.NodeTransformer):
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
         # Cython would take None for a Python object, and count references to it in every call.
         if node.decorator_list and ast.unparse(node.returns) == "None":
-            node.returns = ast.parse("cython.void", mode="eval").body
+            # After a void function that may raise, each caller would have to ask Python whether it has.
+            may_raise = ast.unparse(node.decorator_list[0]) == "c_function"
+            node.returns = ast.parse("Flag" if may_raise else "cython.void", mode="eval").body
+            for each in ast.walk(node) if may_raise else ():
+                if isinstance(each, ast.Return):
+                    each.value = ast.Constant(False)
         return self.visit_ClassDef(node)
 
 

@@ -23,6 +23,7 @@ from bpmsched.solver.core.placer import Placer
 from bpmsched.solver.core.policy import FULL_PRICE
 
 ROOM_WITH_OPTIONS: Int = 100
+MANY_OPTION_STEPS: Int = 20
 
 
 @c_class
@@ -112,12 +113,11 @@ class OrderSearch:
     @c_function
     def _admit_best(self, level: Int) -> None:
         """The population keeps to the branches of the best solution."""
-        starts_anew = self._read_best() or level != self.level
-        self.level = level
-        if starts_anew:
+        if self._read_best() or level != self.level:
             self.members = 0
             self.stale = 0
             self.record = 1e300
+        self.level = level
         self._admit(self._tightened())
 
     @c_function
@@ -393,14 +393,25 @@ class OrderSearch:
         self.best.offer(placer.solution, False)
         copy_ints(self.order, 0, placer.order, 0, self.length)
         sort_by(self.order, 0, self.length, placer.at.start, self.spare)
-        self.child_signature = 0
-        for task in range(self.model.tasks):
-            self.child_signature = (self.child_signature * 31 + placer.at.start[task] + 1) & 0xFFFFFFFFFFFF
         objectives = placer.solution.objectives
         fitness: float = objectives.value(self.best.ranking[self.level])
+        self.child_signature = self._signature()
         for level in range(self.level):
             fitness += 1e12 * max(0, objectives.value(self.best.ranking[level]) - self.best.value[level])
         return fitness + self._slope() if self.model.option_steps > 0 else fitness
+
+    @c_infallible
+    def _signature(self) -> Int:
+        """No two members have the same. With many options, they must differ in those or in their value."""
+        solution = self.placer.solution
+        by_options = self.model.option_steps >= MANY_OPTION_STEPS
+        traits = solution.in_run if by_options else solution.at.start
+        signature: Int = 0
+        if by_options:
+            signature = solution.objectives.value(self.best.ranking[self.level]) & 0xFFFFFFFFFFFF
+        for task in range(self.model.tasks):
+            signature = (signature * 31 + traits[task] + 1) & 0xFFFFFFFFFFFF
+        return signature
 
     @c_infallible
     def _slope(self) -> float:
@@ -429,7 +440,10 @@ class OrderSearch:
             for step in range(self.room):
                 other = (first + step) % self.room
                 if self.signature[other] == self.child_signature:
-                    return
+                    if self.model.option_steps == 0:
+                        return
+                    member = other
+                    break
                 if self.fitness[other] > self.fitness[member]:
                     member = other
             if fitness > self.fitness[member]:
