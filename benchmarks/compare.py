@@ -9,11 +9,14 @@ from pathlib import Path
 from statistics import mean
 from tempfile import TemporaryDirectory
 
+from benchmarks.batch_shops import BatchShop, read_batch_shop, write_batch_shop
 from benchmarks.instances import READERS, Project, with_due_dates, write_input
 from benchmarks.running import Result, solve_with_ours
 
 
-def solve(solver: str, project: Project, seconds: float) -> Result:
+def solve(solver: str, project: Project | BatchShop, seconds: float) -> Result:
+    if isinstance(project, BatchShop):
+        return _solve_batch_shop(solver, project, seconds)
     if solver == "cpsat":
         from benchmarks.peer import solve_with_cpsat
 
@@ -21,6 +24,18 @@ def solve(solver: str, project: Project, seconds: float) -> Result:
     with TemporaryDirectory() as folder:
         net, resources = write_input(project, Path(folder))
         return solve_with_ours([net], resources, seconds)
+
+
+def _solve_batch_shop(solver: str, shop: BatchShop, seconds: float) -> Result:
+    """Our plans list no bound on the flow time."""
+    if solver == "cpsat":
+        from benchmarks.batch_peer import solve_batch_shop
+
+        return solve_batch_shop(shop, seconds)
+    with TemporaryDirectory() as folder:
+        net, resources = write_batch_shop(shop, Path(folder))
+        result = solve_with_ours([net], resources, seconds)
+    return result._replace(value=result.value and result.value + shop.weighted_releases, bound=0)
 
 
 def _gap(result: Result, best: int | None) -> float | None:
@@ -48,11 +63,14 @@ def main() -> None:
     arguments = parser.parse_args()
     outcomes: dict[tuple[str, str], list[tuple[float | None, Result]]] = defaultdict(list)
     for row in csv.DictReader((arguments.folder / "BEST.tsv").read_text().splitlines(), delimiter="\t"):
-        if not re.search(arguments.only, row["file"]) or row["family"] not in READERS:
+        if not re.search(arguments.only, row["file"]) or row["family"] not in (*READERS, "batches"):
             continue
-        project = READERS[row["family"]]((arguments.folder / row["file"]).read_text())
+        text = (arguments.folder / row["file"]).read_text()
+        if row["family"] == "batches":
+            project = read_batch_shop(text)
+        else:
+            project = replace(READERS[row["family"]](text), is_disturbed=arguments.disturbed)
         best = None if row["best"] == "none" else int(row["best"])
-        project = replace(project, is_disturbed=arguments.disturbed)
         if arguments.tardiness:
             if row["family"] == "jobshop":
                 ours, peer = (

@@ -161,7 +161,7 @@ def with_due_dates(shop: Project) -> Project:
 def write_input(project: Project, folder: Path) -> tuple[Path, Path]:
     """The nets and the resource file. With due dates, each chain is a process."""
     parts = project.chains if project.dues else [range(len(project.jobs))]
-    nets = [_net(f"net{number}", part, project.precedences) for number, part in enumerate(parts)]
+    nets = [net_of(f"net{number}", part, project.precedences) for number, part in enumerate(parts)]
     (folder / "net.pnml").write_text(f"<pnml>{''.join(nets)}</pnml>")
     lines = [f'<resource id="{name}" count="{count}"/>' for name, count in project.capacities.items()]
     lines += [
@@ -210,7 +210,7 @@ def _demands(job: Job) -> list[str]:
     ]
 
 
-def _net(name: str, indices: range, precedences: list[tuple[int, int]]) -> str:
+def net_of(name: str, indices: range, precedences: list[tuple[int, int]]) -> str:
     pairs = [pair for pair in precedences if pair[0] in indices]
     firsts, lasts = (set(indices) - {pair[side] for pair in pairs} for side in (1, 0))
     fork, join, start, end = (f"{name}-{node}" for node in ("fork", "join", "start", "end"))
