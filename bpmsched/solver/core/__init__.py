@@ -18,6 +18,7 @@ if IS_COMPILED and not TYPE_CHECKING:
         Model,
         OrderSearch,
         Placer,
+        Resequencer,
         Restorer,
         SwapAnnealer,
     )
@@ -30,6 +31,7 @@ else:
     from bpmsched.solver.core.objectives import OBJECTIVE_NAMES
     from bpmsched.solver.core.orders import OrderSearch
     from bpmsched.solver.core.placer import Placer
+    from bpmsched.solver.core.resequencer import Resequencer
     from bpmsched.solver.core.restorer import Restorer
     from bpmsched.solver.core.swaps import SwapAnnealer
     from bpmsched.solver.core.tabu import BlockTabuSearch
@@ -46,6 +48,7 @@ __all__ = [
     "Model",
     "OrderSearch",
     "Placer",
+    "Resequencer",
     "Restorer",
     "SwapAnnealer",
 ]

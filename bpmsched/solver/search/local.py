@@ -21,6 +21,7 @@ from bpmsched.solver.search.operators import (
     TaskOrders,
     Turn,
 )
+from bpmsched.solver.search.resequencing import Resequencing
 from bpmsched.solver.search.restoring import Restoring
 
 WORK_PER_TURN = 30_000 if IS_COMPILED else 600
@@ -62,6 +63,7 @@ class LocalSearch:
             TaskOrders(core),
             CriticalBlocks(core),
             CriticalSwaps(core),
+            Resequencing(core),
         ]
         self._restoring = Restoring(core)
         if lowered.tables["has_earlier_plan"][0]:

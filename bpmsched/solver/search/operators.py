@@ -68,7 +68,7 @@ class Core:
             self.tables["option_stop"][first] - first - 1 for first in self.tables["option_step"]
         )
         self.cases = len(self.tables["kind_of"])
-        self._has_shifts = any(each.weeks or len(each.off) > 5 for each in lowered.timetables)
+        self.has_shifts = any(each.weeks or len(each.off) > 5 for each in lowered.timetables)
         self._poll = poll
         self._placers: list[Placer] = []
         self.placer = self.new_placer(self.model)
@@ -103,7 +103,21 @@ class Core:
         tables = self.tables
         machines = sum(demand != NONE for demand in tables["main_demand"])
         share = machines / max(1, sum(tables["count"]) + sum(tables["is_held"]) + len(tables["binds"][:3]))
-        return float(share**6 * (0.2 if self._has_shifts else 1))
+        return float(share**6 * (0.2 if self.has_shifts else 1))
+
+    @cached_property
+    def grouping(self) -> float:
+        """How much changeovers and batches matter, from 0 to 1. It is 1 if a tenth of the work meets them."""
+        tables = self.tables
+        first = tables["first_changeover"]
+        pools = enumerate(zip(tables["pressure"], tables["batch_size"], strict=True))
+        grouped = sum(load for pool, (load, size) in pools if size > 1 or first[pool] < first[pool + 1])
+        return min(1.0, 10 * grouped / max(1, sum(tables["pressure"])))
+
+    @cached_property
+    def graph_likeness(self) -> float:
+        """The disjunctive graph knows neither changeovers nor batches."""
+        return self.shop_likeness * (1 - 0.99 * self.grouping)
 
     @cached_property
     def case_size(self) -> float:
@@ -160,7 +174,7 @@ class CriticalBlocks:
 
     def promise(self, turn: Turn) -> float:
         suits = turn.objective == "makespan" and self._core.wants_early_ends(turn.objective)
-        return 4 * self._core.shop_likeness if suits else 0.0
+        return 4 * self._core.graph_likeness if suits else 0.0
 
     def step(self, turn: Turn) -> int:
         self._search.run(1 + turn.work // (1 + self._core.activities // 80))
@@ -183,7 +197,7 @@ class CriticalSwaps:
         if not core.wants_early_ends(turn.objective):
             return 0.0
         weight = 0.3 if turn.objective == "makespan" else 4
-        return weight * core.shop_likeness * min(1.0, 600 / (1 + core.activities)) ** 2
+        return weight * core.graph_likeness * min(1.0, 600 / (1 + core.activities)) ** 2
 
     def step(self, turn: Turn) -> int:
         """A small shop is better served by many short annealings than by one long one."""
