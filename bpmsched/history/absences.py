@@ -88,7 +88,12 @@ class Absences:
 
     def resumed(self, entry: Entry) -> Entry:
         """Running work that can pause, with all of it laid into the time in which its resources are there."""
-        return self.paused(replace(entry, end=self.finish(entry.resources, entry.start, entry.worked)))
+        work = entry.worked
+        for since, until in self.gaps(entry.resources, entry.start, entry.end)[:1]:
+            # Stretches cannot show that reported work began with a pause, which its end allows for already.
+            if entry.actual and since == entry.start and until < entry.end:
+                work -= until - since
+        return self.paused(replace(entry, end=self.finish(entry.resources, entry.start, work)))
 
 
 def _within(gaps: Sequence[Interval], start: int, end: int) -> Iterator[Interval]:

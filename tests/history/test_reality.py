@@ -177,3 +177,13 @@ def test_the_checker_counts_the_changes_to_the_earlier_plan(tmp_path):
     assert bpmsched.check(replace(plan, objectives={"changes": 3}), problem) == [
         "The plan states changes 3, but it changes 4 activities of the earlier plan."
     ]
+
+
+def test_pausable_work_that_starts_in_a_breakdown_is_put_off_once(tmp_path):
+    """The saw is back at 5, and the cut takes 6."""
+    resources = (
+        STAFF + '<break set="saw" from="1" to="5"/>' + needs("Cut", '<needs set="saw"/>', pausable="true")
+    )
+    plan = replanned(tmp_path, LINE, resources, 2, row("Cut", 1))
+    assert times(plan)[0] == ("Cut", 1, 11)
+    assert bpmsched.check(plan, replace(load(tmp_path, LINE, resources), now=2)) == []

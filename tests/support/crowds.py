@@ -1,6 +1,7 @@
 """Whether many cases always get a plan: `python -m tests.support.crowds FIRST LAST`."""
 
 import sys
+from contextlib import suppress
 from dataclasses import replace
 from time import monotonic
 
@@ -31,8 +32,12 @@ def alone(problem, process, number):
 
 
 def runs_alone(problem, process, number=1):
-    """By CP-SAT, so that a fault of ours cannot excuse itself."""
+    """Only CP-SAT may say no, so that a fault of ours cannot excuse itself. With these rules it is slow."""
     one = alone(problem, process, number)
+    if problem.rules:
+        with suppress(bpmsched.InputError):
+            if find_plan(one, unfolded(one), Search(2, any_plan=True)).makespan is not None:
+                return True
     return has_plan(one, unfolded(one))
 
 

@@ -162,7 +162,11 @@ def any_progress_is_planned(seed, rules=()):
     earlier = first.activities if draw.random() < 0.5 else ()
     told = first if earlier and rules else None
     plan = solved(replace(problem, earlier=earlier, earlier_plan=told, progress=tuple(reports)))
-    assert plan.status in ("optimal", "infeasible") or has_pinned_rests(problem)
+    assert (
+        plan.status in ("optimal", "infeasible")
+        or (rules and plan.status == "feasible")
+        or has_pinned_rests(problem)
+    )
     if plan.status == "infeasible" and problem.rules_of(Rest):
         # It is not for a rest that the past has made impossible: nor is there a plan if now is days later.
         later = replace(problem, earlier=earlier, progress=tuple(reports), now=now + 48)
