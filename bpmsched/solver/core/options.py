@@ -3,7 +3,7 @@
 from bpmsched.solver.core.basics import NONE, Random
 from bpmsched.solver.core.budgets import Budgets
 from bpmsched.solver.core.model import TAKES, Model
-from bpmsched.solver.core.native import Flag, Floats, Int, Memory, c_class, c_infallible
+from bpmsched.solver.core.native import Flag, Floats, Int, Ints, Memory, c_class, c_infallible
 from bpmsched.solver.core.policy import FULL_PRICE, Policy
 from bpmsched.solver.core.solution import Solution
 
@@ -48,6 +48,11 @@ class OptionPicker:
         task = self.taken(option)
         if task != option:
             self.solution.switch(task, option)
+
+    @c_infallible
+    def take_all(self, tasks: Ints, count: Int) -> None:
+        for place in range(count if self.model.option_steps > 0 else 0):
+            self.take(tasks[place])
 
     @c_infallible
     def any_other(self, task: Int) -> Int:

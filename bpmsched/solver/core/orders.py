@@ -2,7 +2,6 @@
 
 from bpmsched.solver.core.basics import NONE, Random, sort_by
 from bpmsched.solver.core.best import Best
-from bpmsched.solver.core.knapsack import Knapsack
 from bpmsched.solver.core.model import Model
 from bpmsched.solver.core.native import (
     Flag,
@@ -18,7 +17,7 @@ from bpmsched.solver.core.native import (
     truncated,
 )
 from bpmsched.solver.core.objectives import CHANGES, MAKESPAN
-from bpmsched.solver.core.options import OptionPicker
+from bpmsched.solver.core.option_genes import OptionGenes
 from bpmsched.solver.core.placer import Placer
 from bpmsched.solver.core.policy import FULL_PRICE
 
@@ -38,8 +37,7 @@ class OrderSearch:
     placer: Placer
     mirror: Placer
     best: Best
-    options: OptionPicker
-    knapsack: Knapsack
+    genes: OptionGenes
     random: Random
     level: Int
     length: Int
@@ -57,7 +55,6 @@ class OrderSearch:
     price: Ints
     child_signature: Int
     thrift: float  # With which the options of the child are weighed.
-    usual_thrift: float
     is_chosen: Ints
     spare: Ints
 
@@ -67,8 +64,7 @@ class OrderSearch:
         self.placer = placer
         self.mirror = mirror
         self.best = best
-        self.options = placer.options
-        self.knapsack = Knapsack(placer.options)
+        self.genes = OptionGenes(placer)
         self.random = placer.random
         self.level = NONE
         self.child_signature = 0
@@ -76,11 +72,6 @@ class OrderSearch:
             4, min(ROOM_WITH_OPTIONS if model.option_steps > 0 else 50, 30_000 // max(1, model.tasks))
         )
         self.thrift = 0.0
-        # With it, work that takes all that is sought-after counts as much as its duration.
-        supply: Int = FULL_PRICE
-        for pool in range(model.pools):
-            supply += model.pressure[pool] * model.capacity[pool]
-        self.usual_thrift = 1.0 * FULL_PRICE / supply
         self.orders = memory.rows(self.room)
         self.prices = memory.rows(self.room)
         for member in range(self.room):
@@ -135,7 +126,7 @@ class OrderSearch:
                 self.length += 1
         for task in range(model.tasks):
             has_new_branches = has_new_branches or (
-                self.mirror.solution.in_run[task] != 0 and self.options.taken(task) == NONE
+                self.mirror.solution.in_run[task] != 0 and self.placer.options.taken(task) == NONE
             )
             self.mirror.solution.in_run[task] = 0 if solution.is_claim(task) else solution.in_run[task]
         solution.budgets.recount(solution.in_run)
@@ -160,7 +151,11 @@ class OrderSearch:
             longest = max(longest, model.tail[task])
         placer.clear()
         if model.option_steps > 0:
-            self._draw_options()
+            copy_ints(self.price, 0, model.pressure, 0, model.pools)
+            self.thrift = self.genes.draw_thrift()
+            self._set_policy()
+            self.genes.draw_anew(self.best.at)
+            placer.work += 4 * self.length if model.budgets > 0 else 0
         spread = longest * (0.1 + 0.6 * self.random.uniform())
         for task in range(model.tasks):
             if placer.solution.in_run[task] and not placer.solution.is_claim(task):
@@ -171,18 +166,6 @@ class OrderSearch:
         for pool in range(model.pools):
             self.price[pool] = model.pressure[pool]
             self._vary_price(pool)
-
-    @c_infallible
-    def _draw_options(self) -> None:
-        """Those of the best solution, if the stocks allow no others that are easily found."""
-        copy_ints(self.price, 0, self.model.pressure, 0, self.model.pools)
-        self.thrift = 3 * self.usual_thrift * self.random.exponential()
-        self._set_policy()
-        if not self.knapsack.pick_lightest(self.random.uniform()):
-            for task in range(self.model.tasks):
-                if self.best.at.start[task] != NONE:
-                    self.options.take(task)
-        self.placer.work += 4 * self.length if self.model.budgets > 0 else 0
 
     @c_infallible
     def _vary_price(self, pool: Int) -> None:
@@ -213,27 +196,9 @@ class OrderSearch:
             if self.random.chance(0.3):
                 self._vary_price(pool)
         if self.model.option_steps > 0:
-            self._mutate_options(mother)
-
-    @c_infallible
-    def _mutate_options(self, mother: Int) -> None:
-        """Where the budgets cannot be repaired, the child gets its mother's options."""
-        options = self.options
-        self.thrift = 3 * self.usual_thrift * self.random.exponential()
-        self._set_policy()
-        for place in range(self.length):
-            options.take(self.order[place])
-        mutated = NONE
-        while self.random.chance(0.4):
-            mutated = options.any_task()
-            if mutated != NONE:
-                mutated = options.any_other(mutated)
-                options.take(mutated)
-        if not options.repair(mutated, False):
-            for place in range(self.length):
-                options.take(self.orders[mother][place])
-        for place in range(self.length):
-            self.order[place] = options.taken(self.order[place])
+            self.thrift = self.genes.draw_thrift()
+            self._set_policy()
+            self.genes.mutate(self.order, self.orders[mother], self.length)
 
     @c_infallible
     def _graft(self, mother: Int, father: Int, first: Int, last: Int) -> None:
@@ -305,34 +270,15 @@ class OrderSearch:
         self.placer.policy.thrift = self.thrift
         self.mirror.policy.thrift = self.thrift
 
-    @c_infallible
-    def _take_options(self, placer: Placer) -> None:
-        """Those of the child."""
-        for place in range(self.length if self.model.option_steps > 0 else 0):
-            placer.options.take(self.order[place])
-
-    @c_infallible
-    def _allow_switches(self, placer: Placer) -> None:
-        """Some of the listed tasks may get the option that is best where they come to be placed."""
-        if self.model.option_steps == 0:
-            return
-        share = 0.7 * self.random.uniform()
-        placer.policy.stock_thrift = 1.5 * self.random.exponential()
-        for budget in range(self.model.budgets):
-            placer.options.price[budget] = self.options.price[budget]
-        for place in range(placer.size):
-            if self.random.chance(share):
-                placer.allow_switch(placer.order[place])
-
     @c_function
     def _place_forward(self, switches: Flag) -> Flag:
         placer = self.placer
-        self._take_options(placer)
+        placer.options.take_all(self.order, self.length)
         placer.clear()
         for place in range(self.length):
             placer.add(self.order[place], 0, 0)
         if switches:
-            self._allow_switches(placer)
+            self.genes.allow_switches(placer)
         return placer.place_in_order_of_time()
 
     @c_function
@@ -357,7 +303,7 @@ class OrderSearch:
         """Each task goes as late as it can without delaying the plan or, for other objectives, its case."""
         objectives = self.placer.solution.objectives
         mirror = self.mirror
-        self._take_options(mirror)
+        mirror.options.take_all(self.order, self.length)
         mirror.clear()
         for place in range(self.length - 1, -1, -1):
             task = self.order[place]
@@ -366,7 +312,7 @@ class OrderSearch:
                 task, -self.placer.at.end[task], 0 if self.best.ranking[self.level] == MAKESPAN else floor
             )
         sort_by(mirror.order, 0, self.length, mirror.key, self.spare)
-        self._allow_switches(mirror)
+        self.genes.allow_switches(mirror)
         return mirror.place_list(0)
 
     @c_function
@@ -398,7 +344,7 @@ class OrderSearch:
         self.child_signature = self._signature()
         for level in range(self.level):
             fitness += 1e12 * max(0, objectives.value(self.best.ranking[level]) - self.best.value[level])
-        return fitness + self._slope() if self.model.option_steps > 0 else fitness
+        return fitness + self.genes.slope()
 
     @c_infallible
     def _signature(self) -> Int:
@@ -412,16 +358,6 @@ class OrderSearch:
         for task in range(self.model.tasks):
             signature = (signature * 31 + traits[task] + 1) & 0xFFFFFFFFFFFF
         return signature
-
-    @c_infallible
-    def _slope(self) -> float:
-        """Of equal plans, that with less work and more stock to spare has more room to improve."""
-        objectives = self.placer.solution.objectives
-        effort = self.usual_thrift * objectives.effort / FULL_PRICE
-        worth = 0.0
-        for budget in range(self.model.budgets):
-            worth += self.options.price[budget] * self.options.budgets.left[budget]
-        return 0.3 * (effort - worth * objectives.value(MAKESPAN) / self.knapsack.total)
 
     @c_infallible
     def _admit(self, fitness: float) -> None:
