@@ -90,7 +90,7 @@ class Changeover(Rule):
     def pair_times(self) -> dict[tuple[str, str], int]:
         return {(family_key(pair.before), family_key(pair.after)): pair.time for pair in self.pairs}
 
-    @property
+    @cached_property
     def longest(self) -> int:
         return max([self.time, *self.pair_times.values()])
 

@@ -43,6 +43,8 @@ class Fields(ConsumedXml):
     def label(self, element: Element | None, name: str) -> str:
         """The text of a label, which each tool writes a little differently."""
         found = child(element, name)
+        if found is None:
+            return self.attribute(element, name)
         return (
             self.text_of(found, "text")
             or self.text_of(found, "value")

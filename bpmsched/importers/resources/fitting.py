@@ -15,10 +15,13 @@ def _own_names(drafts: list[ModelDraft]) -> set[str]:
 def pass_to_callers(settings: Settings, drafts: list[ModelDraft]) -> None:
     """What is said of the work in a called process holds in each process that calls it."""
     own, entries = _own_names(drafts), []
+    calling: dict[str, list[str | None]] = {}
+    for process in (process for draft in drafts for process in draft.processes):
+        for called in process.calls - own:
+            calling.setdefault(called, []).append(process.id)
 
     def callers(name: str | None) -> list[str | None]:
-        processes = (process for draft in drafts for process in draft.processes)
-        return [process.id for process in processes if name and fold(name) in process.calls - own]
+        return calling.get(fold(name), []) if name else []
 
     for entry in settings.processes:
         found = callers(entry.ref)
