@@ -9,6 +9,7 @@ from bpmsched.solver.search.operators import Core, Turn, between
 
 _STEPS_PER_WORK = 7
 _RESTARTS = 8
+_SHARE_OF_FEW = 0.05
 # By then a rolling horizon has placed all cases.
 _POLISHES_FROM = 0.8
 
@@ -44,14 +45,18 @@ class Resequencing:
     @cached_property
     def _leads(self) -> bool:
         """With shifts, a small delay can cost a night, and filling gaps does better."""
-        return self._sees_all and not self._core.has_shifts
+        pressure, calendar_of = self._core.tables["pressure"], self._core.tables["calendar_of"]
+        in_hours = sum(load for load, calendar in zip(pressure, calendar_of, strict=True) if calendar != NONE)
+        has_shifts = self._core.has_shifts and in_hours > _SHARE_OF_FEW * sum(pressure)
+        return self._sees_all and not has_shifts
 
     def promise(self, turn: Turn) -> float:
         core = self._core
         if not core.wants_early_ends(turn.objective):
             return 0.0
         if self._leads:
-            return 10 * core.grouping
+            # Ruin and recreate has moves of its own for cases that stay late.
+            return core.grouping * (0.5 if turn.objective in ("late", "overrun") else 10)
         if turn.cooled < _POLISHES_FROM:
             return 0.0
         return core.grouping * min(3.0, core.activities / 400) * (1 if self._sees_all else 0.2)

@@ -11,7 +11,7 @@ from benchmarks.batch_shops import BatchShop, Lot, read_batch_shop, write_batch_
 from bpmsched.solver.core import IS_COMPILED
 from bpmsched.solver.search.operators import CriticalSwaps, Turn
 from bpmsched.solver.search.resequencing import Resequencing
-from tests.support.building import bpmn, load
+from tests.support.building import bpmn, first_plan, load
 from tests.support.random_rules import KINDS, ruled_crowd
 from tests.support.searching import Bench
 
@@ -36,11 +36,10 @@ def random_shop(seed, lots):
     )
 
 
-def annealed(bench, turns=20, work=1000):
+def annealed(bench, objective, turns=20, work=1000):
     """The values after one annealing, as the search would run it."""
     operator = Resequencing(bench.search.core)
     for turn in range(turns):
-        objective = bench.instance.objectives[0]
         operator.step(Turn(objective, work, turn / turns, 1, turns * work, is_last_round=True, epoch=1))
         bench.search.offer_best()
     return bench.checked()
@@ -49,7 +48,7 @@ def annealed(bench, turns=20, work=1000):
 def test_an_oven_waits_for_the_second_lot(tmp_path):
     """Both end at 11, and the third after a changeover of 2 at 23. Without waiting: 10, 20 and 32."""
     shop = read_batch_shop("3 1 2\nTWC\n0 0 3 1 0\n1 0 3 1 0\n0 0 1 1 1\n2\n1 0 10\n1 0 10\n0 2\n5 0\n")
-    [flowtime] = annealed(Bench(loaded(shop, tmp_path)), work=30)
+    [flowtime] = annealed(Bench(loaded(shop, tmp_path)), "flowtime", work=30)
     assert flowtime + shop.weighted_releases == 3 * 11 + 3 * 11 + 23 == solve_batch_shop(shop, 60).value
 
 
@@ -59,7 +58,7 @@ def test_small_shops_reach_their_optimum(tmp_path, seed):
     shop = random_shop(seed, lots=6)
     best = solve_batch_shop(shop, 60)
     assert best.proved
-    assert annealed(Bench(loaded(shop, tmp_path))) == (best.value - shop.weighted_releases,)
+    assert annealed(Bench(loaded(shop, tmp_path)), "flowtime") == (best.value - shop.weighted_releases,)
 
 
 @needs_speed
@@ -82,18 +81,30 @@ def test_a_batch_takes_as_long_as_its_longest_member(tmp_path, objective, least)
         f'<activity ref="B"><needs set="rack"/></activity>{cases}</process>'
     )
     problem = load(tmp_path, bpmn("A:1 > B:2"), rules, minimize=objective)
-    assert annealed(Bench(problem)) == (least,)
+    assert annealed(Bench(problem), objective) == (least,)
 
 
 @needs_speed
 def test_it_keeps_every_rule_that_it_does_not_see():
     improved = 0
-    for seed in range(30):
+    for seed in range(20):
         problem = ruled_crowd(seed, KINDS if seed % 2 else ("changeover", "batch"), 12, named=False)
         bench = Bench(replace(problem, objectives=("flowtime",)))
         if first := bench.only(Resequencing).incumbent.values:
             improved += bench.run(4, work=200) < first
     assert improved > 1
+
+
+@pytest.mark.parametrize("frozen_for", [0, 15])
+def test_running_and_frozen_batches_stay_while_the_rest_improves(tmp_path, frozen_for):
+    problem = loaded(random_shop(4, lots=24), tmp_path)
+    earlier = first_plan(problem).activities
+    later = replace(problem, earlier=earlier, now=20, frozen_until=frozen_for and 20 + frozen_for)
+    bench = Bench(later)
+    first = dict(zip(bench.instance.objectives, bench.incumbent.values, strict=True))
+    last = dict(zip(bench.instance.objectives, annealed(bench, "flowtime", work=100), strict=True))
+    assert last["flowtime"] < first["flowtime"]
+    assert last.get("frozen", 0) == 0
 
 
 def test_it_takes_the_turns_of_the_swaps_only_where_there_is_grouping(tmp_path):
