@@ -62,7 +62,7 @@ class ToCython(ast.NodeTransformer):
 def joined_source() -> str:
     """Each module after those that it imports."""
     texts, needs, names = {}, {}, []
-    for path in sorted(CORE.glob("*.py")):
+    for path in sorted(CORE.rglob("*.py")):
         if path.stem not in ("__init__", "native"):
             translator = ToCython()
             module = translator.visit(ast.parse(path.read_text(encoding="utf-8")))

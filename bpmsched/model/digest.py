@@ -38,6 +38,8 @@ _INCIDENTAL = {
     "distribution",
     "timer_distributions",
     "arrivals",
+    "stated_releases",
+    "is_relative",
 }
 # How many fields each type had when digests were first stored. A later field counts only where it is used,
 # so that those digests stay right.

@@ -126,10 +126,14 @@ class Activity:
         return [*self.needs, *(need for option in self.options for need in option.needs)]
 
     @property
+    def ranked_overrides(self) -> list[DurationOverride]:
+        """The last that names a resource counts. Its own beats the longest of its sets'."""
+        return sorted(self.overrides, key=lambda override: (override.personal, override.duration))
+
+    @property
     def paces(self) -> dict[str, int]:
-        """Who has a duration of their own. A resource's beats the longest of its sets'."""
-        ranked = sorted(self.overrides, key=lambda override: (override.personal, override.duration))
-        return {member: override.duration for override in ranked for member in override.set.members}
+        """Who has a duration of their own."""
+        return {member: each.duration for each in self.ranked_overrides for member in each.set.members}
 
     @property
     def sets(self) -> list[ResourceSet]:
@@ -149,6 +153,8 @@ class ArrivalRate:
     """The units from one case to the next."""
     calendar: Calendar | None = None
     """It holds only in these hours."""
+    is_working_time: bool = False
+    """The gap counts only those hours. Otherwise a case that would come outside them comes as they begin."""
 
 
 @dataclass(frozen=True)
@@ -187,6 +193,8 @@ class Process:
     """The first that holds at a time counts. `releases` follow from their means."""
     pools: tuple[str, ...] = ()
     """The ids and names of the processes of the model that messages or links join into this one."""
+    stated_releases: frozenset[int] = field(default=frozenset(), compare=False)
+    """The cases whose release does not come from `arrivals`."""
 
     def named_case(self, instance: int) -> NamedCase | None:
         return self.named_cases[instance - 1] if 1 <= instance <= len(self.named_cases) else None

@@ -96,6 +96,8 @@ class Bound(Rule):
     activity: str | None = None
     instance: int | None = None
     source: Source = NOWHERE
+    is_relative: bool = field(default=False, compare=False)
+    """It was counted from the release of its case, and so moves with a drawn arrival."""
 
     def sentence(self, words: Words) -> Sentence:
         case = words.case(self.instance)
@@ -166,6 +168,8 @@ class Due:
     time: int
     weight: Fraction = Fraction(1)
     instance: int | None = None
+    is_relative: bool = field(default=False, compare=False)
+    """As in a `Bound`."""
 
 
 @dataclass(frozen=True)

@@ -2,5 +2,6 @@
 
 from bpmsched.unfolding.cases import unfolded
 from bpmsched.unfolding.defaults import MOST_WORK
+from bpmsched.unfolding.sampling import Deal, deals_of
 
-__all__ = ["MOST_WORK", "unfolded"]
+__all__ = ["MOST_WORK", "Deal", "deals_of", "unfolded"]

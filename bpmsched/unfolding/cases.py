@@ -41,7 +41,7 @@ def _unfold(problem: Problem) -> Unfolding:
     cases: list[Case] = []
     steps, has_preferred = 0, False
     courses = courses_of(problem, assumptions)
-    with _deep_recursion():
+    with deep_recursion():
         for process in problem.processes:
             own = _as_detailed_as_fits(process, problem, courses, MOST_STEPS - steps)
             cases += own.cases
@@ -120,7 +120,7 @@ def _nothing_left(process: Process) -> CaseNet:
 
 
 @contextmanager
-def _deep_recursion() -> Iterator[None]:
+def deep_recursion() -> Iterator[None]:
     """Conditions nest as deep as a process has choices in a row."""
     before = sys.getrecursionlimit()
     sys.setrecursionlimit(max(before, _DEEPEST_CONDITION))

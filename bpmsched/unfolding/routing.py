@@ -1,6 +1,6 @@
 """Gives each case of a process its net, with the choices settled that are not left to the solver."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -79,16 +79,30 @@ class Router:
             limits = {key: TimeLimit(length, always_fires=True) for key, length in named.time_limits.items()}
         return net, self._timings.limited(activities, limits)
 
-    def _net(self, instance: int, activities: Mapping[str, Activity], course: Course | None) -> Routed:
-        """The past plays no part at first, so that it does not change what the other cases are dealt."""
+    def kind(self, instance: int, activities: Mapping[str, Activity]) -> Hashable:
+        """Equal for cases whose nets differ only by what they are dealt."""
+        process, named = self._process, self._process.named_case(instance)
+        own = (id(named.net), *named.time_limits.items()) if named else ()
+        initial = process.net.initial_by_instance.get(instance, {})
+        return self._demands(instance, activities), *own, *initial.items()
+
+    @property
+    def deals(self) -> bool:
+        return self._dealer is not None
+
+    def _demands(self, instance: int, activities: Mapping[str, Activity]) -> Demands:
         demands = self._decider.demands(instance)
-        phrase = self._problem.case_phrase(self._process, instance)
         asked = self._events(demands).union(demands.pinned, self._process.repeats)
-        demands = replace(
+        return replace(
             demands,
             timing=self._timings.timing(instance, activities, asked),
             lenient=self._likely or self._problem.any_run,
         )
+
+    def _net(self, instance: int, activities: Mapping[str, Activity], course: Course | None) -> Routed:
+        """The past plays no part at first, so that it does not change what the other cases are dealt."""
+        demands = self._demands(instance, activities)
+        phrase = self._problem.case_phrase(self._process, instance)
         variants = self._unfold(instance, demands, frozenset(demands.pinned))
         if isinstance(variants, CaseNet):
             return self._sequence(instance, demands, variants), {}

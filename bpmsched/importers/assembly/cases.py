@@ -37,6 +37,7 @@ class CaseList:
         self.drafts = drafts or []
         self.count = self._count()
         self._arrivals: dict[int, int] = {}
+        self.stated_releases: frozenset[int] = frozenset()
 
     def _count(self) -> int:
         stated = [(entry.instances, entry.source) for entry in self._settings if entry.instances is not None]
@@ -107,6 +108,8 @@ class CaseList:
     def releases(self, rates: Sequence[ArrivalRate]) -> dict[int, int]:
         """Due dates and bounds that count from a release need this first."""
         spans = {instance: span for entry in self._settings for instance, span in entry.releases.items()}
+        own = self._own_times("release", closes=False, early=_EARLY_RELEASE)
+        self.stated_releases = frozenset((*spans, *own))
         if rates:
             times = enumerate(arrival_times(rates, self.count, self._units.clock), 1)
             spans = {
@@ -116,7 +119,7 @@ class CaseList:
             case: self._units.length(span, f"the arrivals of {self._name}", self._model.source)
             for case, span in spans.items()
         }
-        self._arrivals.update(self._own_times("release", closes=False, early=_EARLY_RELEASE))
+        self._arrivals.update(own)
         return {instance: max(0, time) for instance, time in self._arrivals.items()}
 
     def _own_times(self, key: str, closes: bool, early: str | None = None) -> dict[int, int]:
@@ -161,7 +164,12 @@ class CaseList:
         if not (due.relative or self.drafts):
             return [Due(time, due.weight, due.instance)]
         return [
-            Due(time + self._origin(instance, due.relative), due.weight * self._weight(instance), instance)
+            Due(
+                time + self._origin(instance, due.relative),
+                due.weight * self._weight(instance),
+                instance,
+                due.relative,
+            )
             for instance in self.concerned(due.instance)
             if due.instance or not self.drafts or self.drafts[instance - 1].due is None
         ]
@@ -193,7 +201,13 @@ class CaseList:
             return [Bound(bound.edge, bound.kind, time, activity, bound.instance, bound.source)]
         return [
             Bound(
-                bound.edge, bound.kind, max(-1, time + self._origin(each, True)), activity, each, bound.source
+                bound.edge,
+                bound.kind,
+                max(-1, time + self._origin(each, True)),
+                activity,
+                each,
+                bound.source,
+                True,
             )
             for each in self.concerned(bound.instance)
         ]

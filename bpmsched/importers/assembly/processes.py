@@ -196,6 +196,7 @@ class ProcessBuilder:
             },
             releases=releases,
             arrivals=rates,
+            stated_releases=cases.stated_releases,
             takes=self._takes(cases, named, attributes, options),
             repeats=dict(
                 each(

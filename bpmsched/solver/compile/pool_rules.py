@@ -4,8 +4,9 @@ from collections.abc import Callable
 from functools import partial
 
 from bpmsched.model.clock import Clock
-from bpmsched.model.grouping import Batch, Changeover, Families, family_key
+from bpmsched.model.grouping import Families
 from bpmsched.model.working_time import Cap, Rest
+from bpmsched.solver.compile.families import put_families
 from bpmsched.solver.compile.tables import NONE, Tables, offsets
 from bpmsched.solver.instance.rest_days import RestDays, days_by_member
 from bpmsched.solver.instance.tasks import Instance
@@ -18,7 +19,14 @@ def put_pool_rules(tables: Tables, instance: Instance) -> list[Source]:
     """Returns the series that the tables refer to by number."""
     series: list[Source] = []
     tables.put(has_rules=[bool(pool.rules) for pool in instance.pools], now=[instance.problem.now])
-    _put_families(tables, instance, _put_setups(tables, instance))
+    past = _put_setups(tables, instance)
+
+    def families(by: str | None) -> list[str]:
+        own = [instance.family(index, by) if task.work else "" for index, task in enumerate(instance.tasks)]
+        return [*own, *(each.get(by, "") for each in past)]
+
+    rules = [[instance.problem.rules[number] for number in pool.rules] for pool in instance.pools]
+    put_families(tables, rules, families)
     _put_caps(tables, instance, series)
     _put_rests(tables, instance, series)
     return series
@@ -38,52 +46,6 @@ def _put_setups(tables: Tables, instance: Instance) -> list[Families]:
     tables.put_rows("expected", [numbered(each.expected) if each else () for each in setups])
     tables.put(idle_since=[each.free_from if each else 0 for each in setups])
     return past
-
-
-def _put_families(tables: Tables, instance: Instance, past: list[Families]) -> None:
-    """Those that pairs name get the first numbers, so that only they need a row and a column of times."""
-    pools = range(len(instance.pools))
-    batches = [next(iter(instance.rules_on(pool, Batch).values()), None) for pool in pools]
-    changeovers = [instance.rules_on(pool, Changeover) for pool in pools]
-    rules = {number: rule for own in changeovers for number, rule in own.items()}
-    grouping: list[Changeover | Batch] = [*rules.values(), *filter(None, batches)]
-    numbers: dict[str | None, dict[str, int]] = {rule.by: {} for rule in grouping}
-    for rule in rules.values():
-        for key in (key for pair in rule.pair_times for key in pair):
-            numbers[rule.by].setdefault(key, len(numbers[rule.by]))
-    named = {by: len(own) for by, own in numbers.items()}
-    families: list[int] = []
-    columns = {}
-    for by, own in numbers.items():
-        columns[by] = len(families)
-        values = [
-            instance.family(index, by) if task.work else "" for index, task in enumerate(instance.tasks)
-        ]
-        values += [each.get(by, "") for each in past]
-        families += [own.setdefault(family_key(value), len(own)) for value in values]
-    times: list[int] = []
-    records = []
-    for rule in rules.values():
-        side = named[rule.by] if rule.pairs else 0
-        records.append((columns[rule.by], rule.time, side, len(times)))
-        times += _matrix(rule, numbers[rule.by], side)
-    tables.put_records(("changeover_column", "changeover_time", "matrix_side", "matrix_start"), records)
-    order = {number: nth for nth, number in enumerate(rules)}
-    tables.put_rows("changeover", [[order[number] for number in own] for own in changeovers])
-    tables.put(
-        family=families,
-        pair_time=times,
-        batch_size=[rule.size if rule else 1 for rule in batches],
-        batch_column=[columns[rule.by] if rule else NONE for rule in batches],
-    )
-
-
-def _matrix(rule: Changeover, numbers: dict[str, int], side: int) -> list[int]:
-    times = [rule.time] * side**2
-    times[:: side + 1] = [0] * side
-    for (before, after), time in rule.pair_times.items():
-        times[numbers[before] * side + numbers[after]] = time
-    return times
 
 
 def _put_caps(tables: Tables, instance: Instance, series: list[Source]) -> None:

@@ -8,8 +8,8 @@ from math import log
 from bpmsched.solver.compile.tables import NONE, Tables, offsets
 from bpmsched.solver.instance.tasks import Demand, Instance, Work
 
-_AGGREGATES = ("max", "min", "mean")
-_WORKS, _BLOCKS, _TAKES, _GIVES = range(4)
+AGGREGATES = ("max", "min", "mean")
+WORKS, BLOCKS, TAKES, GIVES = range(4)
 _MOST_MODES_OF_A_TEAM = 8
 _FULL_PRESSURE = 1000
 _SIZE_RATIO = 1.25
@@ -40,7 +40,7 @@ def put_works(tables: Tables, works: Sequence[Work], returned: set[tuple[Work, i
     tables.put(
         first_demand=offsets(work.demands for work in works),
         pausable=[work.pausable for work in works],
-        aggregate=[_AGGREGATES.index(work.activity.aggregate) for work in works],
+        aggregate=[AGGREGATES.index(work.activity.aggregate) for work in works],
         is_claim=[work.is_claim for work in works],
         size_class=_size_classes(works),
         overlaps=map(_overlaps, works),
@@ -50,7 +50,7 @@ def put_works(tables: Tables, works: Sequence[Work], returned: set[tuple[Work, i
         amount=[1 if demand.change is None else abs(demand.change) for _, _, demand in demands],
         is_held=[demand.until is not None for _, _, demand in demands],
         for_good=[
-            _kind(demand) == _TAKES and (work, number) not in returned for work, number, demand in demands
+            _kind(demand) == TAKES and (work, number) not in returned for work, number, demand in demands
         ],
         slot_count=[demand.slots for _, _, demand in demands],
         slot_offset=[
@@ -120,12 +120,12 @@ def _modes(work: Work) -> list[Mode]:
 
 def _kind(demand: Demand) -> int:
     if demand.change is None:
-        return _WORKS if demand.works else _BLOCKS
-    return _TAKES if demand.change < 0 else _GIVES
+        return WORKS if demand.works else BLOCKS
+    return TAKES if demand.change < 0 else GIVES
 
 
 def _overlaps(work: Work) -> bool:
-    pools = [pool for demand in work.demands if _kind(demand) != _GIVES for pool in demand.pools]
+    pools = [pool for demand in work.demands if _kind(demand) != GIVES for pool in demand.pools]
     return len(set(pools)) < len(pools)
 
 

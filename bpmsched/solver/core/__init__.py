@@ -20,6 +20,7 @@ if IS_COMPILED and not TYPE_CHECKING:
         Placer,
         Resequencer,
         Restorer,
+        Simulator,
         SwapAnnealer,
     )
 else:
@@ -33,6 +34,7 @@ else:
     from bpmsched.solver.core.placer import Placer
     from bpmsched.solver.core.resequencer import Resequencer
     from bpmsched.solver.core.restorer import Restorer
+    from bpmsched.solver.core.simulation.simulator import Simulator
     from bpmsched.solver.core.swaps import SwapAnnealer
     from bpmsched.solver.core.tabu import BlockTabuSearch
 
@@ -50,5 +52,6 @@ __all__ = [
     "Placer",
     "Resequencer",
     "Restorer",
+    "Simulator",
     "SwapAnnealer",
 ]

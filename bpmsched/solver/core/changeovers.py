@@ -26,17 +26,17 @@ class Changeovers:
         time: Int = 0
         if previous == NONE:
             for nth in range(model.first_last_done[pool], model.first_last_done[pool + 1]):
-                time = max(time, model.changeover_between(pool, model.last_done[nth], task))
+                time = max(time, model.families.changeover_between(pool, model.last_done[nth], task))
             return time
         for member in range(previous, self.queues.load_stop(pool, previous)):
-            time = max(time, model.changeover_between(pool, self.queues.task_in(pool, member), task))
+            time = max(time, model.families.changeover_between(pool, self.queues.task_in(pool, member), task))
         return time
 
     @c_infallible
     def time_before(self, pool: Int, row: Int) -> Int:
         """The working load that begins in the row."""
         time: Int = 0
-        if self.model.has_changeovers(pool):
+        if self.model.families.has_changeovers(pool):
             for member in range(row, self.queues.load_stop(pool, row)):
                 time = max(time, self.time_into(pool, row, self.queues.task_in(pool, member)))
         return time
@@ -46,7 +46,9 @@ class Changeovers:
         """From the task to the working load that begins in the row."""
         time: Int = 0
         for member in range(row, self.queues.load_stop(pool, row)):
-            time = max(time, self.model.changeover_between(pool, task, self.queues.task_in(pool, member)))
+            time = max(
+                time, self.model.families.changeover_between(pool, task, self.queues.task_in(pool, member))
+            )
         return time
 
     @c_function
@@ -82,6 +84,6 @@ class Changeovers:
     def _is_expected(self, pool: Int, task: Int) -> Flag:
         model = self.model
         for nth in range(model.first_expected[pool], model.first_expected[pool + 1]):
-            if model.are_alike(pool, model.expected[nth], task):
+            if model.families.are_alike(pool, model.expected[nth], task):
                 return True
         return False

@@ -39,7 +39,7 @@ class Clearance:
         if until == start:
             return start
         later = start
-        if model.has_changeovers(pool):
+        if model.families.has_changeovers(pool):
             later = self._past_changeovers(pool, start, until, is_work)
         if later == start and is_work and model.first_cap[pool] < model.first_cap[pool + 1]:
             changeover = self.changeovers.time_into(pool, self.queues.first_from(pool, start), self.task)
@@ -51,7 +51,7 @@ class Clearance:
 
     @c_infallible
     def added_changeover(self, pool: Int, start: Int) -> Int:
-        if not self.model.has_changeovers(pool):
+        if not self.model.families.has_changeovers(pool):
             return 0
         row = self.queues.first_from(pool, start)
         added = self.changeovers.time_into(pool, row, self.task)
@@ -95,7 +95,7 @@ class Clearance:
         rests = self.loads.rests
         since = start
         last = until
-        if model.has_changeovers(pool):
+        if model.families.has_changeovers(pool):
             # The gaps on both sides change.
             row = self.queues.first_from(pool, start)
             since = min(start, self.queues.free_from(pool, row)) if row > 0 else start
@@ -128,6 +128,6 @@ class Clearance:
         closes = finder.series.value(model.rest_closes[rota], day)
         if start < closes:
             return min(closes, max(start, finder.series.value(model.rest_opens[rester], day)) + length)
-        if model.has_changeovers(model.rester_pool[rester]) and start < closes + length:
+        if model.families.has_changeovers(model.rester_pool[rester]) and start < closes + length:
             return start + length
         return max(start + length, finder.series.value(model.rest_days[rota], day + 1))

@@ -52,16 +52,16 @@ class Joining:
         """Whether the pool has a batch with those times, of the task's family, and not yet full."""
         model = self.model
         queues = self.queues
-        if self.start == NONE or model.batch_size[pool] == 1 or model.kind[demand] != WORKS:
+        if self.start == NONE or model.families.batch_size[pool] == 1 or model.kind[demand] != WORKS:
             return False
         row = queues.next_work(pool, queues.first_from(pool, self.start))
         if row == NONE or queues.starts[pool][row] != self.start:
             return False
         other = queues.task_in(pool, row)
         stop = queues.load_stop(pool, row)
-        if stop - row >= model.batch_size[pool]:
+        if stop - row >= model.families.batch_size[pool]:
             return False
-        if model.batch_family(pool, other) != model.batch_family(pool, self.task):
+        if model.families.batch_family(pool, other) != model.families.batch_family(pool, self.task):
             return False
         if self.loads.at.end[other] != self.end or self.loads.at.worked[other] != self.worked:
             return False

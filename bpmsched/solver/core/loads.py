@@ -77,7 +77,7 @@ class LoadLedger:
         start = self.at.start[task]
         for slot in range(self.model.first_slot[task], self.model.first_slot[task + 1]):
             pool = self.at.slot_pool[slot]
-            if pool == NONE or self.model.batch_size[pool] == 1 or start == self.at.end[task]:
+            if pool == NONE or self.model.families.batch_size[pool] == 1 or start == self.at.end[task]:
                 continue
             row = queues.next_work(pool, queues.first_from(pool, start))
             if row == NONE or queues.starts[pool][row] != start:
@@ -160,7 +160,7 @@ class LoadLedger:
             self.objectives.add_work(pool, sign, self.at.worked[task])
             self.caps.book_work(pool, task, sign)
             self._book_changeover(pool, row, sign)
-            if self.model.batch_size[pool] > 1:
+            if self.model.families.batch_size[pool] > 1:
                 self._book_reasons(pool, row, sign)
 
     @c_function

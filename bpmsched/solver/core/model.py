@@ -6,7 +6,8 @@ before `first_x[n + 1]`. A missing index or time is `NONE`.
 
 from collections.abc import Mapping, Sequence
 
-from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_infallible
+from bpmsched.solver.core.families import Families
+from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class
 
 # The kinds of demand. Kind 1 blocks: it keeps its resources, but does not work with them.
 WORKS: Int = 0
@@ -184,16 +185,7 @@ class Model:
     has_pool_rules: Flag
     now: Int
     has_rules: Ints
-    family: Ints  # A column for each attribute, with a row for each task and then for those of the past.
-    batch_size: Ints
-    batch_column: Ints
-    first_changeover: Ints  # By pool.
-    changeover: Ints
-    changeover_column: Ints
-    changeover_time: Ints
-    matrix_side: Ints  # Families below this number have their times in `pair_time`.
-    matrix_start: Ints
-    pair_time: Ints
+    families: Families  # With a row for each task, and then for those of the past.
     first_last_done: Ints  # By pool: the rows of `family` on which it has last worked.
     last_done: Ints
     first_expected: Ints  # Those to which it may have been changing over before now.
@@ -358,20 +350,11 @@ class Model:
         self.use_budget = memory.copy_of(tables["use_budget"])
         self.use_amount = memory.copy_of(tables["use_amount"])
         self.has_pool_rules = any(tables["has_rules"])
+        self.families = Families(tables)
         self.now = tables["now"][0]
         self.begun_periods = len(tables["begun_cap"])
         self.rotas = len(tables["at_once"])
         self.has_rules = memory.copy_of(tables["has_rules"])
-        self.family = memory.copy_of(tables["family"])
-        self.batch_size = memory.copy_of(tables["batch_size"])
-        self.batch_column = memory.copy_of(tables["batch_column"])
-        self.first_changeover = memory.copy_of(tables["first_changeover"])
-        self.changeover = memory.copy_of(tables["changeover"])
-        self.changeover_column = memory.copy_of(tables["changeover_column"])
-        self.changeover_time = memory.copy_of(tables["changeover_time"])
-        self.matrix_side = memory.copy_of(tables["matrix_side"])
-        self.matrix_start = memory.copy_of(tables["matrix_start"])
-        self.pair_time = memory.copy_of(tables["pair_time"])
         self.first_last_done = memory.copy_of(tables["first_last_done"])
         self.last_done = memory.copy_of(tables["last_done"])
         self.first_expected = memory.copy_of(tables["first_expected"])
@@ -394,34 +377,3 @@ class Model:
         self.due_day = memory.copy_of(tables["due_day"])
         self.first_rest = memory.copy_of(tables["first_rest"])
         self.rest = memory.copy_of(tables["rest"])
-
-    @c_infallible
-    def batch_family(self, pool: Int, task: Int) -> Int:
-        return self.family[self.batch_column[pool] + task]
-
-    @c_infallible
-    def has_changeovers(self, pool: Int) -> Flag:
-        return self.first_changeover[pool] < self.first_changeover[pool + 1]
-
-    @c_infallible
-    def changeover_between(self, pool: Int, before: Int, after: Int) -> Int:
-        time: Int = 0
-        for row in range(self.first_changeover[pool], self.first_changeover[pool + 1]):
-            rule = self.changeover[row]
-            one = self.family[self.changeover_column[rule] + before]
-            other = self.family[self.changeover_column[rule] + after]
-            side = self.matrix_side[rule]
-            if one < side and other < side:
-                time = max(time, self.pair_time[self.matrix_start[rule] + one * side + other])
-            elif one != other:
-                time = max(time, self.changeover_time[rule])
-        return time
-
-    @c_infallible
-    def are_alike(self, pool: Int, one: Int, other: Int) -> Flag:
-        """Whether the pool's changeovers cannot tell the two tasks apart."""
-        for row in range(self.first_changeover[pool], self.first_changeover[pool + 1]):
-            column = self.changeover_column[self.changeover[row]]
-            if self.family[column + one] != self.family[column + other]:
-                return False
-        return True

@@ -178,7 +178,7 @@ class Ruin:
         pool = NONE
         for slot in range(model.first_slot[seed], model.first_slot[seed + 1]):
             own = self.at.slot_pool[slot]
-            if own != NONE and (model.batch_size[own] > 1 or model.has_changeovers(own)):
+            if own != NONE and (model.families.batch_size[own] > 1 or model.families.has_changeovers(own)):
                 pool = own
         if pool == NONE:
             return
@@ -194,10 +194,10 @@ class Ruin:
             task = self.by_time[near]
             if task == seed or not self._is_rival(task):
                 continue
-            if model.batch_size[pool] > 1:
-                is_alike = model.batch_family(pool, task) == model.batch_family(pool, seed)
+            if model.families.batch_size[pool] > 1:
+                is_alike = model.families.batch_family(pool, task) == model.families.batch_family(pool, seed)
             else:
-                is_alike = model.are_alike(pool, task, seed)
+                is_alike = model.families.are_alike(pool, task, seed)
             if is_alike and others > 0:
                 others -= 1
                 self._add_from(task)

@@ -166,7 +166,7 @@ class SlotFinder:
             demand = self.model.first_demand[self.work] + number
             for each in range(candidates.first[number], candidates.first[number + 1]):
                 pool = candidates.pool[each]
-                if self.model.batch_size[pool] == 1 or candidates.most[each] == 0:
+                if self.model.families.batch_size[pool] == 1 or candidates.most[each] == 0:
                     continue
                 row = queues.first_from(pool, ready)
                 if self.is_found:

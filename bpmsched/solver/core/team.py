@@ -90,7 +90,7 @@ class Team:
                     self.price -= self.policy.price[pool]
                 else:
                     self.changeover += max(0, clearance.added_changeover(pool, start))
-                    new_batches += model.batch_size[pool] > 1
+                    new_batches += model.families.batch_size[pool] > 1
         if joining.start != NONE and not (has_joined and self.end == joining.end and self.alone > 0):
             return NEVER
         return self.changeover + new_batches * self.duration

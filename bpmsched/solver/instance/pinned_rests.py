@@ -1,13 +1,13 @@
 """Gives rests fixed times where work has to pause for them, which then are time off like any other."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import count
 
 from bpmsched.model.calendars import Interval
 from bpmsched.model.cases import Unfolding
 from bpmsched.model.clock import Clock
-from bpmsched.model.history import OwedRest
+from bpmsched.model.history import OwedRest, State
 from bpmsched.model.problem import Activity, Problem
 from bpmsched.model.working_time import Rest
 from bpmsched.solver.instance.rest_days import RestDays, days_by_member
@@ -100,19 +100,26 @@ def pinned_rotas(problem: Problem, unfolding: Unfolding, reach: int) -> dict[int
             if need.until is not None or not need.works
             for member in need.set.members
         }
-        day = rule.day(problem.clock, 1)
-        lengths = (each.duration for each in activities if not each.pausable and each.draws_on(rule.set))
-        rota = PinnedRota(
-            rule,
-            problem.clock,
-            days_by_member(problem, unfolding.state, number, reach),
-            alternates=max(lengths, default=0) > day.closes - day.opens,
-        )
+        rota = rota_for(problem, unfolding.state, number, activities, reach)
         today = rule.day_at(problem.clock, problem.now)
         has_turns = all(None not in rota.starts_on(today + later).values() for later in _DAYS_TO_TRY)
         if has_turns and held.isdisjoint(rule.set.members):
             rotas[number] = rota
     return rotas
+
+
+def rota_for(
+    problem: Problem, state: State, number: int, activities: Iterable[Activity], reach: int
+) -> PinnedRota:
+    """`number` is that of a rest in the problem's rules."""
+    rule = problem.rules[number]
+    assert isinstance(rule, Rest) and problem.clock
+    day = rule.day(problem.clock, 1)
+    lengths = (each.duration for each in activities if not each.pausable and each.draws_on(rule.set))
+    members = days_by_member(problem, state, number, reach)
+    return PinnedRota(
+        rule, problem.clock, members, alternates=max(lengths, default=0) > day.closes - day.opens
+    )
 
 
 def _activities(problem: Problem, unfolding: Unfolding) -> list[Activity]:

@@ -28,6 +28,7 @@ class Floor:
     idle_since: Ints
     level: Ints
     worked: Ints
+    kept: Ints  # The time for which it was held or blocked without working.
     load_size: Ints  # The tasks that it has been given at this very moment.
     load_start: Ints
     last: Chains  # The works of its last load.
@@ -50,6 +51,7 @@ class Floor:
         self.level = memory.ints(scenario.resources, 0)
         copy_ints(self.level, 0, scenario.level, 0, scenario.resources)
         self.worked = memory.ints(scenario.resources, 0)
+        self.kept = memory.ints(scenario.resources, 0)
         self.load_size = memory.ints(scenario.resources, 0)
         self.load_start = memory.ints(scenario.resources, 0)
         self.advance(0)
@@ -74,11 +76,15 @@ class Floor:
             self.next_change = min(self.next_change, self.changes_at[resource])
         for cap in range(scenario.first_cap[scenario.resources]):
             period = self.shifts.period_at(scenario.cap_periods[cap], time)
-            self.next_change = min(self.next_change, self.shifts.period_end(scenario.cap_periods[cap], period))
+            self.next_change = min(
+                self.next_change, self.shifts.period_end(scenario.cap_periods[cap], period)
+            )
 
     @c_infallible
     def occupy(self, resource: Int, running: Int, held: Int) -> None:
         """Negative numbers free it."""
+        if self.held[resource] > 0 and self.running[resource] == 0:
+            self.kept[resource] += self.now - self.idle_since[resource]
         self._count_idle(resource, -1)
         self.running[resource] += running
         self.held[resource] += held

@@ -57,7 +57,9 @@ class CaseProgress:
             self.case_end[case] = sample.release[case]
         for task in range(sample.tasks):
             self.inputs[task] = scenario.step_inputs[sample.step[task]]
-            self.ready[task] = max(sample.release[sample.case_of[task]], scenario.step_floor[sample.step[task]])
+            self.ready[task] = max(
+                sample.release[sample.case_of[task]], scenario.step_floor[sample.step[task]]
+            )
         for task in range(sample.tasks):
             if scenario.step_inputs[sample.step[task]] == 0:
                 self._enable(task)
@@ -94,7 +96,9 @@ class CaseProgress:
             for edge in range(scenario.first_edge[step], scenario.first_edge[step + 1]):
                 time = self.end[task] if scenario.edge_from_end[edge] else self.start[task]
                 if scenario.edge_lag[edge] > 0:
-                    time = self.sample.shifts.after(scenario.edge_calendar[edge], time, scenario.edge_lag[edge])
+                    time = self.sample.shifts.after(
+                        scenario.edge_calendar[edge], time, scenario.edge_lag[edge]
+                    )
                 target = task + scenario.edge_to[edge]
                 self.ready[target] = max(self.ready[target], time)
                 self.inputs[target] -= 1
@@ -137,7 +141,9 @@ class CaseProgress:
         scenario = self.scenario
         sample = self.sample
         first = sample.first_task[case]
-        for row in range(scenario.first_spacing[sample.route[case]], scenario.first_spacing[sample.route[case] + 1]):
+        for row in range(
+            scenario.first_spacing[sample.route[case]], scenario.first_spacing[sample.route[case] + 1]
+        ):
             source = self._edge(first + scenario.spacing_source[row], scenario.spacing_from_end[row])
             target = self._edge(first + scenario.spacing_target[row], scenario.spacing_to_end[row])
             self.count(scenario.spacing_check[row], target < source + scenario.spacing_length[row])

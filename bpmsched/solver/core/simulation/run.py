@@ -201,7 +201,9 @@ class Run:
         scenario = self.scenario
         first = self.sample.work[task]
         for work in range(first, first + scenario.options[first]):
-            if not self._must_stay_out(task, work) and self.starts.staffing.find(task, work, self.licence[task]):
+            if not self._must_stay_out(task, work) and self.starts.staffing.find(
+                task, work, self.licence[task]
+            ):
                 self.starts.start()
                 return True
         return False
@@ -216,7 +218,9 @@ class Run:
         """Whether what keeps it waiting may be something that a case holds or has taken."""
         scenario = self.scenario
         first = self.sample.work[task]
-        for demand in range(scenario.first_demand[first], scenario.first_demand[first + scenario.options[first]]):
+        for demand in range(
+            scenario.first_demand[first], scenario.first_demand[first + scenario.options[first]]
+        ):
             if scenario.kind[demand] == TAKES or self.is_held(scenario.demand_set[demand]):
                 return True
         return self._must_stay_out(task, first)

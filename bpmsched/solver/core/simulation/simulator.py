@@ -43,7 +43,10 @@ class Simulator:
                 continue
             if run.starts.holders > 1 and not self.scenario.follows_a_plan:
                 most_holders = run.starts.holders * 3 // 4
-            elif not (self._permit(run, licence, BENDS_RULES, True) or self._permit(run, licence, BREAKS_HOLDS, True)):
+            elif not (
+                self._permit(run, licence, BENDS_RULES, True)
+                or self._permit(run, licence, BREAKS_HOLDS, True)
+            ):
                 break
         if most_holders < NEVER:
             run = Run(sample, NEVER)
@@ -86,6 +89,7 @@ class Simulator:
             "activities": memory.exported(run.starts.case_activities, scenario.cases),
             "times_done": memory.exported(run.starts.times_done, scenario.works),
             "worked": memory.exported(run.floor.worked, scenario.resources),
+            "kept": memory.exported(run.floor.kept, scenario.resources),
             "open_time": [*open_time, end],
             "waited": memory.exported(run.starts.waited, scenario.stated_sets),
             "served": memory.exported(run.starts.served, scenario.stated_sets),

@@ -100,7 +100,9 @@ class Staffing:
         duty = scenario.part_duty[part]
         scope = self.scope_of(part)
         if not scenario.binds[duty]:
-            return duties.count(scope, resource, NONE) > duties.count(scope, resource, scenario.part_side[part])
+            return duties.count(scope, resource, NONE) > duties.count(
+                scope, resource, scenario.part_side[part]
+            )
         is_bound = duties.head[scope] != NONE
         return is_bound and duties.count(scope, resource, NONE) == 0
 
@@ -196,7 +198,10 @@ class Staffing:
     @c_infallible
     def _can_join(self, demand: Int, resource: Int) -> Flag:
         families = self.scenario.families
-        if self.scenario.kind[demand] != WORKS or self.floor.load_size[resource] >= families.batch_size[resource]:
+        if (
+            self.scenario.kind[demand] != WORKS
+            or self.floor.load_size[resource] >= families.batch_size[resource]
+        ):
             return False
         other = self.floor.last.note[self.floor.last.head[resource]]
         return families.batch_family(resource, other) == families.batch_family(resource, self.work)
@@ -237,6 +242,8 @@ class Staffing:
                 self.changeover = max(self.changeover, self.floor.changeover_to(resource, self.work))
         length = self.changeover + self.duration(NONE)
         for seat in range(self.seats):
-            if self.scenario.kind[self.seat_demand[seat]] == WORKS and not self._fits(self.seated(seat), length):
+            if self.scenario.kind[self.seat_demand[seat]] == WORKS and not self._fits(
+                self.seated(seat), length
+            ):
                 return False
         return True

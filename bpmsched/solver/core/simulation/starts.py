@@ -129,8 +129,7 @@ class Starts:
             self._book(NONE, resource, floor.now, changeover)
             floor.load_start[resource] = 0
             self.load_length[resource] = 0
-            if changeover > 0 or self.length[task] > 0 or scenario.families.batch_size[resource] > 1:
-                floor.last.head[resource] = NONE
+            floor.last.head[resource] = NONE
         floor.load_size[resource] += 1
         if scenario.families.batch_size[resource] > 1:
             self.has_open_batch = True
@@ -193,6 +192,8 @@ class Starts:
                 if floor.load_size[resource] > 0:
                     floor.load_size[resource] = 0
                     self._book(task, resource, start, self.length[task])
+            elif scenario.kind[self.teams.note[link]] < TAKES:
+                floor.kept[resource] += end - start
             link = self.teams.following[link]
         if shift_end < NEVER and not scenario.pausable[self.work[task]]:
             self.progress.count(OVERTIME, end > shift_end)
@@ -216,7 +217,9 @@ class Starts:
                 before = floor.capped.peak(cap, period, period + 1)
                 floor.capped.book(cap, period, period + 1, part)
                 self.progress.tested[scenario.cap_check[cap]] += before == 0 and part > 0
-                self.progress.broken[scenario.cap_check[cap]] += before <= scenario.cap_work[cap] < before + part
+                self.progress.broken[scenario.cap_check[cap]] += (
+                    before <= scenario.cap_work[cap] < before + part
+                )
                 left -= part
                 since = until
 

@@ -1,0 +1,60 @@
+"""The timetables of a scenario. Rests are time off in them."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from bpmsched.model.calendars import Calendar, Interval
+from bpmsched.model.clock import SECONDS
+from bpmsched.model.history import State
+from bpmsched.model.limits import MOST_TIME
+from bpmsched.model.plan import Plan
+from bpmsched.model.problem import Problem
+from bpmsched.model.working_time import Rest
+from bpmsched.solver.compile.tables import NONE
+from bpmsched.solver.instance.pinned_rests import PinnedRests, rota_for
+from bpmsched.solver.instance.timetable import Timetable, timetable_for
+
+_MOST_WEEKS = 1600
+
+
+class Hours:
+    def __init__(self, problem: Problem, plan: Plan | None) -> None:
+        """With a plan, its rests count. Otherwise each member has a fixed turn."""
+        self._clock = problem.clock
+        self.week = SECONDS["week"] // SECONDS[problem.clock.unit] if problem.clock else 0
+        self._reach = min(MOST_TIME, _MOST_WEEKS * self.week or MOST_TIME)
+        self.timetables: list[Timetable] = []
+        self._numbers: dict[object, int] = {}
+        off: dict[str, list[Interval]] = defaultdict(list)
+        for pause in problem.breaks:
+            for member in pause.set.members:
+                off[member].append((pause.start, pause.end))
+        for rest in plan.rests if plan else ():
+            off[rest.resource].append((rest.start, rest.end))
+        activities = [
+            way for each in problem.processes for one in each.activities.values() for way in one.variants
+        ]
+        rotas = [
+            rota_for(problem, State(), number, activities, self._reach)
+            for number, rule in enumerate(problem.rules)
+            if isinstance(rule, Rest) and plan is None
+        ]
+        self.of_resource = {
+            each.id: self.number(
+                each.calendars,
+                off[each.id],
+                [PinnedRests(rota, each.id) for rota in rotas if each.id in rota.members],
+            )
+            for each in problem.resources
+        }
+
+    def number(
+        self, calendars: Sequence[Calendar], off: Iterable[Interval] = (), rests: Sequence[PinnedRests] = ()
+    ) -> int:
+        timetable = timetable_for(calendars, off, self._clock, self._reach, rests)
+        if timetable is None:
+            return NONE
+        if (key := (timetable.weeks, timetable.off, timetable.rests)) not in self._numbers:
+            self._numbers[key] = len(self.timetables)
+            self.timetables.append(timetable)
+        return self._numbers[key]

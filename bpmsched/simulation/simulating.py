@@ -1,0 +1,133 @@
+"""From a problem to the results of its simulation."""
+
+from collections.abc import Callable, Iterator
+from itertools import groupby
+
+from bpmsched.checker import check_plan, firings_if_valid
+from bpmsched.model.limits import usable_cores
+from bpmsched.model.messages import Assumption, InputError, sentences
+from bpmsched.model.plan import Plan
+from bpmsched.model.problem import Problem
+from bpmsched.model.simulation import Policy, Simulation
+from bpmsched.model.working_time import Rest
+from bpmsched.simulation.estimates import broken_rules, estimate, flow_time, set_loads, simulated_cases
+from bpmsched.simulation.following import add_plan
+from bpmsched.simulation.lowering import Lowering
+from bpmsched.simulation.running import tally_of
+from bpmsched.simulation.tally import Job, Tally
+from bpmsched.solver.instance.matching import refuse_unmatched
+from bpmsched.solver.instance.timetable import NEVER
+from bpmsched.unfolding import Deal, deals_of, unfolded
+
+_OWN_RULES = "A dispatcher knows nothing of the rules in --rules, and they are not checked"
+_OPEN_CHOICES = "A choice without probabilities or data always takes the branch that looks quickest"
+_FIXED_RESTS = "Rests are taken at fixed times, in turn, also by whoever is held"
+_PLANNED_RESTS = "Rests are taken when the plan has them, and on no other day"
+_NEGATIVE = "A drawn time below 0 counts as 0, which raises its mean"
+_NEVER_STARTS = "Some cases never end, since nobody or nothing is ever there for"
+
+
+def simulated(
+    problem: Problem,
+    *,
+    policy: Policy = "fifo",
+    plan: Plan | None = None,
+    runs: int = 100,
+    seed: int = 0,
+    threads: int | None = None,
+    varies: bool = True,
+    progress: Callable[[int, int], None] = lambda done, runs: None,
+) -> Simulation:
+    """With a plan, the problem is the one that it is held to. Without `varies`, the cases have the durations,
+    branches and releases that `solve` gives them."""
+    assumptions: list[Assumption] = []
+    lowering = Lowering(problem, plan, varies)
+    if plan is None:
+        _add_cases(lowering, problem, varies, assumptions)
+    else:
+        unfolding = unfolded(problem)
+        if (firings := firings_if_valid(plan, problem, unfolding)) is None:
+            raise InputError(*check_plan(plan, problem, unfolding))
+        add_plan(lowering, plan, problem.now, unfolding.cases, firings)
+    job = _job(lowering, problem, policy, seed)
+    is_random = lowering.has_choices or bool(lowering.shapes.quantiles)
+    played = runs if is_random else 1
+    tally = tally_of(
+        job, played, threads or usable_cores(), lambda done: progress(done * runs // played, runs)
+    )
+    assumptions += _assumptions(problem, plan, lowering, tally)
+    by_run, cases = tally.by_run, tuple(simulated_cases(tally, lowering.cases))
+    changeovers = _cost_of_changeovers(plan, problem) if plan else 0
+    return Simulation(
+        "plan" if plan else policy,
+        runs,
+        seed,
+        is_random,
+        flowtime=flow_time(tally),
+        work=estimate(by_run["work"]),
+        activities=estimate(by_run["activities"]),
+        on_time=estimate(by_run["on_time"], most=1) if any(case.due is not None for case in cases) else None,
+        makespan=estimate(by_run["makespan"]),
+        cost=estimate(cost + changeovers for cost in by_run["cost"]),
+        unfinished=estimate(by_run["unfinished"], most=1),
+        cases=cases,
+        sets=tuple(set_loads(tally, lowering.works.stated_sets)),
+        rules=tuple(broken_rules(tally, lowering.checks.all)),
+        assumptions=sentences(
+            dict.fromkeys((*problem.assumptions, *unfolded(problem).assumptions, *assumptions))
+        ),
+        clock=problem.clock,
+    )
+
+
+def _add_cases(lowering: Lowering, problem: Problem, varies: bool, assumptions: list[Assumption]) -> None:
+    cases = tuple(case for case in unfolded(problem).cases if not case.is_cancelled)
+    refuse_unmatched(problem, cases)
+    dealt = []
+    for _, group in groupby(cases, key=lambda case: case.process.id):
+        own = list(group)
+        if varies:
+            dealt += deals_of(problem, own, assumptions)
+        else:
+            dealt += [(case.activities, [Deal(case.net, {})]) for case in own]
+    for case, (activities, deals) in zip(cases, dealt, strict=True):
+        lowering.add_dealt(case, activities, deals)
+        if len(deals[0].net.runs) > 1:
+            assumptions.append(Assumption(_OPEN_CHOICES, case.process.name))
+
+
+def _job(lowering: Lowering, problem: Problem, policy: Policy, seed: int) -> Job:
+    lowered, works = lowering.lowered(is_by_due=policy == "due"), lowering.works
+    return Job(
+        lowered,
+        seed,
+        rates=[
+            *(float(each.cost * problem.paid_per_unit) for each in problem.resources),
+            *[0.0] * len(problem.stocks),
+        ],
+        fees=[float(fee) for fee in works.fees],
+        set_members=[[works.numbers[name] for name in each.members] for each in works.stated_sets],
+    )
+
+
+def _cost_of_changeovers(plan: Plan, problem: Problem) -> float:
+    rates = {each.id: each.cost * problem.paid_per_unit for each in problem.resources}
+    return float(sum(rates[each.resource] * (each.end - each.start) for each in plan.changeovers))
+
+
+def _assumptions(
+    problem: Problem, plan: Plan | None, lowering: Lowering, tally: Tally
+) -> Iterator[Assumption]:
+    if problem.own_rules:
+        yield Assumption(_OWN_RULES)
+    if problem.rules_of(Rest):
+        yield Assumption(_PLANNED_RESTS if plan else _FIXED_RESTS, harmless=True)
+    if lowering.shapes.has_negatives:
+        yield Assumption(_NEGATIVE)
+    if limits := [int(limit) for limit in tally.by_run["most_holders"] if limit < NEVER]:
+        yield Assumption(
+            f"In {len(limits)} of {len(tally.by_run['most_holders'])} runs, cases would have waited for each "
+            f"other for ever. So only {min(limits)} to {max(limits)} of them were let hold anything at once"
+        )
+    names = lowering.works.names
+    yield from (Assumption(_NEVER_STARTS, names[work]) for work in tally.stuck)
