@@ -37,7 +37,7 @@ def add_plan(
                 continue
             entry = plan.activities[firing.entry]
             activity = case.activities[entry.activity].with_option(firing.option)
-            real = entry.worked if entry.actual == "done" or entry.end <= now else None
+            real = entry.worked if entry.actual == "done" or entry.end <= max(now, entry.start) else None
             if (key := (id(activity), firing.picks, real)) not in staffed:
                 staffed[key] = _with_team(activity, firing.picks, real)
             step.work = lowering.works.number(

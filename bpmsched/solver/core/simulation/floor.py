@@ -3,7 +3,7 @@
 from bpmsched.solver.core.basics import NEVER, NONE
 from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible, copy_ints
 from bpmsched.solver.core.simulation.chains import Chains
-from bpmsched.solver.core.simulation.scenario import Scenario
+from bpmsched.solver.core.simulation.scenario import TICKS, Scenario
 from bpmsched.solver.core.simulation.shifts import Shifts
 from bpmsched.solver.core.timelines import Timelines
 
@@ -108,7 +108,7 @@ class Floor:
         while link != NONE:
             time = max(time, self.scenario.families.changeover_between(resource, self.last.note[link], work))
             link = self.last.following[link]
-        return time
+        return TICKS * time
 
     @c_function
     def has_room_under_caps(self, resource: Int, length: Int) -> Flag:

@@ -5,7 +5,7 @@ from bpmsched.solver.core.model import FASTEST, GIVES, SLOWEST, TAKES, WORKS
 from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible
 from bpmsched.solver.core.simulation.floor import Floor
 from bpmsched.solver.core.simulation.sample import Sample
-from bpmsched.solver.core.simulation.scenario import Scenario
+from bpmsched.solver.core.simulation.scenario import TICKS, Scenario
 
 # What a task may break, where it could else never start.
 BENDS_RULES: Int = 1  # Duties, caps, and the end of a shift.
@@ -91,7 +91,11 @@ class Staffing:
             return self.sample.draws.length(scenario.mean[self.work], shape, luck)
         if scenario.aggregate[self.work] == SLOWEST:
             return slowest
-        return fastest if scenario.aggregate[self.work] == FASTEST else total // paced
+        if scenario.aggregate[self.work] == FASTEST:
+            return fastest
+        # As in a plan, the mean of whole units is rounded up.
+        step = TICKS if total % TICKS == 0 else 1
+        return (total + paced * step - 1) // (paced * step) * step
 
     @c_infallible
     def breaks_duty(self, part: Int, resource: Int) -> Flag:
