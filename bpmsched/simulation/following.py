@@ -38,15 +38,20 @@ def add_plan(
             entry = plan.activities[firing.entry]
             activity = case.activities[entry.activity].with_option(firing.option)
             real = entry.worked if entry.actual == "done" or entry.end <= max(now, entry.start) else None
-            if (key := (id(activity), firing.picks, real)) not in staffed:
-                staffed[key] = _with_team(activity, firing.picks, real)
+            # A hold that is empty occupies nobody.
+            picks = tuple(
+                () if nth < len(activity.needs) and not any(_is_kept(entry, name) for name in team) else team
+                for nth, team in enumerate(firing.picks)
+            )
+            if (key := (id(activity), picks, real)) not in staffed:
+                staffed[key] = _with_team(activity, picks, real)
             step.work = lowering.works.number(
                 case.process, staffed[key], case.process.named_case(case.instance)
             )
             step.floor = entry.start * TICKS
             use = _Use(len(steps) + route.position[firing.step], entry)
             for name in {*entry.resources, *entry.held}:
-                if max(entry.end, entry.held.get(name, 0)) > entry.start:
+                if _is_kept(entry, name):
                     uses[name].append(use)
             for change, picked in zip(
                 activity.stock_changes, firing.picks[len(activity.needs) :], strict=False
@@ -60,6 +65,10 @@ def add_plan(
             if earlier.entry.start < later.entry.start:
                 _link(steps, earlier.task, Edge(later.task - earlier.task, False))
     _keep_orders(steps, uses, plan, lowering)
+
+
+def _is_kept(entry: Entry, name: str) -> bool:
+    return max(entry.end, entry.held.get(name, 0)) > entry.start
 
 
 def _with_team(activity: Activity, picks: Sequence[tuple[str, ...]], real: int | None) -> Activity:

@@ -13,7 +13,7 @@ from bpmsched.model.rules import Binding, Need, Separation, StockChange
 from bpmsched.simulation.shapes import Length, Shapes
 from bpmsched.solver.compile.tables import NONE, Tables, offsets
 from bpmsched.solver.compile.works import AGGREGATES, BLOCKS, GIVES, TAKES, WORKS
-from bpmsched.solver.core.simulation.scenario import CASE_END
+from bpmsched.solver.core.simulation.scenario import CASE_END, SIGNS
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Works:
     def put(self, tables: Tables) -> None:
         works = self._works
         lengths = [self._shapes.length(each.activity.duration, each.activity.distribution) for each in works]
-        demands = [self._demands(work, length) for work, length in zip(works, lengths, strict=True)]
+        demands = [self._demands(work) for work in works]
         first_demand = offsets(demands)
         parts = [list(self._parts(*row)) for row in zip(works, demands, first_demand, strict=False)]
         enters = [self._enters(work, own) for work, own in zip(works, demands, strict=True)]
@@ -95,14 +95,9 @@ class Works:
         self._put_demands(tables, demands)
         self._put_sets(tables)
 
-    def _demands(self, work: _Work, length: Length) -> list[Need | StockChange]:
-        """Work without length occupies nobody."""
+    def _demands(self, work: _Work) -> list[Need | StockChange]:
         activity = work.activity
-        takes_time = length.mean > 0 or any(activity.paces.values())
-        needs = [
-            self._viable(work, need) for need in activity.needs if need.count and (takes_time or need.until)
-        ]
-        return [*needs, *activity.stock_changes]
+        return [*(self._viable(work, need) for need in activity.needs if need.count), *activity.stock_changes]
 
     def _viable(self, work: _Work, need: Need) -> Need:
         """Without those who would leave nobody for another activity of a duty."""
@@ -167,11 +162,16 @@ class Works:
                 if isinstance(each, StockChange):
                     records.append((_kind(each), 1, abs(each.amount), members, NONE, NONE, NONE))
                     continue
-                stated = self.stated_sets.setdefault(each.stated_set, len(self.stated_sets))
+                kind, stated = (
+                    _kind(each),
+                    self.stated_sets.setdefault(each.stated_set, len(self.stated_sets)),
+                )
+                if not (work.activity.duration or any(work.activity.paces.values())):
+                    kind = BLOCKS if each.until else SIGNS
                 until = columns[work.process.id].get(each.until, CASE_END) if each.until else NONE
                 own_paces = self._paces(work.activity, each)
                 records.append(
-                    (_kind(each), each.count, 1, members, stated, until, len(paces) if own_paces else NONE)
+                    (kind, each.count, 1, members, stated, until, len(paces) if own_paces else NONE)
                 )
                 paces += own_paces
         names = ("kind", "count", "amount", "demand_set", "stated_set", "until", "first_pace")

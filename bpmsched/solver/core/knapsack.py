@@ -145,7 +145,9 @@ class Knapsack:
             row = model.first_list[model.first_mode[work]] + number
             places: Int = 0
             for each in range(model.list_start[row], model.list_stop[row]):
-                places += model.capacity[model.candidate[each]] * model.families.batch_size[model.candidate[each]]
+                places += (
+                    model.capacity[model.candidate[each]] * model.families.batch_size[model.candidate[each]]
+                )
             for each in range(model.list_start[row], model.list_stop[row]):
                 share = 1.0 * model.count[demand] / places
                 price += share * self.pool_price[model.candidate[each]]

@@ -9,6 +9,9 @@ from bpmsched.solver.core.native import Int, Ints, Memory, c_class
 TICKS: Int = 1000
 CASE_END: Int = -2
 
+# A further kind of demand. It names somebody for work without length, who need not be free.
+SIGNS: Int = 4
+
 # The first two checks. The others are those of the problem's rules.
 OVERTIME: Int = 0
 HOLD_BROKEN: Int = 1

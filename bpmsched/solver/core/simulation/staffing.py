@@ -5,7 +5,7 @@ from bpmsched.solver.core.model import FASTEST, GIVES, SLOWEST, TAKES, WORKS
 from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible
 from bpmsched.solver.core.simulation.floor import Floor
 from bpmsched.solver.core.simulation.sample import Sample
-from bpmsched.solver.core.simulation.scenario import TICKS, Scenario
+from bpmsched.solver.core.simulation.scenario import SIGNS, TICKS, Scenario
 
 # What a task may break, where it could else never start.
 BENDS_RULES: Int = 1  # Duties, caps, and the end of a shift.
@@ -67,6 +67,8 @@ class Staffing:
                     self.seats += 1
         for seat in range(self.seats):
             self.seat_of[self.seated(seat)] = NONE
+        for part in range(scenario.first_part[work], scenario.first_part[work + 1]):
+            is_full = is_full and (licence >= BENDS_RULES or not self.breaks_duty(part))
         return is_full and self._has_time()
 
     @c_infallible
@@ -98,7 +100,26 @@ class Staffing:
         return (total + paced * step - 1) // (paced * step) * step
 
     @c_infallible
-    def breaks_duty(self, part: Int, resource: Int) -> Flag:
+    def breaks_duty(self, part: Int) -> Flag:
+        """Whether the team has somebody who is barred, or lacks somebody who is bound."""
+        scenario = self.scenario
+        for seat in range(self.seats):
+            resource = self.seated(seat)
+            if self.concerns(part, self.seat_demand[seat], resource) and self._is_barred(part, resource):
+                return True
+        duties = self.floor.duties
+        link = duties.head[self.scope_of(part)] if scenario.binds[scenario.part_duty[part]] else NONE
+        while link != NONE:
+            is_there = duties.resource[link] == NONE
+            for seat in range(self.seats):
+                is_there = is_there or self.seated(seat) == duties.resource[link]
+            if not is_there:
+                return True
+            link = duties.following[link]
+        return False
+
+    @c_infallible
+    def _is_barred(self, part: Int, resource: Int) -> Flag:
         scenario = self.scenario
         duties = self.floor.duties
         duty = scenario.part_duty[part]
@@ -153,7 +174,7 @@ class Staffing:
         if chosen == NONE:
             return False
         self.seat_row[seat] = chosen
-        if scenario.kind[demand] < TAKES:
+        if scenario.kind[demand] < TAKES or scenario.kind[demand] == SIGNS:
             self.seat_of[scenario.member[chosen]] = seat
         return True
 
@@ -164,7 +185,9 @@ class Staffing:
         floor = self.floor
         demand = self.seat_demand[seat]
         resource = scenario.member[row]
-        if scenario.kind[demand] >= TAKES:
+        if scenario.kind[demand] == SIGNS:
+            rank: Int = 0
+        elif scenario.kind[demand] >= TAKES:
             rank = self._rank_of_stock(seat, resource)
         elif floor.load_size[resource] > 0:
             rank = -NEVER if self._can_join(demand, resource) else NEVER
@@ -175,8 +198,12 @@ class Staffing:
         else:
             rank = floor.idle_since[resource]
         for part in range(scenario.first_part[self.work], scenario.first_part[self.work + 1]):
-            if rank < NEVER and self.concerns(part, demand, resource) and self.breaks_duty(part, resource):
-                rank = NEVER - 1 if self.licence >= BENDS_RULES else NEVER
+            if rank == NEVER or not self.concerns(part, demand, resource):
+                continue
+            if self._is_barred(part, resource):
+                return NEVER - 1 if self.licence >= BENDS_RULES else NEVER
+            if scenario.binds[scenario.part_duty[part]]:
+                rank = min(rank, -NEVER // 2) if self.floor.duties.head[self.scope_of(part)] != NONE else rank
         return rank
 
     @c_infallible

@@ -95,13 +95,12 @@ class Starts:
         parts = scenario.first_part[staffing.work]
         stop = scenario.first_part[staffing.work + 1]
         for part in range(parts, stop):
-            is_broken = False
-            for seat in range(staffing.seats):
-                if staffing.concerns(part, staffing.seat_demand[seat], staffing.seated(seat)):
-                    is_broken = is_broken or staffing.breaks_duty(part, staffing.seated(seat))
-            self.progress.count(scenario.duty_check[scenario.part_duty[part]], is_broken)
+            self.progress.count(scenario.duty_check[scenario.part_duty[part]], staffing.breaks_duty(part))
         for part in range(parts, stop):
             scope = staffing.scope_of(part)
+            if self.floor.duties.head[scope] == NONE:
+                # A binding holds even if nobody of its set is in the first team.
+                self.floor.duties.add(scope, NONE, NONE)
             for seat in range(staffing.seats):
                 resource = staffing.seated(seat)
                 is_new = self.floor.duties.count(scope, resource, scenario.part_side[part]) == 0
@@ -278,6 +277,6 @@ class Starts:
             demand = self.teams.note[link]
             if self.scenario.kind[demand] == GIVES:
                 self.floor.level[self.teams.resource[link]] += self.scenario.amount[demand]
-            elif self.scenario.kind[demand] != TAKES:
+            elif self.scenario.kind[demand] < TAKES:
                 self.floor.occupy(self.teams.resource[link], -1, 0)
             link = self.teams.following[link]
