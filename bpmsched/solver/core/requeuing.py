@@ -81,7 +81,7 @@ class Requeuer:
         if left == NONE:
             return False
         machine = sequences.machine[left]
-        takes_batches = sequences.model.batch_size[sequences.pool_at(left)] > 1
+        takes_batches = sequences.model.families.batch_size[sequences.pool_at(left)] > 1
         seat = left
         for _ in range(self.random.below(11)):
             right = sequences.next[seat]

@@ -114,9 +114,9 @@ class Seats:
         model = self.model
         rank: Int = 1 if demand - model.first_demand[work] == model.main_demand[work] else 0
         for choice in range(self.first_choice[demand], self.first_choice[demand + 1]):
-            if model.batch_size[self.choice_pool[choice]] > 1:
+            if model.families.batch_size[self.choice_pool[choice]] > 1:
                 return 3
-            if model.has_changeovers(self.choice_pool[choice]):
+            if model.families.has_changeovers(self.choice_pool[choice]):
                 rank = 2
         return rank
 

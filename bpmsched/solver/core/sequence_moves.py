@@ -47,7 +47,7 @@ class SequenceMoves:
         if self.random.chance(0.4):
             machine = self._any_machine(task)
         key = sequences.key[task]
-        takes_batches = self.model.batch_size[sequences.seats.pool_of[machine]] > 1
+        takes_batches = self.model.families.batch_size[sequences.seats.pool_of[machine]] > 1
         if takes_batches and self.random.chance(0.4):
             is_made = self._join(task, machine)
         elif sequences.seats.further[task] != NONE and self.random.chance(0.3):
@@ -81,7 +81,9 @@ class SequenceMoves:
         steps = truncated(exp(log(MOST_STEPS) * self.random.uniform() * self.random.uniform()))
         if machine != sequences.last_machine[task]:
             steps -= self.random.below(2)
-        seeks_family = self.model.has_changeovers(sequences.pool_at(seat)) and self.random.chance(0.4)
+        seeks_family = self.model.families.has_changeovers(sequences.pool_at(seat)) and self.random.chance(
+            0.4
+        )
         goes_back = self.random.chance(0.5)
         ready = self.precedences.release[task]
         if self.random.chance(0.85):
@@ -157,7 +159,7 @@ class SequenceMoves:
         if self.random.chance(0.6):
             first = sequences.first_of_batch(task)
             last = sequences.last_of_batch(task)
-            if self.model.has_changeovers(sequences.pool_at(task)) and self.random.chance(0.6):
+            if self.model.families.has_changeovers(sequences.pool_at(task)) and self.random.chance(0.6):
                 first = self._run_end(first, False)
                 last = self._run_end(last, True)
         was_behind = sequences.previous[first]
@@ -253,7 +255,7 @@ class SequenceMoves:
             return self._exchange(task, other) and self._exchange_cases(task, other)
         key = sequences.key[other]
         first = last = task
-        own = self.model.batch_size[sequences.pool_at(task)] - sequences.room_beside(task)
+        own = self.model.families.batch_size[sequences.pool_at(task)] - sequences.room_beside(task)
         if own <= room and self.random.chance(0.5):
             first = sequences.first_of_batch(task)
             last = sequences.last_of_batch(task)

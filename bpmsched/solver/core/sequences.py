@@ -147,14 +147,15 @@ class Sequences:
 
     @c_infallible
     def changeover(self, pool: Int, seat: Int, next_seat: Int) -> Int:
-        if self.task[next_seat] == NONE or not self.model.has_changeovers(pool):
+        if self.task[next_seat] == NONE or not self.model.families.has_changeovers(pool):
             return 0
         if self.task[seat] != NONE:
-            return self.model.changeover_between(pool, self.task[seat], self.task[next_seat])
+            return self.model.families.changeover_between(pool, self.task[seat], self.task[next_seat])
         time: Int = 0
         for row in range(self.model.first_last_done[pool], self.model.first_last_done[pool + 1]):
             time = max(
-                time, self.model.changeover_between(pool, self.model.last_done[row], self.task[next_seat])
+                time,
+                self.model.families.changeover_between(pool, self.model.last_done[row], self.task[next_seat]),
             )
         return time
 
@@ -182,13 +183,13 @@ class Sequences:
     def is_of_family(self, seat: Int, task: Int) -> Flag:
         """Whether the task could be in one batch with the one in that seat."""
         pool = self.pool_at(seat) if self.task[seat] == seat else NONE
-        if pool == NONE or self.model.batch_size[pool] == 1 or self.is_pinned[seat]:
+        if pool == NONE or self.model.families.batch_size[pool] == 1 or self.is_pinned[seat]:
             return False
-        return self.model.batch_family(pool, seat) == self.model.batch_family(pool, task)
+        return self.model.families.batch_family(pool, seat) == self.model.families.batch_family(pool, task)
 
     @c_infallible
     def room_beside(self, seat: Int) -> Int:
-        room = self.model.batch_size[self.pool_at(seat)]
+        room = self.model.families.batch_size[self.pool_at(seat)]
         member = self.first_of_batch(seat)
         while self.key[member] == self.key[seat]:
             room -= 1
@@ -325,7 +326,7 @@ class Sequences:
         other = self.task[seat]
         if other == task or self.machine[other] != self.machine[task] or self.room_beside(seat) <= 0:
             return False
-        return self.model.batch_family(pool, other) == self.model.batch_family(pool, task)
+        return self.model.families.batch_family(pool, other) == self.model.families.batch_family(pool, task)
 
     @c_infallible
     def _link(self, seat: Int, left: Int, key: Int) -> None:
