@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from bpmsched.model.grouping import Changeover
 from bpmsched.model.messages import InputError
 from bpmsched.planning import problem_to_judge
 from bpmsched.simulation import simulated
@@ -18,12 +19,14 @@ def compare_with_a_plan(seed):
     """Whether it has one. If nothing varies, following it must repeat it, and no dispatcher beats it."""
     problem = ruled_problem(seed) if seed % 2 else with_lags(named_problem(seed), seed)
     try:
-        plan = find_plan(problem, unfolded(problem), Search(5))
+        plan = find_plan(problem, unfolded(problem), Search(5, any_plan=seed % 4 < 2))
     except InputError:
         return False
     dispatched = [simulated(problem, policy=policy) for policy in ("fifo", "due")]
     for each in dispatched:
         is_valid = each.unfinished.mean == 0 and not any(rule.times for rule in each.rules)
+        # A dispatcher changes over a resource that its case holds. A plan waits for the hold to end.
+        is_valid = is_valid and not (problem.rules_of(Changeover) and _has_holds(problem))
         if is_valid and plan.status == "infeasible":
             pytest.fail(f"{each.policy} keeps all rules of a problem that has no plan")
         if is_valid and plan.makespan is not None and problem.objectives[0] == "makespan":
@@ -39,6 +42,11 @@ def compare_with_a_plan(seed):
     if "cost" in plan.objectives:
         assert followed.cost.mean == pytest.approx(plan.objectives["cost"])
     return True
+
+
+def _has_holds(problem):
+    activities = (each for process in problem.processes for each in process.activities.values())
+    return any(need.until for each in activities for way in each.variants for need in way.needs)
 
 
 if __name__ == "__main__":

@@ -246,11 +246,20 @@ class Staffing:
             return NEVER
         changeover = floor.changeover_to(resource, self.work)
         pace = self._pace_row(demand, row)
-        length = changeover + (scenario.mean[self.work] if pace == NONE else scenario.pace[pace])
-        if not self._fits(resource, length):
+        length = changeover + (self._least_duration() if pace == NONE else scenario.pace[pace])
+        # Otherwise others may make up for a slow member.
+        if scenario.aggregate[self.work] == SLOWEST and not self._fits(resource, length):
             return NEVER
         # Whoever needs no changeover goes before all who do.
         return floor.idle_since[resource] if changeover == 0 else floor.now + changeover
+
+    @c_infallible
+    def _least_duration(self) -> Int:
+        """Nothing is known of it before those who set the pace are chosen."""
+        for demand in range(self.scenario.first_demand[self.work], self.scenario.first_demand[self.work + 1]):
+            if self.scenario.first_pace[demand] != NONE:
+                return 0
+        return self.scenario.mean[self.work]
 
     @c_function
     def _fits(self, resource: Int, length: Int) -> Flag:
