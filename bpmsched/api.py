@@ -13,11 +13,11 @@ from bpmsched.builder import Builder, net_file, resource_file
 from bpmsched.exporters.files import check_target
 from bpmsched.exporters.formats import Wishes, format_of, write_plan
 from bpmsched.exporters.readable import reading_warnings
-from bpmsched.importers.inputs import Inputs, with_own_past
-from bpmsched.importers.plans import plan_for, read_plan
-from bpmsched.importers.reading import Model, Resources
 from bpmsched.importers.spreadsheets.frames import cell_text, frame_of
 from bpmsched.importers.tables import Sheet
+from bpmsched.loading.inputs import Inputs, with_own_past
+from bpmsched.loading.plans import plan_for, read_plan
+from bpmsched.loading.reading import Model, Resources
 from bpmsched.mining.objects import PM4PY_MODELS, as_file, kind_of
 from bpmsched.model import plan as model
 from bpmsched.model.collecting import rare_collections

@@ -16,8 +16,9 @@ from bpmsched.checker import (
 )
 from bpmsched.conflicts import explain
 from bpmsched.exporters.changes.comparing import with_changes, with_current_changes
-from bpmsched.importers.inputs import Inputs, first_problem, later_problem
-from bpmsched.importers.plans import StoredPlan
+from bpmsched.loading.inputs import Inputs, first_problem, later_problem
+from bpmsched.loading.plans import StoredPlan
+from bpmsched.loading.stored_times import with_former_durations, with_known_starts
 from bpmsched.model.cases import Unfolding
 from bpmsched.model.collecting import rare_collections
 from bpmsched.model.digest import digest_of
@@ -31,7 +32,6 @@ from bpmsched.solver.answer import critical_entries
 from bpmsched.solver.core import IS_COMPILED
 from bpmsched.solver.search.run import find_plan
 from bpmsched.solver.settings import Search
-from bpmsched.stored_times import with_former_durations, with_known_starts
 from bpmsched.unfolding import MOST_WORK, unfolded
 
 _FAIR_SECONDS = 1

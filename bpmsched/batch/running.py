@@ -125,7 +125,7 @@ def _given_files(batch: Batch) -> dict[str, bytes]:
     paths = (batch.resources, batch.cases, batch.recipe.options.rules)
     given = {str(path): read_bytes(Path(path)) for path in paths if path}
     if given or batch.recipe.options.minimize or batch.recipe.options.branches:
-        from bpmsched.importers.reading import check_shared_inputs
+        from bpmsched.loading.reading import check_shared_inputs
 
         check_shared_inputs(batch.resources, batch.cases, batch.recipe.options)
     return given

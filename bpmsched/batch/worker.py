@@ -12,8 +12,8 @@ from bpmsched.children import Parent
 from bpmsched.exporters.formats import Wishes, format_of, rendered, seconds_to_write
 from bpmsched.exporters.usage import total_cost
 from bpmsched.exporters.verdict import verdict
-from bpmsched.importers.reading import Repository, read_problem
 from bpmsched.importers.text import File
+from bpmsched.loading.reading import Repository, read_problem
 from bpmsched.model.limits import reading_limit
 from bpmsched.model.messages import Assumption, InputError
 from bpmsched.model.outcome import EMPTY_PLAN

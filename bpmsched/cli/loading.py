@@ -4,8 +4,8 @@ from pathlib import Path
 
 from bpmsched.cli.arguments import Arguments, options_of, path_of
 from bpmsched.cli.terminal import say_assumptions
-from bpmsched.importers.inputs import Inputs, problem_of_plan
-from bpmsched.importers.plans import read_plan
+from bpmsched.loading.inputs import Inputs, problem_of_plan
+from bpmsched.loading.plans import read_plan
 from bpmsched.model.limits import reading_limit
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem

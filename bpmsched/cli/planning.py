@@ -95,8 +95,8 @@ def export_stored(arguments: Arguments) -> int:
 
 
 def show_facts(arguments: Arguments) -> None:
-    from bpmsched.solver.facts import paper_facts
-    from bpmsched.solver.program import stock_program
+    from bpmsched.facts.program import stock_program
+    from bpmsched.facts.writing import paper_facts
 
     problem = problem_of(arguments)
     say_assumptions(assumptions_of(problem))

@@ -7,9 +7,9 @@ from bpmsched.cli.arguments import Arguments, options_of, path_of
 from bpmsched.cli.terminal import complain, print_bytes, say_assumptions
 from bpmsched.exporters.files import check_target, write_atomically
 from bpmsched.exporters.template import resource_template
-from bpmsched.importers.reading import read_models, read_problem
 from bpmsched.importers.text import File
 from bpmsched.importers.xml import parse_xml
+from bpmsched.loading.reading import read_models, read_problem
 from bpmsched.model.messages import Assumption, InputError, sentences
 from bpmsched.model.options import Options
 from bpmsched.model.problem import Problem

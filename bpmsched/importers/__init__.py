@@ -1,1 +1,1 @@
-"""Reads the files of users into a `Problem`."""
+"""Reads the files of users into drafts."""

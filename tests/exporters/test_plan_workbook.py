@@ -4,7 +4,7 @@ from xml.sax.saxutils import quoteattr
 import openpyxl
 
 import bpmsched
-from bpmsched.importers.plans import read_plan
+from bpmsched.loading.plans import read_plan
 from tests.support.building import bpmn, first_plan, load
 from tests.support.orders import NAMES, ROWS, orders
 

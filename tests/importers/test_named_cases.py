@@ -6,7 +6,7 @@ import pytest
 
 import bpmsched
 from bpmsched import InputError
-from bpmsched.solver.facts import paper_facts
+from bpmsched.facts.writing import paper_facts
 from bpmsched.unfolding import unfolded
 from tests.support.building import bpmn, load, plan_for
 

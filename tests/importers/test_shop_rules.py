@@ -6,9 +6,9 @@ import openpyxl
 import pytest
 
 import bpmsched
+from bpmsched.facts.writing import paper_facts
 from bpmsched.model.grouping import Changeover, family_key
 from bpmsched.model.working_time import Cap, Rest
-from bpmsched.solver.facts import paper_facts
 from bpmsched.unfolding import unfolded
 from tests.importers.test_workbook import meaning
 from tests.support.building import SAMPLES, bpmn, load, run_here, warnings_of

@@ -105,4 +105,6 @@ def test_a_plan_slips_but_never_gains(tmp_path):
 
 
 def test_random_problems_agree_with_their_plans():
-    assert sum(map(compare_with_a_plan, range(0, 24, 4))) + compare_with_a_plan(1) + compare_with_a_plan(5) > 3
+    assert (
+        sum(map(compare_with_a_plan, range(0, 24, 4))) + compare_with_a_plan(1) + compare_with_a_plan(5) > 3
+    )

@@ -6,8 +6,8 @@ import openpyxl
 import pytest
 
 import bpmsched
+from bpmsched.facts.writing import paper_facts
 from bpmsched.model.history import Report
-from bpmsched.solver.facts import paper_facts
 from bpmsched.unfolding import unfolded
 from tests.support.building import bpmn, first_plan, load, plan_for, run, solve_on
 from tests.support.compare import compare

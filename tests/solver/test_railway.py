@@ -6,7 +6,7 @@ import warnings
 import pytest
 
 import bpmsched
-from bpmsched.solver.program import stock_program
+from bpmsched.facts.program import stock_program
 from bpmsched.unfolding import unfolded
 from tests.support.building import CASES, SAMPLES, railway, solve_on
 

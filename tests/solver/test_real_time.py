@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 import bpmsched
-from bpmsched.solver.facts import paper_facts
+from bpmsched.facts.writing import paper_facts
 from bpmsched.unfolding import unfolded
 from tests.support.building import CASES, SAMPLES, bpmn, load, plan_for, run, solve_on
 

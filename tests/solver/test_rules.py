@@ -173,7 +173,7 @@ def test_rule_changes_the_optimum(tmp_path, time, name):
 
 @pytest.mark.parametrize("name", RULES)
 def test_facts_read_back_give_the_same_optimum(tmp_path, name):
-    from bpmsched.solver.facts import paper_facts
+    from bpmsched.facts.writing import paper_facts
     from bpmsched.unfolding import unfolded
 
     model, resources, _, after = RULES[name]

@@ -18,7 +18,7 @@ from lxml import etree
 import bpmsched
 from bpmsched.exporters.template import resource_template
 from bpmsched.exporters.workbooks.resources import render
-from bpmsched.importers.reading import read_problem
+from bpmsched.loading.reading import read_problem
 from bpmsched.mining.events import read_events
 from bpmsched.mining.history import learn
 from bpmsched.mining.work import traces_of

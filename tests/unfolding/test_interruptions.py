@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import bpmsched
-from bpmsched.solver.facts import paper_facts
+from bpmsched.facts.writing import paper_facts
 from bpmsched.unfolding import unfolded
 from tests.support.building import bpmn, definitions, flow, load, plan_for
 from tests.support.choices import cases, guarded

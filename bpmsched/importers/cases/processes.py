@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from bpmsched.importers.assembly.choices import with_branches
+from bpmsched.importers.choices import with_branches
 from bpmsched.importers.draft import ProcessDraft
 from bpmsched.importers.spreadsheets.columns import CellError
 from bpmsched.importers.times import split_label
