@@ -84,7 +84,7 @@ def _from_log(
     names = [
         each.name for process in (bare.processes if bare else ()) for each in process.activities.values()
     ]
-    if not (traces := traces_of(read_events(log, notes, names), notes)):
+    if not (traces := traces_of(read_events(log, notes, names), notes, names)):
         raise InputError(f"{log}: no work in it ends after it starts. Check its columns of times.")
     files = [File(str(discovered), tree_as_bpmn(discover(traces), discovered.stem))] if discovered else models
     learnt = learn(traces, bare or read_problem(files, None, options), str(log), notes)

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from datetime import datetime
+from contextlib import suppress
+from datetime import UTC, date, datetime
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,6 +40,7 @@ _XES_KEYS = {
     "role": "org:role",
     "instance": "concept:instance",
 }
+_ISO = re.compile(r"2\d{3}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)?")
 
 
 class Event(NamedTuple):
@@ -73,16 +76,16 @@ def read_events(path: Path, notes: list[Assumption], expected: Iterable[str] = (
         Assumption("An event lacks its case, activity or time, so it is not used", str(source))
         for source in incomplete
     ]
-    times = _times(rows)
+    times, tidied = _times(rows), cache(tidy)
     return [
         Event(
             fields["case"],
-            tidy(fields["activity"]),
+            tidied(fields["activity"]),
             times[fields["time"]],
             times.get(fields.get("start", "")),
-            tidy(fields.get("resource")),
+            tidied(fields.get("resource")),
             fields.get("transition", "").strip().lower() or "complete",
-            tidy(fields.get("role")),
+            tidied(fields.get("role")),
             fields.get("instance", ""),
         )
         for _, fields in rows
@@ -94,9 +97,15 @@ def _xes_rows(text: str, file: str) -> Iterator[_Fields]:
         raise InputError(
             f"{file}: this XML starts with <{root}>, so it is no XES event log. Pass XES or CSV after --log."
         )
+    names: dict[int, str] = {}
+    taken: set[str] = set()
     for event in xes_events(text, file):
+        if (number := event.trace_number) not in names:
+            name = event.trace_attributes.get("concept:name") or str(number)
+            names[number] = f"{name} ({number})" if name in taken else name
+            taken.add(name)
         fields = {key: event.attributes[name] for key, name in _XES_KEYS.items() if name in event.attributes}
-        yield event.source, {"case": str(event.trace_number), **fields}
+        yield event.source, {"case": names[event.trace_number], **fields}
 
 
 def _csv_rows(text: str, file: str) -> Iterator[_Fields]:
@@ -109,11 +118,12 @@ def _csv_rows(text: str, file: str) -> Iterator[_Fields]:
             "activity and timestamp, and any others start and resource."
         )
     columns = _columns(table.titles)
+    has_days = not {"time day", "start day"}.isdisjoint(columns.values())
     for record in table.records(columns):
         fields = {key: unguarded(record[key]) for key in columns.values()}
         for key in ("time", "start"):
             # The day may have a column of its own.
-            if parse_time_of_day(fields.get(key, "")) is not None:
+            if has_days and parse_time_of_day(fields.get(key, "")) is not None:
                 fields[key] = (
                     f"{fields.get(f'{key} day') or fields.get('time day', '')} {fields[key]}".strip()
                 )
@@ -131,14 +141,15 @@ def _columns(titles: list[str]) -> dict[str, str]:
 
 
 def _times(rows: list[_Fields]) -> dict[str, datetime]:
-    """Each spelling of a time. One order of day and month holds for the whole log."""
+    """Each spelling of a time. One order of day and month holds for the whole log, and a time without an
+    offset counts as UTC."""
     sources = {
         text: source
         for source, fields in reversed(rows)
         for key in ("time", "start")
         if (text := fields.get(key))
     }
-    readings = {text: cell_dates(text) for text in reversed(sources)}
+    readings = {text: _readings(text) for text in reversed(sources)}
     orders = [order for order in (0, 1) if all(both[order] for both in readings.values())]
     for text, both in readings.items():
         if len(orders) == 2 and both[0] != both[1]:
@@ -149,4 +160,17 @@ def _times(rows: list[_Fields]) -> dict[str, datetime]:
                     f'"{text[:40]}" is not a date in the order of the others. Write 2027-01-04 08:00.'
                 )
             )
-    return {text: midnight(moment) for text, both in readings.items() if (moment := both[orders[0]])}
+    return {text: _aware(midnight(moment)) for text, both in readings.items() if (moment := both[orders[0]])}
+
+
+def _readings(text: str) -> tuple[date | None, date | None]:
+    if _ISO.fullmatch(text):
+        # Most logs write their times so, and this is ten times as fast.
+        with suppress(ValueError):
+            moment = datetime.fromisoformat(text)
+            return moment, moment
+    return cell_dates(text)
+
+
+def _aware(moment: datetime) -> datetime:
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)

@@ -1,8 +1,11 @@
 """Pairs the events of a log into pieces of work."""
 
+import re
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import datetime
+from functools import lru_cache
 
 from bpmsched.mining.events import Event
 from bpmsched.model.cells import items_of
@@ -10,6 +13,12 @@ from bpmsched.model.messages import Assumption
 from bpmsched.model.names import fold
 
 _NOBODY = ("", "none", "null", "nan", "n/a", "unknown", "not_set", "-")
+_ABORTS = ("ate_abort", "pi_abort", "abort", "aborted")
+# What mining tools call the events that they put around each case.
+_ARTIFICIAL = re.compile(
+    r"[\W_]*((artificial|dummy|case|process|trace)[\W_]*)?(start|begin|end|finish|stop)"
+    r"([\W_]*(event|task|activity|case|process|trace))?[\W_]*|[▶►■□|>\[\]]+"
+)
 
 
 @dataclass
@@ -21,6 +30,7 @@ class Work:
     team: tuple[str, ...]
     role: str
     stretches: list[tuple[datetime, datetime]] = field(default_factory=list)
+    case: str = ""
 
     @property
     def start(self) -> datetime:
@@ -42,15 +52,16 @@ class _Begun:
         self.since = None
 
 
-def traces_of(events: list[Event], notes: list[Assumption]) -> list[Trace]:
-    """In order of arrival. A time without an offset counts as UTC."""
+def traces_of(events: list[Event], notes: list[Assumption], modelled: Iterable[str] = ()) -> list[Trace]:
+    """In order of arrival. `modelled` activities are always work."""
     cases: dict[str, list[Event]] = defaultdict(list)
     spellings: dict[str, str] = {}
+    written = dict.fromkeys(event.activity for event in events)
+    names = {name: spellings.setdefault(fold(name), name) for name in written}
     for event in events:
-        name = spellings.setdefault(fold(event.activity), event.activity)
-        cases[event.case].append(
-            event._replace(activity=name, time=_aware(event.time), start=event.start and _aware(event.start))
-        )
+        if names[event.activity] != event.activity:
+            event = event._replace(activity=names[event.activity])
+        cases[event.case].append(event)
     unused: Counter[str] = Counter()
     # A log that has nothing but starts still tells the order, like one that has nothing but completions.
     completes = any(event.transition.startswith(("complete", "end")) for event in events)
@@ -60,11 +71,29 @@ def traces_of(events: list[Event], notes: list[Assumption]) -> list[Trace]:
     notes += [
         Assumption("Some events are not used", f"{count:,} {kind}") for kind, count in unused.items() if count
     ]
+    known = set(map(fold, modelled))
+    suspects = [name for key, name in spellings.items() if key not in known and _ARTIFICIAL.fullmatch(key)]
+    if artificial := [name for name in suspects if _is_artificial(name, traces)]:
+        notes += [Assumption("Artificial start and end events are no work", name) for name in artificial]
+        traces = [[work for work in trace if work.activity not in artificial] for trace in traces]
     return sorted(filter(None, traces), key=lambda trace: trace[0].start)
 
 
-def _aware(moment: datetime) -> datetime:
-    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+def _is_artificial(name: str, traces: list[Trace]) -> bool:
+    """Whether it takes no time, stands at an edge of each case that has it, and is done by no real person."""
+    teams = set()
+    for trace in traces:
+        for work in (work for work in trace if work.activity == name):
+            is_inside = trace[0].start < work.end < max(other.end for other in trace)
+            if work.start < work.end or is_inside:
+                return False
+            teams.add(work.team)
+    return len(teams) == 1
+
+
+@lru_cache(maxsize=4096)
+def _team(resource: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name for name in items_of(resource) if name.lower() not in _NOBODY))
 
 
 def _trace(events: list[Event], completes: bool, unused: Counter[str]) -> Trace:
@@ -82,10 +111,12 @@ def _trace(events: list[Event], completes: bool, unused: Counter[str]) -> Trace:
                 unused["that end before they start"] += 1
                 continue
             resource = event.resource or (begun.event.resource if begun else "")
-            team = tuple(dict.fromkeys(name for name in items_of(resource) if name.lower() not in _NOBODY))
-            trace.append(Work(event.activity, event.time, team, event.role, stretches))
+            trace.append(Work(event.activity, event.time, _team(resource), event.role, stretches, event.case))
         elif event.transition.startswith("start"):
             candidates.append(_Begun(event, event.time))
+        elif begun and event.transition in _ABORTS:
+            candidates.remove(begun)
+            unused["that start work which is aborted"] += 1
         elif begun and event.transition == "suspend":
             begun.stop(event.time)
         elif begun and event.transition == "resume":
