@@ -292,7 +292,7 @@ class Dispatcher:
             if attempt == ATTEMPTS_BESIDE_PLACEHOLDERS and self.model.holds_now[case]:
                 # What it holds already may have to last into the places of others.
                 self.solution.placeholders.release(0, self.model.tasks)
-            self.placer.is_cautious = attempt % 2 == 1
+            self.placer.backtracker.is_cautious = attempt % 2 == 1
             if self.solution.budgets.excess > 0:
                 self.placer.options.repair(NONE, True)
             if attempt == 4 and self.example[self.model.kind_of[case]] != NONE:
@@ -303,7 +303,7 @@ class Dispatcher:
             is_placed = self.placer.place_list(40)
             if is_placed:
                 break
-        self.placer.is_cautious = False
+        self.placer.backtracker.is_cautious = False
         if is_placed and self.model.has_choices[case]:
             for _ in range(self.other_runs):
                 self._try_other_run(case)
@@ -392,7 +392,7 @@ class Dispatcher:
         self.policy.reset()
         self.policy.keeps_frozen = False
         self.policy.follows = True
-        self.placer.is_cautious = True
+        self.placer.backtracker.is_cautious = True
         shift = model.first_task[example] - model.first_task[case]
         for task in range(model.first_task[case], model.first_task[case + 1]):
             self.solution.set_in_run(task, self.solution.in_run[task + shift])

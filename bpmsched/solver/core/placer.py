@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 
+from bpmsched.solver.core.backtracker import Backtracker
 from bpmsched.solver.core.basics import NEVER, NONE, Random, sort_by
 from bpmsched.solver.core.calendars import Calendars
-from bpmsched.solver.core.model import TAKES, Model
+from bpmsched.solver.core.model import Model
 from bpmsched.solver.core.native import Flag, Int, Ints, Memory, c_class, c_function, c_infallible, copy_ints
 from bpmsched.solver.core.options import OptionPicker
 from bpmsched.solver.core.placements import Placements
@@ -19,18 +20,13 @@ REPAIRS_PER_LAG: Int = 3
 
 @c_class
 class Placer:
-    """How long a hold or a take lasts is known only once its case is complete.
-
-    So it is first given just the time of its own task. If it then turns out to run into a booking, it is
-    placed again, and asks for the time up to there. That way a case can go into a gap among others.
-    """
-
     model: Model
     memory: Memory
     solution: Solution
     at: Placements
     policy: Policy
     finder: SlotFinder
+    backtracker: Backtracker
     options: OptionPicker
     random: Random
     poll: Callable[[], None]  # Called now and then. If it raises, the placer must be cleared.
@@ -42,17 +38,10 @@ class Placer:
     size: Int
     key: Ints  # By task: what the list is sorted by.
     scratch: Ints
-    position: Ints
     may_switch: Ints  # By task: whichever option of its step fits best is placed.
-    is_cautious: Flag  # Holds and takes ask for all time to come, and so never have to be placed again.
 
     ready: Int  # When the task that was last tried could have started, if all were free.
     found_end: Ints  # By task.
-
-    # By task: what the list has learnt.
-    start_floor: Ints
-    end_floor: Ints
-    needed_until: Ints
 
     # By size class: a range of time in which it was found not to fit. It holds while nothing is taken out.
     skips_full_time: Flag
@@ -72,18 +61,14 @@ class Placer:
         self.poll = poll
         self.placements = 0
         self.work = 0
-        self.order = memory.ints(model.tasks, 0)
+        self.backtracker = Backtracker(self.solution, self.random)
+        self.order = self.backtracker.order
         self.size = 0
         self.key = memory.ints(model.tasks, 0)
         self.scratch = memory.ints(model.tasks, 0)
-        self.position = memory.ints(model.tasks, 0)
         self.found_end = memory.ints(model.tasks, 0)
         self.ready = 0
         self.may_switch = memory.ints(model.tasks, 0)
-        self.is_cautious = False
-        self.start_floor = memory.ints(model.tasks, 0)
-        self.end_floor = memory.ints(model.tasks, 0)
-        self.needed_until = memory.ints(model.tasks, 0)
         self.skips_full_time = False
         self.full_from = memory.ints(model.works, 0)
         self.full_to = memory.ints(model.works, 0)
@@ -105,9 +90,9 @@ class Placer:
         self.order[self.size] = task
         self.size += 1
         self.key[task] = key
-        self.start_floor[task] = floor
-        self.end_floor[task] = 0
-        self.needed_until[task] = 0
+        self.backtracker.start_floor[task] = floor
+        self.backtracker.end_floor[task] = 0
+        self.backtracker.needed_until[task] = 0
         self.may_switch[task] = 0
 
     @c_infallible
@@ -133,11 +118,12 @@ class Placer:
         """Places all that are listed, or none, and empties the list. `order` keeps the order that worked."""
         for place in range(self.size):
             task = self.order[place]
-            self.position[task] = place
+            self.backtracker.position[task] = place
             for lag in range(self.model.first_lag[task], self.model.first_lag[task + 1]):
                 repairs += REPAIRS_PER_LAG * (self.model.lag[lag] < 0)
         if self.model.has_pool_rules:
             repairs += self.size
+        self.backtracker.size = self.size
         done: Int = 0
         while done < self.size:
             faults = self.solution.faults()
@@ -145,9 +131,9 @@ class Placer:
             is_placed = self._place_best_option(task) if self.may_switch[task] else self._place(task)
             if not is_placed and not self._place_another(done):
                 break
-            again = self._first_to_move(self.order[done])
+            again = self.backtracker.first_to_move(self.order[done])
             if again == NEVER and self.solution.faults() > faults:
-                again = self._mend_fault(self.order[done])
+                again = self.backtracker.mend_fault(self.order[done])
             done += 1
             if again == NEVER:
                 continue
@@ -170,9 +156,9 @@ class Placer:
     @c_function
     def place_in_order_of_time(self) -> Flag:
         """For a list that mixes all cases. Nothing is booked behind a task yet, so caution costs little."""
-        self.is_cautious = True
+        self.backtracker.is_cautious = True
         is_placed = self.place_list(20 + 2 * self.model.cases)
-        self.is_cautious = False
+        self.backtracker.is_cautious = False
         return is_placed
 
     @c_function
@@ -183,17 +169,6 @@ class Placer:
     @c_infallible
     def _is_waiting(self, task: Int) -> Flag:
         return self.at.start[task] == NONE and self.solution.in_run[task] != 0
-
-    @c_infallible
-    def _is_lifted(self, lag: Int) -> Flag:
-        found = False
-        for row in range(self.model.first_unless[lag], self.model.first_unless[lag + 1]):
-            found = found or self.solution.in_run[self.model.unless[row]] != 0
-        return found
-
-    @c_infallible
-    def _is_listed(self, task: Int) -> Flag:
-        return self.position[task] < self.size and self.order[self.position[task]] == task
 
     @c_function
     def _place(self, task: Int) -> Flag:
@@ -225,17 +200,17 @@ class Placer:
         if chosen == NONE:
             return False
         self.solution.switch(task, chosen)
-        self.order[self.position[task]] = chosen
+        self.order[self.backtracker.position[task]] = chosen
         self._put(chosen, start)
         return True
 
     @c_infallible
     def _list_like(self, option: Int, task: Int) -> None:
-        self.position[option] = self.position[task]
+        self.backtracker.position[option] = self.backtracker.position[task]
         self.may_switch[option] = 1
-        self.start_floor[option] = self.start_floor[task]
-        self.end_floor[option] = self.end_floor[task]
-        self.needed_until[option] = self.needed_until[task]
+        self.backtracker.start_floor[option] = self.backtracker.start_floor[task]
+        self.backtracker.end_floor[option] = self.backtracker.end_floor[task]
+        self.backtracker.needed_until[option] = self.backtracker.needed_until[task]
 
     @c_function
     def _find(self, task: Int) -> Flag:
@@ -250,7 +225,7 @@ class Placer:
                 if model.lag_is_flow[lag] and self.solution.in_run[source]:
                     return False
                 continue
-            if self._is_lifted(lag):
+            if self.backtracker.is_lifted(lag):
                 continue
             time = (at.end[source] if model.lag_from_end[lag] else at.start[source]) + model.lag[lag]
             if model.lag_to_end[lag]:
@@ -266,12 +241,12 @@ class Placer:
         self.work += 1
         if self.placements & 255 == 0:
             self.poll()
-        ready = max(ready, self.start_floor[task])
-        end_from = max(end_from, self.end_floor[task])
+        ready = max(ready, self.backtracker.start_floor[task])
+        end_from = max(end_from, self.backtracker.end_floor[task])
         self.solution.placeholders.release(task, task + 1)
         self.ready = ready
         self.finder.joins_from = ready
-        self.finder.clearance.held_until = self.needed_until[task]
+        self.finder.clearance.held_until = self.backtracker.needed_until[task]
         if self.skips_full_time and self.policy.keeps(task):
             self.ready_at[task] = NEVER
         elif self.skips_full_time:
@@ -280,7 +255,10 @@ class Placer:
                 ready = max(ready, self.full_to[model.size_class[work]])
         self._lift_holds(task, ready)
         found = self.finder.find(
-            task, ready, end_from, NEVER if self.is_cautious else self.needed_until[task]
+            task,
+            ready,
+            end_from,
+            NEVER if self.backtracker.is_cautious else self.backtracker.needed_until[task],
         )
         if not found:
             for row in range(model.first_released[task], model.first_released[task + 1]):
@@ -320,143 +298,15 @@ class Placer:
                 copy_ints(self.order, done + 1, self.order, done, place - done)
                 self.order[done] = task
                 for moved in range(done, place + 1):
-                    self.position[self.order[moved]] = moved
+                    self.backtracker.position[self.order[moved]] = moved
                 return True
         return False
-
-    @c_infallible
-    def _first_to_move(self, task: Int) -> Int:
-        """From where in the list to place again: `NEVER` if all is well, `NONE` if nothing would help."""
-        model = self.model
-        at = self.at
-        again = NEVER
-        for row in range(model.first_outgoing[task], model.first_outgoing[task + 1]):
-            lag = model.outgoing[row]
-            target = model.lag_target[lag]
-            if at.start[target] == NONE or self._is_lifted(lag):
-                continue
-            time = (at.end[task] if model.lag_from_end[lag] else at.start[task]) + model.lag[lag]
-            if time <= (at.end[target] if model.lag_to_end[lag] else at.start[target]):
-                continue
-            if target == task or not self._is_listed(target):
-                return NONE
-            floors = self.end_floor if model.lag_to_end[lag] else self.start_floor
-            floors[target] = max(floors[target], time)
-            again = min(again, self.position[target])
-        case = model.case_of[task]
-        if again != NEVER or self.solution.missing[case] > 0:
-            return again
-        if self.solution.objectives.case_end(case) < model.case_end_from[case]:
-            again = self._put_off_end(case)
-        if again == NEVER and model.is_entangled[case]:
-            return self._lengthen_claims(case)
-        return again
-
-    @c_infallible
-    def _mend_fault(self, task: Int) -> Int:
-        """Holds that are longer than they have asked for go first. Else the task starts a little later."""
-        model = self.model
-        case = model.case_of[task]
-        again = NEVER
-        for hold in range(
-            model.first_hold[model.first_task[case]], model.first_hold[model.first_task[case + 1]]
-        ):
-            holder = model.hold_task[hold]
-            if not (self.solution.is_placed(holder) and self._is_listed(holder)):
-                continue
-            until = self.solution.held_until[hold]
-            pool = self.at.slot_pool[model.first_slot[holder] + model.slot_offset[model.hold_demand[hold]]]
-            is_longer = max(self.needed_until[holder], self.at.end[holder]) < until < NEVER
-            if is_longer and (model.slot_count[model.hold_demand[hold]] != 1 or model.has_rules[pool]):
-                self.needed_until[holder] = until
-                again = min(again, self.position[holder])
-        if again != NEVER:
-            return again
-        if model.work_of[task] == NONE:
-            return NONE
-        waited = self.at.start[task] - model.start_from[task]
-        step = self.at.worked[task] + min(waited, self.random.up_to(8 * model.typical_duration))
-        self.start_floor[task] = self.at.start[task] + 1 + self.random.up_to(step)
-        return self.position[task]
-
-    @c_infallible
-    def _put_off_end(self, case: Int) -> Int:
-        """Delays the activity that has the longest timers after it, as far as the case ends too soon."""
-        model = self.model
-        at = self.at
-        chosen = NONE
-        chosen_floor: Int = 0
-        least_delay = NEVER
-        for task in range(model.first_task[case + 1] - 1, model.first_task[case] - 1, -1):
-            if at.start[task] == NONE:
-                continue
-            # The time that timers alone keep the case open after the task's end.
-            after: Int = 0
-            for row in range(model.first_outgoing[task], model.first_outgoing[task + 1]):
-                lag = model.outgoing[row]
-                timer = model.lag_target[lag]
-                if model.work_of[timer] == NONE and at.start[timer] != NONE:
-                    head_start = 0 if model.lag_from_end[lag] else at.end[task] - at.start[task]
-                    after = max(after, self.scratch[timer] + model.shortest[timer] - head_start)
-            self.scratch[task] = after
-            floor = model.case_end_from[case] - after
-            if model.work_of[task] != NONE and self._is_listed(task) and floor <= model.end_by[task]:
-                delay = floor - at.end[task]
-                if 0 < delay < least_delay and at.start[task] + delay <= model.start_by[task]:
-                    chosen = task
-                    chosen_floor = floor
-                    least_delay = delay
-        if chosen == NONE:
-            return NEVER
-        self.end_floor[chosen] = chosen_floor
-        return self.position[chosen]
-
-    @c_infallible
-    def _lengthen_claims(self, case: Int) -> Int:
-        """Tests the holds and takes of a complete case. Those that overload a pool ask for more time."""
-        model = self.model
-        again = NEVER
-        is_overloaded = False
-        for task in range(model.first_task[case], model.first_task[case + 1]):
-            work = model.work_of[task]
-            if work == NONE or self.at.start[task] == NONE:
-                continue
-            hold = model.first_hold[task]
-            for demand in range(model.first_demand[work], model.first_demand[work + 1]):
-                if model.is_held[demand]:
-                    until = self.solution.held_until[hold]
-                    hold += 1
-                    if self._first_overload(task, demand, self.at.end[task], until) == NEVER:
-                        continue
-                elif model.kind[demand] == TAKES:
-                    until = self._first_overload(task, demand, self.at.start[task], NEVER) + 1
-                    if until > NEVER:
-                        continue
-                else:
-                    continue
-                is_overloaded = True
-                if self._is_listed(task) and until > self.needed_until[task] and not self.is_cautious:
-                    self.needed_until[task] = until
-                    again = min(again, self.position[task])
-        return NONE if is_overloaded and again == NEVER else again
-
-    @c_infallible
-    def _first_overload(self, task: Int, demand: Int, start: Int, end: Int) -> Int:
-        first = self.model.first_slot[task] + self.model.slot_offset[demand]
-        time = NEVER
-        for slot in range(first, first + self.model.slot_count[demand]):
-            pool = self.at.slot_pool[slot]
-            if pool != NONE:
-                time = min(
-                    time, self.solution.timelines.first_excess(pool, start, end, self.model.capacity[pool])
-                )
-        return time
 
     @c_infallible
     def _note_full_time(self, task: Int) -> None:
         model = self.model
         work = model.work_of[task]
-        if work == NONE or self.at.start[task] <= self.ready_at[task] or self.end_floor[task] > 0:
+        if work == NONE or self.at.start[task] <= self.ready_at[task] or self.backtracker.end_floor[task] > 0:
             return
         # One person's queue says nothing about the others.
         if (
