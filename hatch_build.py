@@ -4,6 +4,7 @@ The modules become one, so that C can inline their calls, and no declaration is 
 """
 
 import ast
+import os
 import shutil
 import sys
 from graphlib import TopologicalSorter
@@ -84,7 +85,8 @@ def compile_core(folder: Path) -> Path:
 
     source = folder / "_compiled.pyx"
     source.write_text(f'{joined_source()}\n\nSOURCE_DIGEST = "{source_digest()}"\n', encoding="utf-8")
-    flags = [] if sys.platform == "win32" else ["-O2", "-ffp-contract=off", "-g0", "-w"]
+    level = [] if "-O" in os.environ.get("CFLAGS", "") else ["-O2"]
+    flags = [] if sys.platform == "win32" else [*level, "-ffp-contract=off", "-g0", "-w"]
     extension = Extension(f"{PACKAGE}._compiled", [str(source)], extra_compile_args=flags)
     modules = cythonize([extension], compiler_directives=DIRECTIVES, quiet=True)
     command = Distribution({"ext_modules": modules}).get_command_obj("build_ext")

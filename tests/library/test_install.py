@@ -32,8 +32,8 @@ def call(tmp_path):
 
 
 def test_the_wheel_is_compiled_and_plans_the_railway(tmp_path, call):
-    # This builds the wheel from the sdist, so it tries both.
-    call(sys.executable, "-m", "build", "--outdir", "dist", ROOT)
+    # This builds the wheel from the sdist, so it tries both. Optimising would take most of the test's time.
+    call(sys.executable, "-m", "build", "--outdir", "dist", ROOT, CFLAGS="-O0")
     call(*INSTALL, *tmp_path.glob("dist/*.whl"))
     call("new/bin/bpmsched", "samples")
     outputs = [f"--output=plan.{suffix}" for suffix in ("html", "xlsx", "pdf")]
