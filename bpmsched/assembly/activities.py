@@ -9,15 +9,18 @@ from bpmsched.assembly.pausing import PAUSES, fits_a_stretch
 from bpmsched.assembly.report import Report
 from bpmsched.assembly.staff import Staff
 from bpmsched.assembly.units import Units
+from bpmsched.assembly.variation import Variation
 from bpmsched.importers import draft
 from bpmsched.importers.times import THOUSANDS, may_be_thousands, split_label
 from bpmsched.model.declaring import Rule
+from bpmsched.model.distributions import Distribution
 from bpmsched.model.messages import InputError, Source
 from bpmsched.model.named_cases import NamedCase
 from bpmsched.model.names import Directory, attribute_key, did_you_mean, fold
 from bpmsched.model.problem import AUTOMATIC_ORIGIN, INTERVAL_ORIGIN, Activity, Option
 from bpmsched.model.resources import ResourceSet
 from bpmsched.model.rules import CASE_END, DurationOverride, Need, Per, StockChange
+from bpmsched.model.values import parse_number
 
 _INSTANT = "A service, script or rule task has no duration, so it is assumed to take no time"
 
@@ -38,10 +41,14 @@ class ActivityMaker:
         self.may_pause = {key for key, each in settings.items() if each.pausable is None}
         """Those that pause where they fit no stretch of working time."""
         self._sized: set[str] = set()
+        self._cases: Sequence[NamedCase] = ()
+        self._rates: Sequence[Per] = ()
 
     def build(self, cases: Sequence[NamedCase], rules: Sequence[Rule]) -> dict[str, Activity]:
-        timed = [set(case.durations) for case in cases if not case.cancelled]
-        rated = {rule.activity for rule in rules if isinstance(rule, Per)}
+        self._cases = [case for case in cases if not case.cancelled]
+        self._rates = [rule for rule in rules if isinstance(rule, Per)]
+        timed = [set(case.durations) for case in self._cases]
+        rated = {rule.activity for rule in self._rates}
         self._sized = set.intersection(*timed) | rated if timed else set()
         self.silent = self._silent(rated.union(*timed))
         models = (each for each in self._model.activities if each.id not in self.silent)
@@ -77,9 +84,18 @@ class ActivityMaker:
             origin = str(settings.source)
         elif model.duration:
             origin = INTERVAL_ORIGIN if model.may_take_longer else "model"
-        if span := settings.duration or model.duration or labelled:
-            convert = self._units.length if settings.duration or model.duration else self._units.labelled
-            duration = convert(span, name, settings.source if settings.duration else model.source)
+        variation = settings.varies and Variation(settings.varies, name, self._units, self._report)
+        span, source = (
+            settings.duration or model.duration,
+            settings.source if settings.duration else model.source,
+        )
+        if labelled and not span:
+            span = self._units.labelled(labelled, name, source)
+        if settings.varies and variation and variation.middle and not span:
+            span, source = variation.middle, settings.varies.source
+            origin = str(source)
+        if span:
+            duration = self._units.length(span, name, source)
         elif not untimed:
             duration, origin = min(option.duration or 0 for option in options), "its options"
         elif all(_always_overridden(own, overrides) for own in untimed):
@@ -107,11 +123,50 @@ class ActivityMaker:
             attributes=settings.attributes,
             options=options,
         )
+        if variation:
+            mean = self._units.exact(span, name, source) if span else Fraction(duration)
+            distribution = variation.around(mean or self._usual_duration(activity))
+            activity = self._varied(activity, settings, distribution)
         clock = self._units.clock
         if settings.pausable is None and clock and not fits_a_stretch(activity, self._staff.resources, clock):
             self._report.assume(PAUSES, name, model.source)
             return replace(activity, pausable=True)
         return activity
+
+    def _usual_duration(self, activity: Activity) -> Fraction:
+        """The mean over the cases, resources or options, for an activity that takes no time of its own."""
+        rates = [rule for rule in self._rates if rule.activity == activity.id]
+        lengths = [
+            case.durations.get(activity.id, 0)
+            + sum(rule.time * (parse_number(case.attribute(rule.attribute) or "") or 0) for rule in rates)
+            for case in self._cases
+        ]
+        if not any(lengths):
+            lengths = [*activity.paces.values(), *(each.duration for each in activity.variants)]
+        return Fraction(sum(lengths), sum(length > 0 for length in lengths) or 1)
+
+    def _varied(
+        self, activity: Activity, settings: draft.ActivitySettings, distribution: Distribution | None
+    ) -> Activity:
+        """The durations of its resources and options get the same shape, around their own means."""
+
+        def scaled(span: draft.Span | None, source: Source) -> Distribution | None:
+            if distribution is None or span is None:
+                return None
+            return distribution.scaled(self._units.exact(span, activity.name, source) / distribution.mean)
+
+        options = {each.id: each.duration for each in settings.options}
+        return replace(
+            activity,
+            distribution=distribution,
+            overrides=tuple(
+                replace(each, distribution=scaled(stated.duration, each.source))
+                for each, stated in zip(activity.overrides, settings.overrides, strict=False)
+            ),
+            options=tuple(
+                replace(each, distribution=scaled(options[each.id], each.source)) for each in activity.options
+            ),
+        )
 
     def _option(self, option: draft.OptionDraft, settings: draft.ActivitySettings, name: str) -> Option:
         needs, span = self._needs(settings, option), option.duration

@@ -15,31 +15,46 @@ _MOST_YEARS = 100
 def arrival_times(rates: Sequence[ArrivalRate], count: int, clock: Clock | None) -> list[Fraction]:
     """The first rate that holds at an arrival gives the gap to the next. An arrival at a time when none holds
     waits until one does."""
-    if clock is None or rates[0].calendar is None:
+    if rates[0].calendar is None:
         return [rates[0].gap.mean * number for number in range(count)]
     hours = [_Hours(rate.calendar, clock) for rate in rates]
     times, time = [], Fraction(0)
     for _ in range(count):
         openings = [each.next_open(time) for each in hours]
         times.append(min(openings))
-        time = times[-1] + rates[openings.index(times[-1])].gap.mean
+        nth = openings.index(times[-1])
+        gap = rates[nth].gap.mean
+        time = hours[nth].after(times[-1], gap) if rates[nth].is_working_time else times[-1] + gap
     return times
 
 
 class _Hours:
-    def __init__(self, calendar: Calendar | None, clock: Clock) -> None:
+    def __init__(self, calendar: Calendar | None, clock: Clock | None) -> None:
         self._calendar, self._clock = calendar, clock
         self._open: list[Interval] = []
-        self._until = SECONDS["week"] // SECONDS[clock.unit]
+        self._until = SECONDS["week"] // SECONDS[clock.unit if clock else "minute"]
         self._last = min(MOST_TIME, _MOST_YEARS * 52 * self._until)
 
     def next_open(self, time: Fraction) -> Fraction:
+        period = self._period_from(time)
+        return max(time, Fraction(period[0])) if period else time
+
+    def after(self, time: Fraction, length: Fraction) -> Fraction:
+        """When that much of these hours has passed."""
+        while period := self._period_from(time):
+            time = max(time, Fraction(period[0]))
+            if time + length <= period[1]:
+                break
+            time, length = Fraction(period[1]), length - (period[1] - time)
+        return time + length
+
+    def _period_from(self, time: Fraction) -> Interval | None:
+        """The first that has not ended by then."""
         if self._calendar is None:
-            return time
+            return None
         while not self._open or self._open[-1][1] <= time:
             if self._until > self._last:
-                return time
+                return None
             self._until *= 2
             self._open = outside(self._calendar.time_off(self._clock, self._until), self._until)
-        start, _ = self._open[bisect_right(self._open, int(time), key=lambda period: period[1])]
-        return max(time, Fraction(start))
+        return self._open[bisect_right(self._open, int(time), key=lambda period: period[1])]

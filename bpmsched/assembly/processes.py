@@ -20,8 +20,8 @@ from bpmsched.importers.choices import BranchNames, with_branches, with_goal
 from bpmsched.importers.times import split_label
 from bpmsched.model.calendars import Calendar
 from bpmsched.model.declaring import Kind
-from bpmsched.model.distributions import constant
-from bpmsched.model.messages import Source
+from bpmsched.model.distributions import constant, exponential
+from bpmsched.model.messages import InputError, Source
 from bpmsched.model.named_cases import NamedCase
 from bpmsched.model.names import Directory
 from bpmsched.model.options import Options
@@ -109,7 +109,7 @@ class ProcessBuilder:
             stated = [need for activity in activities for need in activity.needs]
             merged.needs = unreplaced(merged.needs, stated, merged.options)
             if any(activity.duration for activity in activities):
-                merged.overrides = []
+                merged.overrides, merged.varies = [], None
             if len({activity.duration for activity in activities} - {None}) > 1:
                 self._report.assume(
                     "An activity is given several durations, so the last counts",
@@ -118,6 +118,7 @@ class ProcessBuilder:
                 )
             for activity in activities:
                 merged.duration = activity.duration or merged.duration
+                merged.varies = activity.varies or merged.varies
                 merged.aggregate = activity.aggregate or merged.aggregate
                 merged.source = activity.source if activity.duration else merged.source
                 merged.pausable = merged.pausable if activity.pausable is None else activity.pausable
@@ -227,12 +228,20 @@ class ProcessBuilder:
 
     def _arrival_rates(self, calendars: Directory[Calendar]) -> tuple[ArrivalRate, ...]:
         """`every` in the resource file replaces the arrivals of a simulation."""
-        every = next((entry.every for entry in reversed(self.settings) if entry.every), None)
-        arrivals = (
-            draft.ArrivalsDraft([draft.ArrivalGap(every)], source=self.model.source)
-            if every
-            else self._arrivals
-        )
+        latest = self.settings[::-1]
+        every = next((entry.every for entry in latest if entry.every), None)
+        kind = next((entry.arrivals for entry in latest if entry.arrivals), None)
+        hours = next((entry for entry in latest if entry.calendar), None)
+        if every:
+            mean = self._units.exact(every, f"the arrivals of {self.name}", self.model.source)
+            varying = exponential(mean) if kind == "exponential" else self._units.distribution(every)
+            calendar = calendars.find(hours.calendar or "", hours.source.of("calendar")) if hours else None
+            return (ArrivalRate(varying or constant(mean), calendar, is_working_time=bool(calendar)),)
+        for entry in (entry for entry in latest if entry.arrivals or entry.calendar):
+            key = "arrivals" if entry.arrivals else "calendar"
+            fault = f'"{key}" needs the mean time between two cases. Give that in "every", such as "10 min".'
+            raise InputError(entry.source.of(key).says(fault))
+        arrivals = self._arrivals
         if arrivals is None:
             return ()
         rates = []

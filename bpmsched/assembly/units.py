@@ -73,13 +73,13 @@ class Units:
             return span.distribution.scaled(Fraction(SECONDS[span.unit], SECONDS[self.unit]))
         return span.distribution
 
-    def labelled(self, span: Span, subject: str, source: Source) -> int:
+    def labelled(self, span: Span, subject: str, source: Source) -> Span:
         if self._has_shifts and span.unit in _WORKING_HOURS:
             self._report.assume(
                 "A day in a label is a working day of 8 hours, and a week has five", subject, source
             )
-            span = Span(span.amount * _WORKING_HOURS[span.unit], "hour")
-        return self.length(span, subject, source)
+            return Span(span.amount * _WORKING_HOURS[span.unit], "hour")
+        return span
 
     def moment(
         self, moment: Moment, subject: str, source: Source, closes: bool = False, up: bool = True
@@ -198,6 +198,8 @@ def _times(models: Sequence[ModelDraft], layers: Sequence[Settings]) -> Iterator
                 yield from (case.release, case.due, case.deadline, *(span for _, span, _ in case.durations))
             for activity in settings.activities:
                 yield activity.duration
+                if varies := activity.varies:
+                    yield from (varies.deviation, varies.least, varies.most)
                 yield from (option.duration for option in activity.options)
                 yield from (override.duration for override in activity.overrides)
                 yield from (bound.time for bound in activity.bounds)

@@ -58,6 +58,18 @@ def _needs_text(needs: list[dict[str, Any]]) -> str:
     return ", ".join(f"{need['count']} {need['set']} ({Path(need['from']).name})" for need in needs)
 
 
+def _varies_text(varies: dict[str, Any] | None) -> str:
+    if varies is None:
+        return ""
+    low, high = (f"{round(varies[key], 2 if varies[key] < 10 else 0):.10g}" for key in ("p10", "p90"))
+    return f"{varies['kind'].replace('_', ' ')}, 80% from {low} to {high}"
+
+
+def _arrival_text(rate: dict[str, Any], unit: str) -> str:
+    hours = f', in the hours of "{rate["calendar"]}"' if rate["calendar"] else ""
+    return f"Arrivals: every {rate['every']:.6g} {unit}s, {rate['kind']}{hours}"
+
+
 def _column_block(columns: list[dict[str, Any]]) -> list[str]:
     rows = []
     for column in columns:
@@ -109,6 +121,7 @@ def _process_blocks(process: dict[str, Any], problem: Problem) -> list[list[str]
     activities = [
         (
             *(activity[key] for key in ("name", "id", "duration", "duration_from")),
+            _varies_text(activity["varies"]),
             _needs_text(activity["needs"]),
             ", ".join(f"{name}: {value[:40]}" for name, value in activity["attributes"].items()),
             activity["left_out"] or "",
@@ -137,9 +150,12 @@ def _process_blocks(process: dict[str, Any], problem: Problem) -> list[list[str]
     return [
         [
             f'Process "{process["name"]}" ({process["id"]}) in {process["source"]}, '
-            f"cases: {process['instances']}"
+            f"cases: {process['instances']}",
+            *(_arrival_text(rate, problem.unit or "unit") for rate in process["arrivals"]),
         ],
-        aligned(("Activity", "Id", lengths, "From", "Needs", "Attributes", "Left out, as"), activities),
+        aligned(
+            ("Activity", "Id", lengths, "From", "Varies", "Needs", "Attributes", "Left out, as"), activities
+        ),
         aligned(("Activity", "Option", lengths, "Cost", "Needs", "Stocks"), options),
         _rule_block(process["rules"]),
         aligned(("Timer", "Id", lengths, "Until", "From"), timers),

@@ -4,6 +4,7 @@ from typing import Any
 
 from bpmsched.model.cases import CaseNet, Unfolding
 from bpmsched.model.declaring import Rule
+from bpmsched.model.distributions import Distribution
 from bpmsched.model.problem import Activity, Option, Problem, Process
 from bpmsched.model.rules import Need
 from bpmsched.model.words import Place
@@ -72,12 +73,21 @@ def _process(process: Process, problem: Problem, unfolding: Unfolding) -> dict[s
         "name": process.name,
         "source": str(process.source),
         "instances": process.instances,
+        "arrivals": [
+            {
+                "every": float(rate.gap.mean),
+                "kind": rate.gap.kind if rate.gap.varies else "fixed",
+                "calendar": rate.calendar.id if rate.calendar else None,
+            }
+            for rate in process.arrivals
+        ],
         "activities": [
             {
                 "id": activity.id,
                 "name": activity.name,
                 "duration": activity.duration,
                 "duration_from": activity.origin,
+                "varies": _varies(activity.distribution),
                 "needs": _needs(activity.needs),
                 "attributes": dict(activity.attributes),
                 "options": [_option(option, activity) for option in activity.options],
@@ -100,6 +110,13 @@ def _process(process: Process, problem: Problem, unfolding: Unfolding) -> dict[s
             for branch in process.net.branches
         ],
     }
+
+
+def _varies(distribution: Distribution | None) -> dict[str, Any] | None:
+    if distribution is None or not distribution.varies:
+        return None
+    p10, p90 = (max(0.0, distribution.quantile(share)) for share in (0.1, 0.9))
+    return {"kind": distribution.kind, "mean": float(distribution.mean), "p10": p10, "p90": p90}
 
 
 def _needs(needs: tuple[Need, ...]) -> list[dict[str, Any]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from xml.sax.saxutils import escape, quoteattr
 
 from bpmsched.importers.dates import weekdays_text
-from bpmsched.importers.draft import CalendarDraft, ProcessSettings, Settings
+from bpmsched.importers.draft import CalendarDraft, ProcessSettings, Settings, Span, VariesDraft
 from bpmsched.model.clock import Clock
 from bpmsched.model.names import xml_text
 from bpmsched.model.problem import Activity, Problem, Process
@@ -61,6 +61,11 @@ def _calendar(calendar: CalendarDraft) -> Iterator[str]:
     yield f"  {_tag('calendar', False, id=calendar.id)}{''.join(shifts)}</calendar>"
 
 
+def _length(span: Span | None) -> str | None:
+    """In the unit of the file."""
+    return f"{float(span.amount):.4f}".rstrip("0").rstrip(".") if span else None
+
+
 def _tag(name: str, closed: bool = True, /, **attributes: object) -> str:
     given = "".join(
         f" {key}={quoteattr(str(value))}" for key, value in attributes.items() if value is not None
@@ -113,10 +118,12 @@ class _Writer:
     def process(self, process: Process) -> Iterator[str]:
         yield f"\n  {_comment(process.name)}"
         learnt = self._learnt.get(process.id, ProcessSettings(process.id))
-        every = learnt.every and learnt.every.amount
-        yield f"  {_tag('process', False, ref=process.id, instances=process.instances, every=every)}"
+        arrivals = {"every": _length(learnt.every), "arrivals": learnt.arrivals, "calendar": learnt.calendar}
+        yield f"  {_tag('process', False, ref=process.id, instances=process.instances, **arrivals)}"
+        varies = {each.ref: each.varies for each in learnt.activities}
         for activity in process.activities.values():
-            yield from self._activity(activity, (process.id, activity.id) in self._pausing)
+            pauses = (process.id, activity.id) in self._pausing
+            yield from self._activity(activity, pauses, varies.get(activity.id))
         for flow, share, _ in learnt.probabilities:
             yield f"    {_tag('branch', flow=flow, probability=f'{float(share):g}')}"
         for branch in process.net.branches:
@@ -124,9 +131,10 @@ class _Writer:
             hint = f'to pin "{branch.name or branch.id}" at "{branch.choice_name or branch.choice}"'
             yield f"    {_comment(f'{example} {hint}')}"
         yield '    <!-- A deadline: <ends latest="100"/>. A loop: <repeat flow="..." times="2"/>. -->'
+        yield '    <!-- For simulate, inside an activity: <varies kind="lognormal" deviation="15"/>. -->'
         yield "  </process>"
 
-    def _activity(self, activity: Activity, pauses: bool) -> Iterator[str]:
+    def _activity(self, activity: Activity, pauses: bool, varies: VariesDraft | None) -> Iterator[str]:
         rules = [
             _tag(
                 "needs",
@@ -144,6 +152,11 @@ class _Writer:
                 else [{"set": self._name(override.set)}]
             )
             rules += [_tag("duration", **unit, value=override.duration) for unit in units]
+        if varies:
+            spans = {"deviation": varies.deviation, "min": varies.least, "max": varies.most}
+            rules.append(
+                _tag("varies", kind=varies.kind, **{key: _length(each) for key, each in spans.items()})
+            )
         yield f"    {_comment(f'{activity.name}; duration: {activity.origin}')}"
         opening = _tag(
             "activity",

@@ -195,6 +195,17 @@ class OptionDraft:
 
 
 @dataclass
+class VariesDraft:
+    """How a duration varies around its mean."""
+
+    kind: str
+    deviation: Span | None = None
+    least: Span | None = None
+    most: Span | None = None
+    source: Source = NOWHERE
+
+
+@dataclass
 class OverrideDraft:
     set: str
     duration: Span
@@ -229,6 +240,7 @@ class ActivitySettings:
     """Passes before it can start, and occupies nobody."""
     attributes: dict[str, str] = field(default_factory=dict)
     options: list[OptionDraft] = field(default_factory=list)
+    varies: VariesDraft | None = None
 
 
 @dataclass
@@ -285,6 +297,10 @@ class ProcessSettings:
     source: Source = NOWHERE
     cases: list[CaseDraft] = field(default_factory=list)
     rules: list[Statement] = field(default_factory=list)
+    arrivals: str | None = None
+    """`fixed` or `exponential`: how the gaps with the mean `every` vary."""
+    calendar: str | None = None
+    """Cases arrive only in its hours, and `every` counts only those."""
 
 
 @dataclass

@@ -62,6 +62,8 @@ class Option:
     stock_changes: tuple[StockChange, ...] = ()
     cost: Fraction = Fraction(0)
     source: Source = NOWHERE
+    distribution: Distribution | None = field(default=None, compare=False)
+    """Without one, that of the activity is scaled to its duration."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,7 @@ class Activity:
             each.id: replace(
                 self,
                 duration=self.duration if each.duration is None else each.duration,
+                distribution=each.distribution or self.distribution,
                 needs=self.needs + each.needs,
                 stock_changes=self.stock_changes + each.stock_changes,
                 cost=self.cost + each.cost,

@@ -27,14 +27,14 @@ EVERYTHING = """
   <where attribute="years" above="5" below="9" at-least="1" at-most="9" is="8"/></set>
 <set id="pair" calendar="office"><member ref="amy"/><member ref="rig"/></set>
 <break set="all" from="PT10H" to="PT12H"/>
-<process ref="main" instances="2" every="2h">
+<process ref="main" instances="2" every="2h" arrivals="exponential" calendar="office">
   <activity ref="A" duration="90" pausable="true" aggregate="mean" cost="3">
     <needs set="senior" match="years"/><per attribute="pages" time="45 s"/>
     <needs set="rig" count="2" until="B"/><blocks set="rig" until="caseEnd"/>
     <takes set="room" amount="2"/><duration resource="amy" value="60"/><duration set="senior" value="75"/>
-    <starts earliest="30" instance="2"/></activity>
+    <starts earliest="30" instance="2"/><varies kind="gamma" deviation="20 min"/></activity>
   <activity ref="B"><needs set="pair"/><gives set="lab"/><ends strictly="900"/>
-    <attribute name="colour" value="red"/>
+    <attribute name="colour" value="red"/><varies kind="triangular" min="40" max="90"/>
     <option id="slow" duration="2 h"><needs set="rig" count="2"/><gives set="lab"/></option>
     <option id="fast" cost="7.5"><blocks set="rig" until="caseEnd"/><takes set="lab" amount="2"/></option>
     <needs set="amy" option="fast"/></activity>

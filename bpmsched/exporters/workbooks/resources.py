@@ -151,15 +151,17 @@ class _Rows:
             self._visit([*chain[:2], need])
         for layout, form in self._forms[path]:
             if not form.listed_in and (not form.only or form.only in chain[-1].texts):
-                self._add(layout, self._row(chain, layout, form) | self._lists(path, chain[-1]))
+                self._add(layout, form, self._row(chain, layout, form) | self._lists(path, chain[-1]))
         for child in chain[-1].children:
             self._visit([*chain, child])
 
-    def _add(self, layout: Layout, row: Row) -> None:
+    def _add(self, layout: Layout, form: Form, row: Row) -> None:
         rows = self.by_sheet[layout.name]
         # A calendar's first shift goes into the row that has only its name.
         if rows and (
-            layout.has_one_row or (layout.forms[0].path in MERGED and rows[-1].items() < row.items())
+            layout.has_one_row
+            or form.shares_row
+            or (layout.forms[0].path in MERGED and rows[-1].items() < row.items())
         ):
             rows[-1].update(row)
         else:

@@ -204,6 +204,22 @@ _OPTION = Element(
     ),
     _NEEDS,
 )
+_VARIES = Element(
+    "varies",
+    (
+        Field(
+            "kind",
+            Kind.WORD,
+            "How the duration varies in a simulation. It stays the mean.",
+            "Varies",
+            required=True,
+            choices=("exponential", "lognormal", "normal", "gamma", "uniform", "triangular"),
+        ),
+        Field("deviation", Kind.LENGTH, "For lognormal, normal and gamma: the standard deviation."),
+        Field("min", Kind.LENGTH, "For uniform and triangular: the shortest duration."),
+        Field("max", Kind.LENGTH, "For uniform and triangular: the longest duration."),
+    ),
+)
 _ACTIVITY_ELEMENT = Element(
     "activity",
     (
@@ -223,6 +239,7 @@ _ACTIVITY_ELEMENT = Element(
         _OPTION,
         _ATTRIBUTE,
         _DURATION,
+        _VARIES,
         *_BOUNDS,
         *_rules_inside("activity"),
     ),
@@ -251,6 +268,13 @@ _PROCESS_ELEMENT = Element(
         _PROCESS,
         Field("instances", Kind.COUNT, "How often the process is carried out.", "Cases"),
         Field("every", Kind.LENGTH, "The time between the arrivals of two cases, such as 2h."),
+        Field(
+            "arrivals",
+            Kind.WORD,
+            "With exponential, a simulation lets them arrive at random. Empty means fixed.",
+            choices=("fixed", "exponential"),
+        ),
+        replace(_CALENDAR, help="Cases arrive only in its hours, and Every counts only those."),
     ),
     (_ACTIVITY_ELEMENT, CASE, *_DUTIES, *_BOUNDS, _DUE, _TAKE, _REPEAT, _BRANCH, *_rules_inside("process")),
 )

@@ -25,7 +25,9 @@ def pass_to_callers(settings: Settings, drafts: list[ModelDraft]) -> None:
 
     for entry in settings.processes:
         found = callers(entry.ref)
-        work = replace(entry, instances=None, every=None, bounds=[], dues=[], cases=[])
+        work = replace(
+            entry, instances=None, every=None, arrivals=None, calendar=None, bounds=[], dues=[], cases=[]
+        )
         entries += [replace(work, ref=caller) for caller in found] or [entry]
         if found and work != entry:
             text = (

@@ -128,9 +128,11 @@ def _process(process: Statement, errors: list[str]) -> draft.ProcessSettings:
     return draft.ProcessSettings(
         process.get("ref"),
         instances=process.get("instances"),
-        activities=[_activity(each) for each in process.all("activity")],
+        activities=[_activity(each, errors) for each in process.all("activity")],
         duties=_duties(process),
         every=process.get("every"),
+        arrivals=process.get("arrivals"),
+        calendar=process.get("calendar"),
         dues=[
             draft.DueDraft(due[key], due["weight"], due.get("instance"), due.source, relative=key == "after")
             for due in process.all("due")
@@ -162,7 +164,12 @@ def _case(case: Statement) -> draft.CaseDraft:
     )
 
 
-def _activity(activity: Statement) -> draft.ActivitySettings:
+def _activity(activity: Statement, errors: list[str]) -> draft.ActivitySettings:
+    variations = [
+        draft.VariesDraft(each["kind"], each.get("deviation"), each.get("min"), each.get("max"), each.source)
+        for each in activity.all("varies")
+    ]
+    errors += [each.source.says("an activity varies in only one way. Keep one.") for each in variations[1:]]
     return draft.ActivitySettings(
         activity["ref"],
         duration=activity.get("duration"),
@@ -203,6 +210,7 @@ def _activity(activity: Statement) -> draft.ActivitySettings:
             draft.OptionDraft(each["id"], each.get("duration"), each.get("cost", Fraction(0)), each.source)
             for each in activity.all("option")
         ],
+        varies=variations[0] if variations else None,
     )
 
 

@@ -28,6 +28,8 @@ class Form:
     """Columns that may not be empty, although the attribute may be missing."""
     refers: bool = False
     """What it stands in must be on an earlier sheet."""
+    shares_row: bool = False
+    """It is written into the row of what it stands in."""
 
     @cached_property
     def elements(self) -> tuple[Element, ...]:
@@ -107,7 +109,11 @@ LAYOUTS = (
     Layout(
         "Activities",
         "How long each activity takes.",
-        (Form("process/activity"), Form("process/activity/attribute", listed_in="Attributes")),
+        (
+            Form("process/activity"),
+            Form("process/activity/attribute", listed_in="Attributes"),
+            Form("process/activity/varies", shares_row=True),
+        ),
     ),
     Layout(
         "Needs",
