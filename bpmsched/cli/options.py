@@ -25,6 +25,10 @@ Outputs = Annotated[
         "json, csv, xlsx, bpmn, html, svg, png, pdf, ics, xml (Microsoft Project) or xes.",
     ),
 ]
+AnswerFiles = Annotated[
+    list[Path] | None,
+    Option("--output", "-o", help="Write this .html page with plots, or .json file. May be repeated."),
+]
 Json = Annotated[bool, Option("--json", help="Print JSON instead of a table.")]
 TimeLimit = Annotated[float, Option(min=0, metavar="SECONDS", help="Wall time for the whole run.")]
 Threads = Annotated[int | None, Option(min=1, max=256, help="Cores to use. Default: all.")]

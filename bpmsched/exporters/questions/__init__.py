@@ -1,0 +1,1 @@
+"""The answers to `simulate`, `staff` and `compare`, as tables, JSON and pages."""
