@@ -14,9 +14,10 @@ from bpmsched.model.plan import Entry
 from bpmsched.model.problem import Problem
 
 _NOT_STARTED = (
-    "The earlier plan starts work before now although a step before it has not ended, so it is planned again"
+    "The earlier plan starts work before now although what comes before it has not ended, "
+    "so it is planned again"
 )
-_SKIPPED = "A step was skipped, since later work has started without it, so it is not planned"
+_SKIPPED = "An activity was skipped, since later work has started without it, so it is not planned"
 _DISORDERED = "Work was done out of order"
 _EXTRA = "Work was done that no run of the model has beside the rest, so nothing follows from it"
 
