@@ -26,6 +26,9 @@ from bpmsched.solver.interludes import changeovers_of, in_order, rests_of
 from bpmsched.solver.search.incumbent import Incumbent
 
 _NO_EARLIER_PLAN = "The objective changes is 0, since there is no earlier plan. Give one with --from"
+_PAUSES_FOR_RESTS = (
+    "Work can pause for a rest, and the search does not try every time for such rests. So it proves nothing"
+)
 _HAD_TO_MOVE = "The rules do not let all work of the frozen period stay, so this has moved"
 _HAS_MOVED = "No plan was found that keeps all work of the frozen period, so this has moved"
 
@@ -34,11 +37,15 @@ def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding) -> P
     asked = instance.problem.objectives
     # A net that lacks some runs of its process proves nothing about the process.
     exact = all(case.net.exact for case in unfolding.cases)
-    exact = exact and not pausing_rests(instance.problem, unfolding)
+    rules = [instance.problem.rules[number] for number in pausing_rests(instance.problem, unfolding)]
+    limits = [Assumption(_PAUSES_FOR_RESTS, source=rule.source, harmless=True) for rule in rules]
+    exact = exact and not limits
     if incumbent.best is None:
         if incumbent.infeasible:
-            return Plan("infeasible" if exact else "unknown")
-        return Plan("unknown", lower_bound=incumbent.bounds["makespan"] if exact else 0)
+            return Plan("infeasible" if exact else "unknown", assumptions=sentences(limits))
+        return Plan(
+            "unknown", lower_bound=incumbent.bounds["makespan"] if exact else 0, assumptions=sentences(limits)
+        )
     schedule = with_quickest_timers(instance, schedule_from(instance, incumbent.best.snapshot))
     if not (instance.is_large or instance.problem.own_rules):
         schedule = _settled(instance, schedule)
@@ -66,7 +73,7 @@ def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding) -> P
         branches=branches,
         left_out=left_out,
         cases=planned_cases(unfolding, entries, [schedule.case_end(case) for case in instance.cases]),
-        assumptions=sentences(_warnings(instance, schedule, incumbent)),
+        assumptions=sentences((*limits, *_warnings(instance, schedule, incumbent))),
         changeovers=in_order((*instance.state.changeovers, *changeovers_of(instance, schedule, rests))),
         rests=rests,
     )
