@@ -9,8 +9,11 @@ from bpmsched.checker.checking import (
     overtaken_work,
     rests_taken,
 )
+from bpmsched.checker.timing import CaseSpan, case_values
 
 __all__ = [
+    "CaseSpan",
+    "case_values",
     "cases_off_course",
     "check_plan",
     "firings_if_valid",

@@ -2,10 +2,12 @@
 
 import operator
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 from bpmsched.checker.records import CaseRecord
+from bpmsched.model.cases import Case
 from bpmsched.model.grouping import batch_rules
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
@@ -13,6 +15,12 @@ from bpmsched.model.rules import BOUND_WORDS, Bound, Due
 from bpmsched.own_rules import judge
 
 _HOLDS = {"strictly": operator.eq, "earliest": operator.ge, "latest": operator.le}
+
+
+class CaseSpan(NamedTuple):
+    case: Case
+    start: int
+    end: int
 
 
 def bounds(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
@@ -59,26 +67,6 @@ def true_values(cases: list[CaseRecord], problem: Problem, changing: Mapping[str
                 batches.add((name, record.entry.working))
             if name in rates:
                 loads[name] += worked
-    dues: dict[tuple[str, int | None], list[Due]] = defaultdict(list)
-    for process in problem.processes:
-        for due in process.dues:
-            dues[process.id, due.instance].append(due)
-    # Each sum is kept by weight, since fractions add slowly.
-    sums: dict[str, Counter[Fraction]] = {
-        name: Counter() for name in ("tardiness", "late", "flowtime", "wip")
-    }
-    for case in cases:
-        owner, weight = case.case.process.id, case.case.weight
-        own = [*dues.get((owner, None), ()), *dues.get((owner, case.case.instance), ())]
-        for due in own:
-            sums["tardiness"][due.weight] += max(0, case.end - due.time)
-        earliest = min((due.time for due in own), default=case.end)
-        if case.end > earliest:
-            sums["late"][max(due.weight for due in own if due.time == earliest)] += 1
-        sums["flowtime"][weight] += max(0, case.end - case.case.release)
-        sums["wip"][weight] += case.end - min(
-            (record.entry.start for record in case.records), default=case.end
-        )
     done = Counter(
         (record.entry.process, record.entry.activity, record.activity.option) for record in records
     )
@@ -87,14 +75,43 @@ def true_values(cases: list[CaseRecord], problem: Problem, changing: Mapping[str
         count * activities[process][key].with_option(option).cost
         for (process, key, option), count in done.items()
     )
+    spans = [
+        CaseSpan(case.case, min((record.entry.start for record in case.records), default=case.end), case.end)
+        for case in cases
+    ]
     return {
-        "makespan": max((case.end for case in cases), default=0),
-        "completion": sum(case.end for case in cases),
+        **case_values(spans, problem)[0],
         "cost": float(sum(rates[name] * worked for name, worked in loads.items()) + fees),
-        **{name: float(sum(weight * amount for weight, amount in own.items())) for name, own in sums.items()},
         "balance": max(loads.values(), default=0),
         "resources": len(loads),
     }
+
+
+def case_values(spans: Sequence[CaseSpan], problem: Problem) -> tuple[dict[str, float], int]:
+    """The objectives that follow from the starts and ends of the cases, and how many of them are late."""
+    dues: dict[tuple[str, int | None], list[Due]] = defaultdict(list)
+    for process in problem.processes:
+        for due in process.dues:
+            dues[process.id, due.instance].append(due)
+    # Each sum is kept by weight, since fractions add slowly.
+    sums: dict[str, Counter[Fraction]] = {
+        name: Counter() for name in ("tardiness", "late", "flowtime", "wip")
+    }
+    for case, start, end in spans:
+        own = [*dues.get((case.process.id, None), ()), *dues.get((case.process.id, case.instance), ())]
+        for due in own:
+            sums["tardiness"][due.weight] += max(0, end - due.time)
+        earliest = min((due.time for due in own), default=end)
+        if end > earliest:
+            sums["late"][max(due.weight for due in own if due.time == earliest)] += 1
+        sums["flowtime"][case.weight] += max(0, end - case.release)
+        sums["wip"][case.weight] += end - start
+    values = {
+        "makespan": max((span.end for span in spans), default=0),
+        "completion": sum(span.end for span in spans),
+        **{name: float(sum(weight * amount for weight, amount in own.items())) for name, own in sums.items()},
+    }
+    return values, sums["late"].total()
 
 
 def _fewest_changes(cases: list[CaseRecord]) -> int:

@@ -11,6 +11,7 @@ from bpmsched.cli.loading import problem_of, stored_plan_of
 from bpmsched.cli.table import opening, plan_text
 from bpmsched.cli.terminal import complain, live_progress, print_bytes, say_assumptions, show
 from bpmsched.exporters import json_file
+from bpmsched.exporters.baseline import baseline_of
 from bpmsched.exporters.files import check_target
 from bpmsched.exporters.formats import check_output, format_of, seconds_to_write, write_plan
 from bpmsched.exporters.readable import reading_warnings
@@ -39,6 +40,8 @@ def solve_and_show(arguments: Arguments) -> int:
     outputs = _outputs(arguments, problem)
     said = (*speed_warnings(), *assumptions_of(problem))
     say_assumptions(said)
+    # Worked out before the search, it counts against the time limit.
+    baseline_of(problem)
     with live_progress() as progress:
         spent = monotonic() - STARTED + _SECONDS_TO_START_AND_END
         # Printing the plan takes about as long as writing its file.

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from rich.cells import cell_len
 
 from bpmsched.cli.chart import ASCII, BLOCKS, chart_lines
+from bpmsched.exporters.baseline import against_fifo
 from bpmsched.exporters.batches import batches_by_entry
 from bpmsched.exporters.changes.telling import CHANGE_TITLES, change_lists, change_summary, kinds_to_count
 from bpmsched.exporters.insight import restraints
@@ -69,7 +70,9 @@ def plan_text(plan: Plan, problem: Problem) -> str:
 
 
 def opening(plan: Plan, problem: Problem) -> list[str]:
-    return [line for line in (punctuality(plan), minimised(plan), *change_summary(plan, problem)) if line]
+    fifo = against_fifo(plan, problem)
+    lines = (punctuality(plan), minimised(plan), fifo and fifo.text, *change_summary(plan, problem))
+    return [line for line in lines if line]
 
 
 def _change_table(plan: Plan, problem: Problem) -> list[str]:

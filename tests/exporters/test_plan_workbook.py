@@ -19,7 +19,7 @@ def test_it_opens_with_the_late_cases(tmp_path, order_plan):
     assert book.active is book.worksheets[0]
     assert rows[1][:2] == ("On time", "1 of 3 cases are on time, and 2 are late.")
     assert rows[2][1].startswith("tardiness 12 h")
-    assert [(row[0], row[3], row[5]) for row in rows[5:7]] == [
+    assert [(row[0], row[3], row[5]) for row in rows[6:8]] == [
         ("<b>", "11 h", "Ann (20 h)"),
         ("=1+1", "1 h", "Ann (3 h)"),
     ]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from pathlib import Path
 
+from bpmsched.exporters.baseline import against_fifo
 from bpmsched.exporters.caps import FullestPeriod, fullest_periods
 from bpmsched.exporters.changes.telling import (
     CASE_TITLES,
@@ -38,6 +39,7 @@ def render(plan: Plan, problem: Problem, colour_by: str | None = None) -> bytes:
         title=title(problem),
         verdict=headline(plan),
         punctuality=punctuality(plan),
+        fifo=against_fifo(plan, problem),
         late_titles=LATE_TITLES,
         late=[late_cells(plan, result) for result in late_results(plan, problem)],
         figures=_figures(plan, problem),

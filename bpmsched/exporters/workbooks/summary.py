@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 
+from bpmsched.exporters.baseline import against_fifo
 from bpmsched.exporters.changes.telling import CASE_TITLES, case_rows, change_count
 from bpmsched.exporters.insight import bottleneck, bottleneck_reason, rule_figures
 from bpmsched.exporters.lateness import LATE_TITLES, late_cells, late_results, punctuality
@@ -24,6 +25,8 @@ def add_summary(book: Book, plan: Plan, problem: Problem) -> None:
     if on_time := punctuality(plan):
         rows.append((("On time", on_time), bold))
     rows.append((("Result", headline(plan)), bold))
+    if fifo := against_fifo(plan, problem):
+        rows.append((("Without a plan", fifo.text), None))
     if plan.changes:
         rows.append((("Since the earlier plan", change_count(plan)), bold))
     if turned := case_rows(plan, problem):
