@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 from bpmsched.version import __version__
 
 if TYPE_CHECKING:
-    from bpmsched.api import check, export, load, solve
+    from bpmsched.api import check, export, load, simulate, solve
     from bpmsched.builder import Builder
     from bpmsched.model.messages import BpmschedError, InputError, InternalError
     from bpmsched.model.plan import Entry, Progress
     from bpmsched.model.problem import Problem
-    from bpmsched.results import Plan
+    from bpmsched.results import Plan, Simulation
 
 __all__ = [
     "BpmschedError",
@@ -25,18 +25,23 @@ __all__ = [
     "Plan",
     "Problem",
     "Progress",
+    "Simulation",
     "__version__",
     "check",
     "export",
     "load",
+    "simulate",
     "solve",
 ]
 
 
 _HOMES = {
-    "api": ("check", "export", "load", "solve"),
+    "api": ("check", "export", "load", "simulate", "solve"),
     "builder": ("Builder",),
-    "results": ("Plan",),
+    "results": (
+        "Plan",
+        "Simulation",
+    ),
     "model.messages": ("BpmschedError", "InputError", "InternalError"),
     "model.plan": ("Entry", "Progress"),
     "model.problem": ("Problem",),

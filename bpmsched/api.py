@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from numbers import Real
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,7 @@ from bpmsched.model.messages import InputError
 from bpmsched.model.options import Options
 from bpmsched.model.plan import Progress
 from bpmsched.model.problem import Problem
+from bpmsched.model.simulation import policy_named
 from bpmsched.planning import (
     best_plan,
     broken_rules,
@@ -36,7 +37,7 @@ from bpmsched.planning import (
     speed_warnings,
     with_current_lists,
 )
-from bpmsched.results import Plan, handed_out
+from bpmsched.results import Plan, Simulation, handed_out
 
 AnyPath = str | os.PathLike[str]
 AnyTable = AnyPath | Iterable[Mapping[str, object]] | Mapping[str, Iterable[object]]
@@ -114,8 +115,7 @@ def solve(
 
 def check(plan: Plan | AnyPath, problem: Problem) -> list[str]:
     """One sentence for each rule that the plan breaks. A file may be JSON, CSV or XLSX."""
-    found = _of_today(_fitted(plan, problem)) if isinstance(plan, model.Plan) else _stored(plan, problem)
-    problem, found = with_own_past(problem, found, _name_of(plan), problem.progress)
+    problem, found = _held_to(plan, problem)
     return broken_rules(found, problem)
 
 
@@ -150,6 +150,54 @@ def export(
     for sentence in (sentence for each in written for sentence in reading_warnings(each)):
         warnings.warn(sentence, RuntimeWarning, stacklevel=2)
     return written
+
+
+def simulate(
+    problem: Problem,
+    *,
+    policy: str | None = None,
+    plan: Plan | AnyPath | None = None,
+    runs: int = 100,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Simulation:
+    """Plays the cases `runs` times, with drawn durations, branches and arrivals.
+
+    Work is dispatched by the `policy` `fifo`, which is the default, or `due`. With a `plan`, it keeps that
+    plan's order and people instead. `progress` is told how many runs are done, and of how many.
+    """
+    from bpmsched.simulation import simulated
+
+    if not isinstance(problem, Problem):
+        raise InputError(f"a {type(problem).__name__} cannot be simulated. Pass what `load` gives.")
+    for name, count in ("runs", runs), ("threads", 1 if threads is None else threads):
+        if not isinstance(count, Integral) or count < 1:
+            raise InputError(f"{name} is {count!r}. Pass a whole number, 1 or more.")
+    dispatching, followed = policy_named(policy, has_plan=plan is not None), None
+    if plan is not None:
+        problem, followed = _held_to(plan, problem)
+        problem = problem_to_judge(followed, problem)
+    elif problem.now or problem.progress:
+        raise InputError(
+            "a simulation knows the past only from a plan. Solve the problem, and pass that plan."
+        )
+    found = simulated(
+        problem,
+        policy=dispatching,
+        plan=followed,
+        runs=int(runs),
+        seed=seed,
+        threads=threads,
+        progress=progress or (lambda done, runs: None),
+    )
+    return Simulation.of(found, problem)
+
+
+def _held_to(plan: Plan | AnyPath, problem: Problem) -> tuple[Problem, model.Plan]:
+    """The problem with the plan's past, and the plan in its terms."""
+    found = _of_today(_fitted(plan, problem)) if isinstance(plan, model.Plan) else _stored(plan, problem)
+    return with_own_past(problem, found, _name_of(plan), problem.progress)
 
 
 def _checked(plan: model.Plan, problem: Problem) -> tuple[Problem, model.Plan]:

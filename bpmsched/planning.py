@@ -23,7 +23,7 @@ from bpmsched.model.cases import Unfolding
 from bpmsched.model.collecting import rare_collections
 from bpmsched.model.digest import digest_of
 from bpmsched.model.limits import MOST_SECONDS, reading_limit, usable_cores
-from bpmsched.model.messages import Assumption, InputError, InternalError, sentences
+from bpmsched.model.messages import Assumption, InputError, InternalError, refuse_all, sentences
 from bpmsched.model.outcome import skipped_work
 from bpmsched.model.plan import Plan, Progress, Status
 from bpmsched.model.problem import Problem
@@ -241,10 +241,4 @@ def assumptions_of(problem: Problem) -> tuple[str, ...]:
 
 
 def refuse_assumptions(problem: Problem) -> None:
-    groups: dict[str, list[Assumption]] = {}
-    for assumption in (*problem.assumptions, *unfolded(problem).assumptions):
-        if not assumption.harmless:
-            groups.setdefault(assumption.text, []).append(assumption)
-    fix = "State it in the model or the resource file, or drop --strict."
-    if groups:
-        raise InputError(*(group[0].source.says(f"{sentences(group)[0]} {fix}") for group in groups.values()))
+    refuse_all((*problem.assumptions, *unfolded(problem).assumptions))

@@ -1,7 +1,7 @@
-"""The plan as the library hands it out."""
+"""Plans and answers as the library hands them out."""
 
 from html import escape
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Self
 
 from bpmsched.exporters.json_file import (
     CASE_TIMES,
@@ -11,8 +11,10 @@ from bpmsched.exporters.json_file import (
     entry_table,
     rest_fields,
 )
+from bpmsched.exporters.questions.simulation_data import simulation_data
 from bpmsched.exporters.verdict import verdict
 from bpmsched.model import plan as model
+from bpmsched.model import simulation
 from bpmsched.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -74,3 +76,39 @@ def handed_out(plan: model.Plan, problem: Problem) -> Plan:
     result = Plan(**vars(plan))
     object.__setattr__(result, "_problem", problem)
     return result
+
+
+class Simulation(simulation.Simulation):
+    """What many runs have given. A notebook shows it as tables and plots."""
+
+    __slots__ = ("_problem",)
+    _problem: Problem
+
+    @classmethod
+    def of(cls, found: simulation.Simulation, problem: Problem) -> Self:
+        result = cls(**vars(found))
+        object.__setattr__(result, "_problem", problem)
+        return result
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `simulate --json` prints."""
+        return simulation_data(self)
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """One row per case, with its chance to be on time and its mean times."""
+        import pandas
+
+        return pandas.DataFrame(self.to_dict()["cases"])
+
+    def to_html(self) -> str:
+        """The page that `simulate -o` writes."""
+        from bpmsched.exporters.questions.answer import page_of
+        from bpmsched.exporters.questions.simulation import simulation_answer
+
+        return page_of(simulation_answer(self, self._problem)).decode()
+
+    def _repr_html_(self) -> str:
+        from bpmsched.exporters.questions.answer import fragment_of
+        from bpmsched.exporters.questions.simulation import simulation_answer
+
+        return fragment_of(simulation_answer(self, self._problem))

@@ -22,6 +22,8 @@ from bpmsched.model.options import Options
 from bpmsched.model.problem import BRANCH_MODES, OBJECTIVES, Problem, Process
 from bpmsched.model.rules import Binding, OwnRules, Separation
 
+UNUSED_DUES = "Due dates have no effect on the plan, since neither tardiness nor late is minimised"
+
 
 def assemble(
     models: Sequence[draft.ModelDraft],
@@ -212,8 +214,7 @@ class _Assembly:
             stated.append((list(options.minimize), NOWHERE))
         names, source = stated[-1] if stated else (usual, NOWHERE)
         if has_dues and {"tardiness", "late"}.isdisjoint(map(fold, names)):
-            text = "Due dates have no effect on the plan, since neither tardiness nor late is minimised"
-            self._report.assume(text, source=source)
+            self._report.assume(UNUSED_DUES, source=source)
 
         def known(name: str) -> list[str]:
             if fold(name) == "rules" and own:

@@ -98,6 +98,32 @@ def export(
     raise typer.Exit(export_stored(context.params))
 
 
+@app.command(epilog="Example: bpmsched simulate order.bpmn -r resources.xml --plan plan.json -o risk.html")
+@opt.shapes_a_problem
+def simulate(
+    context: typer.Context,
+    models: opt.Models,
+    resources: opt.Resources = None,
+    policy: Annotated[
+        str | None, typer.Option(metavar="fifo|due", help="Which waiting work goes first. Default: fifo.")
+    ] = None,
+    plan: Annotated[
+        Path | None, typer.Option("--plan", metavar="PLAN", help="Keep this plan's order and people instead.")
+    ] = None,
+    runs: Annotated[int, typer.Option(min=1, help="How often all the cases are played.")] = 100,
+    seed: Annotated[int, typer.Option(help="Seed of the draws.")] = 0,
+    threads: opt.Threads = None,
+    output: opt.AnswerFiles = None,
+    as_json: opt.Json = False,
+    progress: opt.Progress = None,
+    now: opt.Replanned = None,
+) -> None:
+    """Play the cases many times with drawn durations, branches and arrivals."""
+    from bpmsched.cli.simulating import simulate_and_show
+
+    simulate_and_show(context.params)
+
+
 @app.command(epilog="Example: bpmsched facts order.bpmn -r resources.xml --program > order.lp")
 @opt.shapes_a_problem
 def facts(

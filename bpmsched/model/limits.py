@@ -14,6 +14,9 @@ MOST_UNITS = 100_000
 MOST_STEPS = 500_000
 MOST_COPIES = 50_000
 """Of the steps that copies and calls make in one case, and of its repeats."""
+MOST_RUNS = 100_000
+MOST_RUN_FIGURES = 20_000_000
+"""A simulation keeps some figures of each run for each set and each rule."""
 MOST_TIME = 1_000_000_000
 
 MOST_SECONDS = 1_000_000

@@ -78,3 +78,14 @@ def sentences(assumptions: Iterable[Assumption]) -> tuple[str, ...]:
         f"{text}: {listing(filter(None, names))}." if any(names) else f"{text}."
         for text, names in subjects.items()
     )
+
+
+def refuse_all(assumptions: Iterable[Assumption]) -> None:
+    """What `--strict` does: each kind that is not harmless becomes an error."""
+    groups: dict[str, list[Assumption]] = {}
+    for assumption in assumptions:
+        if not assumption.harmless:
+            groups.setdefault(assumption.text, []).append(assumption)
+    fix = "State it in the model or the resource file, or drop --strict."
+    if groups:
+        raise InputError(*(group[0].source.says(f"{sentences(group)[0]} {fix}") for group in groups.values()))

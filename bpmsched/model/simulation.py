@@ -4,8 +4,20 @@ from dataclasses import dataclass
 from typing import Literal
 
 from bpmsched.model.clock import Clock
+from bpmsched.model.messages import InputError
+from bpmsched.model.names import did_you_mean, fold
 
 Policy = Literal["fifo", "due", "plan"]
+
+
+def policy_named(name: str | None, has_plan: bool) -> Policy:
+    if name is not None and has_plan:
+        raise InputError("a plan has its own order of work, so no policy applies. Give only one of the two.")
+    if name is None or fold(str(name)) == "fifo":
+        return "fifo"
+    if fold(str(name)) == "due":
+        return "due"
+    raise InputError(f'there is no policy "{name}". {did_you_mean(str(name), ("fifo", "due"))}')
 
 
 @dataclass(frozen=True)
@@ -18,9 +30,9 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class FlowTime(Estimate):
+class TimeEstimate(Estimate):
     percentiles: tuple[float, ...]
-    """From 0 to 100, over the cases of all runs."""
+    """From 0 to 100, of the single times and not of their means."""
 
     @property
     def p50(self) -> float:
@@ -46,6 +58,9 @@ class SimulatedCase:
     flowtime: float | None
     on_time: float | None
     """The share of the runs in which it ends by its due date."""
+    ends: float
+    """The share of the runs in which it ends at all."""
+    planned_end: int | None
 
 
 @dataclass(frozen=True)
@@ -78,13 +93,17 @@ class Simulation:
     seed: int
     is_random: bool
     """If not, all runs are the same."""
-    flowtime: FlowTime
+    flowtime: TimeEstimate
     """This and the next two are means per case that ends."""
     work: Estimate
     activities: Estimate
     on_time: Estimate | None
     """The share of the cases that are due, if any are."""
-    makespan: Estimate
+    all_on_time: Estimate | None
+    """The share of the runs in which no case is late."""
+    makespan: TimeEstimate
+    planned_makespan: int | None
+    """That of the plan that is followed."""
     cost: Estimate
     unfinished: Estimate
     """The share of the cases that never end. They count as late."""

@@ -6,8 +6,9 @@ from math import inf, sqrt
 import numpy as np
 
 from bpmsched.model.cases import Case
+from bpmsched.model.plan import Plan
 from bpmsched.model.resources import ResourceSet
-from bpmsched.model.simulation import BrokenRule, Estimate, FlowTime, SetLoad, SimulatedCase
+from bpmsched.model.simulation import BrokenRule, Estimate, SetLoad, SimulatedCase, TimeEstimate
 from bpmsched.simulation.checks import Check
 from bpmsched.simulation.tally import Numbers, Tally
 from bpmsched.solver.core.simulation.scenario import TICKS
@@ -28,13 +29,20 @@ def estimate(values: Iterable[Numbers | float], most: float = inf) -> Estimate:
     return Estimate(mean, max(0.0, mean - half), min(most, mean + half))
 
 
-def flow_time(tally: Tally) -> FlowTime:
-    mean, times = estimate(tally.by_run["flowtime"]), np.concatenate(tally.flow_times)
+def time_estimate(by_run: Iterable[Numbers | float], singles: Sequence[Numbers | float]) -> TimeEstimate:
+    mean, times = estimate(by_run), np.hstack(singles)
     percentiles = np.percentile(times, range(101)) if len(times) else np.zeros(101)
-    return FlowTime(mean.mean, mean.low, mean.high, tuple(percentiles.tolist()))
+    return TimeEstimate(mean.mean, mean.low, mean.high, tuple(percentiles.tolist()))
 
 
-def simulated_cases(tally: Tally, cases: Sequence[Case]) -> Iterator[SimulatedCase]:
+def simulated_cases(tally: Tally, cases: Sequence[Case], plan: Plan | None) -> Iterator[SimulatedCase]:
+    planned: dict[tuple[str, int], int] = {}
+    if plan:
+        planned = {
+            (each.process, each.instance): each.end
+            for each in sorted(plan.activities, key=lambda each: each.end)
+        }
+        planned |= {(each.process, each.instance): each.end for each in plan.cases}
     runs = len(tally.by_run["flowtime"])
     sums = {name: column.tolist() for name, column in tally.by_case.items()}
     for nth, case in enumerate(cases):
@@ -50,6 +58,8 @@ def simulated_cases(tally: Tally, cases: Sequence[Case]) -> Iterator[SimulatedCa
             end=sums["end"][nth] / ends if ends else None,
             flowtime=sums["flowtime"][nth] / ends if ends else None,
             on_time=sums["on_time"][nth] / runs if is_due else None,
+            ends=ends / runs,
+            planned_end=planned.get((case.process.id, case.instance)),
         )
 
 

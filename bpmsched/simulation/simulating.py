@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterator
 from itertools import groupby
 
 from bpmsched.checker import check_plan, firings_if_valid
-from bpmsched.model.limits import usable_cores
-from bpmsched.model.messages import Assumption, InputError, sentences
+from bpmsched.model.limits import MOST_RUN_FIGURES, MOST_RUNS, usable_cores
+from bpmsched.model.messages import Assumption, InputError, refuse_all, sentences
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 from bpmsched.model.simulation import Policy, Simulation
 from bpmsched.model.working_time import Rest
-from bpmsched.simulation.estimates import broken_rules, estimate, flow_time, set_loads, simulated_cases
+from bpmsched.simulation.assumptions import as_simulated
+from bpmsched.simulation.estimates import broken_rules, estimate, set_loads, simulated_cases, time_estimate
 from bpmsched.simulation.following import add_plan
 from bpmsched.simulation.lowering import Lowering
 from bpmsched.simulation.running import tally_of
@@ -25,6 +26,10 @@ _FIXED_RESTS = "Rests are taken at fixed times, in turn, also by whoever is held
 _PLANNED_RESTS = "Rests are taken when the plan has them, and on no other day"
 _NEGATIVE = "A drawn time below 0 counts as 0, which raises its mean"
 _NEVER_STARTS = "Some cases never end, since nobody or nothing is ever there for"
+_PLANNED_CASES = (
+    "Each case keeps the branches, rounds and release that it has in the plan, so only times are drawn"
+)
+_MOST_FAULTS = 20
 
 
 def simulated(
@@ -36,48 +41,63 @@ def simulated(
     seed: int = 0,
     threads: int | None = None,
     varies: bool = True,
+    strict: bool = False,
     progress: Callable[[int, int], None] = lambda done, runs: None,
 ) -> Simulation:
     """With a plan, the problem is the one that it is held to. Without `varies`, the cases have the durations,
     branches and releases that `solve` gives them."""
-    assumptions: list[Assumption] = []
+    assumptions = [*problem.assumptions, *unfolded(problem).assumptions]
     lowering = Lowering(problem, plan, varies)
     if plan is None:
         _add_cases(lowering, problem, varies, assumptions)
     else:
         unfolding = unfolded(problem)
         if (firings := firings_if_valid(plan, problem, unfolding)) is None:
-            raise InputError(*check_plan(plan, problem, unfolding))
+            broken = check_plan(plan, problem, unfolding)
+            raise InputError(
+                *broken[:_MOST_FAULTS],
+                f"the plan is not valid, so it cannot be followed: {len(broken)} broken. "
+                "Give the resources and cases that it was made for, or plan again.",
+            )
         add_plan(lowering, plan, problem.now, unfolding.cases, firings)
     job = _job(lowering, problem, policy, seed)
     is_random = lowering.has_choices or bool(lowering.shapes.quantiles)
     played = runs if is_random else 1
+    _refuse_size(played, len(lowering.works.stated_sets) + len(lowering.checks.all))
     tally = tally_of(
         job, played, threads or usable_cores(), lambda done: progress(done * runs // played, runs)
     )
-    assumptions += _assumptions(problem, plan, lowering, tally)
-    by_run, cases = tally.by_run, tuple(simulated_cases(tally, lowering.cases))
+    assumptions = [*as_simulated(assumptions, varies), *_assumptions(problem, plan, lowering, tally)]
+    if strict:
+        refuse_all(assumptions)
+    by_run, cases = tally.by_run, tuple(simulated_cases(tally, lowering.cases, plan))
+    is_due = any(case.due is not None for case in cases)
     changeovers = _cost_of_changeovers(plan, problem) if plan else 0
     return Simulation(
         "plan" if plan else policy,
         runs,
         seed,
         is_random,
-        flowtime=flow_time(tally),
+        flowtime=time_estimate(by_run["flowtime"], tally.flow_times),
         work=estimate(by_run["work"]),
         activities=estimate(by_run["activities"]),
-        on_time=estimate(by_run["on_time"], most=1) if any(case.due is not None for case in cases) else None,
-        makespan=estimate(by_run["makespan"]),
+        on_time=estimate(by_run["on_time"], most=1) if is_due else None,
+        all_on_time=estimate(by_run["all_on_time"], most=1) if is_due else None,
+        makespan=time_estimate(by_run["makespan"], by_run["makespan"]),
+        planned_makespan=max((case.planned_end or 0 for case in cases), default=0) if plan else None,
         cost=estimate(cost + changeovers for cost in by_run["cost"]),
         unfinished=estimate(by_run["unfinished"], most=1),
         cases=cases,
         sets=tuple(set_loads(tally, lowering.works.stated_sets)),
         rules=tuple(broken_rules(tally, lowering.checks.all)),
-        assumptions=sentences(
-            dict.fromkeys((*problem.assumptions, *unfolded(problem).assumptions, *assumptions))
-        ),
+        assumptions=sentences(dict.fromkeys(assumptions)),
         clock=problem.clock,
     )
+
+
+def _refuse_size(runs: int, figures_per_run: int) -> None:
+    if runs > (most := min(MOST_RUNS, MOST_RUN_FIGURES // figures_per_run)):
+        raise InputError(f"{runs:,} runs are above the limit of {most:,} for this problem. Ask for fewer.")
 
 
 def _add_cases(lowering: Lowering, problem: Problem, varies: bool, assumptions: list[Assumption]) -> None:
@@ -120,6 +140,10 @@ def _assumptions(
 ) -> Iterator[Assumption]:
     if problem.own_rules:
         yield Assumption(_OWN_RULES)
+    if plan and any(
+        p.probabilities or any(rate.gap.varies for rate in p.arrivals) for p in problem.processes
+    ):
+        yield Assumption(_PLANNED_CASES, harmless=True)
     if problem.rules_of(Rest):
         yield Assumption(_PLANNED_RESTS if plan else _FIXED_RESTS, harmless=True)
     if lowering.shapes.has_negatives:

@@ -56,9 +56,9 @@ class Player:
             np.array(tables[name]) for name in ("due", "due_moves", "release", "calendar_of")
         )
         self._rates, self._fees = np.array(job.rates), np.array(job.fees)
-        self._in_set = np.zeros((len(job.set_members), len(job.rates)))
-        for number, members in enumerate(job.set_members):
-            self._in_set[number, members] = 1
+        sizes = [len(members) for members in job.set_members]
+        self._set_of = np.repeat(np.arange(len(sizes)), sizes)
+        self._members = np.array([member for members in job.set_members for member in members], dtype=int)
 
     def play(self, runs: range) -> Tally:
         tally = Tally()
@@ -75,19 +75,20 @@ class Player:
         on_time = ends & is_due & (got["end"] <= due)
         flow_times = (got["end"] - got["release"]) / TICKS
         finished, begun = int(ends.sum()) or np.nan, got["start"] < NEVER
-        open_time = _sums(self._in_set, got["open_time"][self._calendar_of])
+        open_time = self._set_sums(got["open_time"][self._calendar_of])
         return Tally(
             by_run={
                 "flowtime": [flow_times[ends].sum() / finished],
                 "work": [got["work"][ends].sum() / TICKS / finished],
                 "activities": [got["activities"][ends].sum() / finished],
                 "on_time": [on_time.sum() / max(1, is_due.sum())],
+                "all_on_time": [float(on_time.sum() == is_due.sum())],
                 "makespan": [got["open_time"][-1] / TICKS],
                 "cost": [
                     (self._rates * got["worked"]).sum() / TICKS + (self._fees * got["times_done"]).sum()
                 ],
                 "unfinished": [(~ends).sum() / max(1, len(ends))],
-                "load": [_sums(self._in_set, got["worked"] + got["kept"]) / np.maximum(1, open_time)],
+                "load": [self._set_sums(got["worked"] + got["kept"]) / np.maximum(1, open_time)],
                 "waiting": [got["waited"] / TICKS / np.where(got["served"] > 0, got["served"], np.nan)],
                 "tested": [got["tested"] * 1.0],
                 "broken": [got["broken"] * 1.0],
@@ -107,8 +108,6 @@ class Player:
             stuck=Counter(played["stuck"]),
         )
 
-
-def _sums(in_set: Numbers, by_resource: NDArray[np.int64]) -> Numbers:
-    """Not as a product of matrices, whose rounding may depend on the number of cores."""
-    sums: Numbers = (in_set * by_resource).sum(axis=1)
-    return sums
+    def _set_sums(self, by_resource: NDArray[np.int64]) -> Numbers:
+        sums = np.bincount(self._set_of, by_resource[self._members], len(self._job.set_members))
+        return sums.astype(float)

@@ -161,6 +161,7 @@ def _text(x: float, y: float, text: str, anchor: str, colour: str = _MUTED) -> s
 
 def _svg(title: str, parts: Sequence[str], height: int) -> str:
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {height}" width="{_WIDTH}" role="img" '
-        f'aria-label="{escape(title)}" font-size="12" style="max-width: 100%">{"".join(parts)}</svg>'
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {height}" width="{_WIDTH}" '
+        f'role="img" aria-label="{escape(title)}" font-size="12" style="max-width: 100%">'
+        f"{''.join(parts)}</svg>"
     )
