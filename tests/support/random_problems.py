@@ -33,13 +33,9 @@ def random_problem(seed):
 
 
 def with_lags(problem, seed):
-    """Between any two activities, so also against the flow and across the branches of a choice."""
     maker = Maker(seed)
     maker.random.seed(f"lags {seed}")
-    return replace(
-        problem,
-        processes=tuple(replace(each, rules=(*each.rules, *maker.lags(each))) for each in problem.processes),
-    )
+    return maker.with_lags(problem)
 
 
 def named_problem(seed):
@@ -184,6 +180,11 @@ class Maker:
             timers={t.timer: self.time(1, 4) for t in transitions if t.timer},
             releases={2: self.time(1, 4)} if self.chance(0.2) else {},
         )
+
+    def with_lags(self, problem):
+        """Between any two activities, so also against the flow and across the branches of a choice."""
+        processes = tuple(replace(each, rules=(*each.rules, *self.lags(each))) for each in problem.processes)
+        return replace(problem, processes=processes)
 
     def lags(self, process):
         for _ in range(self.random.choice([1, 1, 2, 3]) if len(process.activities) > 1 else 0):

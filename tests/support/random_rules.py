@@ -10,7 +10,7 @@ from bpmsched.model.problem import Option
 from bpmsched.model.resources import ResourceSet
 from bpmsched.model.rules import StockChange
 from bpmsched.model.working_time import Cap, Rest
-from tests.support.random_problems import MONDAY, CrowdMaker, Maker, with_lags
+from tests.support.random_problems import MONDAY, CrowdMaker, Maker
 
 KINDS = ("changeover", "batch", "rest", "cap", "option")
 PRODUCTS = ("gear", "Gear", "shaft", "pin")
@@ -30,7 +30,7 @@ def ruled_problem(seed, kinds=KINDS):
     """It has some of those kinds. Every other seed has named cases, and every third has lags."""
     maker = _SmallMaker(seed)
     problem = maker.ruled(kinds, named=seed % 2)
-    return with_lags(problem, seed) if seed % 3 == 0 else problem
+    return maker.with_lags(problem) if seed % 3 == 0 else problem
 
 
 def ruled_crowd(seed, kinds, most_cases, named):
@@ -148,9 +148,12 @@ class _RuleMaker(Maker):
         return Rest(self.members(), length, opens % 24 * HOUR, closes % 24 * HOUR, at_once)
 
     def cap(self, problem):
+        """It leaves room for little more than the longest activity."""
+        activities = [each for process in problem.processes for each in process.activities.values()]
+        longest = max([2, *(each.least_duration for each in activities)])
         if self.chance(0.2):
-            return Cap(self.members(), self.random.randint(6, 10), "week")
-        return Cap(self.members(), self.random.randint(3, 6))
+            return Cap(self.members(), longest + self.random.randint(2, 5), "week")
+        return Cap(self.members(), longest + self.random.choice([0, 0, 1, 2]))
 
 
 class _SmallMaker(_RuleMaker):
@@ -163,6 +166,13 @@ class _SmallMaker(_RuleMaker):
         self.people = self.people[: self.random.choice([1, 2, 2, 3, 3, 4])]
         self.sets = [self.subset(f"set{n}", self.people) for n in range(3)]
         self.stocks = [replace(stock, amount=stock.amount + 3) for stock in self.stocks]
+
+    def ruled(self, kinds, named):
+        """Most objectives are often 0 whatever the rules, but any delay shows in the completion."""
+        problem = super().ruled(kinds, named)
+        if "completion" in problem.objectives or self.chance(0.3):
+            return problem
+        return replace(problem, objectives=(*problem.objectives[:-1], "completion"))
 
     def activity(self, key, others):
         """Among so few, a second need could seldom be filled."""
@@ -196,6 +206,10 @@ class _SmallMaker(_RuleMaker):
 
     def problem(self):
         self.room = self.random.choice([4, 5, 6])
+        if "changeover" in self.kinds and self.chance(0.7):
+            # With enough people, each keeps to one family.
+            self.people = self.people[: self.random.choice([1, 1, 2])]
+            self.sets = [self.subset(f"set{n}", self.people) for n in range(3)]
         return super().problem()
 
 
