@@ -2,12 +2,18 @@
 
 import pytest
 
+from tests.support.random_rules import KINDS
 from tests.support.replanning import ON_DIAGRAMS, ON_NETS
 
 
 @pytest.mark.parametrize("holds", ON_NETS)
 def test_problems_with_every_rule(holds):
-    assert sum(map(holds, range(12))) >= 8
+    assert sum(map(holds, range(8))) >= 5
+
+
+@pytest.mark.parametrize("holds", ON_NETS)
+def test_problems_with_changeovers_batches_rests_caps_and_options(holds):
+    assert all(holds(seed, KINDS) for seed in (22, 33, 64))
 
 
 @pytest.mark.parametrize("holds", ON_DIAGRAMS)

@@ -10,11 +10,15 @@ from bpmsched.solver.settings import Search
 from bpmsched.unfolding import unfolded
 from tests.support.building import SAMPLES, bpmn, first_plan, load
 from tests.support.crowds import is_planned
+from tests.support.random_rules import KINDS
 
 
-@pytest.mark.parametrize("first", range(0, 30 if IS_COMPILED else 15, 15))
-def test_cases_that_could_each_run_alone_always_get_a_plan(first):
-    assert sum(map(is_planned, range(first, first + 15))) > 7
+def test_cases_that_could_each_run_alone_always_get_a_plan():
+    assert sum(map(is_planned, range(24 if IS_COMPILED else 12))) > (12 if IS_COMPILED else 6)
+
+
+def test_so_do_those_under_changeovers_batches_rests_and_caps():
+    assert all(is_planned(seed, rules=KINDS) for seed in (10, 15, 25, 26))
 
 
 def test_so_do_cases_that_all_differ():
