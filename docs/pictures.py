@@ -51,7 +51,7 @@ def draw_overview(page: Page, folder: Path) -> None:
     bpmsched.export(replace(plan, activities=(), left_out=()), problem, folder / "bare.html")
     draw_diagram(page, folder / "bare.html", folder / "model.png")
     (folder / "overview.html").write_text(
-        f"""<meta charset="utf-8"><style>{STYLE}</style>
+        f"""<!doctype html><meta charset="utf-8"><style>{STYLE}</style>
         <section>
           <div style="flex: 2"><h2>A diagram,</h2><img src="model.png"></div>
           <div style="flex: 1">
