@@ -80,7 +80,9 @@ def main() -> None:
         draw_annotated(page, Path(folder))
     for picture in DOCS.glob("*.png"):
         # A palette makes the file a third of the size.
-        Image.open(picture).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(picture, optimize=True)
+        Image.open(picture).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(
+            picture, optimize=True
+        )
 
 
 if __name__ == "__main__":

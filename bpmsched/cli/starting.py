@@ -102,9 +102,9 @@ def copy_samples(folder: Path) -> None:
             raise InputError(f"{path}: it exists, and may hold your work. Choose another folder.")
     for path, data in files.items():
         write_atomically(path, data)
-    railway = folder / "railway"
+    orders = folder / "orders"
     complain(
-        f"wrote {len(files)} files. Try: bpmsched solve {railway / 'tests.pnml'} "
-        f"-r {railway / 'resources.xml'}",
+        f"wrote {len(files)} files. Try: bpmsched solve {orders / 'parts.bpmn'} "
+        f"-r {orders / 'resources.xml'} --cases {orders / 'today.csv'}",
         "dim",
     )

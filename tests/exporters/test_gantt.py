@@ -4,6 +4,7 @@ from lxml import etree
 
 import bpmsched
 from bpmsched.exporters.gantt.axis import ticks
+from bpmsched.exporters.gantt.chart import Chart
 from bpmsched.exporters.gantt.colours import LATE, PALETTE, colours
 from bpmsched.exporters.gantt.drawing import Rectangle
 from bpmsched.exporters.gantt.folding import whole_timeline
@@ -31,6 +32,13 @@ def test_the_night_is_folded_and_the_axis_resumes_after_it(order_plan):
         (1440, "05 Jan 08:00"),
         (1560, "10:00"),
     ]
+
+
+def test_time_off_is_shown_up_to_a_due_date_after_the_work(tmp_path):
+    """Two orders end at 14:00. Ann goes home at 16:00, an hour before they are due."""
+    problem = orders(tmp_path, [{"Order": name, "Due": "2027-01-04 17:00"} for name in "AB"])
+    [ann] = Chart(first_plan(problem), problem).rows
+    assert ann.off == ((480, 540),)
 
 
 def test_releases_due_dates_and_late_work_are_marked(tmp_path, order_plan):

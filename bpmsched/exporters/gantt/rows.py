@@ -53,10 +53,10 @@ Cell = Bar | TitledInterlude | Literal["off"] | None
 
 
 def usual_rows(
-    plan: Plan, problem: Problem, shown: int | None = None, stacks_batches: bool = True
+    plan: Plan, problem: Problem, shown: int | None = None, stacks_batches: bool = True, axis_end: int = 0
 ) -> list[Row]:
     if is_staffed(plan):
-        return rows_by_resource(plan, problem, shown, stacks_batches)
+        return rows_by_resource(plan, problem, shown, stacks_batches, axis_end)
     return rows_by_case(plan, problem)
 
 
@@ -65,11 +65,12 @@ def is_staffed(plan: Plan) -> bool:
 
 
 def rows_by_resource(
-    plan: Plan, problem: Problem, shown: int | None = None, stacks_batches: bool = True
+    plan: Plan, problem: Problem, shown: int | None = None, stacks_batches: bool = True, axis_end: int = 0
 ) -> list[Row]:
     """With `shown`, only so many of the rows with work get their time off.
 
-    A resource with stacked batches has as many rows as its fullest one has members.
+    A resource with stacked batches has as many rows as its fullest one has members. `axis_end` is for
+    a chart that goes on past the work.
     """
     bars: dict[str, list[Bar]] = {resource.id: [] for resource in problem.resources}
     held, unstaffed = hosts(plan), []
@@ -94,7 +95,9 @@ def rows_by_resource(
         bars = {name: own for name, own in bars.items() if own}
     wanted = set(bars) if shown is None else set([name for name in bars if bars[name]][:shown])
     resources = tuple(resource for resource in problem.resources if resource.id in wanted)
-    names, off = resource_names(problem), time_off(replace(problem, resources=resources), last_time(plan))
+    # An axis that goes further than twice the work is folded there, and years of shifts are slow to list.
+    end = max(last_time(plan), min(axis_end, 2 * last_time(plan)))
+    names, off = resource_names(problem), time_off(replace(problem, resources=resources), end)
     has_past, between, caps = any(states(plan)), interludes(plan), fullest_periods(plan, problem)
     rows = []
     for name, own in bars.items():

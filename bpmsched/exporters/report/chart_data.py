@@ -51,7 +51,9 @@ def chart_data(plan: Plan, problem: Problem, colour_by: str | None) -> dict[str,
         "cases": _cases(plan, problem),
         "entries": _entries(plan, problem, fills),
         "views": {
-            "resource": view([*mark_rows(plan, problem), *rows_by_resource(plan, problem)]),
+            "resource": view(
+                [*mark_rows(plan, problem), *rows_by_resource(plan, problem, axis_end=timeline.end)]
+            ),
             "case": view(rows_by_case(plan, problem)),
         },
         "view": "resource" if is_staffed(plan) else "case",
