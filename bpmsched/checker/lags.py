@@ -16,8 +16,16 @@ def lags(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
             if record.step is not None:
                 records[record.activity.id][record.step] = record
         for rule in rules[case.case.process.id]:
-            for first, second in _pairs(case, records[rule.first], records[rule.second]):
+            seconds = records[rule.second]
+            pairs = _pairs(case, records[rule.first], seconds) if rule.first else _neighbours(case, seconds)
+            for first, second in pairs:
                 yield from _faults(rule, first, second, problem.now)
+
+
+def _neighbours(case: CaseRecord, seconds: dict[int, Record]) -> Iterator[tuple[Record, Record]]:
+    for step, second in seconds.items():
+        before = case.case.net.activities_right_before(step)
+        yield from ((first, second) for first in case.records if first.step in before)
 
 
 def _pairs(

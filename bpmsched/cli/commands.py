@@ -182,7 +182,9 @@ def init(
     ] = None,
     cases: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Write an empty table of cases to this .csv or .xlsx file."),
+        typer.Option(
+            metavar="FILE", help="Write a .csv or .xlsx table of cases: empty, or with --log its cases."
+        ),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
     instances: opt.Instances = None,

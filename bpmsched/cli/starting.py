@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from bpmsched.cli.arguments import Arguments, options_of, path_of
 from bpmsched.cli.terminal import complain, print_bytes, say_assumptions
@@ -10,11 +11,15 @@ from bpmsched.exporters.template import resource_template
 from bpmsched.importers.text import File
 from bpmsched.importers.xml import parse_xml
 from bpmsched.loading.reading import read_models, read_problem
+from bpmsched.model.collecting import rare_collections
 from bpmsched.model.messages import Assumption, InputError, sentences
 from bpmsched.model.options import Options
 from bpmsched.model.problem import Problem
 from bpmsched.planning import assumptions_of
 from bpmsched.shipped import shipped_folder
+
+if TYPE_CHECKING:
+    from bpmsched.mining.learning import Learnt
 
 
 def write_template(arguments: Arguments) -> None:
@@ -43,8 +48,10 @@ def write_template(arguments: Arguments) -> None:
             raise InputError(
                 f"{target}: it exists, and may hold your work. Choose another name, or add --force."
             )
+    learnt = None
     if log:
-        problem, data = _from_log(log, models, discovered, options_of(arguments))
+        learnt = _learnt(log, models, discovered, options_of(arguments))
+        problem, data = learnt.problem, learnt.resource_file
     else:
         problem = read_problem(models, None, options_of(arguments))
         if output or not cases:
@@ -54,43 +61,52 @@ def write_template(arguments: Arguments) -> None:
         from bpmsched.exporters.workbooks.resources import render
 
         data = render(parse_xml(data, str(output), []), problem)
-    table = _empty_table(problem, cases) if cases else b""
+    table = _case_table(problem, learnt, cases) if cases else b""
     for path, content in ((discovered, problem.documents[0].data), (output, data), (cases, table)):
         if path:
             write_atomically(path, content)
             complain(f"wrote {path}", "dim")
     if not output and (log or not cases):
         print_bytes(data)
+    if learnt:
+        _show_comparison(learnt)
 
 
-def _empty_table(problem: Problem, path: Path) -> bytes:
+def _case_table(problem: Problem, learnt: "Learnt | None", path: Path) -> bytes:
     from bpmsched.exporters import case_template
 
     drafts = read_models([File(model.path, model.data) for model in problem.models])
-    render = case_template.as_workbook if path.suffix.lower() == ".xlsx" else case_template.as_csv
-    return render(drafts)
-
-
-def _from_log(
-    log: Path, models: list[Path], discovered: Path | None, options: Options
-) -> tuple[Problem, bytes]:
-    from bpmsched.mining.events import read_events
-    from bpmsched.mining.history import learn
-    from bpmsched.mining.trees import discover, tree_as_bpmn
-    from bpmsched.mining.work import traces_of
+    is_workbook = path.suffix.lower() == ".xlsx"
+    if learnt is None:
+        return case_template.as_workbook(drafts) if is_workbook else case_template.as_csv(drafts)
+    from bpmsched.mining.case_table import case_table
 
     notes: list[Assumption] = []
-    bare = read_problem(models, None, options) if models else None
-    names = [
-        each.name for process in (bare.processes if bare else ()) for each in process.activities.values()
-    ]
-    if not (traces := traces_of(read_events(log, notes, names), notes, names)):
-        raise InputError(f"{log}: no work in it ends after it starts. Check its columns of times.")
-    files = [File(str(discovered), tree_as_bpmn(discover(traces), discovered.stem))] if discovered else models
-    learnt = learn(traces, bare or read_problem(files, None, options), str(log), notes)
-    problem = read_problem(files, learnt, options)
-    say_assumptions([*sentences(notes), *assumptions_of(problem)])
-    return problem, resource_template(problem, learnt, sentences(notes))
+    titles, rows = case_table(learnt.history, learnt.tuning, drafts, notes)
+    say_assumptions(sentences(notes))
+    return case_template.filled_table(titles, rows, is_workbook)
+
+
+def _learnt(log: Path, models: list[Path], discovered: Path | None, options: Options) -> "Learnt":
+    from bpmsched.cli.answers import progress_bar
+    from bpmsched.mining.learning import learn
+
+    with progress_bar("stages") as progress, rare_collections():
+        learnt = learn(log, models, discovered, options, progress)
+    say_assumptions(learnt.notes)
+    return learnt
+
+
+def _show_comparison(learnt: "Learnt") -> None:
+    """Not on the standard output, which may hold the resource file."""
+    from bpmsched.cli.table import aligned
+    from bpmsched.mining.comparison import compared
+
+    rows, warnings = compared(learnt)
+    if rows:
+        titles = ["Mean per case", "Log", f"Simulation of {learnt.simulated_cases:,}"]
+        complain("\n".join(["", *aligned(titles, rows)]), "none")
+    say_assumptions(warnings)
 
 
 def copy_samples(folder: Path) -> None:

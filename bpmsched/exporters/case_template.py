@@ -1,4 +1,4 @@
-"""An empty table of cases, with a column for all that can differ between the cases of some models."""
+"""A table of cases. An empty one has a column for all that can differ between the cases of some models."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -30,6 +30,14 @@ def as_csv(models: Sequence[ModelDraft]) -> bytes:
     return b"".join(csv_chunks([column.title for column in _columns(models)], [], semicolons=False))
 
 
+def filled_table(titles: Sequence[str], rows: Sequence[Sequence[object]], is_workbook: bool) -> bytes:
+    if not is_workbook:
+        return b"".join(csv_chunks(titles, rows, semicolons=False))
+    book = Book()
+    book.table(SHEET, titles, rows, {"case": {"num_format": "@"}}, is_read_back=True)
+    return book.saved()
+
+
 def as_workbook(models: Sequence[ModelDraft]) -> bytes:
     book, columns = Book(), _columns(models)
     # In a column of text, a spreadsheet leaves 0017 and 1-2 as they are typed.
@@ -54,6 +62,18 @@ def as_workbook(models: Sequence[ModelDraft]) -> bytes:
         rule["input_message"] = xml_text(column.help)[:_MOST_LETTERS_OF_HELP]
         sheet.data_validation(1, number, _ROWS_WITH_HELP, number, rule)
     return book.saved()
+
+
+def duration_titles(models: Sequence[ModelDraft]) -> dict[str, dict[str, str]]:
+    """The title of each activity's column, by process. An id stands in for a name that several have."""
+    titles: dict[str, dict[str, str]] = {}
+    for process in CaseTables(models).working:
+        taken = {attribute_key(name) for name in process.draft.variables}
+        own = titles[process.draft.id] = {}
+        for key, name in process.activity_names.items():
+            title = name if process.activities_titled(name) == [key] else key
+            own[key] = f"{title} duration" if _is_taken(title, taken) else title
+    return titles
 
 
 def _columns(models: Sequence[ModelDraft]) -> list[_Column]:

@@ -34,7 +34,7 @@ def _declared_notes(plan: Plan, problem: Problem) -> list[str]:
                 and (said := rule.sentence(Place(problem, process)))
             ):
                 fields = (each for each in declared_fields(type(rule)) if each.kind == Kind.ACTIVITY)
-                keys = {getattr(rule, each.name) for each in fields}
+                keys = {getattr(rule, each.name) for each in fields} - {None}
                 for key in keys:
                     rules.setdefault((process.id, key), []).append((keys, f"{said.statement}."))
     planned = {(entry.process, entry.instance, entry.activity) for entry in plan.activities if rules}

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from xml.sax.saxutils import escape, quoteattr
 
 from bpmsched.importers.dates import weekdays_text
-from bpmsched.importers.draft import CalendarDraft, ProcessSettings, Settings, Span, VariesDraft
+from bpmsched.importers.draft import CalendarDraft, ProcessSettings, Settings, Span, Statement, VariesDraft
 from bpmsched.model.clock import Clock
 from bpmsched.model.names import xml_text
 from bpmsched.model.problem import Activity, Problem, Process
@@ -18,14 +18,17 @@ _CALENDAR_HINT = (
 
 def resource_template(problem: Problem, learnt: Settings | None = None, notes: Sequence[str] = ()) -> bytes:
     """Calendars, arrivals and probabilities are written only if learnt. A model's own stay in it."""
+    clock = problem.clock
+    # With no start, a plan begins with the first of the log's own cases, or else next week.
+    start = _start(clock) if clock and not learnt else None
     learnt = learnt or Settings()
-    writer, clock = _Writer(problem, learnt), problem.clock
+    writer = _Writer(problem, learnt)
     processes = [line for process in problem.processes for line in writer.process(process)]
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<resources xmlns="urn:bpmsched:resources:1">',
         *(f"  {_comment(note)}" for note in notes),
-        f"  {_tag('time', unit=clock.unit, start=_start(clock), zone=clock.zone)}"
+        f"  {_tag('time', unit=clock.unit, start=start, zone=clock.zone)}"
         if clock
         else '  <!-- For real time: <time unit="minute" start="2027-01-04T08:00" zone="UTC"/> -->',
         *([line for calendar in learnt.calendars for line in _calendar(calendar)] or _CALENDAR_HINT),
@@ -33,6 +36,7 @@ def resource_template(problem: Problem, learnt: Settings | None = None, notes: S
         '  <!-- Who is there. Add a line for each person, or count="3" for three that are alike. -->',
         *writer.resources(),
         *writer.sets(),
+        *(f"  {_rule(rule)}" for rule in learnt.rules),
         *processes,
         "",
         "  <!-- Most important first. -->",
@@ -66,6 +70,11 @@ def _length(span: Span | None) -> str | None:
     return f"{float(span.amount):.4f}".rstrip("0").rstrip(".") if span else None
 
 
+def _rule(rule: Statement) -> str:
+    values = {key: _length(each) if isinstance(each, Span) else each for key, each in rule.values.items()}
+    return _tag(rule.tag, **values)
+
+
 def _tag(name: str, closed: bool = True, /, **attributes: object) -> str:
     given = "".join(
         f" {key}={quoteattr(str(value))}" for key, value in attributes.items() if value is not None
@@ -84,6 +93,10 @@ class _Writer:
         self._pausing = {
             (entry.ref, each.ref) for entry in learnt.processes for each in entry.activities if each.pausable
         }
+        self._counts = {each.id: each.count for each in learnt.resources if each.count}
+        self._owners = {
+            f"{name}#{nth + 1}": name for name, count in self._counts.items() for nth in range(count)
+        }
         self._sets: dict[ResourceSet, str] = {}
         self._holders: dict[str, list[str]] = {}
         for resource in problem.resources:
@@ -92,14 +105,18 @@ class _Writer:
 
     def resources(self) -> Iterator[str]:
         for resource in self._problem.resources:
+            owner = self._owners.get(resource.id)
+            if owner and resource.id != f"{owner}#1":
+                continue
             roles = "".join(f"<role>{escape(role)}</role>" for role in resource.roles)
             # A calendar that the model defines stays there, and is only named.
             calendar = next((each.id for each in resource.calendars), None)
             opening = _tag(
                 "resource",
                 False,
-                id=resource.id,
-                name=resource.name or None,
+                id=owner or resource.id,
+                name=None if owner else resource.name or None,
+                count=self._counts[owner] if owner else None,
                 cost=f"{float(resource.cost):f}".rstrip("0").rstrip(".") if resource.cost else None,
                 calendar=calendar,
             )
@@ -124,6 +141,7 @@ class _Writer:
         for activity in process.activities.values():
             pauses = (process.id, activity.id) in self._pausing
             yield from self._activity(activity, pauses, varies.get(activity.id))
+        yield from (f"    {_rule(rule)}" for rule in learnt.rules)
         for flow, share, _ in learnt.probabilities:
             yield f"    {_tag('branch', flow=flow, probability=f'{float(share):g}')}"
         for branch in process.net.branches:
@@ -146,8 +164,9 @@ class _Writer:
             if need.works
         ]
         for override in activity.overrides:
+            owners = dict.fromkeys(self._owners.get(unit, unit) for unit in override.set.members)
             units = (
-                [{"resource": unit} for unit in override.set.members]
+                [{"resource": owner} for owner in owners]
                 if override.personal
                 else [{"set": self._name(override.set)}]
             )

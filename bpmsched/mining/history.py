@@ -1,147 +1,119 @@
 """What a log says about a model's resources, as the settings of a resource file."""
 
-import re
 from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from fractions import Fraction
-from statistics import median, median_low
+from functools import cached_property
+from math import ceil
+from statistics import fmean, median_low
+from typing import Literal, NamedTuple
 
 from bpmsched.importers import draft
+from bpmsched.mining.arrivals import Arrivals, arrivals_of
 from bpmsched.mining.branches import probabilities
-from bpmsched.mining.hours import ALWAYS, Hours, hours_of
-from bpmsched.mining.work import Trace, Work
+from bpmsched.mining.durations import Durations
+from bpmsched.mining.hours import ALWAYS, Hours
+from bpmsched.mining.labels import labels_of
+from bpmsched.mining.people import People, Person, Share
+from bpmsched.mining.waits import Wait, waits_of
+from bpmsched.mining.work import Trace, Work, flow_time
 from bpmsched.model.clock import SECONDS
-from bpmsched.model.messages import Assumption, InputError, Source, listing
-from bpmsched.model.names import did_you_mean, fold
+from bpmsched.model.lags import Lag
+from bpmsched.model.messages import Assumption, Source
+from bpmsched.model.names import fold
 from bpmsched.model.problem import Activity, Problem, Process
+from bpmsched.model.working_time import Cap
 
-_FEWEST_FOR_OWN_HOURS = 10
-_FEWEST_FOR_OWN_PACE = 2
+_LEAST_MEAN_FOR_MINUTES = 300
+_LEAST_VARIATION = 0.05
+_FULL_TIME = 0.8
 _ONLY_COMPLETIONS = (
     "The log has only completion times for some work, so it cannot tell durations from waiting, who is "
-    "faster, or what overlaps. Where the model gives no duration, the time since the event before is taken, "
-    "which may be far too long"
+    "faster, or what overlaps. Where the model gives no duration, it is guessed from the time since the event "
+    "before, which may be far too long"
 )
 
 
-def learn(traces: list[Trace], problem: Problem, file: str, notes: list[Assumption]) -> draft.Settings:
-    """`problem` is the bare model."""
-    labels = _labels(traces, problem, file, notes)
-    history = _History(
-        traces, {name for own in labels.values() for name in own.values()}, Source(file), notes
-    )
-    for process in problem.processes:
-        if labels[process.id]:
-            history.add_process(process, labels[process.id])
-    return history.settings
+@dataclass(frozen=True)
+class Tuning:
+    """How far the settings depart from what the log shows, so that a simulation comes close to it."""
+
+    caps: float | None = 1
+    """Their factor, or None for no caps."""
+    caps_only_the_rare: bool = False
+    hours: Literal["own", "staff", "always"] = "own"
+    durations: float = 1
+    waits: float = 1
+    """The scale of `Wait.lag`."""
 
 
-def _labels(
-    traces: list[Trace], problem: Problem, file: str, notes: list[Assumption]
-) -> dict[str, dict[str, str]]:
-    """The log's name for each activity of each process: the same name, else the same id, else a like name."""
-    spellings = {fold(work.activity): work.activity for trace in traces for work in trace}
-    activities = [(process.id, each) for process in problem.processes for each in process.activities.values()]
-    labels: dict[str, dict[str, str]] = {process.id: {} for process in problem.processes}
-    for spell, attribute in ((fold, "name"), (fold, "id"), (_words, "name")):
-        taken = {name for own in labels.values() for name in own.values()}
-        free: dict[str, list[str]] = defaultdict(list)
-        for name in spellings.values():
-            free[spell(name)] += [name] * (name not in taken)
-        for process, activity in activities:
-            if len(names := free[spell(getattr(activity, attribute))]) == 1:
-                labels[process].setdefault(activity.id, names[0])
-    lonely = [activity.name for process, activity in activities if activity.id not in labels[process]]
-    matched = {name for own in labels.values() for name in own.values()}
-    if not matched:
-        raise InputError(
-            f"{file}: none of its activities is in the model. It has "
-            f"{listing(spellings.values())}, and the model has "
-            f"{listing(lonely) or 'none'}. Rename them, or leave the model out to discover one."
-        )
-    for name in spellings.values():
-        if name not in matched:
-            hint = did_you_mean(name, lonely)
-            notes.append(
-                Assumption(
-                    f'"{name}" in the log matches no activity of the model, so it is not used'
-                    + f" ({hint})" * hint.startswith("Did")
-                )
-            )
-    notes += [
-        Assumption(f'"{name}" in the model matches no activity of the log, so nothing is learnt about it')
-        for name in lonely
-    ]
-    return labels
+@dataclass
+class ProcessHistory:
+    process: Process
+    labels: dict[str, str]
+    """The name in the log of each activity that has one."""
+    traces: list[Trace]
+    arrivals: Arrivals | None
+    waits: list[Wait]
+    entry: draft.ProcessSettings
+    """All that no tuning changes."""
 
 
-def _words(name: str) -> str:
-    return re.sub(r"[\s_.]|(?<=\w)-(?=\w)", "", fold(name))
+class Figures(NamedTuple):
+    """Means per case. Times are in seconds."""
+
+    activities: float
+    work: float | None
+    """None if the log has only completions."""
+    flow_time: float
 
 
-class _History:
-    def __init__(
-        self, traces: list[Trace], matched: set[str], source: Source, notes: list[Assumption]
-    ) -> None:
-        self._traces, self._source, self._notes = traces, source, notes
-        self._by_activity: dict[str, list[Work]] = defaultdict(list)
-        by_person: dict[str, list[Work]] = defaultdict(list)
-        names: dict[str, str] = {}
+class _Member(NamedTuple):
+    person: Person
+    resource: draft.ResourceDraft
+    share: Share | None = None
+
+
+class History:
+    def __init__(self, traces: list[Trace], problem: Problem, file: str, notes: list[Assumption]) -> None:
+        """`problem` is the bare model."""
+        self._source, self._notes = Source(file), notes
+        labels = labels_of(traces, problem, file, notes)
         works = [work for trace in traces for work in trace]
+        self._by_activity: dict[str, list[Work]] = defaultdict(list)
+        spellings: dict[str, str] = {}
+        teams = dict.fromkeys(work.team for work in works)
+        spelt = {team: tuple(spellings.setdefault(fold(name), name) for name in team) for team in teams}
         for work in works:
-            work.team = tuple(names.setdefault(fold(name), name) for name in work.team)
+            work.team = spelt[work.team]
             self._by_activity[work.activity].append(work)
-            for person in work.team:
-                by_person[person].append(work)
-        last = max(work.end for work in works)
-        self._hours = self._working_hours(by_person, last - traces[0][0].start >= timedelta(days=6))
-        self._gaps = _gaps(traces)
-        lengths = [(work.end - work.start).total_seconds() for work in works if work.end > work.start]
-        self._unit = "second" if lengths and median(lengths) < SECONDS["minute"] else "minute"
+        self._people = People(works, notes)
+        self.durations = Durations(traces, self._people)
+        lengths = [length for length in self.durations.of_work.values() if length]
+        self.unit = "second" if lengths and fmean(lengths) < _LEAST_MEAN_FOR_MINUTES else "minute"
+        self._zone = self._zone_at(max(work.end for work in works))
         self._roles: dict[frozenset[str], str] = {}
-        self._people = {
-            person: draft.ResourceDraft(person, source=source)
-            for person in sorted(by_person)
-            if any(work.activity in matched for work in by_person[person])
-        }
-        self.settings = draft.Settings(list(self._people.values()), unit=self._unit, zone=self._zone(last))
-        self._add_calendars()
-        if not self._people:
-            self._note("The log names no resources, so it cannot tell who does what, or working hours")
+        self._modelled: set[str] = set()
+        """The activities whose duration in the model beats a guess."""
+        self._taken_names = {*spellings, "all", ""}
+        self.processes = [
+            self._process(process, labels[process.id], traces)
+            for process in problem.processes
+            if labels[process.id]
+        ]
+        matched = {name for own in labels.values() for name in own.values()}
+        self._staff = [
+            self._member(person, matched)
+            for person in self._people.by_name.values()
+            if any(work.activity in matched for work in person.works)
+        ]
 
     def _note(self, text: str, subject: str = "") -> None:
         self._notes.append(Assumption(text, subject))
 
-    def _working_hours(self, by_person: dict[str, list[Work]], whole_week: bool) -> dict[str, Hours]:
-        everyone = [work for works in by_person.values() for work in works]
-        if not any(work.end.hour or work.end.minute for work in everyone):
-            self._notes += [
-                Assumption("The log has no times of day, so it cannot tell working hours")
-            ] * bool(everyone)
-            return {}
-        if not whole_week:
-            self._note("The log covers less than a week, so Monday to Friday are taken as working days")
-        common, rare = (
-            hours_of(everyone, whole_week),
-            [name for name, works in by_person.items() if len(works) < _FEWEST_FOR_OWN_HOURS],
-        )
-        self._notes += [
-            Assumption("Some people are seen too seldom, so they get the hours of the whole staff", name)
-            for name in rare
-        ]
-        return {
-            name: common if len(works) < _FEWEST_FOR_OWN_HOURS else hours_of(works, whole_week)
-            for name, works in by_person.items()
-        }
-
-    def _add_calendars(self) -> None:
-        names: dict[Hours, str] = {}
-        for person in self._people.values():
-            if (hours := self._hours.get(person.id, ALWAYS)) != ALWAYS:
-                person.calendar = names.setdefault(hours, f"hours-{len(names) + 1}")
-        self.settings.calendars = [draft.CalendarDraft(name, hours.shifts) for hours, name in names.items()]
-
-    def _zone(self, last: datetime) -> tuple[str, Source] | None:
+    def _zone_at(self, last: datetime) -> tuple[str, Source] | None:
         if not (offset := (last.utcoffset() or timedelta()) / timedelta(hours=1)):
             return None
         # The signs of these zones are the other way round.
@@ -151,103 +123,152 @@ class _History:
         )
         return zone, self._source
 
-    def add_process(self, process: Process, labels: dict[str, str]) -> None:
+    def _process(self, process: Process, labels: dict[str, str], traces: list[Trace]) -> ProcessHistory:
         names = set(labels.values())
-        traces = [
-            own for trace in self._traces if (own := [work for work in trace if work.activity in names])
-        ]
+        traces = [own for trace in traces if (own := [work for work in trace if work.activity in names])]
         variants = Counter(tuple(work.activity for work in trace) for trace in traces)
         entry = draft.ProcessSettings(process.id, source=self._source)
-        entry.activities = [
-            self._activity(process.activities[key], self._by_activity[name]) for key, name in labels.items()
-        ]
+        entry.activities = [self._activity(process.activities[key], name) for key, name in labels.items()]
         entry.probabilities = [
             (*share, self._source) for share in probabilities(process, variants, labels, self._notes).items()
         ]
-        if len(traces) > 1:
-            arrivals = [trace[0].start for trace in traces]
-            entry.every = self._span([(max(arrivals) - min(arrivals)) / (len(arrivals) - 1)])
-            if process.instances == 1:
-                self._note(
-                    "One case is planned unless you ask for more instances. The log has",
-                    f'{len(traces):,} of "{process.name}"',
-                )
-        self.settings.processes.append(entry)
+        if len(traces) > 1 and process.instances == 1:
+            self._note(
+                "One case is planned unless you ask for more instances. The log has",
+                f'{len(traces):,} of "{process.name}"',
+            )
+        waits = waits_of(traces, process.net, labels, self._people, self.durations)
+        return ProcessHistory(process, labels, traces, arrivals_of(traces, self._people), waits, entry)
 
-    def _activity(self, activity: Activity, works: list[Work]) -> draft.ActivitySettings:
-        entry = draft.ActivitySettings(activity.id, source=self._source)
-        staffed = [work for work in works if work.team]
+    def _activity(self, activity: Activity, name: str) -> draft.ActivitySettings:
+        duration = self.durations.of_activity[name]
+        entry = draft.ActivitySettings(activity.id, source=self._source, pausable=duration.pauses or None)
+        staffed = [work for work in self._by_activity[name] if work.team]
         # A team is listed need by need, so each place in it is a need of its own.
         sizes = [len(work.team) for work in staffed] or [0]
         if min(sizes) < max(sizes):
             self._note("The size of a team varies in the log, so the usual one is taken", activity.name)
-        for place in range(median_low(sizes)):
+        size = median_low(sizes)
+        for place in range(size):
             wishes = [*(need.set.id for need in activity.needs[:1]), staffed[0].role, activity.name]
             # The last place also takes those who came on top.
-            last = None if place + 1 == median_low(sizes) else place + 1
+            last = None if place + 1 == size else place + 1
             people = frozenset(name for work in staffed for name in work.team[place:last])
             entry.needs.append(draft.NeedDraft(self._role(people, wishes), source=self._source))
-        if not (timed := [work for work in works if work.stretches]):
+        if duration.is_guessed:
             self._note(_ONLY_COMPLETIONS, activity.name)
-            gaps = [
-                self._hours_of(work).worked(self._gaps[id(work)], work.end)
-                for work in works
-                if id(work) in self._gaps
-            ]
-            entry.duration = self._span(gaps) if gaps and activity.origin == "assumed" else None
-            return entry
-        lengths = [
-            sum((self._hours_of(work).worked(*stretch) for stretch in work.stretches), timedelta())
-            for work in timed
-        ]
-        entry.duration = self._span(lengths)
-        entry.pausable = (
-            any(length < work.end - work.start for work, length in zip(timed, lengths, strict=True)) or None
-        )
-        if entry.pausable:
+            if activity.origin != "assumed":
+                self._modelled.add(name)
+        if duration.pauses:
             self._note(
                 "Some work pauses, or lasts beyond its working hours, so only the time worked counts",
                 activity.name,
             )
-        own: dict[str, list[timedelta]] = defaultdict(list)
-        for work, length in zip(timed, lengths, strict=True):
-            own[work.team[0] if len(work.team) == 1 else ""].append(length)
-        entry.overrides = [
-            draft.OverrideDraft(person, span, True, self._source)
-            for person, some in sorted(own.items())
-            if person and len(some) >= _FEWEST_FOR_OWN_PACE and (span := self._span(some)) != entry.duration
-        ]
         return entry
-
-    def _hours_of(self, work: Work) -> Hours:
-        return self._hours.get(work.team[0], ALWAYS) if work.team else ALWAYS
 
     def _role(self, people: frozenset[str], wishes: list[str]) -> str:
         """Activities that the same people do share a role, under the first name that is free."""
         if people not in self._roles:
-            taken = {fold(name) for name in (*self._roles.values(), *self._people, "all", "")}
-            self._roles[people] = next(
-                name for name in (*wishes, f"{wishes[-1]} ({len(taken)})") if fold(name) not in taken
-            )
-            for person in people:
-                self._people[person].roles.append(self._roles[people])
+            taken = self._taken_names
+            role = next(name for name in (*wishes, f"{wishes[-1]} ({len(taken)})") if fold(name) not in taken)
+            self._roles[people] = role
+            taken.add(fold(role))
         return self._roles[people]
 
-    def _span(self, lengths: list[timedelta]) -> draft.Span:
-        """The median, in whole units. Only no time at all becomes 0."""
-        units = median(length.total_seconds() for length in lengths) / SECONDS[self._unit]
-        return draft.Span(Fraction(max(round(units), units > 0)), self._unit)
+    def _member(self, person: Person, matched: set[str]) -> _Member:
+        count = self._people.units(person)
+        if count > 1:
+            self._note(
+                "Some people work on several things at once, so each counts as several resources",
+                f"{person.name} as {count}",
+            )
+        roles = [role for people, role in self._roles.items() if person.name in people]
+        resource = draft.ResourceDraft(
+            person.name, count=count if count > 1 else None, roles=roles, source=self._source
+        )
+        activities = matched.intersection(work.activity for work in person.works)
+        # Guessed durations say little of how much somebody works, and the model's own may not fit under a cap.
+        is_guessed = 2 * sum(not work.stretches for work in person.works) > len(person.works)
+        if (is_guessed and not person.is_rare) or activities & self._modelled:
+            return _Member(person, resource)
+        lengths = self.durations.of_work
+        # Work does not pause for a cap, so each piece that they may get has to fit under it.
+        longest = max(lengths[id(work)] for work in person.works)
+        for name in activities:
+            duration = self.durations.of_activity[name]
+            longest = max(longest, duration.paces.get(person.name, duration.mean))
+        share = self._people.share(person, lengths)
+        return _Member(person, resource, share._replace(seconds=max(share.seconds / count, longest, 1)))
 
+    def settings(self, tuning: Tuning) -> draft.Settings:
+        calendars: dict[Hours, str] = {}
 
-def _gaps(traces: list[Trace]) -> dict[int, datetime]:
-    """By the id of a piece of work: the last completion before it, in its case or by its people."""
-    since: dict[int, datetime] = {}
-    last: dict[int | str, datetime] = {}
-    for case, work in sorted(
-        ((case, work) for case, trace in enumerate(traces) for work in trace), key=lambda pair: pair[1].end
-    ):
-        keys: list[int | str] = [case, *work.team]
-        if case in last:
-            since[id(work)] = max(last[key] for key in keys if key in last)
-        last.update(dict.fromkeys(keys, work.end))
-    return since
+        def calendar(hours: Hours) -> str:
+            return "" if hours == ALWAYS else calendars.setdefault(hours, f"hours-{len(calendars) + 1}")
+
+        settings = draft.Settings(unit=self.unit, zone=self._zone, rules=list(self._caps(tuning)))
+        settings.resources = [
+            replace(each.resource, calendar=calendar(self._hours(each.person, tuning)))
+            for each in self._staff
+        ]
+        for own in self.processes:
+            entry = replace(own.entry, rules=list(self._lags(own, tuning)))
+            entry.activities = [self._timed(each, own, tuning) for each in own.entry.activities]
+            if own.arrivals:
+                entry.every = draft.Span(Fraction(f"{own.arrivals.gap / SECONDS[self.unit]:.4f}"), self.unit)
+                entry.arrivals = "exponential" if own.arrivals.is_random and entry.every.amount else None
+                entry.calendar = calendar(own.arrivals.hours) or None
+            settings.processes.append(entry)
+        settings.calendars = [draft.CalendarDraft(name, hours.shifts) for hours, name in calendars.items()]
+        return settings
+
+    def _hours(self, person: Person, tuning: Tuning) -> Hours:
+        if tuning.hours == "staff":
+            return max(person.hours, self._people.common_hours, key=lambda hours: hours.weekly)
+        return person.hours if tuning.hours == "own" else ALWAYS
+
+    def _caps(self, tuning: Tuning) -> Iterator[draft.Statement]:
+        for person, _, share in self._staff:
+            if not share or not tuning.caps or (tuning.caps_only_the_rare and not person.is_rare):
+                continue
+            if (seconds := share.seconds * tuning.caps) < _FULL_TIME * share.out_of:
+                work = draft.Span(Fraction(ceil(seconds / SECONDS[self.unit])), self.unit)
+                values = {"set": person.name, "work": work, "per": share.per}
+                yield draft.Statement("cap", values, self._source, rule=Cap)
+
+    def _lags(self, own: ProcessHistory, tuning: Tuning) -> Iterator[draft.Statement]:
+        for wait in own.waits:
+            if (seconds := wait.lag(tuning.waits)) > SECONDS[self.unit] / 2:
+                values = {"from": wait.after, "to": wait.activity, "at-least": self.span(seconds)}
+                yield draft.Statement("lag", values, self._source, rule=Lag)
+
+    def _timed(
+        self, entry: draft.ActivitySettings, own: ProcessHistory, tuning: Tuning
+    ) -> draft.ActivitySettings:
+        duration = self.durations.of_activity[own.labels[entry.ref]]
+        if own.labels[entry.ref] in self._modelled:
+            return replace(entry)
+        mean = self.span(duration.mean * tuning.durations)
+        entry = replace(entry, duration=mean)
+        entry.overrides = [
+            draft.OverrideDraft(person, span, True, self._source)
+            for person, pace in sorted(duration.paces.items())
+            if (span := self.span(pace * tuning.durations)) != mean
+        ]
+        if duration.variation >= _LEAST_VARIATION and mean.amount:
+            deviation = draft.Span(round(mean.amount * Fraction(duration.variation), 2), self.unit)
+            entry.varies = draft.VariesDraft("lognormal", deviation, source=self._source)
+        return entry
+
+    @cached_property
+    def figures(self) -> Figures:
+        traces = [trace for own in self.processes for trace in own.traces]
+        works = [work for trace in traces for work in trace]
+        worked = sum(self.durations.of_work[id(work)] for work in works) / len(traces)
+        is_timed = any(work.stretches for work in works)
+        return Figures(len(works) / len(traces), worked if is_timed else None, fmean(map(flow_time, traces)))
+
+    def span(self, seconds: float) -> draft.Span:
+        """In whole units. Only no time at all becomes 0."""
+        units = seconds / SECONDS[self.unit]
+        return draft.Span(Fraction(max(round(units), units > 0)), self.unit)

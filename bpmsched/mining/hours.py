@@ -1,25 +1,30 @@
-"""The weekly hours in which somebody is seen to work, by the clock of the log."""
+"""The weekly hours in which something is seen to happen, by the clock of the log."""
 
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 
-from bpmsched.importers.dates import midnight, shifts_of
+from bpmsched.importers.dates import shifts_of
 from bpmsched.mining.work import Work
 from bpmsched.model.calendars import Shift
 
-_HOUR = timedelta(hours=1)
-_INSTANT = timedelta(microseconds=1)
-_LONGEST_UNBROKEN_WORK = 12 * _HOUR
-_HOURS_OF_A_WEEK = 168
+HOUR, DAY, WEEK = 3600, 86_400, 604_800
+
+_LONGEST_UNBROKEN_WORK = 12 * HOUR
 _RARE = 0.01
 _SHORTEST_REST_HOURS = 4
 
 
+def on_clock(moment: datetime) -> int:
+    """The seconds since some Monday's midnight, as the clock on the wall counts them."""
+    return (moment.toordinal() - 1) * DAY + moment.hour * HOUR + moment.minute * 60 + moment.second
+
+
 @dataclass(frozen=True)
 class Hours:
-    """One shift on each of the days."""
+    """One shift on each of the days. Its methods take times `on_clock`."""
 
     days: tuple[int, ...]
     first: int
@@ -27,48 +32,80 @@ class Hours:
 
     @property
     def shifts(self) -> list[Shift]:
-        return shifts_of(list(self.days), self.first * 3600, (self.first + self.length) % 24 * 3600)
+        return shifts_of(list(self.days), self.first * HOUR, (self.first + self.length) % 24 * HOUR)
 
-    def worked(self, start: datetime, end: datetime) -> timedelta:
-        """Work that runs from one shift into a later one has paused in between."""
-        if not _may_have_paused(start, end):
-            return end - start
-        start, end, total = start.replace(tzinfo=None), end.replace(tzinfo=None), timedelta()
-        for number in range(-1, (end - start).days + 2):
-            if (day := midnight(start.date()) + timedelta(days=number)).weekday() in self.days:
-                begins = day + self.first * _HOUR
-                total += max(timedelta(), min(end, begins + self.length * _HOUR) - max(start, begins))
-        return total
+    @property
+    def weekly(self) -> int:
+        """In seconds."""
+        return len(self.days) * self.length * HOUR
+
+    def until(self, time: int) -> int:
+        """The seconds of these hours that have passed by then."""
+        weeks, rest = divmod(time - self.first * HOUR, WEEK)
+        day, second = divmod(rest, DAY)
+        today = min(second, self.length * HOUR) if day in self.days else 0
+        return weeks * self.weekly + bisect_left(self.days, day) * self.length * HOUR + today
+
+    def moment_of(self, passed: int) -> int:
+        """The earliest time by which that much of these hours has passed."""
+        shifts, second = divmod(passed - 1, self.length * HOUR)
+        weeks, nth = divmod(shifts, len(self.days))
+        return weeks * WEEK + self.days[nth] * DAY + self.first * HOUR + second + 1
+
+    def worked(self, start: datetime, end: datetime) -> float:
+        """In seconds. Work that runs from one shift into a later one has paused in between."""
+        elapsed = (end - start).total_seconds()
+        if (
+            elapsed > _LONGEST_UNBROKEN_WORK
+            and self != ALWAYS
+            and _may_have_paused(on_clock(start), on_clock(end))
+        ):
+            return self.until(on_clock(end)) - self.until(on_clock(start))
+        return elapsed
 
 
 ALWAYS = Hours(tuple(range(7)), 0, 24)
 
 
-def hours_of(works: Iterable[Work], whole_week: bool) -> Hours:
-    """Rare hours and days do not count. If the log shows no `whole_week`, Monday to Friday are added."""
-    stretches = [stretch for work in works for stretch in work.stretches or [(work.end, work.end)]]
+def busy_hours(works: Iterable[Work]) -> Counter[int]:
+    """How often there is work in each hour of the week."""
+    stretches = [
+        (on_clock(start), on_clock(end))
+        for work in works
+        for start, end in work.stretches or [(work.end, work.end)]
+    ]
     # Where most work is long, it is no pause that makes it so.
-    unbroken = 3 * sum(_may_have_paused(*stretch) for stretch in stretches) > 2 * len(stretches)
-    moments = [moment for stretch in stretches for moment in _busy_moments(*stretch, unbroken)]
-    busy = _usual(Counter(moment.hour for moment in moments))
+    is_unbroken = 3 * sum(_may_have_paused(*stretch) for stretch in stretches) > 2 * len(stretches)
+    moments = []
+    for start, end in stretches:
+        moments += [start, max(start, end - 1)]
+        if is_unbroken or not _may_have_paused(start, end):
+            moments += range(start + HOUR, min(end, start + WEEK), HOUR)
+    return hours_of_the_week(moments)
+
+
+def hours_of_the_week(times: Iterable[int]) -> Counter[int]:
+    return Counter(time % WEEK // HOUR for time in times)
+
+
+def usual_hours(counts: Counter[int], is_whole_week: bool) -> Hours:
+    """Rare hours and days do not count. If the log shows no whole week, Monday to Friday are added."""
+    busy = _usual([(hour % 24, count) for hour, count in counts.items()])
     # The shift starts after the longest rest, so a night shift is found too.
     rest, first = max(
         ((hour - before - 1) % 24, hour) for before, hour in zip([busy[-1], *busy], busy, strict=False)
     )
     first, length = (first, 24 - rest) if rest >= _SHORTEST_REST_HOURS else (0, 24)
-    days = _usual(Counter((moment - first * _HOUR).weekday() for moment in moments if moment.hour in busy))
-    return Hours(tuple(days if whole_week else sorted({*days, *range(5)})), first, length)
+    days = _usual([((hour - first) // 24 % 7, count) for hour, count in counts.items() if hour % 24 in busy])
+    return Hours(tuple(days if is_whole_week else sorted({*days, *range(5)})), first, length)
 
 
-def _may_have_paused(start: datetime, end: datetime) -> bool:
-    return end - start > _LONGEST_UNBROKEN_WORK and start.date() != (end - _INSTANT).date()
+def _may_have_paused(start: int, end: int) -> bool:
+    return end - start > _LONGEST_UNBROKEN_WORK and start // DAY != (end - 1) // DAY
 
 
-def _busy_moments(start: datetime, end: datetime, unbroken: bool) -> Iterator[datetime]:
-    steps = (end - start - _INSTANT) // _HOUR if unbroken or not _may_have_paused(start, end) else 0
-    yield from (start + step * _HOUR for step in range(min(max(0, steps), _HOURS_OF_A_WEEK) + 1))
-    yield max(start, end - _INSTANT)
-
-
-def _usual(counts: Counter[int]) -> list[int]:
-    return sorted(value for value, count in counts.items() if count >= _RARE * counts.total())
+def _usual(counts: Sequence[tuple[int, int]]) -> list[int]:
+    totals: Counter[int] = Counter()
+    for value, count in counts:
+        totals[value] += count
+    return sorted(value for value, count in totals.items() if count >= _RARE * totals.total())

@@ -125,3 +125,8 @@ def _trace(events: list[Event], completes: bool, unused: Counter[str]) -> Trace:
             unused[f'of the kind "{event.transition}"'] += 1
     unused["that start work which never completes"] += sum(map(len, running.values()))
     return sorted(trace, key=lambda work: (work.start, work.end))
+
+
+def flow_time(trace: Trace) -> float:
+    """The seconds from its first start to its last end."""
+    return (max(work.end for work in trace) - trace[0].start).total_seconds()

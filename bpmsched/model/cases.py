@@ -137,6 +137,16 @@ class CaseNet:
     def leads_to(self, one: int, other: int) -> bool:
         return bool(self.ancestors[other] >> one & 1)
 
+    def activities_right_before(self, step: int) -> list[int]:
+        """The steps with an activity from which a path leads to it over no other such step."""
+        seen, stack = set[int](), [step]
+        while stack:
+            for index in self.predecessors[stack.pop()]:
+                if index not in seen and self.steps[index].activity is None:
+                    stack.append(index)
+                seen.add(index)
+        return sorted(index for index in seen if self.steps[index].activity is not None)
+
     def are_unordered(self, one: int, other: int) -> bool:
         return not (self.leads_to(one, other) or self.leads_to(other, one))
 

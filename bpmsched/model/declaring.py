@@ -183,6 +183,6 @@ def _declared_fields(rule: Any) -> tuple[Field, ...]:
     found = []
     for each in fields(rule):
         for declared in getattr(hints[each.name], "__metadata__", ()):
-            required = each.default is MISSING and declared.default is None
+            required = declared.required or (each.default is MISSING and declared.default is None)
             found.append(replace(declared, name=each.name, required=required))
     return tuple(found)

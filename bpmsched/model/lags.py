@@ -16,7 +16,8 @@ class Lag(Rule):
     """Holds between each occurrence of `first` and the next one of `second`, in elapsed time.
 
     The next ones are those that follow it with no other in between or, without any, those beside it. Two
-    activities that occur once each are a pair in either order.
+    activities that occur once each are a pair in either order. Without `first`, it counts from each activity
+    that leads to `second` with no other in between.
     """
 
     DECLARATION = Declaration(
@@ -28,8 +29,13 @@ class Lag(Rule):
         is_noted=True,
     )
 
-    first: Annotated[str, Field("from", Kind.ACTIVITY, "The activity from which the time counts.")]
-    second: Annotated[str, Field("to", Kind.ACTIVITY, "The activity up to which it counts.")]
+    first: Annotated[
+        str | None,
+        Field("from", Kind.ACTIVITY, "The time counts from it. Empty means whatever comes before."),
+    ] = None
+    second: Annotated[
+        str, Field("to", Kind.ACTIVITY, "The activity up to which it counts.", required=True)
+    ] = ""
     at_least: Annotated[int | None, Field("at-least", Kind.LEAST, "Such as 5 min. It may be negative.")] = (
         None
     )
@@ -43,9 +49,9 @@ class Lag(Rule):
         span = " and ".join(
             f"{word} {words.length(time)}" for word, time in limits.items() if time is not None
         )
+        first = words.activity(self.first) if self.first else "the activity before it"
         statement = (
-            f"{words.activity(self.second)} must {self.to_edge} {span} "
-            f"after {words.activity(self.first)} {self.from_edge}s"
+            f"{words.activity(self.second)} must {self.to_edge} {span} after {first} {self.from_edge}s"
         )
         return Sentence(statement, "widen this lag")
 
@@ -54,6 +60,8 @@ class Lag(Rule):
             return "this lag says nothing. Give it at-least, at-most or both."
         if self.at_least is not None and self.at_most is not None and self.at_most < self.at_least:
             return "at-most is below at-least, so this lag can never hold. Swap them, or use a finer unit."
+        if self.first is None and self.at_most is not None:
+            return 'a lag with at-most needs the activity from which it counts. Name that in "from".'
         return None
 
     def spacings(self, net: CaseNet) -> Iterator[Spacing]:
@@ -66,6 +74,10 @@ class Lag(Rule):
 
     def _pairs(self, net: CaseNet) -> Iterator[tuple[int, int, tuple[int, ...]]]:
         """Each with the steps that, if one of them fires, make it no pair."""
+        if self.first is None:
+            for second in net.steps_of.get(self.second, ()):
+                yield from ((first, second, ()) for first in net.activities_right_before(second))
+            return
         firsts, seconds = (net.steps_of.get(key, []) for key in (self.first, self.second))
         for first in firsts:
             following = [step for step in seconds if net.leads_to(first, step)]

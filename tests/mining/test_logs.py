@@ -81,7 +81,7 @@ def test_the_resource_file_is_filled_from_history(tmp_path, log, output):
     assert (pay.duration, pay.needs[0].set.members) == (120, ("Cy",))
     assert (process.probabilities, process.releases) == (
         {"xor1_Pay": Fraction(3, 4), "xor1_Reject": Fraction(1, 4)},
-        {2: 1440},
+        {1: 9 * 60, 2: 33 * 60},
     )
     shifts = {resource.id: resource.calendars[0].shifts for resource in problem.resources}
     assert shifts["Ann"] == tuple((day, 9 * 3600, 10 * 3600) for day in range(5))

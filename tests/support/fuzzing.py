@@ -20,7 +20,7 @@ from bpmsched.exporters.template import resource_template
 from bpmsched.exporters.workbooks.resources import render
 from bpmsched.loading.reading import read_problem
 from bpmsched.mining.events import read_events
-from bpmsched.mining.history import learn
+from bpmsched.mining.history import History, Tuning
 from bpmsched.mining.work import traces_of
 from bpmsched.model.options import Options
 from tests.support.building import CASES, SAMPLES, first_plan
@@ -224,7 +224,8 @@ class Fuzzer:
             bpmsched.load(self.model, resources=self.resources, instances=2, earlier=path, now=100)
             bpmsched.export(path, self.problem, target)
         elif kind.startswith("log"):
-            learnt = learn(traces_of(read_events(path, []), []), bpmsched.load(self.model), "log", [])
+            history = History(traces_of(read_events(path, []), []), bpmsched.load(self.model), "log", [])
+            learnt = history.settings(Tuning())
             path.write_bytes(resource_template(read_problem([self.model], learnt, Options()), learnt))
             bpmsched.load(self.model, resources=path)
         else:

@@ -1,0 +1,90 @@
+"""From a log to a model, a resource file, and how close a simulation of the two comes to the log."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from bpmsched.exporters.template import resource_template
+from bpmsched.importers.text import File
+from bpmsched.loading.reading import Model, read_problem
+from bpmsched.mining.calibration import calibrated
+from bpmsched.mining.events import read_events
+from bpmsched.mining.history import Figures, History, Tuning
+from bpmsched.mining.trees import discover, tree_as_bpmn
+from bpmsched.mining.trials import Trials
+from bpmsched.mining.work import traces_of
+from bpmsched.model.messages import Assumption, BpmschedError, InputError, sentences
+from bpmsched.model.options import Options
+from bpmsched.model.problem import Problem
+from bpmsched.unfolding import unfolded
+
+_USUAL_STAGES = 10
+
+
+@dataclass(frozen=True)
+class Learnt:
+    history: History
+    tuning: Tuning
+    problem: Problem
+    resource_file: bytes
+    notes: tuple[str, ...]
+    simulated: Figures | None
+    """None if the simulation failed."""
+    simulated_cases: int
+
+
+def learn(
+    log: Path,
+    models: Sequence[Model],
+    discovered: Path | None,
+    options: Options,
+    progress: Callable[[int, int], None] = lambda done, stages: None,
+) -> Learnt:
+    """Without models, one is discovered, and named after `discovered`."""
+    stages = _Stages(progress)
+    notes: list[Assumption] = []
+    bare = read_problem(models, None, options) if models else None
+    names = [
+        each.name for process in (bare.processes if bare else ()) for each in process.activities.values()
+    ]
+    if not (traces := traces_of(read_events(log, notes, names), notes, names)):
+        raise InputError(f"{log}: no work in it ends after it starts. Check its columns of times.")
+    stages.advance()
+    if discovered:
+        models = [File(str(discovered), tree_as_bpmn(discover(traces), discovered.stem))]
+    stages.advance()
+    history = History(traces, bare or read_problem(models, None, options), str(log), notes)
+    stages.advance()
+    trials = Trials(history, models, options, stages.advance)
+    tuning, failure, simulated = Tuning(), None, None
+    # What was learnt is worth having even if it cannot be simulated, for whatever reason.
+    try:
+        tuning = calibrated(history, trials, notes)
+    except Exception as error:
+        failure = error
+    settings = history.settings(tuning)
+    problem = read_problem(models, settings, options)
+    data = resource_template(problem, settings, sentences(notes))
+    try:
+        simulated = None if failure else trials.figures(File("the resource file", data))
+    except Exception as error:
+        failure = error
+    notes += (*problem.assumptions, *unfolded(problem).assumptions)
+    if failure:
+        cause = str(failure) if isinstance(failure, BpmschedError) else repr(failure)
+        notes.append(
+            Assumption("What was learnt could not be simulated, so it is untested", cause.rstrip("."))
+        )
+    return Learnt(history, tuning, problem, data, sentences(notes), simulated, trials.cases)
+
+
+class _Stages:
+    """How many simulations it takes is not known before."""
+
+    def __init__(self, progress: Callable[[int, int], None]) -> None:
+        self._progress, self._done = progress, 0
+        progress(0, _USUAL_STAGES)
+
+    def advance(self) -> None:
+        self._done += 1
+        self._progress(self._done, max(_USUAL_STAGES, self._done + 1))

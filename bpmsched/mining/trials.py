@@ -1,0 +1,89 @@
+"""Simulates what was learnt from a log, always with the same draws."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from math import inf
+from statistics import fmean
+
+from bpmsched.importers import draft
+from bpmsched.loading.reading import Model, Resources, read_problem
+from bpmsched.mining.history import Figures, History, ProcessHistory, Tuning
+from bpmsched.mining.hours import WEEK, on_clock
+from bpmsched.model.clock import SECONDS
+from bpmsched.model.options import Options
+from bpmsched.model.simulation import Simulation
+from bpmsched.simulation import simulated
+
+_FEWEST_CASES = 300
+_MOST_CASES = 2000
+_MOST_ACTIVITIES_IN_A_RUN = 20_000
+_ACTIVITIES_IN_ALL_RUNS = 100_000
+_MOST_RUNS = 20
+# Any Monday will do. The one that is assumed would make the result depend on today's date.
+_START = "2027-01-04"
+
+
+class Trials:
+    def __init__(
+        self, history: History, models: Sequence[Model], options: Options, on_trial: Callable[[], None]
+    ) -> None:
+        self._history, self._models, self._on_trial = history, models, on_trial
+        self._options = replace(options, instances=None, start=_START)
+        self._seconds = SECONDS[history.unit]
+        size = history.figures.activities
+        seen = max(len(own.traces) for own in history.processes)
+        cases = min(max(seen, _FEWEST_CASES), _MOST_CASES, max(1, int(_MOST_ACTIVITIES_IN_A_RUN / size)))
+        # Cases that all arrive at once say nothing of a longer stream of them.
+        self.cases = cases if all(own.arrivals for own in history.processes) else min(cases, seen)
+        self._share = self.cases / seen
+        self._runs = min(_MOST_RUNS, max(1, round(_ACTIVITIES_IN_ALL_RUNS / size / self.cases)))
+        self._known: list[tuple[draft.Settings, Simulation]] = []
+
+    def flow_time(self, tuning: Tuning, has_own_arrivals: bool = False) -> float:
+        """The mean in seconds."""
+        simulation = self._tuned(tuning, has_own_arrivals)
+        return inf if simulation.unfinished.mean else simulation.flowtime.mean * self._seconds
+
+    def growth(self, tuning: Tuning) -> float:
+        """How many seconds longer the last third of the cases takes than the first."""
+        cases = sorted(self._tuned(tuning, False).cases, key=lambda case: case.release)
+        times, third = [case.flowtime or 0 for case in cases], len(cases) // 3
+        return (fmean(times[-third:]) - fmean(times[:third])) * self._seconds if third else 0
+
+    def figures(self, resources: Resources) -> Figures:
+        """Of a resource file as it is written."""
+        simulation = self._simulated(resources, replace(self._options, instances=self.cases))
+        return Figures(
+            simulation.activities.mean,
+            simulation.work.mean * self._seconds,
+            simulation.flowtime.mean * self._seconds,
+        )
+
+    def _tuned(self, tuning: Tuning, has_own_arrivals: bool) -> Simulation:
+        settings = self._history.settings(tuning)
+        for entry, own in zip(settings.processes, self._history.processes, strict=True):
+            entry.instances = max(1, round(self._share * len(own.traces)))
+            if has_own_arrivals:
+                entry.releases = self._releases(own, entry.instances)
+                entry.instances = len(entry.releases)
+        for known, simulation in self._known:
+            if known == settings:
+                return simulation
+        self._known.append((settings, self._simulated(settings, self._options)))
+        return self._known[-1][1]
+
+    def _releases(self, own: ProcessHistory, count: int) -> dict[int, draft.Span]:
+        """Those of the cases in the middle of the log, on the same weekdays."""
+        first = max(0, len(own.traces) - count) // 2
+        times = [on_clock(trace[0].start) for trace in own.traces[first : first + count]]
+        monday = min(times) // WEEK * WEEK
+        return {
+            instance: draft.Span(Fraction((time - monday) // self._seconds), self._history.unit)
+            for instance, time in enumerate(times, 1)
+        }
+
+    def _simulated(self, resources: Resources, options: Options) -> Simulation:
+        simulation = simulated(read_problem(self._models, resources, options), runs=self._runs, threads=1)
+        self._on_trial()
+        return simulation
