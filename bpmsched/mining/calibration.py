@@ -2,23 +2,31 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from statistics import fmean
-from typing import NamedTuple
+from itertools import accumulate
+from typing import Any, NamedTuple
 
 from bpmsched.mining.history import History, Tuning
 from bpmsched.mining.trials import Trials
 from bpmsched.model.messages import Assumption
 
-# Each gives the staff more time than the one before.
-_LOOSER = (
-    Tuning(),
-    Tuning(caps=2),
-    Tuning(caps=2, caps_only_the_rare=True),
-    Tuning(caps=None),
-    Tuning(caps=None, hours="staff"),
-    *(Tuning(caps=None, hours="staff", durations=share) for share in (0.9, 0.75, 0.5)),
-    *(Tuning(caps=None, hours="always", durations=share) for share in (1, 0.5, 0.2)),
+# Each step gives the staff more time, and adds to those before it. What the log tells least well goes first.
+_STEPS: tuple[dict[str, Any], ...] = (
+    {"caps": 2},
+    {"guesses": 0.5},
+    {"guesses": 0.2},
+    {"caps_only_the_rare": True},
+    {"caps": None},
+    {"counts_any_overlap": True},
+    {"hours": "staff"},
+    {"hours": "longer"},
+    {"hours": "always"},
+    *({"durations": share} for share in (0.8, 0.6, 0.4, 0.2)),
 )
+_WIDER_HOURS = {
+    "staff": "everybody works the hours of the whole staff",
+    "longer": "shifts are half as long again",
+    "always": "everybody works round the clock",
+}
 # These are shares of the log's flow time.
 _MOST_WITHOUT_LAGS = 1.2
 _MOST_GROWTH = 0.3
@@ -50,13 +58,13 @@ def calibrated(history: History, trials: Trials, notes: list[Assumption]) -> Tun
 
 
 def _keeping_up(history: History, trials: Trials, target: float) -> tuple[Tuning, float]:
-    """The strictest tuning whose queues neither pass the log's flow time nor keep growing, and its flow time."""
+    """The first tuning whose queues neither pass the log's flow time nor keep growing, and its flow time."""
     tried: dict[Tuning, float] = {}
-    for tuning in (replace(each, waits=0) for each in _LOOSER):
+    for tuning in accumulate(_STEPS, lambda last, step: replace(last, **step), initial=Tuning(waits=0)):
         tried[tuning] = flow = trials.flow_time(tuning) / target
         if flow > _MOST_WITHOUT_LAGS or trials.growth(tuning) > _MOST_GROWTH * target:
             continue
-        if history.settings(tuning).rules:
+        if tuning.caps and history.settings(tuning).rules:
             with_bursts = trials.flow_time(tuning, has_own_arrivals=True) / target
             if with_bursts > min(_MOST_WITHOUT_LAGS, flow + _MOST_FROM_BURSTS):
                 continue
@@ -88,24 +96,26 @@ def _scale(flow_at: Callable[[float], float], without_lags: float, aim: float) -
 
 
 def _remarks(history: History, tuning: Tuning) -> list[Assumption]:
-    changes = []
-    if history.settings(tuning).rules != history.settings(Tuning()).rules:
-        is_doubled = tuning.caps and not tuning.caps_only_the_rare
-        changes.append(
-            "caps are doubled" if is_doubled else "people are not capped at the time that they gave"
-        )
-    if history.settings(tuning).resources != history.settings(Tuning()).resources:
-        is_always = tuning.hours == "always"
-        changes.append(
-            f"everybody works {'round the clock' if is_always else 'the hours of the whole staff'}"
-        )
-    if tuning.durations != 1:
-        changes.append(f"durations are cut to {tuning.durations:.0%}")
+    def matters(field: str) -> bool:
+        as_seen = replace(tuning, **{field: getattr(Tuning(), field)})
+        return history.settings(as_seen) != history.settings(tuning)
+
+    changes = {
+        "caps": "caps are doubled" if tuning.caps else "there are no caps",
+        "caps_only_the_rare": "only those who are seldom seen have a cap",
+        "guesses": f"guessed durations are cut to {tuning.guesses:.0%}",
+        "counts_any_overlap": "whoever ever does several things at once counts as several",
+        "hours": _WIDER_HOURS.get(tuning.hours, ""),
+        "durations": f"durations are cut to {tuning.durations:.0%}",
+    }
+    if not tuning.caps and history.settings(Tuning()).rules:
+        tuning = replace(tuning, caps_only_the_rare=False)
     text = "With the times of the log, simulated cases would take too long. Therefore"
-    remarks = [Assumption(text, change) for change in changes]
-    if waits := [wait for own in history.processes for wait in own.waits]:
-        if tuning.waits != 1 and any(wait.lag(tuning.waits) != wait.unexplained for wait in waits):
-            text = "The lags are calibrated, so that a simulation comes close to the log's mean flow time"
-            share = fmean(wait.lag(tuning.waits) for wait in waits) / fmean(wait.whole for wait in waits)
-            remarks.append(Assumption(text, f"they come to {share:.0%} of the waits in the log"))
+    remarks = [Assumption(text, change) for field, change in changes.items() if matters(field)]
+    if matters("waits"):
+        text = "The lags are calibrated, so that a simulation comes close to the log's mean flow time"
+        waits = [wait for own in history.processes for wait in own.waits]
+        lags = sum(wait.times * wait.lag(tuning.waits) for wait in waits)
+        share = lags / sum(wait.times * wait.whole for wait in waits)
+        remarks.append(Assumption(text, f"they come to {share:.0%} of the waiting in the log"))
     return remarks

@@ -41,4 +41,5 @@ def _is_apart(one: float | None, other: float | None, factor: float) -> bool:
 
 
 def _differs(what: str, row: list[str], suspects: str) -> str:
-    return f"The simulation differs from the log in {what} per case: {row[2]} against {row[1]}. Check {suspects}."
+    _, seen, simulated = row
+    return f"The simulation differs in {what} per case: {simulated}, and {seen} in the log. Check {suspects}."

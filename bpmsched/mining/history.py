@@ -31,8 +31,8 @@ _LEAST_VARIATION = 0.05
 _FULL_TIME = 0.8
 _ONLY_COMPLETIONS = (
     "The log has only completion times for some work, so it cannot tell durations from waiting, who is "
-    "faster, or what overlaps. Where the model gives no duration, it is guessed from the time since the event "
-    "before, which may be far too long"
+    "faster, or what overlaps. Where the model gives no duration, it is guessed from the time since the "
+    "event before, which may be far too long"
 )
 
 
@@ -43,7 +43,10 @@ class Tuning:
     caps: float | None = 1
     """Their factor, or None for no caps."""
     caps_only_the_rare: bool = False
-    hours: Literal["own", "staff", "always"] = "own"
+    guesses: float = 1
+    """The factor of the durations that are only guessed."""
+    counts_any_overlap: bool = False
+    hours: Literal["own", "staff", "longer", "always"] = "own"
     durations: float = 1
     waits: float = 1
     """The scale of `Wait.lag`."""
@@ -187,7 +190,7 @@ class History:
             person.name, count=count if count > 1 else None, roles=roles, source=self._source
         )
         activities = matched.intersection(work.activity for work in person.works)
-        # Guessed durations say little of how much somebody works, and the model's own may not fit under a cap.
+        # Guessed durations say little of how much somebody works. The model's may not fit under a cap.
         is_guessed = 2 * sum(not work.stretches for work in person.works) > len(person.works)
         if (is_guessed and not person.is_rare) or activities & self._modelled:
             return _Member(person, resource)
@@ -207,10 +210,12 @@ class History:
             return "" if hours == ALWAYS else calendars.setdefault(hours, f"hours-{len(calendars) + 1}")
 
         settings = draft.Settings(unit=self.unit, zone=self._zone, rules=list(self._caps(tuning)))
-        settings.resources = [
-            replace(each.resource, calendar=calendar(self._hours(each.person, tuning)))
-            for each in self._staff
-        ]
+        for person, resource, _ in self._staff:
+            count = person.most_at_once if tuning.counts_any_overlap else resource.count or 1
+            hours = self._hours(person, tuning)
+            settings.resources.append(
+                replace(resource, count=count if count > 1 else None, calendar=calendar(hours))
+            )
         for own in self.processes:
             entry = replace(own.entry, rules=list(self._lags(own, tuning)))
             entry.activities = [self._timed(each, own, tuning) for each in own.entry.activities]
@@ -223,9 +228,9 @@ class History:
         return settings
 
     def _hours(self, person: Person, tuning: Tuning) -> Hours:
-        if tuning.hours == "staff":
-            return max(person.hours, self._people.common_hours, key=lambda hours: hours.weekly)
-        return person.hours if tuning.hours == "own" else ALWAYS
+        wider = max(person.hours, self._people.common_hours, key=lambda hours: hours.weekly)
+        longer = replace(wider, length=min(24, ceil(1.5 * wider.length)))
+        return {"own": person.hours, "staff": wider, "longer": longer, "always": ALWAYS}[tuning.hours]
 
     def _caps(self, tuning: Tuning) -> Iterator[draft.Statement]:
         for person, _, share in self._staff:
@@ -248,7 +253,7 @@ class History:
         duration = self.durations.of_activity[own.labels[entry.ref]]
         if own.labels[entry.ref] in self._modelled:
             return replace(entry)
-        mean = self.span(duration.mean * tuning.durations)
+        mean = self.span(duration.mean * tuning.durations * (tuning.guesses if duration.is_guessed else 1))
         entry = replace(entry, duration=mean)
         entry.overrides = [
             draft.OverrideDraft(person, span, True, self._source)

@@ -1,10 +1,11 @@
 """When the people of a log work, on how many things at once, and how much of their time they give."""
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from math import ceil
 from typing import NamedTuple
 
@@ -59,8 +60,9 @@ class Person:
                 periods.append((start, end))
         return periods
 
-    def at_once(self) -> int:
-        """The most things that they work on in nine tenths of their busy time. A little overlap counts as none."""
+    @cached_property
+    def _time_at(self) -> Counter[int]:
+        """For how long they work on each number of things at once."""
         changes = sorted(change for start, end in self.stretches for change in ((start, 1), (end, -1)))
         time_at: Counter[int] = Counter()
         level = 0
@@ -68,15 +70,20 @@ class Person:
             level += step
             if level > 0:
                 time_at[level] += until - time
-        busy = time_at.total()
-        if sum(level * time for level, time in time_at.items()) <= _LEAST_MEAN_AT_ONCE * busy:
-            return 1
-        passed = 0
-        for level in sorted(time_at):
-            passed += time_at[level]
-            if passed >= 0.9 * busy:
-                break
-        return level
+        return time_at
+
+    @property
+    def most_at_once(self) -> int:
+        """In nine tenths of their busy time."""
+        levels = sorted(self._time_at)
+        passed = list(accumulate(self._time_at[level] for level in levels))
+        return levels[bisect_left(passed, 0.9 * passed[-1])] if levels else 1
+
+    @property
+    def usually_at_once(self) -> int:
+        """A little overlap counts as none."""
+        total = sum(level * time for level, time in self._time_at.items())
+        return self.most_at_once if total > _LEAST_MEAN_AT_ONCE * self._time_at.total() else 1
 
 
 class People:
@@ -123,12 +130,13 @@ class People:
 
     def units(self, person: Person) -> int:
         """How many resources stand for them."""
-        return ceil(person.at_once() * self._presence(person))
+        return ceil(person.usually_at_once * self._presence(person))
 
     def share(self, person: Person, lengths: Mapping[int, float]) -> Share:
-        """What they give in a busy day, or in a busy week if they miss most days. `lengths` go by a work's id.
+        """What they give in a busy day, or in a busy week if they miss most days.
 
         A resource is there in all weeks, so the weeks of somebody who was not are spread over all.
+        `lengths` go by the id of a work.
         """
         hours = person.hours
         days: dict[int, float] = defaultdict(float)

@@ -23,6 +23,7 @@ class Wait(NamedTuple):
     after: str | None
     """None for whatever comes right before it. A lag between two named ones would also hold across others."""
     activity: str
+    times: int
     whole: float
     unexplained: float
 
@@ -45,7 +46,7 @@ def waits_of(
             if key not in openers:
                 pair = (min(before[key]) if len(before[key]) == 1 else None), key
             elif other in openers and other != key:
-                # Nothing comes before them in the model. One order for all such pairs keeps lags from circling.
+                # The model has nothing before them. One order for all pairs keeps lags from circling.
                 pair = min(key, other, key=openers.index), max(key, other, key=openers.index)
             else:
                 continue
@@ -57,14 +58,14 @@ def waits_of(
         if sum(wholes) > least:
             # What every case waits is no queue, even if a night happens to end it.
             unexplained = max(fmean(parts), min(wholes)) if any(parts) else 0
-            waits.append(Wait(after, key, fmean(wholes), unexplained))
+            waits.append(Wait(after, key, len(own), fmean(wholes), unexplained))
     return waits
 
 
 def _neighbours(
     trace: Trace, ids: Mapping[str, str], before: Mapping[str, set[str]]
 ) -> Iterator[tuple[Work, Work]]:
-    """Each work after the one that it waited for: the last to end that the model puts before it, or else any."""
+    """Each work after its cause: the last to end of those that the model puts before it, or else of all."""
     begun: list[Work] = []
     for work in trace:
         ended = [other for other in begun[-_MOST_LOOKED_BACK:] if other.end <= work.start]
