@@ -9,16 +9,17 @@ from typing import TYPE_CHECKING
 from bpmsched.version import __version__
 
 if TYPE_CHECKING:
-    from bpmsched.api import check, export, load, simulate, solve
+    from bpmsched.api import check, compare, export, load, simulate, solve
     from bpmsched.builder import Builder
     from bpmsched.model.messages import BpmschedError, InputError, InternalError
     from bpmsched.model.plan import Entry, Progress
     from bpmsched.model.problem import Problem
-    from bpmsched.results import Plan, Simulation
+    from bpmsched.results import Comparison, Plan, Simulation
 
 __all__ = [
     "BpmschedError",
     "Builder",
+    "Comparison",
     "Entry",
     "InputError",
     "InternalError",
@@ -28,6 +29,7 @@ __all__ = [
     "Simulation",
     "__version__",
     "check",
+    "compare",
     "export",
     "load",
     "simulate",
@@ -36,9 +38,10 @@ __all__ = [
 
 
 _HOMES = {
-    "api": ("check", "export", "load", "simulate", "solve"),
+    "api": ("check", "compare", "export", "load", "simulate", "solve"),
     "builder": ("Builder",),
     "results": (
+        "Comparison",
         "Plan",
         "Simulation",
     ),

@@ -37,7 +37,7 @@ from bpmsched.planning import (
     speed_warnings,
     with_current_lists,
 )
-from bpmsched.results import Plan, Simulation, handed_out
+from bpmsched.results import Comparison, Plan, Simulation, handed_out
 
 AnyPath = str | os.PathLike[str]
 AnyTable = AnyPath | Iterable[Mapping[str, object]] | Mapping[str, Iterable[object]]
@@ -198,6 +198,27 @@ def _held_to(plan: Plan | AnyPath, problem: Problem) -> tuple[Problem, model.Pla
     """The problem with the plan's past, and the plan in its terms."""
     found = _of_today(_fitted(plan, problem)) if isinstance(plan, model.Plan) else _stored(plan, problem)
     return with_own_past(problem, found, _name_of(plan), problem.progress)
+
+
+@rare_collections()
+def compare(*plans: Plan | AnyPath | Sequence[Plan | AnyPath] | Mapping[str, Plan | AnyPath]) -> Comparison:
+    """Sets two or more plans side by side, each against the first. A dict gives them names.
+
+    A file may be JSON, CSV or XLSX. No model is read, so no rule is checked.
+    """
+    from bpmsched.exporters.questions.comparing import compared
+    from bpmsched.loading.plans.lone import lone_plans
+
+    named: list[tuple[str, object]] = []
+    for given in plans:
+        if isinstance(given, Mapping):
+            named += [(str(name), each) for name, each in given.items()]
+        else:
+            named += [("", each) for each in (given if isinstance(given, list | tuple) else [given])]
+    found = [
+        each if isinstance(each, model.Plan) else _path(each, "a plan or a file name") for _, each in named
+    ]
+    return Comparison(**vars(compared(lone_plans(found, [name for name, _ in named]))))
 
 
 def _checked(plan: model.Plan, problem: Problem) -> tuple[Problem, model.Plan]:

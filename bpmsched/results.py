@@ -13,8 +13,8 @@ from bpmsched.exporters.json_file import (
 )
 from bpmsched.exporters.questions.simulation_data import simulation_data
 from bpmsched.exporters.verdict import verdict
+from bpmsched.model import comparison, simulation
 from bpmsched.model import plan as model
-from bpmsched.model import simulation
 from bpmsched.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -112,3 +112,34 @@ class Simulation(simulation.Simulation):
         from bpmsched.exporters.questions.simulation import simulation_answer
 
         return fragment_of(simulation_answer(self, self._problem))
+
+
+class Comparison(comparison.Comparison):
+    """Plans side by side. A notebook shows it as tables and plots."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `compare --json` prints."""
+        from bpmsched.exporters.questions.comparison import comparison_data
+
+        return comparison_data(self)
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """One row per plan, and one column per figure. What a plan cannot tell is missing."""
+        import pandas
+
+        return pandas.DataFrame(
+            [each.figures for each in self.plans], index=[each.name for each in self.plans]
+        )
+
+    def to_html(self) -> str:
+        """The page that `compare -o` writes."""
+        from bpmsched.exporters.questions.answer import page_of
+        from bpmsched.exporters.questions.comparison import comparison_answer
+
+        return page_of(comparison_answer(self)).decode()
+
+    def _repr_html_(self) -> str:
+        from bpmsched.exporters.questions.answer import fragment_of
+        from bpmsched.exporters.questions.comparison import comparison_answer
+
+        return fragment_of(comparison_answer(self))

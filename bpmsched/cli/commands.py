@@ -124,6 +124,22 @@ def simulate(
     simulate_and_show(context.params)
 
 
+@app.command(epilog="Example: bpmsched compare plan.json overtime.json edited.xlsx -o comparison.html")
+def compare(
+    context: typer.Context,
+    plans: Annotated[
+        list[Path],
+        typer.Argument(metavar="PLAN PLAN...", help="Stored plans: JSON, CSV or XLSX.", show_default=False),
+    ],
+    output: opt.AnswerFiles = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Set plans side by side: objectives, late cases, load, and what moved against the first."""
+    from bpmsched.cli.comparing import compare_and_show
+
+    compare_and_show(context.params)
+
+
 @app.command(epilog="Example: bpmsched facts order.bpmn -r resources.xml --program > order.lp")
 @opt.shapes_a_problem
 def facts(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from weakref import WeakKeyDictionary
 
 from bpmsched.exporters.verdict import human_figure, human_name
+from bpmsched.exporters.words import length
 from bpmsched.model.grouping import Changeover
 from bpmsched.model.messages import listing
 from bpmsched.model.plan import Plan
@@ -21,6 +22,7 @@ FIFO = "First in, first out"
 _MOST_STEPS = 20_000 if IS_COMPILED else 500
 _MOST_RULES = 3
 _ROUNDING = 0.0051
+_WORDS = {"late": "late cases"}
 
 _baselines: "WeakKeyDictionary[Problem, Baseline | str | None]" = WeakKeyDictionary()
 
@@ -78,19 +80,20 @@ def against_fifo(plan: Plan, problem: Problem) -> AgainstFifo | None:
         return AgainstFifo(f"{FIFO} gets stuck, and leaves {stuck} unfinished")
     values = {name: value for name, value in plan.objectives.items() if name in baseline.values}
     values = values or {"makespan": plan.makespan or 0}
-    rows = [
-        Row(
-            _title(plan, problem, name),
-            human_figure(plan, name, value),
-            human_figure(plan, name, baseline.values[name]),
-        )
-        for name, value in values.items()
-    ]
+    rows = [_row(plan, problem, name, value, baseline.values[name]) for name, value in values.items()]
     if any(case.due is not None for case in plan.cases):
         late = Row("late cases", f"{sum(case.late > 0 for case in plan.cases):,}", f"{baseline.late:,}")
         rows = [late, *(row for row in rows if (row.title, *row[1:]) != ("late", *late[1:]))]
     caveats = tuple(_caveats(plan, problem, baseline))
     return AgainstFifo(f"{FIFO} {_standing(values, baseline)}", tuple(rows), caveats)
+
+
+def _row(plan: Plan, problem: Problem, objective: str, planned: float, dispatched: float) -> Row:
+    texts = [human_figure(plan, objective, value) for value in (planned, dispatched)]
+    if texts[0] == texts[1] and round(planned) != round(dispatched):
+        # Rounding to hours would hide the difference.
+        texts = [length(plan, round(value)) for value in (planned, dispatched)]
+    return Row(_title(plan, problem, objective), *texts)
 
 
 def _title(plan: Plan, problem: Problem, objective: str) -> str:
@@ -103,11 +106,11 @@ def _title(plan: Plan, problem: Problem, objective: str) -> str:
 
 def _standing(values: dict[str, float], baseline: "Baseline") -> str:
     """The first objective in which they differ decides."""
-    gaps = (baseline.values[name] - value for name, value in values.items())
-    gap = next((each for each in gaps if abs(each) > _ROUNDING), 0)
-    if gap > 0:
-        return "does worse"
-    standing = "does better" if gap else "does as well"
+    gaps = {name: baseline.values[name] - value for name, value in values.items()}
+    deciding = next((name for name, gap in gaps.items() if abs(gap) > _ROUNDING), None)
+    if deciding and gaps[deciding] > 0:
+        return f"does worse in {_WORDS.get(deciding, deciding)}"
+    standing = f"does better in {_WORDS.get(deciding, deciding)}" if deciding else "does as well"
     return f"{standing}, but breaks rules" if baseline.broken else standing
 
 

@@ -76,6 +76,15 @@ def case_field_names(plan: Plan) -> list[str]:
     return list(case_fields(PlannedCase("", 0, "", 0, None, None, 0, 0), plan))
 
 
+def clock_fields(plan: Plan) -> dict[str, object]:
+    clock = plan.clock
+    return {
+        "unit": clock and clock.unit,
+        "start_at": clock and clock.at(0).isoformat(),
+        "zone": clock and clock.zone,
+    }
+
+
 def render(plan: Plan, problem: Problem) -> bytes:
     found = bottleneck(plan, problem)
     fields: dict[str, object] = {
@@ -85,9 +94,7 @@ def render(plan: Plan, problem: Problem) -> bytes:
         "lower_bound": plan.lower_bound,
         "objectives": dict(plan.objectives),
         "proved": plan.proved,
-        "unit": plan.clock and plan.clock.unit,
-        "start_at": plan.clock and plan.clock.at(0).isoformat(),
-        "zone": plan.clock and plan.clock.zone,
+        **clock_fields(plan),
         "activities": [_stored_fields(entry, plan) for entry in plan.activities],
         "changeovers": [changeover_fields(changeover, plan) for changeover in plan.changeovers],
         "rests": [rest_fields(rest, plan) for rest in plan.rests],
@@ -97,7 +104,7 @@ def render(plan: Plan, problem: Problem) -> bytes:
         "load": loads(plan, problem),
         "bottleneck": found and found.name,
         "moved": moves(plan, problem),
-        **({"changes": _changes(plan.changes, plan)} if plan.changes else {}),
+        **({"changes": change_fields(plan.changes, plan)} if plan.changes else {}),
         **({"revision": plan.revision} if plan.revision else {}),
         "assumptions": plan.assumptions,
         "conflict": plan.conflict,
@@ -107,7 +114,7 @@ def render(plan: Plan, problem: Problem) -> bytes:
     return f"{_spread(fields, '')}\n".encode(errors="backslashreplace")
 
 
-def _changes(changes: Changes, plan: Plan) -> dict[str, object]:
+def change_fields(changes: Changes, plan: Plan) -> dict[str, object]:
     def slot(each: Slot | None) -> dict[str, object] | None:
         if each is None:
             return None

@@ -1,7 +1,7 @@
 """The answer: who does what, and when."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from bpmsched.model.changes import Changes
@@ -94,6 +94,9 @@ class PlannedCase:
     """How long after its due date it ends, else 0."""
     cancelled: bool = False
     """It is listed for the work that had begun, and is neither due nor late."""
+
+    def with_span(self, start: int | None, end: int) -> "PlannedCase":
+        return replace(self, start=start, end=end, late=0 if self.due is None else max(0, end - self.due))
 
 
 @dataclass(frozen=True)

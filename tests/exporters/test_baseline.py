@@ -30,8 +30,8 @@ def test_it_does_worse_where_the_urgent_case_comes_second(tmp_path):
     problem = load(tmp_path, bpmn("A"), f"{ANN}<process>{WORK}</process>", cases=CASES)
     plan = bpmsched.solve(problem, threads=1)
     text = (
-        "First in, first out does worse: late cases 1 (plan: 0), weighted tardiness 24 (plan: 0), "
-        "weighted flowtime 46 (plan: 18)."
+        "First in, first out does worse in tardiness: late cases 1 (plan: 0), "
+        "weighted tardiness 24 (plan: 0), weighted flowtime 46 (plan: 18)."
     )
     assert against_fifo(plan, problem).text == text
     assert "<td>weighted flowtime</td><td>18</td><td>46</td>" in report.render(plan, problem).decode()
@@ -50,7 +50,7 @@ def test_it_may_do_better_by_breaking_a_rule(tmp_path):
     cases = [{"case": "short", "A": 2}, {"case": "long", "A": 10, "deadline": 10}]
     text = said(tmp_path, "A", f"{ANN}<process>{WORK}</process>", cases=cases)
     assert text.startswith(
-        "First in, first out does better, but breaks rules: flowtime 14 (plan: 22). It breaks"
+        "First in, first out does better in flowtime, but breaks rules: flowtime 14 (plan: 22). It breaks"
     )
     assert text.endswith("(once).")
 

@@ -63,7 +63,7 @@ def test_awkward_names_get_sheets_that_excel_allows(tmp_path):
     needs = '<process><activity ref="Meet"><needs set="All" count="9"/></activity></process>'
     problem = load(tmp_path, bpmn("Meet:1"), staff + needs)
     book = workbook((first_plan(problem), problem), tmp_path)
-    assert {sheet["A1"].value: sheet.title for sheet in book.worksheets[7:]} == dict(
+    assert {sheet["A1"].value: sheet.title for sheet in book.worksheets[8:]} == dict(
         zip(
             names,
             [
@@ -91,5 +91,5 @@ def test_a_large_staff_has_page_breaks_instead_of_sheets(tmp_path):
         '<process instances="250"><activity ref="Call"><needs set="Agent" count="2"/></activity></process>',
     )
     book = workbook((first_plan(problem), problem), tmp_path)
-    assert len(book.sheetnames) == 7
+    assert len(book.sheetnames) == 8
     assert [each.id for each in book["Work lists"].row_breaks.brk] == list(range(2, 501))

@@ -15,6 +15,7 @@ PARAMETERS = {
     "earlier now cases progress freeze",
     "solve": "problem time_limit threads seed progress",
     "check": "plan problem",
+    "compare": "plans",
     "simulate": "problem policy plan runs seed threads progress",
     "export": "plan problem path semicolons calendar_of colour_by",
 }
@@ -23,6 +24,7 @@ FIELDS = {
     "left_out assumptions conflict options clock interrupted digest cases changes revision changeovers rests",
     "Entry": "process instance activity name occurrence start end "
     "resources stock held stretches critical case actual calendar_id option",
+    "Comparison": "plans remarks",
     "Progress": "objective best bound seconds",
     "Simulation": "policy runs seed is_random flowtime work activities on_time all_on_time makespan "
     "planned_makespan cost unfinished cases sets rules assumptions clock",
@@ -47,6 +49,7 @@ FLAGS = {
     "check": f"{SHAPING} --progress --now",
     "export": f"{SHAPING} -o --output --progress --now --semicolons --calendar-of {COLOUR}",
     "simulate": f"{SHAPING} --policy --plan --runs --seed --threads -o --output --json --progress --now",
+    "compare": "-o --output --json",
     "facts": f"{SHAPING} --program",
     "inspect": f"{SHAPING} --json",
     "init": "-o --output --log --model --cases --force --instances --goal",

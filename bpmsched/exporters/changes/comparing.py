@@ -6,6 +6,7 @@ from dataclasses import replace
 from bpmsched.exporters.calendar.events import with_calendar_ids, withdrawals
 from bpmsched.exporters.present import state_of
 from bpmsched.model.changes import ActivityChange, CaseChange, Changes, Slot
+from bpmsched.model.comparison import last_ends
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Problem
 
@@ -28,6 +29,12 @@ def with_changes(plan: Plan, problem: Problem) -> Plan:
         withdrawals(earlier, plan, problem),
     )
     return replace(plan, changes=changes, revision=earlier.revision + 1)
+
+
+def changes_between(first: Plan, other: Plan) -> Changes:
+    """Of any two plans on one clock. Work that has begun counts too, and lateness only where both tell it."""
+    activities = sorted(_activity_changes(first, other, None), key=_time)
+    return Changes(tuple(activities), tuple(_case_changes(first, other)) if first.cases else ())
 
 
 def with_current_changes(plan: Plan) -> Plan:
@@ -81,11 +88,11 @@ def _time(change: ActivityChange) -> int:
     return min(slot.start for slot in (change.before, change.after) if slot)
 
 
-def _activity_changes(earlier: Plan, plan: Plan, now: int) -> Iterator[ActivityChange]:
+def _activity_changes(earlier: Plan, plan: Plan, now: int | None) -> Iterator[ActivityChange]:
     before, after = _by_key(earlier), _by_key(plan)
     for key, entry in (before | after).items():
         old, new = before.get(key), after.get(key)
-        if new and state_of(new, now) and not _relieves_somebody(old, new, now):
+        if new and now is not None and state_of(new, now) and not _relieves_somebody(old, new, now):
             continue
         if not _is_same(_slot(old), _slot(new)):
             yield ActivityChange(
@@ -110,7 +117,7 @@ def _case_changes(earlier: Plan, plan: Plan) -> Iterator[CaseChange]:
 
 def _lateness_by_entries(earlier: Plan, plan: Plan) -> dict[tuple[str, str], int]:
     """A table lists no cases, so its entries are held against today's due dates."""
-    before, after = _last_ends(earlier), _last_ends(plan)
+    before, after = last_ends(earlier.activities), last_ends(plan.activities)
     lateness = {}
     for case in plan.cases:
         key = (case.process, case.case)
@@ -118,7 +125,3 @@ def _lateness_by_entries(earlier: Plan, plan: Plan) -> dict[tuple[str, str], int
             final_timers = case.end - after.get(key, case.end)
             lateness[key] = max(0, before[key] + final_timers - case.due)
     return lateness
-
-
-def _last_ends(plan: Plan) -> dict[tuple[str, str], int]:
-    return {entry.case_key: entry.end for entry in sorted(plan.activities, key=lambda entry: entry.end)}

@@ -144,7 +144,7 @@ class _Wording:
         if slot is None or (resource and resource not in slot.resources):
             return ""
         if slot not in self._periods:
-            self._periods[slot] = _period_and_option(self._plan, slot)
+            self._periods[slot] = period_and_option(self._plan, slot)
         others = self._others(slot.resources, [resource])
         return f"{self._periods[slot]} with {others}" if others else self._periods[slot]
 
@@ -152,7 +152,7 @@ class _Wording:
         return listing((self.name(member) for member in team if member not in known), 4)
 
 
-def _period_and_option(plan: Plan, slot: Slot) -> str:
+def period_and_option(plan: Plan, slot: Slot) -> str:
     text = period(plan, slot.start, slot.end)
     return f"{text} ({slot.option})" if slot.option else text
 
@@ -208,7 +208,7 @@ def moves(plan: Plan, problem: Problem) -> list[str]:
     def where(slot: Slot | None) -> str:
         if slot is None:
             return "not planned"
-        return f"{_period_and_option(plan, slot)} {listing(slot.resources)}".strip()
+        return f"{period_and_option(plan, slot)} {listing(slot.resources)}".strip()
 
     if plan.changes is None:
         return []

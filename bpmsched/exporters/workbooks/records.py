@@ -1,11 +1,12 @@
-"""The hidden sheets from which `export` and `--from` read what the sheet Plan has no room for."""
+"""The hidden sheets from which `export`, `compare` and `--from` read what the sheet Plan has no room for."""
 
 import json
 from dataclasses import asdict
 
-from bpmsched.exporters.json_file import changeover_fields, rest_fields
+from bpmsched.exporters.json_file import changeover_fields, clock_fields, rest_fields
 from bpmsched.exporters.workbooks.book import Book
 from bpmsched.model.changes import RECORD_SHEET
+from bpmsched.model.comparison import FIGURE_SHEET, fingerprint, last_ends
 from bpmsched.model.plan import INTERLUDE_SHEET, Plan
 
 _LETTERS_TO_A_CELL = 30_000
@@ -20,6 +21,21 @@ def add_records(book: Book, plan: Plan) -> None:
             "rests": [rest_fields(each, plan) for each in plan.rests],
         }
         _add_record(book, INTERLUDE_SHEET, interludes)
+    _add_record(book, FIGURE_SHEET, _figures(plan))
+
+
+def _figures(plan: Plan) -> dict[str, object]:
+    """As in the plan file, with what tells `compare` of an edit, and of a timer after a case's work."""
+    ends = last_ends(plan.activities)
+    return {
+        "status": plan.status,
+        "makespan": plan.makespan,
+        "objectives": dict(plan.objectives),
+        **clock_fields(plan),
+        "cases": [{**vars(case), "work_end": ends.get((case.process, case.case))} for case in plan.cases],
+        "digest": plan.digest,
+        "fingerprint": fingerprint(plan.activities),
+    }
 
 
 def _without_empty_option(fields: list[tuple[str, object]]) -> dict[str, object]:

@@ -65,6 +65,15 @@ def read_interludes(text: str, where: str, kind: str) -> tuple[Interlude, ...]:
     return tuple(item.interlude() for item in _record(text, where).objects(kind))
 
 
+def read_figures(text: str, where: str) -> tuple[Plan, dict[tuple[str, str], int], int]:
+    """The plan without its entries, when the work of each case ends, and the fingerprint of the entries."""
+    record = _record(text, where)
+    plan = record.plan()
+    ends = zip(plan.cases, (item.optional("work_end", int) for item in record.objects("cases")), strict=True)
+    known = {(case.process, case.case): end for case, end in ends if end is not None}
+    return plan, known, record.get("fingerprint", int)
+
+
 def _record(text: str, where: str) -> "_Fields":
     try:
         data = json.loads(text)

@@ -35,6 +35,18 @@ def _is_header(titles: list[str]) -> bool:
     return all(not group.isdisjoint(titles) for group in ({"activity", "name"}, {"start", "start at"}))
 
 
+def _records(table: Table) -> list[Record]:
+    synonyms = {title: key for title, key in _SYNONYMS.items() if key not in table.titles}
+    return list(table.records(_COLUMNS | synonyms))
+
+
+def is_note(record: Record) -> bool:
+    """As far as that shows without the problem: a row without times, or a sum that nobody works on."""
+    unnamed = all(fold(record[key]).rstrip(":") in ("", *_SUMS) for key in ("activity", "name"))
+    timed = any(record[edge] or record[f"{edge}_at"] for edge in EDGES)
+    return not timed or (unnamed and not record["resources"])
+
+
 class PlanTable:
     def __init__(self, data: bytes, file: str) -> None:
         self._data, self._file = data, file
@@ -49,8 +61,7 @@ class PlanTable:
         """The entries alone: a table may have been edited, so it claims no figure and no proof."""
         report = Report()
         table = self._table(problem.spellings(), report.assumptions)
-        synonyms = {title: key for title, key in _SYNONYMS.items() if key not in table.titles}
-        records = list(table.records(_COLUMNS | synonyms))
+        records = _records(table)
         times = TableTimes(records, problem.clock, bool(problem.options.start), any_clock)
         reader = _Reader(
             problem, times, CaseNames(problem, _case_references(records)), report, bool(self.options.now)
@@ -79,7 +90,7 @@ class PlanTable:
                 f"--instances {len(cases)}",
             )
         revisions = {record["revision"] for record in records}
-        changes, interludes = self._record(RECORD_SHEET), self._record(INTERLUDE_SHEET)
+        changes, interludes = self.record(RECORD_SHEET), self.record(INTERLUDE_SHEET)
         plan = Plan(
             "feasible",
             activities=tuple(entries),
@@ -94,7 +105,16 @@ class PlanTable:
         is_former = "critical" in table.titles and "case" not in table.titles
         return with_former_calendar_ids(plan) if is_former else plan
 
-    def _record(self, name: str) -> tuple[str, str] | None:
+    def records(self, assumptions: list[Assumption]) -> list[Record]:
+        return _records(self._table([], assumptions))
+
+    @property
+    def zone(self) -> str:
+        """The one that the sheet Summary names, if any."""
+        rows = (cells for sheet in self._sheets or [] if sheet.name == "Summary" for _, cells in sheet.rows)
+        return next((cells[1] for cells in rows if cells[0] == "Time zone" and cells[1:]), "")
+
+    def record(self, name: str) -> tuple[str, str] | None:
         """The JSON in a hidden sheet, and how a message names that sheet."""
         for sheet in self._sheets or []:
             if sheet.name == name and sheet.rows:
@@ -140,7 +160,7 @@ class _Reader:
         self._known = {process.id: process for process in problem.processes}
 
     def entry(self, record: Record) -> Entry | None:
-        references = {key: text for key in ("activity", "name") if (text := _text(record, key))}
+        references = {key: text for key in ("activity", "name") if (text := text_of(record, key))}
         process = self._process(record, list(references.values()))
         names = self._activities[process]
         timed = any(record[edge] or record[f"{edge}_at"] for edge in EDGES)
@@ -184,7 +204,7 @@ class _Reader:
             team,
             self._amounts(record, "stock"),
             self._amounts(record, "held"),
-            tuple(_stretch(record, item) for item in items_of(record["stretches"])),
+            tuple(stretch_of(record, item) for item in items_of(record["stretches"])),
             case=case,
             actual=self._actual(record),
             calendar_id=record["calendar_id"],
@@ -195,7 +215,7 @@ class _Reader:
         """Where the problem has no options, a column of that name is somebody's own."""
         if not self._names.options:
             return ""
-        return self._names.option(process, activity, _text(record, "option"), record.at("option"))
+        return self._names.option(process, activity, text_of(record, "option"), record.at("option"))
 
     def _actual(self, record: Record) -> Actual:
         text = fold(record["actual"]) if "now" in record.columns or self._is_replanned else ""
@@ -207,7 +227,7 @@ class _Reader:
 
     def _case(self, record: Record, process: str) -> tuple[int, str]:
         """Its instance and its name."""
-        text = _text(record, "case")
+        text = text_of(record, "case")
         instance = self._cases.instance(process, text, record.at("case"))
         if instance == NO_CASE:
             return instance, text
@@ -217,16 +237,16 @@ class _Reader:
         return instance, self._known[process].case_name(instance) if process in self._known else str(instance)
 
     def _process(self, record: Record, references: list[str]) -> str:
-        if text := _text(record, "process"):
+        if text := text_of(record, "process"):
             return self._processes.resolve(text, record.at("process"))
         owners = [key for key, names in self._activities.items() if any(map(names.matches, references[:1]))]
         candidates = owners or list(self._known)
         if len(candidates) > 1:
-            candidates = [key for key in self._cases.owners(_text(record, "case")) if key in candidates]
+            candidates = [key for key in self._cases.owners(text_of(record, "case")) if key in candidates]
         return candidates[0] if len(candidates) == 1 else ""
 
     def _team(self, record: Record) -> tuple[str, ...]:
-        items = items_of(_text(record, "resources"))
+        items = items_of(text_of(record, "resources"))
         names = [
             name for item in items for name in ([item] if self._resources.matches(item) else item.split(","))
         ]
@@ -237,19 +257,19 @@ class _Reader:
     def _amounts(self, record: Record, key: str) -> dict[str, int]:
         return {
             self._resources.resolve(name, record.at(key)): whole_number(record, key, amount)
-            for name, amount in pairs_of(_text(record, key))
+            for name, amount in pairs_of(text_of(record, key))
         }
 
 
 def _case_references(records: list[Record]) -> list[str]:
-    return [_text(record, "case") for record in records if record["activity"] or record["name"]]
+    return [text_of(record, "case") for record in records if record["activity"] or record["name"]]
 
 
-def _text(record: Record, key: str) -> str:
+def text_of(record: Record, key: str) -> str:
     return unguarded(record[key]) if record.sheet.name is None else record[key]
 
 
-def _stretch(record: Record, text: str) -> tuple[int, int]:
+def stretch_of(record: Record, text: str) -> tuple[int, int]:
     if len(edges := re.split(r"\s*(?:\.\.+|[…–-])\s*", text)) != 2:
         raise record.fault("stretches", f'"{text[:40]}" is not a stretch. Write it in units, as 60..120.')
     return whole_number(record, "stretches", edges[0]), whole_number(record, "stretches", edges[1])
