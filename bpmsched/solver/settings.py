@@ -24,6 +24,8 @@ class Search:
     """Without them there are no first plans and no computed bounds: the encoding does it all."""
     any_plan: bool = False
     """The first plan is enough."""
+    threshold: float | None = None
+    """It is enough to know whether the first objective can be this low."""
     owes_a_plan: bool = False
     """On all but large problems, the first priority rules are tried even when time is up."""
     valid_plan: Sequence[Sequence[Firing]] | None = None

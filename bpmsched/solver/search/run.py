@@ -133,7 +133,16 @@ class _Run:
             best = instance.as_shown(objective, incumbent.values[level]) if incumbent.values else None
             bound = instance.as_shown(objective, max(0, incumbent.bounds[objective]))
             self._search.progress(Progress(objective, best, bound, monotonic() - self._started))
-        return not (incumbent.settled or (self._search.any_plan and incumbent.best) or self._out_of_time())
+        return not (incumbent.settled or self._knows_enough() or self._out_of_time())
+
+    def _knows_enough(self) -> bool:
+        incumbent, threshold = self._incumbent, self._search.threshold
+        if threshold is None:
+            return self._search.any_plan and incumbent.best is not None
+        first, shown = self._instance.objectives[0], self._instance.as_shown
+        if incumbent.values and shown(first, incumbent.values[0]) <= threshold:
+            return True
+        return shown(first, incumbent.bounds[first]) > threshold
 
     def _first_plans(self) -> None:
         """A good plan makes clingo's program smaller, and often meets the bounds."""

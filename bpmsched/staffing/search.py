@@ -1,0 +1,110 @@
+"""Finds an able staff, shrinks it, and then rules out every smaller one."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from itertools import islice
+
+from bpmsched.staffing.roster import Staff, changed
+from bpmsched.staffing.trials import Trials, distance
+
+_MOST_RIVALS = 2000
+"""With more staffs of one size than this, only those near the best are tried, and nothing is proved."""
+_MOST_NEAR_RIVALS = 40
+_FEW_RIVALS = 3
+
+
+class StaffSearch:
+    def __init__(self, trials: Trials) -> None:
+        self._trials, self._roster = trials, trials.roster
+        self._floors = [0] * len(self._roster.groups)
+        """Each group is unable with fewer than these, in any staff that is no larger than the best."""
+
+    def grow(self) -> None:
+        """Doubles today's staff until it meets the target, unless even plenty does not."""
+        trials, plenty = self._trials, self._roster.plenty
+        staff = self._roster.today
+        while not trials.meets_target(staff) and staff != plenty:
+            if staff != self._roster.today and not trials.meets_target(plenty):
+                return
+            staff = tuple(min(2 * size, most) for size, most in zip(staff, plenty, strict=True))
+
+    def improve(self) -> None:
+        """Ends when no smaller staff, and no cheaper one of the same size, was found to meet the target."""
+        kinds = range(len(self._roster.kinds))
+        while True:
+            for among in (kinds, *self._roster.groups, *([kind] for kind in kinds)):
+                self._shrink(among)
+            best = self._best()
+            if len(self._rivals(sum(best) - 1)) + len(self._cheaper()) > _FEW_RIVALS:
+                self._raise_floors()
+            rivals = (*self._rivals(sum(best) - 1), *self._cheaper())
+            if self._best() == best and not any(map(self._trials.meets_target, rivals)):
+                return
+
+    def is_settled(self) -> bool:
+        """Whether every staff of one person fewer is unable, and with those every smaller one."""
+        smaller = self._all_of(sum(self._best()) - 1)
+        return smaller is not None and all(map(self._trials.is_unable, smaller))
+
+    def has_undecided_rivals(self) -> bool:
+        return bool(self._rivals(sum(self._best()) - 1) or self._cheaper())
+
+    def _best(self) -> Staff:
+        best = self._trials.best
+        assert best is not None
+        return best
+
+    def _shrink(self, among: Sequence[int]) -> None:
+        """Lets 1, 2, 4 and more people of these kinds go, and then bisects."""
+        chain = [self._best()]
+        while (fewer := self._roster.one_fewer(chain[-1], among)) is not None:
+            chain.append(fewer)
+        able, step = 0, 1
+        while step < len(chain) and self._trials.meets_target(chain[step]):
+            able, step = step, 2 * step
+        bisect_left(
+            chain, True, able + 1, min(step, len(chain)), key=lambda each: not self._trials.meets_target(each)
+        )
+
+    def _raise_floors(self) -> None:
+        """A group that is too small even when all others are large rules out many staffs at once."""
+        best, groups = self._best(), self._roster.groups
+        for number, group in enumerate(groups if len(groups) > 1 else ()):
+            for size in range(sum(best[kind] for kind in group) - 1, self._floors[number] - 1, -1):
+                spare = max(0, sum(best) - sum(self._floors) + self._floors[number])
+                sizes = [floor + spare for floor in self._floors]
+                sizes[number] = size
+                ceiling = self._roster.ceiling(sizes)
+                if not self._trials.meets_target(ceiling):
+                    if self._trials.is_unable(ceiling):
+                        self._floors[number] = size + 1
+                    break
+
+    def _all_of(self, total: int) -> list[Staff] | None:
+        """None if there are too many."""
+        staffs = list(islice(self._roster.staffs_of(total, self._floors), _MOST_RIVALS + 1))
+        return staffs if len(staffs) <= _MOST_RIVALS else None
+
+    def _rivals(self, total: int) -> list[Staff]:
+        """The staffs of this size that are not known to be unable, the nearest to the best first."""
+        best, staffs = self._best(), self._all_of(total)
+        if staffs is None:
+            staffs = self._near(best, total)
+        open_ones = (staff for staff in staffs if not self._trials.is_unable(staff))
+        return sorted(open_ones, key=lambda staff: distance(staff, best))
+
+    def _near(self, best: Staff, total: int) -> list[Staff]:
+        """One person joins, and others go in their turn."""
+        found = []
+        kinds = range(len(best))
+        for kind in kinds[:_MOST_NEAR_RIVALS]:
+            staff: Staff | None = changed(best, kind, 1)
+            while staff is not None and sum(staff) > total:
+                staff = self._roster.one_fewer(staff, [other for other in kinds if other != kind])
+            if staff is not None:
+                found.append(staff)
+        return found
+
+    def _cheaper(self) -> list[Staff]:
+        best, cost = self._best(), self._roster.cost
+        return sorted((staff for staff in self._rivals(sum(best)) if cost(staff) < cost(best)), key=cost)
