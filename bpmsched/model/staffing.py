@@ -89,9 +89,3 @@ def service_of(level: StaffLevel) -> tuple[float, float]:
     if level.on_time is None or level.flowtime is None:
         return -1, 0
     return round(level.on_time, 9), -round(level.flowtime, 9)
-
-
-def share_text(share: float) -> str:
-    """In percent, and never `100%` or `0%` unless it is."""
-    digits = 1 if share in (0, 1) or 0.001 <= share <= 0.999 else 3
-    return f"{round(100 * share, digits):g}%"

@@ -9,10 +9,12 @@ from bpmsched.model.limits import MOST_SECONDS, usable_cores
 from bpmsched.model.messages import InputError, listing, sentences
 from bpmsched.model.problem import Problem
 from bpmsched.model.simulation import Policy
-from bpmsched.model.staffing import Staffing, StaffLevel, service_of, share_text
+from bpmsched.model.staffing import Staffing, StaffLevel, service_of
+from bpmsched.exporters.questions.words import share_text
 from bpmsched.solver.instance.matching import refuse_unmatched
 from bpmsched.staffing.causes import causes_of
-from bpmsched.staffing.judges import Judge, OutOfTime, Planner, Simulator, due_times, is_deadline
+from bpmsched.staffing.judges import Judge, OutOfTime, Planner, Simulator
+from bpmsched.staffing.target import due_times, is_deadline
 from bpmsched.staffing.roster import Roster, Staff, changed
 from bpmsched.staffing.search import StaffSearch
 from bpmsched.staffing.sets import activities_of, sets_named
@@ -23,6 +25,7 @@ _SIMULATED_TARGET = 0.9
 _SHARE_FOR_THE_SEARCH = 0.75
 _SHARE_FOR_A_FIRST_TRIAL = 1 / 30
 _MOST_SECONDS_FOR_A_FIRST_TRIAL = 2.0
+_TURNS_FOR_TODAY = 4
 _CURVE_STEPS = 2
 _MOST_KINDS_TO_ADD = 12
 _OUT_OF_TIME = "The time ran out before a staff was found that meets the target. Raise --time-limit."
@@ -38,10 +41,12 @@ def least_staff(
     seed: int,
     time_limit: float,
     threads: int | None,
-    progress: Callable[[StaffLevel], None] = lambda level: None,
+    progress: Callable[[], None] = lambda: None,
 ) -> Staffing:
-    """`progress` is told of each staff that has been tried. Ctrl-C gives the best so far."""
+    """`progress` is called after each staff that has been tried. Ctrl-C gives the best so far."""
     deadline = monotonic() + min(time_limit, MOST_SECONDS)
+    if policy not in (None, "fifo", "due"):
+        raise InputError(f'--policy: no policy "{policy}". Use "fifo" or "due".')
     _refuse_unfit(problem)
     roster = Roster(problem, sets_named(problem, vary))
     threads = threads or usable_cores()
@@ -144,7 +149,10 @@ class _Inquiry:
     def _find(self) -> None:
         """Whatever stays undecided is tried again, with more time."""
         trials = self._trials
-        trials.deadline, trials.seconds = self._search_deadline, self._first_seconds
+        # Nobody should be told to hire because today's staff got only a glance.
+        trials.deadline, trials.seconds = self._search_deadline, _TURNS_FOR_TODAY * self._first_seconds
+        trials.meets_target(self._roster.today)
+        trials.seconds = self._first_seconds
         while True:
             self._search.grow()
             if trials.best is not None:

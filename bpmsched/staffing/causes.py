@@ -6,8 +6,10 @@ from time import monotonic
 from bpmsched.conflicts import explain
 from bpmsched.model.messages import listing
 from bpmsched.model.resources import ResourceSet
-from bpmsched.model.staffing import share_text
-from bpmsched.staffing.judges import OutOfTime, Trial, with_dates
+from bpmsched.exporters.questions.words import share_text
+from bpmsched.staffing.judges import OutOfTime, Trial
+from bpmsched.staffing.target import with_dates
+from bpmsched.model.staffing import StaffLevel
 from bpmsched.staffing.roster import Roster
 from bpmsched.staffing.sets import needs_of
 from bpmsched.staffing.trials import Trials
@@ -18,20 +20,20 @@ def causes_of(trials: Trials) -> list[str]:
     roster = trials.roster
     with suppress(OutOfTime):
         trials.measure(roster.plenty)
-    trial = trials.known.get(roster.plenty, Trial())
+    trial = trials.known[roster.plenty]
     counts = listing(f'{size} of "{name}"' for name, size in roster.head_counts(roster.plenty).items())
-    causes = [f"Even with {counts}, {_outcome(trial)}."]
+    causes = [f"Even with {counts}, {_outcome(trials.level(roster.plenty))}."]
     with suppress(OutOfTime):
         causes += _deeper_causes(trials, trial)
     return causes
 
 
-def _outcome(trial: Trial) -> str:
-    if trial.on_time is None:
-        return "there is no plan" if trial.is_unable else "no plan was found"
-    if trial.flowtime is None:
+def _outcome(level: StaffLevel) -> str:
+    if level.on_time is None:
+        return "there is no plan" if level.is_proved_unable else "no plan was found"
+    if level.flowtime is None:
         return "some cases never end"
-    return f"only {share_text(trial.on_time)} of the cases were on time"
+    return f"only {share_text(level.on_time)} of the cases were on time"
 
 
 def _deeper_causes(trials: Trials, trial: Trial) -> list[str]:

@@ -16,6 +16,7 @@ from bpmsched.solver.instance.matching import refuse_unmatched
 from bpmsched.solver.instance.pinned_rests import pausing_rests
 from bpmsched.solver.search.run import find_plan
 from bpmsched.solver.settings import Search
+from bpmsched.staffing.target import due_times, with_dates
 from bpmsched.unfolding import unfolded
 
 _ROUNDING = 1e-9
@@ -45,24 +46,6 @@ class Judge(Protocol):
         ...
 
 
-def is_deadline(bound: Bound) -> bool:
-    return bound.activity is None and bound.edge == "end" and bound.kind != "earliest"
-
-
-def due_times(process: Process) -> dict[int, int]:
-    """The earliest due date or deadline of each case that has one."""
-    times: dict[int | None, list[int]] = defaultdict(list)
-    dates: tuple[Due | Bound, ...] = (*process.dues, *filter(is_deadline, process.bounds))
-    for date in dates:
-        times[date.instance].append(date.time)
-    found = {}
-    for instance in range(1, process.instances + 1):
-        named = process.named_case(instance)
-        if (own := times[None] + times[instance]) and not (named and named.cancelled):
-            found[instance] = min(own)
-    return found
-
-
 class Planner:
     """Minimises the number of late cases, whatever their weights."""
 
@@ -80,12 +63,12 @@ class Planner:
             return Trial(is_unable=True)
         if is_thorough or self._most_late:
             return self._fewest_late(problem, seconds, is_thorough)
-        trial = self._fewest_late(problem, seconds / 2, is_thorough)
+        trial = self._fewest_late(problem, seconds / 4, is_thorough)
         if trial.meets_target or trial.is_unable:
             return trial
-        # As deadlines, the dates narrow the search, which makes proofs far easier.
+        # As deadlines, the dates narrow the search, which makes both plans and proofs easier.
         strict = with_dates(problem, are_hard=True)
-        plan = self._plan(strict, Search(seconds / 2, self._threads, self._seed, any_plan=True))
+        plan = self._plan(strict, Search(seconds * 3 / 4, self._threads, self._seed, any_plan=True))
         if plan.makespan is None:
             return replace(trial, is_unable=plan.status == "infeasible")
         return self._measured(plan, strict)
@@ -130,22 +113,6 @@ class Planner:
             flowtime=sum(case.end - case.release for case in plan.cases) / len(plan.cases),
             late_cases=tuple(problem.case_phrase(processes[case.process], case.instance) for case in late),
         )
-
-
-def with_dates(problem: Problem, are_hard: bool) -> Problem:
-    """Each case that is due gets one due date with the weight 1, which may also be its deadline."""
-    processes = []
-    for process in problem.processes:
-        times = due_times(process)
-        bounds = [bound for bound in process.bounds if not is_deadline(bound)]
-        exact = (bound for bound in process.bounds if is_deadline(bound) and bound.kind == "strictly")
-        bounds += [replace(bound, kind="earliest") for bound in exact]
-        if are_hard:
-            bounds += [Bound("end", "latest", max(-1, time), None, case) for case, time in times.items()]
-        dues = tuple(Due(time, instance=case) for case, time in times.items())
-        processes.append(replace(process, bounds=tuple(bounds), dues=dues))
-    own = problem.own_rules.objectives if problem.own_rules else {}
-    return replace(problem, processes=tuple(processes), objectives=("tardiness" if are_hard else "late", *own))
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ _MOST_RIVALS = 2000
 """With more staffs of one size than this, only those near the best are tried, and nothing is proved."""
 _MOST_NEAR_RIVALS = 40
 _FEW_RIVALS = 3
+_MOST_UNDECIDED = 4
 
 
 class StaffSearch:
@@ -18,6 +19,7 @@ class StaffSearch:
         self._trials, self._roster = trials, trials.roster
         self._floors = [0] * len(self._roster.groups)
         """Each group is unable with fewer than these, in any staff that is no larger than the best."""
+        self._shrunk: Staff = ()
 
     def grow(self) -> None:
         """Doubles today's staff until it meets the target, unless even plenty does not."""
@@ -32,14 +34,27 @@ class StaffSearch:
         """Ends when no smaller staff, and no cheaper one of the same size, was found to meet the target."""
         kinds = range(len(self._roster.kinds))
         while True:
-            for among in (kinds, *self._roster.groups, *([kind] for kind in kinds)):
-                self._shrink(among)
-            best = self._best()
-            if len(self._rivals(sum(best) - 1)) + len(self._cheaper()) > _FEW_RIVALS:
-                self._raise_floors()
+            if self._best() != self._shrunk:
+                for among in (kinds, *self._roster.groups, *([kind] for kind in kinds)):
+                    self._shrink(among)
+                self._shrunk = self._best()
+                if len(self._rivals(sum(self._shrunk) - 1)) + len(self._cheaper()) > _FEW_RIVALS:
+                    self._raise_floors()
+            best = self._shrunk
             rivals = (*self._rivals(sum(best) - 1), *self._cheaper())
-            if self._best() == best and not any(map(self._trials.meets_target, rivals)):
+            if self._best() == best and not self._has_able(rivals):
                 return
+
+    def _has_able(self, rivals: Sequence[Staff]) -> bool:
+        """Where plans are hard to find, the time is better spent on a longer look at the best few."""
+        undecided = 0
+        for staff in rivals:
+            if self._trials.meets_target(staff):
+                return True
+            undecided += not self._trials.is_unable(staff)
+            if undecided == _MOST_UNDECIDED:
+                break
+        return False
 
     def is_settled(self) -> bool:
         """Whether every staff of one person fewer is unable, and with those every smaller one."""
@@ -86,12 +101,12 @@ class StaffSearch:
         return staffs if len(staffs) <= _MOST_RIVALS else None
 
     def _rivals(self, total: int) -> list[Staff]:
-        """The staffs of this size that are not known to be unable, the nearest to the best first."""
+        """The staffs of this size that are not known to be unable, the most promising first."""
         best, staffs = self._best(), self._all_of(total)
         if staffs is None:
             staffs = self._near(best, total)
         open_ones = (staff for staff in staffs if not self._trials.is_unable(staff))
-        return sorted(open_ones, key=lambda staff: distance(staff, best))
+        return sorted(open_ones, key=lambda staff: (-self._trials.promise(staff), distance(staff, best)))
 
     def _near(self, best: Staff, total: int) -> list[Staff]:
         """One person joins, and others go in their turn."""

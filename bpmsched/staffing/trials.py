@@ -12,7 +12,7 @@ from bpmsched.staffing.roster import Roster, Staff, is_within
 class Trials:
     """One more person can stay idle, so whatever contains an able staff is able."""
 
-    def __init__(self, roster: Roster, judge: Judge, progress: Callable[[StaffLevel], None]) -> None:
+    def __init__(self, roster: Roster, judge: Judge, progress: Callable[[], None]) -> None:
         self.roster, self.judge, self._progress = roster, judge, progress
         self.seconds = 0.0
         """For the search of one plan. A staff that is undecided is tried again once this has grown."""
@@ -34,6 +34,12 @@ class Trials:
 
     def is_unable(self, staff: Staff) -> bool:
         return any(trial.is_unable and is_within(staff, other) for other, trial in self.known.items())
+
+    def promise(self, staff: Staff) -> float:
+        """A guess at its share on time: that of the nearest staff that has missed the target."""
+        missed = (other for other, trial in self.known.items() if not trial.meets_target)
+        nearest = min(missed, key=lambda other: distance(staff, other), default=None)
+        return 1.0 if nearest is None else self.known[nearest].on_time or 0.0
 
     def meets_target(self, staff: Staff) -> bool:
         if staff in self.known and self.known[staff].meets_target:
@@ -58,7 +64,7 @@ class Trials:
         if earlier := self.known.get(staff):
             trial = replace(max(trial, earlier, key=_merit), is_unable=trial.is_unable or earlier.is_unable)
         self.known[staff] = trial
-        self._progress(self.level(staff))
+        self._progress()
 
     def level(self, staff: Staff) -> StaffLevel:
         trial = self.known[staff]
