@@ -62,7 +62,9 @@ def compare(model: Path, parameters: Path, arguments: argparse.Namespace) -> Non
         verdict = "" if gap <= room + 0.005 else "  beyond the intervals"
         print(f"  {name:<11}{text(own, own_scale):>22}{text(theirs, their_scale):>22}{verdict}")
     their_speed = sum(peer["runs"]["activities"]) * arguments.cases / peer["seconds"]
-    print(f"  {'per second':<11}{our_speed:>22,.0f}{their_speed:>22,.0f}  {our_speed / their_speed:.0f} times")
+    print(
+        f"  {'per second':<11}{our_speed:>22,.0f}{their_speed:>22,.0f}  {our_speed / their_speed:.0f} times"
+    )
 
 
 def main() -> None:

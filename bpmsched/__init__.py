@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 from bpmsched.version import __version__
 
 if TYPE_CHECKING:
-    from bpmsched.api import check, compare, export, load, simulate, solve
+    from bpmsched.api import check, compare, export, load, simulate, solve, staff
     from bpmsched.builder import Builder
     from bpmsched.model.messages import BpmschedError, InputError, InternalError
     from bpmsched.model.plan import Entry, Progress
     from bpmsched.model.problem import Problem
-    from bpmsched.results import Comparison, Plan, Simulation
+    from bpmsched.results import Comparison, Plan, Simulation, Staffing
 
 __all__ = [
     "BpmschedError",
@@ -27,6 +27,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Simulation",
+    "Staffing",
     "__version__",
     "check",
     "compare",
@@ -34,16 +35,18 @@ __all__ = [
     "load",
     "simulate",
     "solve",
+    "staff",
 ]
 
 
 _HOMES = {
-    "api": ("check", "compare", "export", "load", "simulate", "solve"),
+    "api": ("check", "compare", "export", "load", "simulate", "solve", "staff"),
     "builder": ("Builder",),
     "results": (
         "Comparison",
         "Plan",
         "Simulation",
+        "Staffing",
     ),
     "model.messages": ("BpmschedError", "InputError", "InternalError"),
     "model.plan": ("Entry", "Progress"),

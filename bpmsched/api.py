@@ -37,7 +37,7 @@ from bpmsched.planning import (
     speed_warnings,
     with_current_lists,
 )
-from bpmsched.results import Comparison, Plan, Simulation, handed_out
+from bpmsched.results import Comparison, Plan, Simulation, Staffing, handed_out
 
 AnyPath = str | os.PathLike[str]
 AnyTable = AnyPath | Iterable[Mapping[str, object]] | Mapping[str, Iterable[object]]
@@ -171,9 +171,7 @@ def simulate(
 
     if not isinstance(problem, Problem):
         raise InputError(f"a {type(problem).__name__} cannot be simulated. Pass what `load` gives.")
-    for name, count in ("runs", runs), ("threads", 1 if threads is None else threads):
-        if not isinstance(count, Integral) or count < 1:
-            raise InputError(f"{name} is {count!r}. Pass a whole number, 1 or more.")
+    _check_counts(runs, threads)
     dispatching, followed = policy_named(policy, has_plan=plan is not None), None
     if plan is not None:
         problem, followed = _held_to(plan, problem)
@@ -192,6 +190,48 @@ def simulate(
         progress=progress or (lambda done, runs: None),
     )
     return Simulation.of(found, problem)
+
+
+def staff(
+    problem: Problem,
+    vary: str | Sequence[str],
+    *,
+    on_time: float | str | None = None,
+    policy: str | None = None,
+    runs: int = 100,
+    seed: int = 0,
+    time_limit: float = 30.0,
+    threads: int | None = None,
+) -> Staffing:
+    """The smallest head counts of the sets in `vary` that get the share `on_time` of the due cases on time.
+
+    Where nothing is random, each staff is planned, and the default share is 1. Otherwise each is simulated
+    `runs` times under the `policy`, and the default share is 0.9. Without an answer, `staff` is None.
+    """
+    from bpmsched.staffing import least_staff, target_of
+
+    if not isinstance(problem, Problem):
+        raise InputError(f"a {type(problem).__name__} cannot be staffed. Pass what `load` gives.")
+    if not time_limit >= 0:
+        raise InputError("the time limit must not be negative.")
+    _check_counts(runs, threads)
+    found = least_staff(
+        problem,
+        [vary] if isinstance(vary, str) else [str(name) for name in vary],
+        on_time=target_of(on_time),
+        policy=policy,
+        runs=int(runs),
+        seed=seed,
+        time_limit=time_limit,
+        threads=threads,
+    )
+    return Staffing(**vars(found))
+
+
+def _check_counts(runs: int, threads: int | None) -> None:
+    for name, count in ("runs", runs), ("threads", 1 if threads is None else threads):
+        if not isinstance(count, Integral) or count < 1:
+            raise InputError(f"{name} is {count!r}. Pass a whole number, 1 or more.")
 
 
 def _held_to(plan: Plan | AnyPath, problem: Problem) -> tuple[Problem, model.Plan]:

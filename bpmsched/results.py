@@ -13,7 +13,7 @@ from bpmsched.exporters.json_file import (
 )
 from bpmsched.exporters.questions.simulation_data import simulation_data
 from bpmsched.exporters.verdict import verdict
-from bpmsched.model import comparison, simulation
+from bpmsched.model import comparison, simulation, staffing
 from bpmsched.model import plan as model
 from bpmsched.model.problem import Problem
 
@@ -143,3 +143,36 @@ class Comparison(comparison.Comparison):
         from bpmsched.exporters.questions.comparison import comparison_answer
 
         return fragment_of(comparison_answer(self))
+
+
+class Staffing(staffing.Staffing):
+    """How many people a target needs. A notebook shows it as tables and plots."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `staff --json` prints."""
+        from bpmsched.exporters.questions.staffing import staffing_data
+
+        return staffing_data(self)
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """One row per point of the curves, with the set that it varies and that set's head count."""
+        import pandas
+
+        return pandas.DataFrame(
+            {"set": name, "head_count": level.staff[name], **vars(level)}
+            for name, curve in self.curves.items()
+            for level in curve
+        )
+
+    def to_html(self) -> str:
+        """The page that `staff -o` writes."""
+        from bpmsched.exporters.questions.answer import page_of
+        from bpmsched.exporters.questions.staffing import staffing_answer
+
+        return page_of(staffing_answer(self)).decode()
+
+    def _repr_html_(self) -> str:
+        from bpmsched.exporters.questions.answer import fragment_of
+        from bpmsched.exporters.questions.staffing import staffing_answer
+
+        return fragment_of(staffing_answer(self))

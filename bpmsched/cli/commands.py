@@ -124,6 +124,39 @@ def simulate(
     simulate_and_show(context.params)
 
 
+@app.command(
+    cls=opt.VaryingCommand,
+    epilog="Example: bpmsched staff visit.bpmn -r resources.xml --vary Nurse Doctor --on-time 90%",
+)
+@opt.shapes_a_problem
+def staff(
+    context: typer.Context,
+    models: opt.Models,
+    vary: Annotated[
+        list[str],
+        typer.Option(metavar="SET...", help="The sets, roles or resources whose head count is open."),
+    ],
+    resources: opt.Resources = None,
+    on_time: Annotated[
+        str | None,
+        typer.Option(metavar="90%", help="The target. Default: 100%, or 90% where anything is random."),
+    ] = None,
+    policy: Annotated[
+        str | None, typer.Option(metavar="fifo|due", help="Which waiting work goes first. Default: fifo.")
+    ] = None,
+    runs: Annotated[int, typer.Option(min=1, help="How often each staff is simulated.")] = 100,
+    seed: Annotated[int, typer.Option(help="Seed of the search, or of the draws.")] = 0,
+    time_limit: opt.TimeLimit = 30.0,
+    threads: opt.Threads = None,
+    output: opt.AnswerFiles = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Find the fewest people who get the cases done on time."""
+    from bpmsched.cli.staffing import staff_and_show
+
+    raise typer.Exit(staff_and_show(context.params))
+
+
 @app.command(epilog="Example: bpmsched compare plan.json overtime.json edited.xlsx -o comparison.html")
 def compare(
     context: typer.Context,

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from functools import wraps
 from inspect import Parameter, signature
+from os.path import isfile
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
+from typer.core import TyperCommand
 
 Models = Annotated[
     list[Path], Argument(metavar="MODEL...", help="BPMN, PNML or facts files.", show_default=False)
@@ -92,3 +94,17 @@ def shapes_a_problem(command: Callable[..., None]) -> Callable[..., None]:
     ]
     vars(with_options)["__signature__"] = own.replace(parameters=[*own.parameters.values(), *added])
     return with_options
+
+
+class VaryingCommand(TyperCommand):
+    """Reads `--vary a b` as `--vary a --vary b`. The names end at the next flag, or at a model's file."""
+
+    def parse_args(self, context: Any, args: list[str]) -> list[str]:
+        words: list[str] = []
+        for word in args:
+            follows_a_name = words[-2:-1] == ["--vary"] or "".join(words[-1:]).startswith("--vary=")
+            is_file = "." in word and isfile(word)
+            if follows_a_name and not word.startswith("-") and not is_file:
+                words.append("--vary")
+            words.append(word)
+        return super().parse_args(context, words)

@@ -5,19 +5,19 @@ from contextlib import suppress
 from dataclasses import replace
 from time import monotonic
 
+from bpmsched.exporters.questions.words import share_text
 from bpmsched.model.limits import MOST_SECONDS, usable_cores
 from bpmsched.model.messages import InputError, listing, sentences
 from bpmsched.model.problem import Problem
-from bpmsched.model.simulation import Policy
-from bpmsched.model.staffing import Staffing, StaffLevel, service_of
-from bpmsched.exporters.questions.words import share_text
+from bpmsched.model.simulation import policy_named
+from bpmsched.model.staffing import Staffing, service_of
 from bpmsched.solver.instance.matching import refuse_unmatched
 from bpmsched.staffing.causes import causes_of
 from bpmsched.staffing.judges import Judge, OutOfTime, Planner, Simulator
-from bpmsched.staffing.target import due_times, is_deadline
 from bpmsched.staffing.roster import Roster, Staff, changed
 from bpmsched.staffing.search import StaffSearch
 from bpmsched.staffing.sets import activities_of, sets_named
+from bpmsched.staffing.target import due_times, is_deadline
 from bpmsched.staffing.trials import Trials
 from bpmsched.unfolding import unfolded
 
@@ -36,7 +36,7 @@ def least_staff(
     vary: Sequence[str],
     *,
     on_time: float | None,
-    policy: Policy | None,
+    policy: str | None,
     runs: int,
     seed: int,
     time_limit: float,
@@ -45,35 +45,45 @@ def least_staff(
 ) -> Staffing:
     """`progress` is called after each staff that has been tried. Ctrl-C gives the best so far."""
     deadline = monotonic() + min(time_limit, MOST_SECONDS)
-    if policy not in (None, "fifo", "due"):
-        raise InputError(f'--policy: no policy "{policy}". Use "fifo" or "due".')
+    dispatching = policy_named(policy, has_plan=False)
     _refuse_unfit(problem)
     roster = Roster(problem, sets_named(problem, vary))
     threads = threads or usable_cores()
     judge: Judge
     if is_random := _is_random(problem):
-        target, method = on_time or _SIMULATED_TARGET, policy or "fifo"
+        target, method = on_time or _SIMULATED_TARGET, dispatching
         judge = Simulator(target, method, runs, threads, seed)
     else:
         target, method = on_time or 1.0, "plan"
         judge = Planner(problem, target, threads, seed)
     notes = [*sentences((*problem.assumptions, *unfolded(problem).assumptions)), *_about_staff(roster)]
     if is_random and on_time is None:
-        notes.append(f"Chance makes some cases late, so the target is {share_text(target)}. --on-time sets it.")
+        notes.append(
+            f"Chance makes some cases late, so the target is {share_text(target)}. --on-time sets it."
+        )
     if policy and not is_random:
         notes.append("Nothing is random, so each staff is planned, and --policy has no effect.")
     if target < 1 and any(any(map(is_deadline, process.bounds)) for process in problem.processes):
         notes.append("The target is below 100%, so a deadline may be missed like a due date.")
     today = roster.head_counts(roster.today)
     question = Staffing(
-        "unknown", target, today, method, runs if is_random else None, seed, problem.clock, assumptions=(*notes,)
+        "unknown",
+        target,
+        today,
+        method,
+        runs if is_random else None,
+        seed,
+        problem.clock,
+        assumptions=(*notes,),
     )
     return _Inquiry(question, Trials(roster, judge, progress), deadline).answer()
 
 
 def _refuse_unfit(problem: Problem) -> None:
     if problem.earlier or problem.progress is not None:
-        raise InputError("a staff is sought for work that has not begun. Load it without earlier and progress.")
+        raise InputError(
+            "a staff is sought for work that has not begun. Load it without earlier and progress."
+        )
     if not any(map(due_times, problem.processes)):
         raise InputError(
             "no case has a due date or a deadline, so any staff is on time. Add a column due to the table of "
@@ -84,7 +94,8 @@ def _refuse_unfit(problem: Problem) -> None:
 
 def _is_random(problem: Problem) -> bool:
     draws = any(
-        process.probabilities or process.timer_distributions or process.arrivals for process in problem.processes
+        process.probabilities or process.timer_distributions or process.arrivals
+        for process in problem.processes
     ) or any(
         activity.distribution or any(each.distribution for each in activity.overrides)
         for activity in activities_of(problem)
@@ -212,7 +223,7 @@ class _Inquiry:
             notes.append("The time ran out, so a smaller staff may do. Raise --time-limit to look further.")
         levels = (level for curve in curves.values() for level in curve if level.people <= answer.people)
         if any(each.interval and each.interval[0] < question.target < each.interval[1] for each in levels):
-            notes.append("The target lies within a simulated interval, so this is a close call. Raise --runs.")
+            notes.append("The target lies within an interval, so this is a close call. Raise --runs.")
         return replace(
             question,
             status="found",

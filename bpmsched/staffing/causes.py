@@ -4,14 +4,14 @@ from contextlib import suppress
 from time import monotonic
 
 from bpmsched.conflicts import explain
+from bpmsched.exporters.questions.words import share_text
 from bpmsched.model.messages import listing
 from bpmsched.model.resources import ResourceSet
-from bpmsched.exporters.questions.words import share_text
-from bpmsched.staffing.judges import OutOfTime, Trial
-from bpmsched.staffing.target import with_dates
 from bpmsched.model.staffing import StaffLevel
+from bpmsched.staffing.judges import OutOfTime, Trial
 from bpmsched.staffing.roster import Roster
 from bpmsched.staffing.sets import needs_of
+from bpmsched.staffing.target import with_dates
 from bpmsched.staffing.trials import Trials
 
 
@@ -65,5 +65,6 @@ def _deeper_causes(trials: Trials, trial: Trial) -> list[str]:
     late = f", above all {listing(trial.late_cases, 4)}" if trial.late_cases else ""
     return [
         f"With plenty of every resource, {share_text(1 - trial.on_time)} of the cases are still late{late}. "
-        "Their own durations, working hours, stocks or rules take too long. Move the dates, or lower --on-time."
+        "Their own durations, working hours, stocks or rules leave too little time. "
+        "Move the dates, or lower --on-time."
     ]

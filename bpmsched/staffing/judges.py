@@ -1,6 +1,5 @@
 """The two ways to tell what service a staff gives: by a plan, or by simulation."""
 
-from collections import defaultdict
 from dataclasses import dataclass, replace
 from math import floor
 from time import monotonic
@@ -9,8 +8,7 @@ from typing import Protocol
 from bpmsched.checker import check_plan
 from bpmsched.model.messages import InputError, InternalError
 from bpmsched.model.plan import Plan, Progress
-from bpmsched.model.problem import Problem, Process
-from bpmsched.model.rules import Bound, Due
+from bpmsched.model.problem import Problem
 from bpmsched.model.simulation import Policy
 from bpmsched.solver.instance.matching import refuse_unmatched
 from bpmsched.solver.instance.pinned_rests import pausing_rests

@@ -51,4 +51,6 @@ def with_dates(problem: Problem, are_hard: bool) -> Problem:
         dues = tuple(Due(time, instance=case) for case, time in times.items())
         processes.append(replace(process, bounds=tuple(bounds), dues=dues))
     own = problem.own_rules.objectives if problem.own_rules else {}
-    return replace(problem, processes=tuple(processes), objectives=("tardiness" if are_hard else "late", *own))
+    return replace(
+        problem, processes=tuple(processes), objectives=("tardiness" if are_hard else "late", *own)
+    )

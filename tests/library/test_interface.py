@@ -17,6 +17,7 @@ PARAMETERS = {
     "check": "plan problem",
     "compare": "plans",
     "simulate": "problem policy plan runs seed threads progress",
+    "staff": "problem vary on_time policy runs seed time_limit threads",
     "export": "plan problem path semicolons calendar_of colour_by",
 }
 FIELDS = {
@@ -28,6 +29,8 @@ FIELDS = {
     "Progress": "objective best bound seconds",
     "Simulation": "policy runs seed is_random flowtime work activities on_time all_on_time makespan "
     "planned_makespan cost unfinished cases sets rules assumptions clock",
+    "Staffing": "status target today policy runs seed clock answer proved hires spared curves one_more "
+    "causes assumptions interrupted",
 }
 BUILDER = {
     "time": "unit start zone",
@@ -50,6 +53,7 @@ FLAGS = {
     "export": f"{SHAPING} -o --output --progress --now --semicolons --calendar-of {COLOUR}",
     "simulate": f"{SHAPING} --policy --plan --runs --seed --threads -o --output --json --progress --now",
     "compare": "-o --output --json",
+    "staff": f"{SHAPING} --vary --on-time --policy --runs --seed --time-limit --threads -o --output --json",
     "facts": f"{SHAPING} --program",
     "inspect": f"{SHAPING} --json",
     "init": "-o --output --log --model --cases --force --instances --goal",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict
+from typing import Any
 
 from bpmsched.exporters.questions.answer import Answer, Figure, Section
 from bpmsched.exporters.questions.plots import Axis, Line, Point, line_plot
@@ -12,7 +13,7 @@ from bpmsched.model.staffing import Hire, Staffing, StaffLevel
 _POLICIES = {"fifo": "first in, first out", "due": "by due date"}
 
 
-def staffing_data(result: Staffing) -> dict[str, object]:
+def staffing_data(result: Staffing) -> dict[str, Any]:
     answer, helpful = result.answer, result.most_helpful
     return {
         "status": result.status,
@@ -31,7 +32,9 @@ def staffing_data(result: Staffing) -> dict[str, object]:
         "spared": result.spared,
         "curves": {name: [asdict(level) for level in curve] for name, curve in result.curves.items()},
         "most_helpful": helpful and asdict(helpful),
-        "one_more": [{"sets": hire.sets, "like": hire.like, **asdict(level)} for hire, level in result.one_more],
+        "one_more": [
+            {"sets": hire.sets, "like": hire.like, **asdict(level)} for hire, level in result.one_more
+        ],
         "causes": result.causes,
         "assumptions": result.assumptions,
         "interrupted": result.interrupted,
@@ -76,7 +79,7 @@ def _summary(result: Staffing, answer: StaffLevel) -> Iterator[str]:
         yield "The search was stopped early."
     if result.policy != "plan":
         yield (
-            f"Each staff was simulated in the same {result.runs:,} runs, dispatched {_POLICIES[result.policy]}. "
+            f"Each staff met the same {result.runs:,} simulated runs, dispatched {_POLICIES[result.policy]}. "
             "That is an estimate, and no proof."
         )
     elif result.proved:
@@ -106,12 +109,16 @@ def _curve(result: Staffing, name: str) -> Section:
         (str(level.staff[name]), *_cells(result, level), _verdict(result, level, name)) for level in curve
     ]
     heads = Axis(name, reaches=(), is_whole=True)
-    service = [Point(each.staff[name], each.on_time, each.interval) for each in curve if each.on_time is not None]
+    service = [
+        Point(each.staff[name], each.on_time, each.interval) for each in curve if each.on_time is not None
+    ]
     share = Axis("On time", share_text, reaches=(1,), marks=((result.target, "target"),))
     plots = [line_plot(f"Cases on time by the head count of {name}", [Line(name, service)], heads, share)]
     if _has_costs(result):
         costs = Line(name, [Point(level.staff[name], level.cost) for level in curve])
-        plots.append(line_plot(f"Cost by the head count of {name}", [costs], heads, Axis(_cost_title(result))))
+        plots.append(
+            line_plot(f"Cost by the head count of {name}", [costs], heads, Axis(_cost_title(result)))
+        )
     return Section(f'More or fewer of "{name}"', (name, *_titles(result), "Target"), rows, plots)
 
 
