@@ -22,7 +22,8 @@ def staff_and_show(arguments: Arguments) -> int:
     target, limit = target_of(arguments["on_time"]), arguments["time_limit"]
     try:
         with deadline(limit):
-            problem = problem_of(arguments)
+            # Fewer assumptions bear on this question than on a plan, so --strict comes later.
+            problem = problem_of({**arguments, "strict": False})
     except OutOfTime:
         complain("The time ran out while the models were being read. Raise --time-limit, or split them.")
         return _EXIT_CODES["unknown"]
@@ -39,6 +40,7 @@ def staff_and_show(arguments: Arguments) -> int:
             seed=arguments["seed"],
             time_limit=limit - (monotonic() - STARTED) - _SECONDS_TO_START_AND_END,
             threads=arguments["threads"],
+            strict=arguments["strict"],
             progress=lambda: show(int(monotonic() - STARTED), int(min(limit, MOST_SECONDS))),
         )
     give_answer(staffing_answer(result), staffing_data(result), files, arguments["as_json"])

@@ -5,9 +5,10 @@ from contextlib import suppress
 from dataclasses import replace
 from time import monotonic
 
+from bpmsched.assembly.problem import UNUSED_DUES
 from bpmsched.exporters.questions.words import share_text
 from bpmsched.model.limits import MOST_SECONDS, usable_cores
-from bpmsched.model.messages import InputError, listing, sentences
+from bpmsched.model.messages import Assumption, InputError, listing, refuse_all, sentences
 from bpmsched.model.problem import Problem
 from bpmsched.model.simulation import policy_named
 from bpmsched.model.staffing import Staffing, service_of
@@ -41,6 +42,7 @@ def least_staff(
     seed: int,
     time_limit: float,
     threads: int | None,
+    strict: bool = False,
     progress: Callable[[], None] = lambda: None,
 ) -> Staffing:
     """`progress` is called after each staff that has been tried. Ctrl-C gives the best so far."""
@@ -56,7 +58,10 @@ def least_staff(
     else:
         target, method = on_time or 1.0, "plan"
         judge = Planner(problem, target, threads, seed)
-    notes = [*sentences((*problem.assumptions, *unfolded(problem).assumptions)), *_about_staff(roster)]
+    assumptions = _about_input(problem, is_random)
+    if strict:
+        refuse_all(assumptions)
+    notes = [*sentences(assumptions), *_about_staff(roster)]
     if is_random and on_time is None:
         notes.append(
             f"Chance makes some cases late, so the target is {share_text(target)}. --on-time sets it."
@@ -106,6 +111,15 @@ def _is_random(problem: Problem) -> bool:
 
     # Only the simulator knows whether the cases reach a choice or a time that varies.
     return simulated(problem, runs=1, threads=1).is_random
+
+
+def _about_input(problem: Problem, is_random: bool) -> list[Assumption]:
+    stated = (*problem.assumptions, *unfolded(problem).assumptions)
+    if not is_random:
+        return [each for each in stated if each.text != UNUSED_DUES]
+    from bpmsched.simulation.assumptions import as_simulated
+
+    return list(as_simulated(stated, varies=True))
 
 
 def _about_staff(roster: Roster) -> Iterator[str]:

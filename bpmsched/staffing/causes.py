@@ -61,7 +61,7 @@ def _deeper_causes(trials: Trials, trial: Trial) -> list[str]:
         problem = with_dates(roster.problem_with(roster.plenty), are_hard=False)
         return list(explain(problem, trials.deadline - monotonic()))
     if trial.on_time is None or trial.flowtime is None:
-        return list(trial.assumptions)
+        return [sentence for sentence in trial.assumptions if "never end" in sentence]
     late = f", above all {listing(trial.late_cases, 4)}" if trial.late_cases else ""
     return [
         f"With plenty of every resource, {share_text(1 - trial.on_time)} of the cases are still late{late}. "

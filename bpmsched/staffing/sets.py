@@ -87,7 +87,7 @@ class Restaffing:
 
     def __init__(self, successors: Mapping[str, Sequence[Resource]], varied: Sequence[ResourceSet]) -> None:
         self._successors = successors
-        self._varied = {each.members for each in varied}
+        self._varied = {fold(each.id) for each in varied}
 
     def problem(self, problem: Problem) -> Problem:
         processes = (
@@ -127,9 +127,7 @@ class Restaffing:
 
     def _members(self, old: ResourceSet, rule: Rule) -> ResourceSet:
         """A copy of Ann does not do the work that asks for Ann by name, nor take her holiday."""
-        is_personal = (
-            isinstance(rule, Need | Break) and old.members == (old.id,) and old.members not in self._varied
-        )
+        is_personal = isinstance(rule, Need | Break) and self._names_a_person(old)
         members: list[str] = []
         for member in old.members:
             if member in self._successors:
@@ -138,3 +136,10 @@ class Restaffing:
             else:
                 members.append(member)
         return ResourceSet(old.id, tuple(members))
+
+    def _names_a_person(self, members: ResourceSet) -> bool:
+        """A resource that is varied under its own name stands for a count, and not for a person."""
+        if members.members != (members.id,):
+            return False
+        named = self._successors.get(members.id, ())[:1]
+        return all(self._varied.isdisjoint((fold(each.id), fold(each.name))) for each in named)
