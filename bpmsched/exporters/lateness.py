@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from bpmsched.checker import check_plan, measured
 from bpmsched.exporters.present import now_of
-from bpmsched.exporters.waiting import NO_SHORTAGE, OFF_SHIFT, Cause, waiting_times
+from bpmsched.exporters.waiting import NO_SHORTAGE, OFF_SHIFT, TIED, Cause, waiting_times
 from bpmsched.exporters.words import case_names, due_moment, elapsed, moment, resource_names
 from bpmsched.model.plan import Plan, PlannedCase
 from bpmsched.model.problem import Problem
@@ -14,7 +14,11 @@ from bpmsched.unfolding import unfolded
 
 LATE_TITLES = ("Late case", "Due", "Ends", "Late by", "Waits in all", "Waits longest for")
 
-_PHRASES = {OFF_SHIFT: "working hours", NO_SHORTAGE: "its turn, though nothing is short"}
+_PHRASES = {
+    OFF_SHIFT: "working hours",
+    NO_SHORTAGE: "its turn, though nothing is short",
+    TIED: "the work that a lag ties it to",
+}
 _FRAMES = {
     "stock": "the stock {}",
     "changeover": "changeovers of {}",

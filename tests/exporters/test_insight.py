@@ -29,7 +29,7 @@ def test_the_terminal_opens_with_the_late_cases(order_plan):
     """<b> could have run from 12 to 15 if Ann were free, so the night that it waits is hers too."""
     lines = plan_text(*order_plan).splitlines()
     assert lines[:2] == ["1 of 3 cases are on time, and 2 are late.", "Minimised: tardiness 12 h."]
-    assert [re.split("  +", line) for line in lines[5:7]] == [
+    assert [re.split("  +", line) for line in lines[6:8]] == [
         ["<b>", "Mon 2027-01-04 24:00", "Tue 2027-01-05 11:00", "11 h", "20 h", "Ann (20 h)"],
         ["=1+1", "Mon 2027-01-04 13:00", "Mon 2027-01-04 14:00", "1 h", "3 h", "Ann (3 h)"],
     ]

@@ -202,3 +202,14 @@ def test_work_is_split_at_the_edge_of_a_period(tmp_path):
     assert cap_texts(plan, problem) == {
         "r": "3 h of 4 h a day, on Mon 2027-01-11; 3 h of 40 h a week, in the week from Mon 2027-01-11"
     }
+
+
+def test_a_least_lag_is_no_waiting_and_a_greatest_one_is_named(tmp_path):
+    """B cannot start before 10, so A waits until 8 with Ann free. C follows B after its lag of 5."""
+    resources = """<resource id="Ann"/><process>
+        <lag from="A" to="B" at-most="1"/><lag from="B" to="C" at-least="5"/>
+        <activity ref="A"><needs set="Ann"/></activity>
+        <activity ref="B"><starts earliest="10"/></activity></process>"""
+    problem = load(tmp_path, bpmn("A:1 > B:1 > C:1"), resources)
+    [causes] = waiting_times(bpmsched.solve(problem, threads=1), problem).values()
+    assert {cause.kind: time for cause, time in causes.items()} == {"lag": 8}

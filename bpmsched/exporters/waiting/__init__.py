@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Mapping
 from weakref import WeakKeyDictionary
 
-from bpmsched.exporters.waiting.blame import NO_SHORTAGE, OFF_SHIFT, Blame
+from bpmsched.exporters.waiting.blame import NO_SHORTAGE, OFF_SHIFT, TIED, Blame
 from bpmsched.exporters.waiting.chains import chain_waits
 from bpmsched.exporters.waiting.supplies import Cause
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 
-__all__ = ["NO_SHORTAGE", "OFF_SHIFT", "Cause", "waiting_times"]
+__all__ = ["NO_SHORTAGE", "OFF_SHIFT", "TIED", "Cause", "waiting_times"]
 
 WaitingTimes = Mapping[tuple[str, int], Counter[Cause]]
 

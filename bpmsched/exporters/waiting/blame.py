@@ -2,7 +2,8 @@
 
 The shifts are to blame up to the time at which it could have started with every resource free. The rest,
 its nights included, is shared among the sets that it needs, by how long each had too few members free.
-Of a set's share, its changeovers and rests get the part that they have in its busy time. While there are
+Of a set's share, its changeovers and rests get the part that they have in its busy time, but no
+more than they last. While there are
 members free, the time goes to their cap if it leaves them no room, or to a batch that is not yet full.
 """
 
@@ -20,6 +21,8 @@ from bpmsched.model.problem import Problem
 OFF_SHIFT = Cause("shift")
 NO_SHORTAGE = Cause("plan")
 """All that it needs is free. A rule or an objective holds it back."""
+TIED = Cause("lag")
+"""All that it needs is free, but the work that must follow it soon could not."""
 
 
 class Blame:
@@ -49,7 +52,10 @@ class Blame:
         if self._caps or self._filling:
             further = self._idle_claims(wait, supply, possible)
             causes, claims = [*causes, *further], [*claims, *further.values()]
-        if 2 * sum(claims) < rest - supply.closed.within(possible, entry.start):
+        open_time = rest - supply.closed.within(possible, entry.start)
+        if wait.is_tied and sum(claims) < open_time:
+            causes, claims = [*causes, TIED], [*claims, open_time - sum(claims)]
+        if 2 * sum(claims) < open_time:
             # Others were free, so it waited for the very ones that it got: they are faster, or bound to it.
             for name in (*entry.resources, *entry.held):
                 busy = self._supplies.occupied[name].within(possible, entry.start)
@@ -90,7 +96,8 @@ class Blame:
         parts = {Cause("changeover", cause.name): self._changeovers, Cause("rest", cause.name): self._rests}
         for part, periods in parts.items():
             if time := min(busy, sum(periods[name].within(*window) for name in members if name in periods)):
-                own = share * time // busy
+                # A lunch of half an hour is not to blame for the night that happens to follow.
+                own = min(time, share * time // busy)
                 share, busy = share - own, busy - time
                 yield part, own
         yield cause, share

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from bpmsched.checker import firings_if_valid
 from bpmsched.exporters.present import now_of, state_of, states
-from bpmsched.model.cases import Case, CaseNet, Unfolding
+from bpmsched.model.cases import Case, CaseNet, Spacing, Unfolding
 from bpmsched.model.plan import Entry, Plan
 from bpmsched.model.problem import Activity, Problem
 from bpmsched.unfolding import unfolded
@@ -24,16 +24,28 @@ class Wait(NamedTuple):
     entry: Entry
     activity: Activity
     ready: int
-    """When its release, its predecessors, their timers and its own earliest time allow it to start."""
+    """When its release, its predecessors, timers, lags and its own earliest time allow it to start."""
+    is_tied: bool = False
+    """A greatest lag ties it to later work, so it may have to wait with all that it needs free."""
 
 
 def chain_waits(plan: Plan, problem: Problem) -> list[Wait]:
     """Only those from now on, which can still be changed. Empty if the entries are no runs."""
     unfolding, earliest = unfolded(problem), earliest_times(problem)
     waits: list[Wait] = []
+    spacings: dict[CaseNet, dict[int, list[Spacing]]] = {}
     for case, run in zip(unfolding.cases, _runs(plan, problem, unfolding), strict=False):
-        waits += _waits(case, run, earliest, now_of(plan))
+        if case.net not in spacings:
+            spacings[case.net] = _spacings_by_target(case)
+        waits += _waits(case, run, earliest, spacings[case.net], now_of(plan))
     return waits
+
+
+def _spacings_by_target(case: Case) -> dict[int, list[Spacing]]:
+    found: dict[int, list[Spacing]] = {}
+    for spacing in (each for rule in case.process.rules for each in rule.spacings(case.net)):
+        found.setdefault(spacing.target, []).append(spacing)
+    return found
 
 
 def has_open_choices(net: CaseNet) -> bool:
@@ -75,7 +87,9 @@ def earliest_times(problem: Problem) -> EarliestTimes:
     return dict(found)
 
 
-def _waits(case: Case, run: Run, earliest: EarliestTimes, now: int) -> Iterator[Wait]:
+def _waits(
+    case: Case, run: Run, earliest: EarliestTimes, spacings: Mapping[int, Sequence[Spacing]], now: int
+) -> Iterator[Wait]:
     limits = [
         earliest[key]
         for key in ((case.process.id, None), (case.process.id, case.instance))
@@ -84,7 +98,9 @@ def _waits(case: Case, run: Run, earliest: EarliestTimes, now: int) -> Iterator[
     # A token has the time of its arrival, and the position in `done` of the activity that it waited for.
     last = (case.release, -1)
     tokens = dict.fromkeys(case.net.initial, last)
-    done: list[tuple[Entry, int, int]] = []
+    done: list[tuple[Entry, bool, int, int]] = []
+    fired = dict(run) if spacings else {}
+    positions: dict[int, int] = {}
     for index, entry in run:
         step = case.net.steps[index]
         started = max([tokens[place] for place in step.inputs if place in tokens])
@@ -92,7 +108,15 @@ def _waits(case: Case, run: Run, earliest: EarliestTimes, now: int) -> Iterator[
             started = (max(started[0], step.not_before), started[1])
             ended = (started[0] + step.wait, started[1])
         else:
-            done.append((entry, *started))
+            is_tied = False
+            for each in spacings.get(index, ()):
+                if (source := fired.get(each.source)) and fired.keys().isdisjoint(each.unless):
+                    if each.source in positions and each.length >= 0:
+                        started = max(started, (_least_start(each, source, entry), positions[each.source]))
+                    else:
+                        is_tied = True
+            positions[index] = len(done)
+            done.append((entry, is_tied, *started))
             started, ended = (entry.start, len(done) - 1), (entry.end, len(done) - 1)
         if case.past and index in case.past.ends:
             # Work was done out of order, or before a timer had ended.
@@ -102,7 +126,7 @@ def _waits(case: Case, run: Run, earliest: EarliestTimes, now: int) -> Iterator[
         last = max(last, ended)
     position = last[1]
     while position >= 0:
-        entry, ready, position = done[position]
+        entry, is_tied, ready, position = done[position]
         if state_of(entry, now):
             break
         ready = max(ready, now)
@@ -110,7 +134,12 @@ def _waits(case: Case, run: Run, earliest: EarliestTimes, now: int) -> Iterator[
             ready = max(ready, _earliest_start(entry, limits))
         if ready < entry.start or entry.stretches:
             activity = case.activities[entry.activity].with_option(entry.option)
-            yield Wait(entry, activity, min(ready, entry.start))
+            yield Wait(entry, activity, min(ready, entry.start), is_tied)
+
+
+def _least_start(spacing: Spacing, source: Entry, target: Entry) -> int:
+    edge = (source.end if spacing.from_end else source.start) + spacing.length
+    return edge - (target.end - target.start) if spacing.to_end else edge
 
 
 def _earliest_start(entry: Entry, limits: Sequence[Mapping[tuple[str | None, str], int]]) -> int:

@@ -19,7 +19,7 @@ from bpmsched.model.time_off import time_off
 
 
 class Cause(NamedTuple):
-    kind: Literal["set", "stock", "shift", "plan", "changeover", "rest", "cap", "batch"]
+    kind: Literal["set", "stock", "shift", "plan", "changeover", "rest", "cap", "batch", "lag"]
     name: str = ""
     """That of a set, or the id of its member if it has only one."""
 
@@ -54,7 +54,7 @@ class Supplies:
         self._span = max((wait.entry.start + 1 for wait in waits), default=0)
         # Where each activity has a set of its own, only the time around its waits is worked out.
         windows: dict[int, tuple[Activity, int, int]] = {}
-        for entry, activity, ready in waits:
+        for entry, activity, ready, _ in waits:
             _, start, end = windows.get(id(activity), (activity, ready, entry.start))
             windows[id(activity)] = (activity, min(start, ready), max(end, entry.start))
         self._demands = {key: _demands(activity) for key, (activity, _, _) in windows.items()}
