@@ -26,6 +26,10 @@
     <!-- The patient keeps the chair until the end. The table gives each one's time for Infuse. -->
     <activity ref="Seat and assess"><needs set="Nurse"/><needs set="Chair" until="caseEnd"/></activity>
 
+    <!-- Only simulate draws these times. A plan takes their means. -->
+    <activity ref="Mix drug"><varies kind="lognormal" deviation="5 min"/></activity>
+    <activity ref="Infuse"><varies kind="gamma" deviation="15 min"/></activity>
+
     <!-- The drug keeps for an hour, and runs from the moment that it is connected. -->
     <lag from="Mix drug" to="Infuse" at-most="60 min"/>
     <lag from="Connect" to="Infuse" at-most="0"/>
