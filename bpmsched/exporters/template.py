@@ -140,7 +140,9 @@ class _Writer:
         varies = {each.ref: each.varies for each in learnt.activities}
         for activity in process.activities.values():
             pauses = (process.id, activity.id) in self._pausing
-            yield from self._activity(activity, pauses, varies.get(activity.id))
+            # A duration here would replace the model's distribution.
+            is_timed = activity.id in varies or not activity.varies
+            yield from self._activity(activity, pauses, varies.get(activity.id), is_timed)
         yield from (f"    {_rule(rule)}" for rule in learnt.rules)
         for flow, share, _ in learnt.probabilities:
             yield f"    {_tag('branch', flow=flow, probability=f'{float(share):g}')}"
@@ -152,7 +154,9 @@ class _Writer:
         yield '    <!-- For simulate, inside an activity: <varies kind="lognormal" deviation="15"/>. -->'
         yield "  </process>"
 
-    def _activity(self, activity: Activity, pauses: bool, varies: VariesDraft | None) -> Iterator[str]:
+    def _activity(
+        self, activity: Activity, pauses: bool, varies: VariesDraft | None, is_timed: bool
+    ) -> Iterator[str]:
         rules = [
             _tag(
                 "needs",
@@ -163,7 +167,7 @@ class _Writer:
             for need in activity.needs
             if need.works
         ]
-        for override in activity.overrides:
+        for override in activity.overrides if is_timed else ():
             owners = dict.fromkeys(self._owners.get(unit, unit) for unit in override.set.members)
             units = (
                 [{"resource": owner} for owner in owners]
@@ -176,12 +180,13 @@ class _Writer:
             rules.append(
                 _tag("varies", kind=varies.kind, **{key: _length(each) for key, each in spans.items()})
             )
-        yield f"    {_comment(f'{activity.name}; duration: {activity.origin}')}"
+        origin = activity.origin if is_timed else f"varies around {activity.duration} in the model"
+        yield f"    {_comment(f'{activity.name}; duration: {origin}')}"
         opening = _tag(
             "activity",
             not rules,
             ref=activity.id,
-            duration=activity.duration,
+            duration=activity.duration if is_timed else None,
             pausable="true" if pauses else None,
         )
         yield f"    {opening}{''.join(rules)}{'</activity>' * bool(rules)}"

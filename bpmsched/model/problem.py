@@ -119,6 +119,11 @@ class Activity:
         return list(self._with_options.values()) if self.options else [self]
 
     @property
+    def varies(self) -> bool:
+        """Its own duration does, or that of a resource."""
+        return bool(self.distribution) or any(each.distribution for each in self.overrides)
+
+    @property
     def least_duration(self) -> int:
         """That of its quickest option, or else its own."""
         return min(each.duration for each in self.variants) if self.options else self.duration

@@ -16,7 +16,7 @@ from bpmsched.importers.xml import Element
 from bpmsched.model.cells import to_cell
 from bpmsched.model.declaring import NUMBERS, TIMES, Field, Kind
 from bpmsched.model.names import Directory
-from bpmsched.model.problem import Problem
+from bpmsched.model.problem import Activity, Problem
 
 _SPARE_ROWS = 1000
 # These lists grow as the planner types.
@@ -54,6 +54,12 @@ def render(root: Element, problem: Problem) -> bytes:
         for line, item in enumerate([kind.name.lower(), *items]):
             book.write(hidden, line, number, item)
     return book.saved()
+
+
+def _note_on(activity: Activity) -> str:
+    if activity.varies and activity.origin not in _ORIGINS:
+        return f"The duration varies around {activity.duration}. Fill one in only to replace that."
+    return _ORIGINS.get(activity.origin, "")
 
 
 def _cell(column: Field, text: str) -> object:
@@ -110,7 +116,7 @@ class _Rows:
             for process in problem.processes
         }
         self._notes = {
-            (process.id, key): _ORIGINS.get(activity.origin, "")
+            (process.id, key): _note_on(activity)
             for process in problem.processes
             for key, activity in process.activities.items()
         }
