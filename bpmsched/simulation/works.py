@@ -10,6 +10,7 @@ from bpmsched.model.named_cases import NamedCase
 from bpmsched.model.problem import Activity, Problem, Process
 from bpmsched.model.resources import ResourceSet
 from bpmsched.model.rules import Binding, Need, Separation, StockChange
+from bpmsched.simulation.duties import with_joined_bindings
 from bpmsched.simulation.shapes import Length, Shapes
 from bpmsched.solver.compile.tables import NONE, Tables, offsets
 from bpmsched.solver.compile.works import AGGREGATES, BLOCKS, GIVES, TAKES, WORKS
@@ -38,7 +39,7 @@ class Works:
         self._groupings = list(
             dict.fromkeys(r.by for r in problem.rules if isinstance(r, Batch | Changeover))
         )
-        self.duties = problem.duties if minds_duties else []
+        self.duties = with_joined_bindings(problem.duties) if minds_duties else []
         self._sides: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
         for number, rule in enumerate(self.duties):
             for side, key in enumerate(rule.activities):

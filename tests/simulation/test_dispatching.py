@@ -108,3 +108,11 @@ def test_random_problems_agree_with_their_plans():
     assert (
         sum(map(compare_with_a_plan, range(0, 24, 4))) + compare_with_a_plan(1) + compare_with_a_plan(5) > 3
     )
+
+
+def test_activities_that_are_bound_to_one_agree_with_each_other():
+    """Bob has been idle longer, but only Ann, who did Cut, could then do Sew for both."""
+    model = bpmsched.Builder().resource("Ann", "Tailor").resource("Bob", "Tailor")
+    for name, after in ("Cut", ()), ("Pin", "Cut"), ("Sew", "Pin"):
+        model.activity(name, 2, after=after, needs="Tailor")
+    assert simulated(bpmsched.load(model.bind("Cut", "Sew").bind("Pin", "Sew"))).rules == ()
