@@ -19,6 +19,7 @@ from bpmsched.model.messages import Assumption, InputError, Source
 from bpmsched.model.names import Directory
 from bpmsched.model.resources import SWAPPED_PERIOD
 
+ROUNDED = "A time is rounded"
 _WORKING_HOURS = {"day": 8, "week": 40}
 
 
@@ -142,7 +143,7 @@ class Units:
             )
         if exact.denominator != 1:
             self._report.assume(
-                f"A time is rounded {'up' if up else 'down'} to a whole {self.unit or 'unit'}",
+                f"{ROUNDED} {'up' if up else 'down'} to a whole {self.unit or 'unit'}",
                 subject,
                 source,
             )

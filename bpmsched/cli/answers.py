@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bpmsched.cli.arguments import Arguments
 from bpmsched.cli.table import aligned
-from bpmsched.cli.terminal import complain, console, print_bytes, say_assumptions, show
+from bpmsched.cli.terminal import complain, console, say_assumptions, show
 from bpmsched.exporters.files import check_target, write_atomically
 from bpmsched.exporters.questions.answer import Answer, Section, page_of
 from bpmsched.model.messages import InputError
@@ -34,7 +34,7 @@ def give_answer(answer: Answer, data: Mapping[str, object], files: Iterable[Path
     encoded = json.dumps(data, indent=2, allow_nan=False).encode() + b"\n"
     say_assumptions(answer.assumptions)
     if as_json:
-        print_bytes(encoded)
+        show(encoded.decode().rstrip())
     else:
         blocks = [*map(_section_lines, answer.sections), answer.summary]
         show("\n\n".join("\n".join(block) for block in blocks if block))

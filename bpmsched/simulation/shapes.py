@@ -4,11 +4,13 @@ from statistics import fmean
 from typing import NamedTuple
 
 from bpmsched.model.distributions import Distribution
+from bpmsched.model.families import Family, Stretched
 from bpmsched.solver.compile.tables import NONE
 from bpmsched.solver.core.simulation.draws import BODY, TAIL
 from bpmsched.solver.core.simulation.scenario import TICKS
 
 _MILLION = 1_000_000
+_FEWEST_TICKS = 20
 
 
 class Length(NamedTuple):
@@ -21,9 +23,10 @@ class Shapes:
     def __init__(self, varies: bool) -> None:
         """Without `varies`, each length is what a plan takes it to be."""
         self._varies = varies
-        self._known: dict[Distribution, tuple[int, float]] = {}
+        self._known: dict[Family, tuple[int, float]] = {}
         self.quantiles: list[int] = []
         self.has_negatives = False
+        self.has_tiny_times = False
 
     def length(self, planned: float, distribution: Distribution | None) -> Length:
         """Where a case has a duration of its own, the distribution is scaled to that mean."""
@@ -34,9 +37,14 @@ class Shapes:
             mean = planned
         if not distribution.varies or mean <= 0:
             return Length(round(max(0, mean) * TICKS), NONE)
-        if distribution not in self._known:
-            self._known[distribution] = self._add(distribution)
-        shape, factor = self._known[distribution]
+        self.has_tiny_times |= mean * TICKS < _FEWEST_TICKS
+        # A table is relative to its mean, so it serves every scale.
+        family = distribution.family
+        while isinstance(family, Stretched) and not family.shift:
+            family = family.inner
+        if family not in self._known:
+            self._known[family] = self._add(distribution)
+        shape, factor = self._known[family]
         return Length(round(mean * factor * TICKS), shape)
 
     def _add(self, distribution: Distribution) -> tuple[int, float]:

@@ -29,6 +29,8 @@ _NEVER_STARTS = "Some cases never end, since nobody or nothing is ever there for
 _PLANNED_CASES = (
     "Each case keeps the branches, rounds and release that it has in the plan, so only times are drawn"
 )
+_NO_STAND_INS = "Nobody stands in for another, so work that has slipped past a shift waits for the next one"
+_COARSE = "Some drawn times are tiny beside the unit, so they are not exact. Give a finer unit in <time>"
 _MOST_FAULTS = 20
 
 
@@ -50,6 +52,10 @@ def simulated(
     lowering = Lowering(problem, plan, varies)
     if plan is None:
         _add_cases(lowering, problem, varies, assumptions)
+    elif not plan.activities and plan.status in ("infeasible", "unknown"):
+        raise InputError(
+            f"there is no plan to follow, since its status is {plan.status}. Use a policy instead."
+        )
     else:
         unfolding = unfolded(problem)
         if (firings := firings_if_valid(plan, problem, unfolding)) is None:
@@ -67,7 +73,7 @@ def simulated(
     tally = tally_of(
         job, played, threads or usable_cores(), lambda done: progress(done * runs // played, runs)
     )
-    assumptions = [*as_simulated(assumptions, varies), *_assumptions(problem, plan, lowering, tally)]
+    assumptions = [*as_simulated(assumptions, problem, varies), *_assumptions(problem, plan, lowering, tally)]
     if strict:
         refuse_all(assumptions)
     by_run, cases = tally.by_run, tuple(simulated_cases(tally, lowering.cases, plan))
@@ -146,12 +152,19 @@ def _assumptions(
         yield Assumption(_PLANNED_CASES, harmless=True)
     if problem.rules_of(Rest):
         yield Assumption(_PLANNED_RESTS if plan else _FIXED_RESTS, harmless=True)
+    if plan and lowering.shapes.quantiles and any(each.calendars for each in problem.resources):
+        yield Assumption(_NO_STAND_INS, harmless=True)
+    if lowering.shapes.has_tiny_times:
+        yield Assumption(_COARSE)
     if lowering.shapes.has_negatives:
         yield Assumption(_NEGATIVE)
     if limits := [int(limit) for limit in tally.by_run["most_holders"] if limit < NEVER]:
+        runs, fewest, most = len(tally.by_run["most_holders"]), min(limits), max(limits)
+        often = f"In {len(limits)} of {runs} runs, cases" if runs > 1 else "Cases"
+        count = f"{fewest} to {most}" if fewest < most else most
         yield Assumption(
-            f"In {len(limits)} of {len(tally.by_run['most_holders'])} runs, cases would have waited for each "
-            f"other for ever. So only {min(limits)} to {max(limits)} of them were let hold anything at once"
+            f"{often} would have waited for each other for ever. "
+            f"So only {count} of them were let hold anything at once"
         )
     names = lowering.works.names
     yield from (Assumption(_NEVER_STARTS, names[work]) for work in tally.stuck)

@@ -119,7 +119,7 @@ def _about_input(problem: Problem, is_random: bool) -> list[Assumption]:
         return [each for each in stated if each.text != UNUSED_DUES]
     from bpmsched.simulation.assumptions import as_simulated
 
-    return list(as_simulated(stated, varies=True))
+    return list(as_simulated(stated, problem, varies=True))
 
 
 def _about_staff(roster: Roster) -> Iterator[str]:

@@ -3,6 +3,7 @@
 import pytest
 
 import bpmsched
+from bpmsched.exporters.template import resource_template
 from tests.support.building import bpmn, load, warnings_of
 
 TEN_MINUTES = 'type="FIXED" mean="600" arg1="NaN" rawMean="10">'
@@ -69,3 +70,22 @@ def test_what_is_not_used_is_named(tmp_path):
     assert "BIMP's variables is not used." in warnings
     assert "durationDistribution is not used: the flow to Check." in warnings
     assert 'Check (the type "ZIPF" is unknown)' in warnings
+
+
+def test_a_simulation_draws_what_a_plan_rounds(tmp_path):
+    """Its mean is 2.5 minutes, also beside the resource file that `init` writes."""
+    problem = load(tmp_path, model('type="EXPONENTIAL" mean="0" arg1="150">'), instances=50)
+    (tmp_path / "r.xml").write_bytes(resource_template(problem))
+    result = bpmsched.simulate(bpmsched.load(tmp_path / "model.xml", resources=tmp_path / "r.xml"), runs=40)
+    assert result.work.low < 2.5 < result.work.high < 2.7
+    assert result.assumptions == ()
+
+
+def test_the_resource_file_replaces_a_distribution(tmp_path):
+    def kind(settings):
+        drawn = model('type="EXPONENTIAL" mean="0" arg1="300">')
+        activity = load(tmp_path, drawn, f"<process>{settings}</process>").processes[0].activities["t1"]
+        return activity.duration, activity.distribution and activity.distribution.kind
+
+    assert kind('<activity ref="t1"><varies kind="gamma" deviation="1"/></activity>') == (5, "gamma")
+    assert kind('<activity ref="t1" duration="7"/>') == (7, None)
