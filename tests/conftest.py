@@ -30,6 +30,11 @@ def benchmark_instances():
 
 
 @pytest.fixture
+def public_logs():
+    return _folder("BPMSCHED_LOGS")
+
+
+@pytest.fixture
 def bpmn_js():
     return _folder("BPMSCHED_BPMN_JS")
 

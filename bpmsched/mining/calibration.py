@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, pairwise
+from math import sqrt
 from typing import Any, NamedTuple
 
 from bpmsched.mining.history import History, Tuning
@@ -11,13 +12,15 @@ from bpmsched.model.messages import Assumption
 
 # Each step gives the staff more time, and adds to those before it. What the log tells least well goes first.
 _STEPS: tuple[dict[str, Any], ...] = (
-    {"caps": 2},
+    {"caps": 1.5},
     {"guesses": 0.5},
+    {"caps": 2.5},
     {"guesses": 0.2},
     {"caps_only_the_rare": True},
     {"caps": None},
     {"counts_any_overlap": True},
     {"hours": "staff"},
+    {"has_fixed_arrivals": True},
     {"hours": "longer"},
     {"hours": "always"},
     *({"durations": share} for share in (0.8, 0.6, 0.4, 0.2)),
@@ -31,9 +34,10 @@ _WIDER_HOURS = {
 _MOST_WITHOUT_LAGS = 1.2
 _MOST_GROWTH = 0.3
 _MOST_FROM_BURSTS = 0.25
+_LEAST_WITH_DRAWN_ARRIVALS = 0.8
 _TOLERANCE = 0.07
 
-_MOST_ROUNDS = 4
+_MOST_ROUNDS = 5
 _LARGEST_SCALE = 20
 
 
@@ -47,52 +51,68 @@ def calibrated(history: History, trials: Trials, notes: list[Assumption]) -> Tun
     """First the staff must be able to keep up at all. Then the lags make up the rest of the flow time."""
     if not (target := history.figures.flow_time):
         return Tuning()
-    tuning, queueing = _keeping_up(history, trials, target)
-    with_bursts = trials.flow_time(tuning, has_own_arrivals=True) / target
-    # Where the log's own arrivals queue for much longer than drawn ones, the two share the error.
-    aim = 1 - min(_MOST_FROM_BURSTS, max(0, with_bursts - queueing - _MOST_FROM_BURSTS / 2) / 2)
-    scale = _scale(lambda scale: trials.flow_time(replace(tuning, waits=scale)) / target, queueing, aim)
-    tuning = replace(tuning, waits=scale)
+    tuning = _keeping_up(history, trials, target)
+    bursts = trials.flow_time(tuning, has_own_arrivals=True) - trials.flow_time(tuning)
+
+    def flow_at(scale: float) -> float:
+        drawn = trials.flow_time(replace(tuning, waits=scale)) / target
+        if bursts <= _MOST_FROM_BURSTS * target:
+            return drawn
+        # The log's own arrivals queue for much longer than drawn ones, so the two share the error.
+        own = trials.flow_time(replace(tuning, waits=scale), has_own_arrivals=True) / target
+        return min(sqrt(drawn * own), drawn / _LEAST_WITH_DRAWN_ARRIVALS)
+
+    tuning = replace(tuning, waits=_scale(flow_at))
     notes += _remarks(history, tuning)
     return tuning
 
 
-def _keeping_up(history: History, trials: Trials, target: float) -> tuple[Tuning, float]:
-    """The first tuning whose queues neither pass the log's flow time nor keep growing, and its flow time."""
+def _keeping_up(history: History, trials: Trials, target: float) -> Tuning:
+    """The first tuning without lags whose queues neither pass the log's flow time nor keep growing."""
     tried: dict[Tuning, float] = {}
-    for tuning in accumulate(_STEPS, lambda last, step: replace(last, **step), initial=Tuning(waits=0)):
+    tunings = list(accumulate(_STEPS, lambda last, step: replace(last, **step), initial=Tuning(waits=0)))
+    uncapped = next(tuning for tuning in tunings if not tuning.caps)
+    for tuning in tunings:
         tried[tuning] = flow = trials.flow_time(tuning) / target
         if flow > _MOST_WITHOUT_LAGS or trials.growth(tuning) > _MOST_GROWTH * target:
             continue
-        if tuning.caps and history.settings(tuning).rules:
-            with_bursts = trials.flow_time(tuning, has_own_arrivals=True) / target
-            if with_bursts > min(_MOST_WITHOUT_LAGS, flow + _MOST_FROM_BURSTS):
-                continue
-        return tuning, flow
+        if not tuning.caps:
+            return tuning
+        # Caps and guesses must also let the staff get through the log's own busy times.
+        own = trials.flow_time(tuning, has_own_arrivals=True) / target
+        if own <= min(_MOST_WITHOUT_LAGS, flow + _MOST_FROM_BURSTS):
+            return tuning
+        if own <= trials.flow_time(uncapped, has_own_arrivals=True) / target + _MOST_FROM_BURSTS:
+            return tuning
     # Something else takes too long, such as a timer of the model. So go no further than what helps.
     least = max(1, min(tried.values()))
-    return next(pair for pair in tried.items() if pair[1] <= _MOST_WITHOUT_LAGS * least)
+    return next(tuning for tuning, flow in tried.items() if flow <= _MOST_WITHOUT_LAGS * least)
 
 
-def _scale(flow_at: Callable[[float], float], without_lags: float, aim: float) -> float:
-    """By the secant method. The lags stay as the log has them if that is close enough."""
-    points = [_Point(0, without_lags), _Point(1, flow_at(1))]
+def _scale(flow_at: Callable[[float], float]) -> float:
+    """That at which the flow time is 1. The lags stay as the log has them if that is close enough."""
+    points = [_Point(0, flow_at(0)), _Point(1, flow_at(1))]
     for _ in range(_MOST_ROUNDS):
-        before, last = points[-2:]
-        if abs(last.flow - aim) <= _TOLERANCE:
-            return last.scale
-        slope = (last.flow - before.flow) / (last.scale - before.scale)
-        if slope > 0:
-            scale = last.scale + (aim - last.flow) / slope
-        else:
-            scale = 2 * last.scale if last.flow < aim else last.scale / 2
-        # The slope changes at 1, so the first step beyond it only measures the new one.
-        most = 2 if max(point.scale for point in points) == 1 else _LARGEST_SCALE
-        scale = round(min(max(scale, 0), most), 3)
-        if any(point.scale == scale for point in points):
+        if points[0].flow > 1 or abs(points[-1].flow - 1) <= _TOLERANCE:
+            break
+        if (scale := _next_scale(points)) in (point.scale for point in points):
             break
         points.append(_Point(scale, flow_at(scale)))
-    return min(points, key=lambda point: round(abs(point.flow - aim), 2)).scale
+    if abs(points[1].flow - 1) <= _TOLERANCE:
+        return 1
+    return min(points, key=lambda point: round(abs(point.flow - 1), 2)).scale
+
+
+def _next_scale(points: list[_Point]) -> float:
+    """On the line through the two points around the goal, or else through the two that are nearest."""
+    ordered = sorted(points)
+    around = (pair for pair in pairwise(ordered) if pair[0].flow < 1 <= pair[1].flow)
+    low, high = next(around, (ordered[-2], ordered[-1]))
+    # Beyond 1 the lags grow faster, so the line below says nothing of them.
+    if high.flow < 1 and (high.scale == 1 or high.flow <= low.flow):
+        return min(_LARGEST_SCALE, 2 * high.scale)
+    scale = low.scale + (1 - low.flow) / (high.flow - low.flow) * (high.scale - low.scale)
+    return min(_LARGEST_SCALE, round(scale, 3))
 
 
 def _remarks(history: History, tuning: Tuning) -> list[Assumption]:
@@ -101,11 +121,12 @@ def _remarks(history: History, tuning: Tuning) -> list[Assumption]:
         return history.settings(as_seen) != history.settings(tuning)
 
     changes = {
-        "caps": "caps are doubled" if tuning.caps else "there are no caps",
+        "caps": f"caps are raised by {tuning.caps - 1:.0%}" if tuning.caps else "there are no caps",
         "caps_only_the_rare": "only those who are seldom seen have a cap",
         "guesses": f"guessed durations are cut to {tuning.guesses:.0%}",
         "counts_any_overlap": "whoever ever does several things at once counts as several",
         "hours": _WIDER_HOURS.get(tuning.hours, ""),
+        "has_fixed_arrivals": "cases arrive evenly",
         "durations": f"durations are cut to {tuning.durations:.0%}",
     }
     if not tuning.caps and history.settings(Tuning()).rules:

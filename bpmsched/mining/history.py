@@ -47,6 +47,8 @@ class Tuning:
     """The factor of the durations that are only guessed."""
     counts_any_overlap: bool = False
     hours: Literal["own", "staff", "longer", "always"] = "own"
+    has_fixed_arrivals: bool = False
+    """A log does not show the queue before a case's first work, which random arrivals would add."""
     durations: float = 1
     waits: float = 1
     """The scale of `Wait.lag`."""
@@ -221,7 +223,8 @@ class History:
             entry.activities = [self._timed(each, own, tuning) for each in own.entry.activities]
             if own.arrivals:
                 entry.every = draft.Span(Fraction(f"{own.arrivals.gap / SECONDS[self.unit]:.4f}"), self.unit)
-                entry.arrivals = "exponential" if own.arrivals.is_random and entry.every.amount else None
+                if own.arrivals.is_random and entry.every.amount and not tuning.has_fixed_arrivals:
+                    entry.arrivals = "exponential"
                 entry.calendar = calendar(own.arrivals.hours) or None
             settings.processes.append(entry)
         settings.calendars = [draft.CalendarDraft(name, hours.shifts) for hours, name in calendars.items()]

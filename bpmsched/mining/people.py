@@ -151,7 +151,7 @@ class People:
             per, out_of, totals = "week", hours.weekly, sorted(weeks.values())
         else:
             per, out_of, totals = "day", shift, sorted(days.values())
-        busy = totals[int(0.95 * len(totals))] * self._presence(person)
+        busy = totals[int(0.98 * len(totals))] * self._presence(person)
         # With no more than the mean, queues would grow for ever.
         return Share(max(busy, _HEADROOM * sum(totals) / available * out_of), per, out_of)
 
