@@ -206,6 +206,7 @@ class ProcessBuilder:
                 )
             ),
             probabilities=self._shares(),
+            random_walk=any(entry.random_walk for entry in self.settings),
             dues=cases.dues(),
             named_cases=named,
             pools=model.aliases,

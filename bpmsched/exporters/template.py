@@ -136,7 +136,8 @@ class _Writer:
         yield f"\n  {_comment(process.name)}"
         learnt = self._learnt.get(process.id, ProcessSettings(process.id))
         arrivals = {"every": _length(learnt.every), "arrivals": learnt.arrivals, "calendar": learnt.calendar}
-        yield f"  {_tag('process', False, ref=process.id, instances=process.instances, **arrivals)}"
+        walk = {"random-walk": "true" if learnt.random_walk else None}
+        yield f"  {_tag('process', False, ref=process.id, instances=process.instances, **arrivals, **walk)}"
         varies = {each.ref: each.varies for each in learnt.activities}
         for activity in process.activities.values():
             pauses = (process.id, activity.id) in self._pausing
@@ -144,8 +145,10 @@ class _Writer:
             is_timed = activity.id in varies or not activity.varies
             yield from self._activity(activity, pauses, varies.get(activity.id), is_timed)
         yield from (f"    {_rule(rule)}" for rule in learnt.rules)
+        for flow, times, _ in learnt.repeats:
+            yield f"    {_tag('repeat', flow=flow, times=times)}"
         for flow, share, _ in learnt.probabilities:
-            yield f"    {_tag('branch', flow=flow, probability=f'{float(share):g}')}"
+            yield f"    {_tag('branch', flow=flow, probability=f'{float(share):f}'.rstrip('0').rstrip('.'))}"
         for branch in process.net.branches:
             example = _tag("take", flow=branch.id)
             hint = f'to pin "{branch.name or branch.id}" at "{branch.choice_name or branch.choice}"'

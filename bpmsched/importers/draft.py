@@ -301,6 +301,7 @@ class ProcessSettings:
     """`fixed` or `exponential`: how the gaps with the mean `every` vary."""
     calendar: str | None = None
     """Cases arrive only in its hours, and `every` counts only those."""
+    random_walk: bool | None = None
 
 
 @dataclass

@@ -12,7 +12,8 @@ from typing import Literal, NamedTuple
 
 from bpmsched.importers import draft
 from bpmsched.mining.arrivals import Arrivals, arrivals_of
-from bpmsched.mining.branches import probabilities
+from bpmsched.mining.branches import branching_of
+from bpmsched.mining.branching import Branching
 from bpmsched.mining.durations import Durations
 from bpmsched.mining.hours import ALWAYS, Hours
 from bpmsched.mining.labels import labels_of
@@ -82,9 +83,16 @@ class _Member(NamedTuple):
 
 
 class History:
-    def __init__(self, traces: list[Trace], problem: Problem, file: str, notes: list[Assumption]) -> None:
-        """`problem` is the bare model."""
-        self._source, self._notes = Source(file), notes
+    def __init__(
+        self,
+        traces: list[Trace],
+        problem: Problem,
+        file: str,
+        notes: list[Assumption],
+        known: Branching | None = None,
+    ) -> None:
+        """`problem` is the bare model. If that was discovered, its branching is `known`."""
+        self._source, self._notes, self._known = Source(file), notes, known
         labels = labels_of(traces, problem, file, notes)
         works = [work for trace in traces for work in trace]
         self._by_activity: dict[str, list[Work]] = defaultdict(list)
@@ -134,9 +142,7 @@ class History:
         variants = Counter(tuple(work.activity for work in trace) for trace in traces)
         entry = draft.ProcessSettings(process.id, source=self._source)
         entry.activities = [self._activity(process.activities[key], name) for key, name in labels.items()]
-        entry.probabilities = [
-            (*share, self._source) for share in probabilities(process, variants, labels, self._notes).items()
-        ]
+        (self._known or branching_of(process, variants, labels, self._notes)).write_into(entry, process)
         if len(traces) > 1 and process.instances == 1:
             self._note(
                 "One case is planned unless you ask for more instances. The log has",

@@ -8,9 +8,10 @@ from bpmsched.exporters.template import resource_template
 from bpmsched.importers.text import File
 from bpmsched.loading.reading import Model, read_problem
 from bpmsched.mining.calibration import calibrated
+from bpmsched.mining.diagrams import diagram_of
+from bpmsched.mining.discovery import discover
 from bpmsched.mining.events import read_events
 from bpmsched.mining.history import Figures, History, Tuning
-from bpmsched.mining.trees import discover, tree_as_bpmn
 from bpmsched.mining.trials import Trials
 from bpmsched.mining.work import traces_of
 from bpmsched.model.messages import Assumption, BpmschedError, InputError, sentences
@@ -50,10 +51,12 @@ def learn(
     if not (traces := traces_of(read_events(log, notes, names), notes, names)):
         raise InputError(f"{log}: no work in it ends after it starts. Check its columns of times.")
     stages.advance()
+    known = None
     if discovered:
-        models = [File(str(discovered), tree_as_bpmn(discover(traces), discovered.stem))]
+        bpmn, known = diagram_of(discover(traces), discovered.stem)
+        models = [File(str(discovered), bpmn)]
     stages.advance()
-    history = History(traces, bare or read_problem(models, None, options), str(log), notes)
+    history = History(traces, bare or read_problem(models, None, options), str(log), notes, known)
     stages.advance()
     trials = Trials(history, models, options, stages.advance)
     tuning, failure, simulated = Tuning(), None, None

@@ -203,6 +203,8 @@ class Process:
     """The ids and names of the processes of the model that messages or links join into this one."""
     stated_releases: frozenset[int] = field(default=frozenset(), compare=False)
     """The cases whose release does not come from `arrivals`."""
+    random_walk: bool = False
+    """Its cases are dealt by walking through the net, where that is possible."""
 
     def named_case(self, instance: int) -> NamedCase | None:
         return self.named_cases[instance - 1] if 1 <= instance <= len(self.named_cases) else None

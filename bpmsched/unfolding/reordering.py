@@ -24,8 +24,8 @@ def reordered(process: Process, usual: CaseNet, course: Course, release: int) ->
     if sequence is None:
         return usual
     distance = fit_of(usual, course, release).distance
-    begun = _in_order([fact.entry for fact in course.facts])
-    for work in dict.fromkeys((begun, begun + _in_order(course.told))):
+    begun = in_order([fact.entry for fact in course.facts])
+    for work in dict.fromkeys((begun, begun + in_order(course.told))):
         if distance != (0, 0) and (found := _Search(sequence, work).run()):
             net = causal_net(process, sequence.net, found, sequence.goals, usual.goal)
             if (own := fit_of(net, course, release).distance) < distance:
@@ -33,7 +33,8 @@ def reordered(process: Process, usual: CaseNet, course: Course, release: int) ->
     return best
 
 
-def _in_order(entries: Sequence[Entry]) -> tuple[str, ...]:
+def in_order(entries: Sequence[Entry]) -> tuple[str, ...]:
+    """The ids of their activities, by start."""
     return tuple(entry.activity for entry in sorted(entries, key=lambda entry: (entry.start, entry.end)))
 
 

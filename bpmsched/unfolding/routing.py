@@ -25,6 +25,7 @@ from bpmsched.unfolding.shares import chances_of
 from bpmsched.unfolding.thinning import Detail
 from bpmsched.unfolding.timing import Timings, real_timing
 from bpmsched.unfolding.variants import Variants, with_ways_back_first
+from bpmsched.unfolding.walking import Walker, can_be_walked
 
 _MOST_SEARCHES = 8
 _OVERRULED = "A case has already gone another way than its data or a pinned branch says"
@@ -50,6 +51,8 @@ class Router:
         self._likely = problem.options.branches in (None, "likely") and bool(process.probabilities)
         chances = chances_of(process.net, process.probabilities) if self._likely else {}
         self._dealer = Dealer(assumptions) if chances else None
+        walks = bool(chances) and process.random_walk and can_be_walked(process.net)
+        self._walker = Walker(process) if walks else None
         self._dealt = {key for key, _ in chances}
         self._likely_events = {
             key for (key, _), chance in chances.items() if chance and self._branches[key].on_request
@@ -102,6 +105,8 @@ class Router:
     def _net(self, instance: int, activities: Mapping[str, Activity], course: Course | None) -> Routed:
         """The past plays no part at first, so that it does not change what the other cases are dealt."""
         demands = self._demands(instance, activities)
+        if walked := self._walked(instance, demands, course):
+            return walked, {}
         phrase = self._problem.case_phrase(self._process, instance)
         variants = self._unfold(instance, demands, frozenset(demands.pinned))
         if isinstance(variants, CaseNet):
@@ -138,6 +143,15 @@ class Router:
         if other_distance < distance or (has_other_races and other_distance[0] <= faults):
             return other
         return routed
+
+    def _walked(self, instance: int, demands: Demands, course: Course | None) -> CaseNet | None:
+        """A walk cannot look ahead, so a case with pins or data is unfolded."""
+        named = self._process.named_case(instance)
+        if self._walker is None or demands.pinned or demands.decisions or (named and named.net):
+            return None
+        if instance == 1:
+            self._assumptions += self._process.net.assumptions
+        return self._walker.net(course, self._process.releases.get(instance, 0))
 
     def _along(
         self,

@@ -27,7 +27,7 @@ EVERYTHING = """
   <where attribute="years" above="5" below="9" at-least="1" at-most="9" is="8"/></set>
 <set id="pair" calendar="office"><member ref="amy"/><member ref="rig"/></set>
 <break set="all" from="PT10H" to="PT12H"/>
-<process ref="main" instances="2" every="2h" arrivals="exponential" calendar="office">
+<process ref="main" instances="2" every="2h" arrivals="exponential" calendar="office" random-walk="true">
   <activity ref="A" duration="90" pausable="true" aggregate="mean" cost="3">
     <needs set="senior" match="years"/><per attribute="pages" time="45 s"/>
     <needs set="rig" count="2" until="B"/><blocks set="rig" until="caseEnd"/>

@@ -269,6 +269,9 @@ _PROCESS_ELEMENT = Element(
         Field("instances", Kind.COUNT, "How often the process is carried out.", "Cases"),
         Field("every", Kind.LENGTH, "The time between the arrivals of two cases, such as 2h."),
         Field(
+            "random-walk", Kind.FLAG, "Is each case dealt by a walk through the model? It suits many loops."
+        ),
+        Field(
             "arrivals",
             Kind.WORD,
             "With exponential, a simulation lets them arrive at random. Empty means fixed.",

@@ -131,6 +131,7 @@ def _process(process: Statement, errors: list[str]) -> draft.ProcessSettings:
         activities=[_activity(each, errors) for each in process.all("activity")],
         duties=_duties(process),
         every=process.get("every"),
+        random_walk=process.get("random-walk"),
         arrivals=process.get("arrivals"),
         calendar=process.get("calendar"),
         dues=[

@@ -21,7 +21,7 @@ _ALL: frozenset[Shortcut] = frozenset(("bounds", "horizon", "pools", "steps", "t
 _NO_RULES = {
     *("id", "name", "source", "origin", "roles", "attributes", "assumptions", "documents"),
     *("reviewing", "net", "timers", "takes", "repeats", "probabilities", "clock", "process"),
-    *("calendar_timers", "timer_origins", "planned", "progress", "earlier_plan"),
+    *("calendar_timers", "timer_origins", "planned", "progress", "earlier_plan", "random_walk"),
     *("distribution", "timer_distributions", "arrivals", "stated_releases", "is_relative"),
     *("pools", "timed_by_plan", "any_run", "reserved", "columns", "cells", "branches", "time_limits"),
     # These are the activities of the process with other values, in fields that are allowed below.

@@ -1,0 +1,159 @@
+"""Discovers a model whose cases have, on average, each activity as often as those of the log.
+
+Like the inductive miner it divides the log again and again. It never drops an event, though: one that is out
+of order is moved to its block, so the counts stay right however noisy the log is.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from itertools import groupby
+
+from bpmsched.mining.blocks import END, START, Block, Chain, Parallel, Task, Variants, moves_of
+from bpmsched.mining.cuts import (
+    Concurrency,
+    Groups,
+    Pairs,
+    activities_of,
+    directly_follows,
+    in_cycles,
+    nearly_in_sequence,
+    share_of_returns,
+    usual_order,
+)
+from bpmsched.mining.work import Trace
+
+_LITTLE_NOISE, _MUCH_NOISE = 0.1, 0.3
+_FEW_RETURNS = 0.1
+_USUAL_START = 0.8
+
+Progress = Callable[[int, int], None]
+"""It is told how much is done, and of how much."""
+
+
+def discover(traces: list[Trace], progress: Progress | None = None) -> Block:
+    """`progress` counts the activities that have their place."""
+    log = Counter(tuple(work.activity for work in trace) for trace in traces)
+    return _Miner(Concurrency(traces), len(activities_of(log)), progress).block(log)
+
+
+class _Miner:
+    def __init__(self, concurrency: Concurrency, total: int, progress: Progress | None) -> None:
+        self._concurrency, self._total, self._progress = concurrency, total, progress
+        self._placed: set[str] = set()
+
+    def block(self, log: Variants) -> Block:
+        """A case can pass it without work only if one in the log does."""
+        names = activities_of(log)
+        if () in log:
+            return self._chain(log, [names])
+        if len(names) == 1:
+            if all(len(variant) == 1 for variant in log):
+                return self._task(names[0])
+            return self._loop(log, lambda variant: ((name,) for name in variant))
+        follows = directly_follows(log)
+        ties = follows + self._concurrency.overlapping(log)
+        if len(groups := in_cycles(names, ties)) > 1:
+            return self._sequence(log, groups)
+        if parts := self._concurrency.parallel_parts(log):
+            return Parallel([self.block(_projected(log, part)) for part in parts])
+        return self._cycle(log, follows, ties)
+
+    def _task(self, name: str) -> Task:
+        self._placed.add(name)
+        if self._progress:
+            self._progress(len(self._placed), self._total)
+        return Task(name)
+
+    def _cycle(self, log: Variants, follows: Pairs, ties: Pairs) -> Block:
+        """For activities that all lead to each other. The shapes that keep most of their order come first."""
+        names, returns = activities_of(log), share_of_returns(log)
+        firsts: Counter[str] = Counter()
+        for variant, count in log.items():
+            firsts[variant[0]] += count
+        [(head, starts)] = firsts.most_common(1)
+        rounds = in_cycles(names, (pair for pair in ties if pair[1] != head))
+        if returns and _is_readable(log, [[name] for name in names]):
+            return self._chain(log, rounds)
+        order = usual_order(log, follows)
+        if len(groups := nearly_in_sequence(order, ties, _LITTLE_NOISE)) > 1:
+            return self._sequence(log, groups)
+        if returns > _FEW_RETURNS and starts >= _USUAL_START * log.total():
+            if not _is_readable(log, rounds):
+                rounds = [[head], [name for name in names if name != head]]
+            return self._chain(log, rounds)
+        if len(groups := nearly_in_sequence(order, ties, _MUCH_NOISE)) > 1:
+            return self._sequence(log, groups)
+        if returns <= _FEW_RETURNS:
+            return self._sequence(log, _halves(log, [[name] for name in order]))
+        # In a free order, a case chooses its next activity from all, again and again.
+        return self._loop(log, lambda variant: (tuple(same) for _, same in groupby(variant)))
+
+    def _sequence(self, log: Variants, groups: Groups) -> Chain:
+        """Work that is out of this order is moved."""
+        position = _positions(groups)
+        ordered: Variants = Counter()
+        for variant, count in log.items():
+            ordered[tuple(sorted(variant, key=position.__getitem__))] += count
+        return self._chain(ordered, groups if _is_readable(ordered, groups) else _halves(ordered, groups))
+
+    def _chain(self, log: Variants, groups: Groups) -> Chain:
+        position = _positions(groups)
+        parts: list[Variants] = [Counter() for _ in groups]
+        paths: Counter[tuple[int, ...]] = Counter()
+        for variant, count in log.items():
+            path = []
+            for number, piece in groupby(variant, position.__getitem__):
+                parts[number][tuple(piece)] += count
+                path.append(number)
+            paths[tuple(path)] += count
+        return Chain([self.block(part) for part in parts], paths)
+
+    def _loop(
+        self, log: Variants, rounds_of: Callable[[tuple[str, ...]], Iterable[tuple[str, ...]]]
+    ) -> Chain:
+        body: Variants = Counter()
+        paths: Counter[tuple[int, ...]] = Counter()
+        for variant, count in log.items():
+            rounds = list(rounds_of(variant))
+            paths[(0,) * len(rounds)] += count
+            for piece in rounds:
+                body[piece] += count
+        return Chain([self.block(body)], paths)
+
+
+def _positions(groups: Groups) -> dict[str, int]:
+    return {name: number for number, group in enumerate(groups) for name in group}
+
+
+def _projected(log: Variants, names: list[str]) -> Variants:
+    kept = set(names)
+    part: Variants = Counter()
+    for variant, count in log.items():
+        part[tuple(name for name in variant if name in kept)] += count
+    return part
+
+
+def _moves(log: Variants, groups: Groups) -> set[tuple[int, int]]:
+    position = _positions(groups)
+    paths = {tuple(number for number, _ in groupby(variant, position.__getitem__)) for variant in log}
+    return {move for path in paths for move in moves_of(path)}
+
+
+def _is_readable(log: Variants, groups: Groups) -> bool:
+    """Whether a chain over the groups has hardly more arrows than a plain choice between them."""
+    return len(_moves(log, groups)) <= 2 * len(groups) + 3
+
+
+def _halves(log: Variants, groups: Groups) -> Groups:
+    """Joins the groups into two, which meet near the middle, where the fewest arrows cross."""
+    spans = [
+        (source, len(groups) if target == END else target)
+        for source, target in _moves(log, groups)
+        if (source, target) != (START, END)
+    ]
+    margin = max(1, len(groups) // 4)
+    cut = min(
+        range(margin, len(groups) - margin + 1),
+        key=lambda cut: (sum(first < cut <= last for first, last in spans), abs(2 * cut - len(groups))),
+    )
+    return [[name for group in half for name in group] for half in (groups[:cut], groups[cut:])]
