@@ -16,6 +16,7 @@ from bpmsched.checker import (
 )
 from bpmsched.conflicts import explain
 from bpmsched.exporters.changes.comparing import with_changes, with_current_changes
+from bpmsched.history.spacings import running_spacings
 from bpmsched.loading.inputs import Inputs, first_problem, later_problem
 from bpmsched.loading.plans import StoredPlan
 from bpmsched.loading.stored_times import with_former_durations, with_known_starts
@@ -137,6 +138,9 @@ def best_plan(
     if unfolding.rest and plan.makespan is not None:
         plan = replace(plan, activities=measured(plan, problem, unfolding).activities)
     plan = replace(plan, assumptions=(*plan.assumptions, *sentences(skipped_work(plan, problem, unfolding))))
+    if plan.status == "unknown":
+        suspects = sentences(running_spacings(unfolding.cases, problem))
+        plan = replace(plan, assumptions=(*plan.assumptions, *suspects))
     if plan.status == "infeasible":
         return replace(plan, conflict=explain(problem, time_limit - (monotonic() - started)))
     if plan.makespan is not None and (broken := check_plan(plan, problem, unfolding, as_listed=True)):

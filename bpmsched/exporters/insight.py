@@ -64,6 +64,8 @@ def bottleneck_reason(plan: Plan, found: Bottleneck) -> str:
 
 def rule_figures(plan: Plan, problem: Problem) -> dict[str, str]:
     """A line each on the changeovers, batches, rests and caps, if there are any."""
+    if not plan.activities:
+        return {}
     names, sizes = resource_names(problem), batch_sizes(problem)
     fills: dict[str, list[int]] = {}
     for batch in batches(plan, problem):

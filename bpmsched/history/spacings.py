@@ -1,6 +1,6 @@
 """Turns the spacings that reach from begun work into the rest of a case into fixed times."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from bpmsched.history.facts import subject_of
 from bpmsched.model.cases import Case, Spacing
@@ -9,6 +9,10 @@ from bpmsched.model.messages import Assumption
 from bpmsched.model.problem import Problem
 
 _MISSED = "The time that a lag allows is over already, so the rest is planned without it"
+_RUNNING_OUT = (
+    "A lag that counts from begun work may no longer leave enough time. Widen it, or take that work out of "
+    "the progress to have it done again"
+)
 
 
 def remaining_spacings(
@@ -28,12 +32,24 @@ def remaining_spacings(
 
 
 def missed_spacings(case: Case, past: Past, problem: Problem) -> Iterator[Assumption]:
+    return (Assumption(_MISSED, lag) for lag, limit in _limits(case, past, problem) if limit < problem.now)
+
+
+def running_spacings(cases: Iterable[Case], problem: Problem) -> list[Assumption]:
+    """The likely cause where a replanning finds no plan. The one that runs out first comes first."""
+    limits = [each for case in cases if case.past for each in _limits(case, case.past, problem)]
+    limits.sort(key=lambda each: each[1])
+    return [Assumption(_RUNNING_OUT, lag) for lag, limit in limits if limit >= problem.now]
+
+
+def _limits(case: Case, past: Past, problem: Problem) -> Iterator[tuple[str, int]]:
+    """Each greatest lag from begun work to work to come, in words, and when its time is over."""
     facts = {fact.step: fact for fact in past.facts}
     for each, begun in _open_spacings(case, past):
-        if each.target in begun and begun[each.target][each.to_end] - each.length < problem.now:
+        if each.target in begun and each.source in past.run and past.run.isdisjoint(each.unless):
             name = case.activities[case.net.steps[each.source].activity or ""].name
-            if past.run.issuperset([each.source]) and past.run.isdisjoint(each.unless):
-                yield Assumption(_MISSED, f'"{name}" after {subject_of(problem, facts[each.target].entry)}')
+            lag = f'"{name}" after {subject_of(problem, facts[each.target].entry)}'
+            yield lag, begun[each.target][each.to_end] - each.length
 
 
 def _open_spacings(case: Case, past: Past) -> Iterator[tuple[Spacing, dict[int, tuple[int, int]]]]:

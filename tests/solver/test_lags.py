@@ -8,6 +8,9 @@ import pytest
 import bpmsched
 from bpmsched.facts.writing import paper_facts
 from bpmsched.model.history import Report
+from bpmsched.model.plan import Plan
+from bpmsched.solver.bounds.cycles import has_impossible_lags
+from bpmsched.solver.instance.compiling import compile_problem
 from bpmsched.unfolding import unfolded
 from tests.support.building import bpmn, first_plan, load, plan_for, run, solve_on
 from tests.support.compare import compare
@@ -134,3 +137,22 @@ def test_whoever_does_either_activity_is_told(tmp_path):
 
 def test_random_problems_with_lags_have_the_optimum_that_cpsat_finds():
     assert sum(compare(seed, named=seed % 2, lags=True) for seed in range(16)) >= 6
+
+
+@pytest.mark.parametrize(("most", "is_impossible"), [(3, True), (4, False)])
+def test_a_lag_shorter_than_the_work_within_it_needs_no_search(tmp_path, most, is_impossible):
+    """The quicker option takes 2, and the least lag 2 more. The branch with Stir need not be taken."""
+    model = bpmn("start > Mix:1 > Test > xor1 > Stir:9 > xor2 > Infuse:1 > end; xor1 > xor2")
+    resources = f"""<process instances="30"><lag from="Mix" to="Infuse" at-most="{most}"/>
+        <lag from="Test" to="Infuse" at-least="2"/>
+        <activity ref="Test"><option id="slow" duration="7"/><option id="quick" duration="2"/></activity>
+        </process>"""
+    problem = load(tmp_path, model, resources)
+    assert has_impossible_lags(compile_problem(problem, unfolded(problem))) == is_impossible
+
+
+def test_a_replanning_without_a_plan_names_the_lag_that_runs_out(tmp_path, monkeypatch):
+    monkeypatch.setattr("bpmsched.planning.find_plan", lambda *_: Plan("unknown"))
+    problem = load(tmp_path, DRUG, lag('at-most="4"'))
+    plan = bpmsched.solve(replace(problem, now=6, progress=(Report("main", 1, "Mix", 0, 5),)))
+    assert 'to have it done again: "Infuse" after "Mix"' in plan.assumptions[-1]

@@ -5,6 +5,7 @@ from math import ceil
 
 from bpmsched.solver.bounds.capped import capped_makespan
 from bpmsched.solver.bounds.changes import changes_bound
+from bpmsched.solver.bounds.cycles import has_impossible_lags
 from bpmsched.solver.bounds.grouped import grouped_job
 from bpmsched.solver.bounds.held import held_time_bound
 from bpmsched.solver.bounds.options import cost_by_options, makespan_by_options
@@ -34,7 +35,7 @@ def lower_bounds(instance: Instance) -> dict[str, int]:
         return bounds
     cuts = cuts_of(instance)
     is_impossible = impossible_tasks(instance, cuts)
-    if any(all(is_impossible[step]) for step in instance.certain_steps):
+    if any(all(is_impossible[step]) for step in instance.certain_steps) or has_impossible_lags(instance):
         return bounds | {"makespan": NEVER}
     workloads = Workloads(instance)
     shares = [(-(-workloads.total(cut) // cut.capacity), cut) for cut in cuts if cut.capacity]
