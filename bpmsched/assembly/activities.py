@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from math import ceil
 
 from bpmsched.assembly.options import check_options, parts_of
 from bpmsched.assembly.pausing import PAUSES, fits_a_stretch
@@ -126,6 +127,9 @@ class ActivityMaker:
         if variation:
             mean = self._units.exact(span, name, source) if span else Fraction(duration)
             distribution = variation.around(mean or self._usual_duration(activity))
+            if distribution and not mean:
+                # A simulation would take a mean of 2.5 for the exact value of a case's 3.
+                distribution = distribution.scaled(ceil(distribution.mean) / distribution.mean)
             activity = self._varied(activity, settings, distribution)
         clock = self._units.clock
         if settings.pausable is None and clock and not fits_a_stretch(activity, self._staff.resources, clock):

@@ -116,6 +116,9 @@ class ProcessBuilder:
                     activities[-1].ref,
                     activities[-1].source,
                 )
+            for activity in [each for each in activities if each.varies][1:]:
+                text = "An activity is given several ways to vary, so the last counts"
+                self._report.assume(text, activity.ref, activity.source)
             for activity in activities:
                 merged.duration = activity.duration or merged.duration
                 merged.varies = activity.varies or merged.varies

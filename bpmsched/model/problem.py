@@ -206,6 +206,10 @@ class Process:
     random_walk: bool = False
     """Its cases are dealt by walking through the net, where that is possible."""
 
+    def draws_release(self, instance: int) -> bool:
+        """Whether a simulation lets that case arrive at random."""
+        return instance not in self.stated_releases and any(rate.gap.varies for rate in self.arrivals)
+
     def named_case(self, instance: int) -> NamedCase | None:
         return self.named_cases[instance - 1] if 1 <= instance <= len(self.named_cases) else None
 

@@ -9,17 +9,21 @@ from bpmsched.model.messages import InternalError
 from bpmsched.simulation.tally import Job, Player, Tally
 
 _PIECES = 64
+# So that the progress moves, and a worker is started early.
+_MOST_CASES_IN_A_PIECE = 50_000
 _SECONDS_TO_START_A_WORKER = 0.5
 
 
 def tally_of(job: Job, runs: int, threads: int, progress: Callable[[int], None]) -> Tally:
     """`progress` is told how many runs are done."""
-    size = -(-runs // _PIECES)
+    cases = len(job.lowered.tables["release"])
+    size = min(-(-runs // _PIECES), _MOST_CASES_IN_A_PIECE // max(1, cases) + 1)
     pieces = [range(first, min(runs, first + size)) for first in range(0, runs, size)]
     player, crew = Player(job), _Workers(job)
     waiting, total = pieces[::-1], Tally()
     done: dict[int, Tally] = {}
     added = 0
+    progress(added)
     try:
         while added < runs:
             if waiting:

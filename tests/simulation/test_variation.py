@@ -81,12 +81,14 @@ def test_resources_and_options_vary_around_their_own_means(tmp_path):
 
 
 def test_a_case_varies_around_its_own_duration():
-    """The deviation of 2 is that at the cases' mean of 20."""
-    model = bpmsched.Builder().activity("Visit").add("varies", activity="Visit", kind="normal", deviation=2)
-    problem = bpmsched.load(model, cases=[{"case": "a", "Visit": 10}, {"case": "b", "Visit": 30}])
+    """The deviation of 0.25 is that at the cases' mean of 2.5."""
+    model = (
+        bpmsched.Builder().activity("Visit").add("varies", activity="Visit", kind="normal", deviation=0.25)
+    )
+    problem = bpmsched.load(model, cases=[{"case": "a", "Visit": 2}, {"case": "b", "Visit": 3}])
     result = simulated(problem, runs=200, threads=1)
-    assert [case.flowtime for case in result.cases] == pytest.approx([10, 30], rel=0.03)
-    assert result.flowtime.percentiles[92] == pytest.approx(33, abs=0.7)
+    assert [case.flowtime for case in result.cases] == pytest.approx([2, 3], rel=0.03)
+    assert result.flowtime.percentiles[92] == pytest.approx(3.3, abs=0.07)
 
 
 def test_arrivals_count_only_the_hours_of_their_calendar(tmp_path):

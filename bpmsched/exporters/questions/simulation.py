@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from math import ceil, sqrt
 
 from bpmsched.exporters.questions.answer import Answer, Figure, Section
 from bpmsched.exporters.questions.plots import COLOURS, Axis, Bar, Format, Line, Point, bar_plot, line_plot
@@ -16,7 +17,7 @@ from bpmsched.exporters.questions.words import (
 from bpmsched.exporters.words import due_moment, moment, plain_case_names, title
 from bpmsched.model.messages import listing
 from bpmsched.model.problem import Problem
-from bpmsched.model.simulation import Estimate, Simulation, TimeEstimate
+from bpmsched.model.simulation import Estimate, SimulatedCase, Simulation, TimeEstimate
 
 _POLICIES = {
     "fifo": "first in, first out",
@@ -45,6 +46,7 @@ def _counted(count: int, noun: str) -> str:
 class _Teller:
     def __init__(self, simulation: Simulation, problem: Problem) -> None:
         self._found, self._problem = simulation, problem
+        self._processes = {process.id: process for process in problem.processes}
         self._has_ends = any(case.end is not None for case in simulation.cases)
 
     def summary(self) -> Iterator[str]:
@@ -150,10 +152,7 @@ class _Teller:
             (
                 names[case.process, case.instance],
                 "" if case.on_time is None else share_text(case.on_time),
-                self._moment(case.release),
-                "" if case.due is None else due_moment(self._problem, round(case.due)),
-                self._moment(case.planned_end),
-                "never" if case.end is None else self._moment(case.end),
+                *self._dates(case),
                 "" if case.flowtime is None else said(case.flowtime),
                 share_text(1 - case.ends) if case.ends < 1 else "",
             )
@@ -161,10 +160,25 @@ class _Teller:
         ]
         titles = ("Case", "On time", "Release", "Due", "Planned end", "Mean end", "Flow time", "Never ends")
         risks = [(names[c.process, c.instance], 1 - c.on_time) for c in cases if c.on_time is not None]
-        plots = list(_risk_plots(risks)) if found.is_random else []
-        return Section(
-            "Cases, the riskiest first" if found.on_time else "Cases, the slowest first", titles, rows, plots
+        if not (risks and found.is_random):
+            return Section(f"Cases, the {'riskiest' if risks else 'slowest'} first", titles, rows)
+        # The 95% interval of a share is widest at one half.
+        points = min(100, ceil(98 / sqrt(found.runs)))
+        note = (
+            f"The 95% interval of one case's chance reaches up to {_counted(points, 'point')} to each side."
         )
+        return Section("Cases, the riskiest first", titles, rows, list(_risk_plots(risks)), [note])
+
+    def _dates(self, case: SimulatedCase) -> list[str]:
+        """A case that arrives at random has none: the mean of its dates may well be a Sunday night."""
+        if self._found.policy != "plan" and self._processes[case.process].draws_release(case.instance):
+            return ["", "", "", ""]
+        return [
+            self._moment(case.release),
+            "" if case.due is None else due_moment(self._problem, round(case.due)),
+            self._moment(case.planned_end),
+            "never" if case.end is None else self._moment(case.end),
+        ]
 
     def sets(self) -> Section:
         sets = self._found.sets
