@@ -16,6 +16,7 @@ from time import process_time
 
 import bpmsched
 from bpmsched.model.clock import SECONDS
+from bpmsched.model.problem import Problem
 from bpmsched.model.simulation import Estimate
 from bpmsched.simulation import simulated
 from bpmsched.simulation.estimates import estimate
@@ -33,6 +34,14 @@ def models_in(folder: Path) -> Iterator[tuple[Path, Path]]:
                 yield model, parameters
 
 
+def with_pauses(problem: Problem) -> Problem:
+    processes = []
+    for process in problem.processes:
+        activities = {key: replace(each, pausable=True) for key, each in process.activities.items()}
+        processes.append(replace(process, activities=activities))
+    return replace(problem, processes=tuple(processes))
+
+
 def text(value: Estimate, scale: float) -> str:
     return f"{value.mean * scale:,.2f} ± {(value.high - value.mean) * scale:,.2f}"
 
@@ -40,6 +49,8 @@ def text(value: Estimate, scale: float) -> str:
 def compare(model: Path, parameters: Path, arguments: argparse.Namespace) -> None:
     problem = bpmsched.load(model, resources=parameters, instances=arguments.cases)
     assert problem.clock
+    if arguments.pausing:
+        problem = with_pauses(problem)
     start = problem.clock.at(0).strftime("%Y-%m-%dT%H:%M:%S.000000+00:00")
     started = process_time()
     # A copy has not been unfolded yet.
@@ -73,7 +84,8 @@ def main() -> None:
     parser.add_argument("--python", default=sys.executable, help="an interpreter that has Prosimos")
     parser.add_argument("--cases", type=int, default=1000)
     parser.add_argument("--runs", type=int, default=100)
-    parser.add_argument("--peer-runs", type=int, default=5, help="those of Prosimos")
+    parser.add_argument("--peer-runs", type=int, default=3, help="those of Prosimos")
+    parser.add_argument("--pausing", action="store_true", help="let all our work pause, as in Prosimos")
     arguments = parser.parse_args()
     # Imports count on neither side.
     import_module("scipy.stats")

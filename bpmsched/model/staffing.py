@@ -9,6 +9,9 @@ from bpmsched.model.simulation import Policy
 
 StaffingStatus = Literal["found", "unreachable", "unknown"]
 
+_MORE_ON_TIME = 0.0005
+_QUICKER = 0.995
+
 
 @dataclass(frozen=True)
 class StaffLevel:
@@ -77,15 +80,10 @@ class Staffing:
 
     @property
     def most_helpful(self) -> Hire | None:
-        """None if nobody puts more cases on time or shortens the flow time."""
+        """None if nobody makes a difference that shows."""
         if not (self.answer and self.one_more):
             return None
         hire, level = self.one_more[0]
-        return hire if service_of(level) > service_of(self.answer) else None
-
-
-def service_of(level: StaffLevel) -> tuple[float, float]:
-    """Greater is better: more cases on time, and then a shorter flow time."""
-    if level.on_time is None or level.flowtime is None:
-        return -1, 0
-    return round(level.on_time, 9), -round(level.flowtime, 9)
+        more_on_time = (level.on_time or 0) - (self.answer.on_time or 0)
+        is_quicker = level.flowtime is not None and level.flowtime < _QUICKER * (self.answer.flowtime or 0)
+        return hire if more_on_time >= _MORE_ON_TIME or is_quicker else None

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from math import inf
 from time import monotonic
 
 from bpmsched.assembly.problem import UNUSED_DUES
@@ -11,7 +12,7 @@ from bpmsched.model.limits import MOST_SECONDS, usable_cores
 from bpmsched.model.messages import Assumption, InputError, listing, refuse_all, sentences
 from bpmsched.model.problem import Problem
 from bpmsched.model.simulation import policy_named
-from bpmsched.model.staffing import Staffing, service_of
+from bpmsched.model.staffing import Staffing, StaffLevel
 from bpmsched.solver.instance.matching import refuse_unmatched
 from bpmsched.staffing.causes import causes_of
 from bpmsched.staffing.judges import Judge, OutOfTime, Planner, Simulator
@@ -226,7 +227,7 @@ class _Inquiry:
         answer = trials.level(best)
         tried = {kind: staff for kind, staff in self._additions(best).items() if staff in trials.known}
         one_more = [(roster.hire(kind), trials.level(staff)) for kind, staff in tried.items()]
-        one_more.sort(key=lambda pair: (service_of(pair[1]), -pair[1].cost), reverse=True)
+        one_more.sort(key=lambda pair: _rank(pair[1]))
         curves = {
             name: tuple(trials.level(staff) for staff in self._curve(best, name) if staff in trials.known)
             for name in question.today
@@ -249,3 +250,10 @@ class _Inquiry:
             one_more=tuple(one_more),
             assumptions=tuple(dict.fromkeys(notes)),
         )
+
+
+def _rank(level: StaffLevel) -> tuple[float, float, float]:
+    """More cases on time come first, then a shorter flow time, then a lower cost."""
+    if level.on_time is None or level.flowtime is None:
+        return inf, inf, level.cost
+    return -level.on_time, level.flowtime, level.cost

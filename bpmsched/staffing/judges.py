@@ -36,6 +36,10 @@ class Trial:
     """The worst first."""
     assumptions: tuple[str, ...] = ()
 
+    @property
+    def is_simulated(self) -> bool:
+        return self.interval is not None
+
 
 class Judge(Protocol):
     def trial(self, problem: Problem, seconds: float, deadline: float, is_thorough: bool) -> Trial:

@@ -10,6 +10,7 @@ from bpmsched.staffing.trials import Trials, distance
 _MOST_RIVALS = 2000
 """With more staffs of one size than this, only those near the best are tried, and nothing is proved."""
 _MOST_NEAR_RIVALS = 40
+_MOST_KINDS_TO_FAVOUR = 4
 _FEW_RIVALS = 3
 _MOST_UNDECIDED = 4
 
@@ -23,12 +24,36 @@ class StaffSearch:
 
     def grow(self) -> None:
         """Doubles today's staff until it meets the target, unless even plenty does not."""
-        trials, plenty = self._trials, self._roster.plenty
-        staff = self._roster.today
-        while not trials.meets_target(staff) and staff != plenty:
-            if staff != self._roster.today and not trials.meets_target(plenty):
+        trials, roster = self._trials, self._roster
+        staff = roster.today
+        while not trials.meets_target(staff):
+            if staff != roster.today and self._meets_with_the_best_kinds(staff):
                 return
-            staff = tuple(min(2 * size, most) for size, most in zip(staff, plenty, strict=True))
+            if staff == roster.plenty:
+                return
+            if staff != roster.today and not self._may_plenty_do():
+                return
+            staff = tuple(min(2 * size, most) for size, most in zip(staff, roster.plenty, strict=True))
+
+    def _may_plenty_do(self) -> bool:
+        plenty = self._roster.plenty
+        return self._trials.meets_target(plenty) or self._meets_with_the_best_kinds(plenty)
+
+    def _meets_with_the_best_kinds(self, staff: Staff) -> bool:
+        """A dispatcher gives work to slow people too, so each group tries all its hires of one kind."""
+        trials, today = self._trials, self._roster.today
+        if staff not in trials.known or not trials.known[staff].is_simulated:
+            return False
+        for group in self._roster.groups:
+            hires = sum(staff[kind] - today[kind] for kind in group)
+            without = tuple(today[kind] if kind in group else size for kind, size in enumerate(staff))
+            options = [changed(without, kind, hires) for kind in group[:_MOST_KINDS_TO_FAVOUR]]
+            for option in options:
+                trials.measure(option)
+                if trials.known[option].meets_target:
+                    return True
+            staff = max(staff, *options, key=lambda each: trials.known[each].on_time or 0)
+        return False
 
     def improve(self) -> None:
         """Ends when no smaller staff, and no cheaper one of the same size, was found to meet the target."""
@@ -70,16 +95,12 @@ class StaffSearch:
         return best
 
     def _shrink(self, among: Sequence[int]) -> None:
-        """Lets 1, 2, 4 and more people of these kinds go, and then bisects."""
+        """Bisects how many people of these kinds can go. Mostly it is none, so one is tried first."""
         chain = [self._best()]
         while (fewer := self._roster.one_fewer(chain[-1], among)) is not None:
             chain.append(fewer)
-        able, step = 0, 1
-        while step < len(chain) and self._trials.meets_target(chain[step]):
-            able, step = step, 2 * step
-        bisect_left(
-            chain, True, able + 1, min(step, len(chain)), key=lambda each: not self._trials.meets_target(each)
-        )
+        if len(chain) > 1 and self._trials.meets_target(chain[1]):
+            bisect_left(chain, True, lo=2, key=lambda each: not self._trials.meets_target(each))
 
     def _raise_floors(self) -> None:
         """A group that is too small even when all others are large rules out many staffs at once."""

@@ -10,7 +10,7 @@ from bpmsched.staffing.roster import Roster, Staff, is_within
 
 
 class Trials:
-    """One more person can stay idle, so whatever contains an able staff is able."""
+    """In a plan one more person can stay idle, so whatever lies within an unable staff is unable."""
 
     def __init__(self, roster: Roster, judge: Judge, progress: Callable[[], None]) -> None:
         self.roster, self.judge, self._progress = roster, judge, progress
@@ -20,6 +20,7 @@ class Trials:
         self.known: dict[Staff, Trial] = {}
         self._seconds_spent: dict[Staff, float] = {}
         self._measured: set[Staff] = set()
+        self._ceilings: list[Staff] = []
 
     @property
     def best(self) -> Staff | None:
@@ -33,7 +34,9 @@ class Trials:
         )
 
     def is_unable(self, staff: Staff) -> bool:
-        return any(trial.is_unable and is_within(staff, other) for other, trial in self.known.items())
+        if staff in self.known and self.known[staff].is_unable:
+            return True
+        return any(is_within(staff, other) for other in self._ceilings)
 
     def promise(self, staff: Staff) -> float:
         """A guess at its share on time: that of the nearest staff that has missed the target."""
@@ -52,7 +55,7 @@ class Trials:
 
     def measure(self, staff: Staff) -> None:
         """Looks for its best service, where `meets_target` stops at the target."""
-        is_simulated = staff in self.known and self.known[staff].interval
+        is_simulated = staff in self.known and self.known[staff].is_simulated
         if staff not in self._measured and not is_simulated:
             self._try(staff, is_thorough=True)
             self._measured.add(staff)
@@ -64,15 +67,20 @@ class Trials:
         if earlier := self.known.get(staff):
             trial = replace(max(trial, earlier, key=_merit), is_unable=trial.is_unable or earlier.is_unable)
         self.known[staff] = trial
+        if trial.is_unable:
+            self._ceilings.append(staff)
+        # In a simulation a slow person can do harm. A staff that fails for that rules out no other.
+        for able in (other for other, each in self.known.items() if each.meets_target):
+            self._ceilings = [ceiling for ceiling in self._ceilings if not is_within(able, ceiling)]
         self._progress()
 
     def level(self, staff: Staff) -> StaffLevel:
         trial = self.known[staff]
-        is_planned = trial.interval is None
+        is_planned = not trial.is_simulated
         if is_planned:
             # The plan of a smaller staff is a plan of this one too.
             within = (each for other, each in self.known.items() if is_within(other, staff))
-            trial = max((each for each in within if each.interval is None), key=_merit)
+            trial = max((each for each in within if not each.is_simulated), key=_merit)
         return StaffLevel(
             self.roster.head_counts(staff),
             sum(staff),

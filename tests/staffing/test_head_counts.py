@@ -162,3 +162,13 @@ def test_rare_work_still_needs_somebody(tmp_path):
     model = "start > A:1 > xor1 > Serve:3 > xor2 > end; xor1 > xor2"
     result = staffed(counter(tmp_path, clerks("Ann", "Bob"), dates=dates, model=model))
     assert (result.staff, result.policy) == ({"clerk": 1}, "fifo")
+
+
+def test_a_dispatcher_gets_more_of_the_quick_ones(tmp_path):
+    """Each case that Bob or his like serves is late, so no number of both would do. Ann serves one in time."""
+    paces = '<duration resource="Ann" value="4"/><duration resource="Bob" value="9"/>'
+    dates = '<due at="6"/><activity ref="A"><varies kind="uniform" min="0" max="2"/></activity>'
+    model = "start > A:1 > Serve:9 > end"
+    problem = counter(tmp_path, clerks("Bob", "Ann"), cases=10, dates=dates, inside=paces, model=model)
+    result = staffed(problem, runs=5)
+    assert (result.staff, result.hires) == ({"clerk": 10}, (Hire(("clerk",), "Ann", 8),))

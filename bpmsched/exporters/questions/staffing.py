@@ -89,7 +89,7 @@ def _summary(result: Staffing, answer: StaffLevel) -> Iterator[str]:
     if helpful := result.most_helpful:
         yield f"One more {_who(helpful)} would help most: {_gain(result, answer, result.one_more[0][1])}."
     elif result.one_more:
-        yield "One more person would not help."
+        yield "One more person would make no difference that shows."
 
 
 def _who(hire: Hire) -> str:
