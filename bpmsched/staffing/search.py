@@ -11,6 +11,8 @@ _MOST_RIVALS = 2000
 """With more staffs of one size than this, only those near the best are tried, and nothing is proved."""
 _MOST_NEAR_RIVALS = 40
 _MOST_KINDS_TO_FAVOUR = 4
+_MOST_SIMULATED_MIXES = 16
+_LEAST_GAIN = 0.01
 _FEW_RIVALS = 3
 _MOST_UNDECIDED = 4
 
@@ -23,57 +25,64 @@ class StaffSearch:
         self._shrunk: Staff = ()
 
     def grow(self) -> None:
-        """Doubles today's staff until it meets the target, unless even plenty does not."""
+        """Doubles today's staff until it meets the target. Once that stops helping, plenty must do."""
         trials, roster = self._trials, self._roster
-        staff = roster.today
+        staff, before = roster.today, -1.0
         while not trials.meets_target(staff):
-            if staff != roster.today and self._meets_with_the_best_kinds(staff):
-                return
-            if staff == roster.plenty:
-                return
-            if staff != roster.today and not self._may_plenty_do():
+            on_time = trials.promise(staff)
+            has_stalled = staff == roster.plenty or on_time < before + _LEAST_GAIN
+            if has_stalled and (
+                self._is_able_in_some_mix(staff) or not self._is_able_in_some_mix(roster.plenty)
+            ):
                 return
             staff = tuple(min(2 * size, most) for size, most in zip(staff, roster.plenty, strict=True))
+            before = on_time
 
-    def _may_plenty_do(self) -> bool:
-        plenty = self._roster.plenty
-        return self._trials.meets_target(plenty) or self._meets_with_the_best_kinds(plenty)
+    def _is_able_in_some_mix(self, staff: Staff) -> bool:
+        return self._trials.meets_target(staff) or self._trials.meets_target(self._best_mix(staff))
 
-    def _meets_with_the_best_kinds(self, staff: Staff) -> bool:
+    def _best_mix(self, staff: Staff) -> Staff:
         """A dispatcher gives work to slow people too, so each group tries all its hires of one kind."""
         trials, today = self._trials, self._roster.today
-        if staff not in trials.known or not trials.known[staff].is_simulated:
-            return False
-        for group in self._roster.groups:
-            hires = sum(staff[kind] - today[kind] for kind in group)
-            without = tuple(today[kind] if kind in group else size for kind, size in enumerate(staff))
-            options = [changed(without, kind, hires) for kind in group[:_MOST_KINDS_TO_FAVOUR]]
-            for option in options:
-                trials.measure(option)
-                if trials.known[option].meets_target:
-                    return True
-            staff = max(staff, *options, key=lambda each: trials.known[each].on_time or 0)
-        return False
+        for group in self._roster.groups if self._is_mixed_simulation else ():
+            if (hires := sum(staff[kind] - today[kind] for kind in group)) > 0:
+                without = tuple(today[kind] if kind in group else size for kind, size in enumerate(staff))
+                mixes = [staff, *(changed(without, kind, hires) for kind in group[:_MOST_KINDS_TO_FAVOUR])]
+                for mix in mixes:
+                    trials.measure(mix)
+                staff = max(mixes, key=lambda mix: trials.known[mix].on_time or 0)
+        return staff
+
+    @property
+    def _is_mixed_simulation(self) -> bool:
+        is_simulated = any(trial.is_simulated for trial in self._trials.known.values())
+        return is_simulated and len(self._roster.kinds) > len(self._roster.groups)
 
     def improve(self) -> None:
         """Ends when no smaller staff, and no cheaper one of the same size, was found to meet the target."""
-        kinds = range(len(self._roster.kinds))
         while True:
             if self._best() != self._shrunk:
-                for among in (kinds, *self._roster.groups, *([kind] for kind in kinds)):
-                    self._shrink(among)
-                self._shrunk = self._best()
-                if len(self._rivals(sum(self._shrunk) - 1)) + len(self._cheaper()) > _FEW_RIVALS:
-                    self._raise_floors()
+                self._shrink()
             best = self._shrunk
-            rivals = (*self._rivals(sum(best) - 1), *self._cheaper())
-            if self._best() == best and not self._has_able(rivals):
+            rivals = self._rivals(sum(best) - 1), self._cheaper()
+            if self._best() == best and not any(map(self._has_able, rivals)):
                 return
+
+    def _shrink(self) -> None:
+        kinds = range(len(self._roster.kinds))
+        self._bisect(self._best(), kinds)
+        self._bisect(self._best_mix(self._best()), kinds)
+        for among in (*self._roster.groups, *([kind] for kind in kinds)):
+            self._bisect(self._best(), among)
+        self._shrunk = self._best()
+        rivals = len(self._rivals(sum(self._shrunk) - 1)) + len(self._cheaper())
+        if rivals > _FEW_RIVALS and not self._is_mixed_simulation:
+            self._raise_floors()
 
     def _has_able(self, rivals: Sequence[Staff]) -> bool:
         """Where plans are hard to find, the time is better spent on a longer look at the best few."""
         undecided = 0
-        for staff in rivals:
+        for staff in rivals[:_MOST_SIMULATED_MIXES] if self._is_mixed_simulation else rivals:
             if self._trials.meets_target(staff):
                 return True
             undecided += not self._trials.is_unable(staff)
@@ -94,9 +103,9 @@ class StaffSearch:
         assert best is not None
         return best
 
-    def _shrink(self, among: Sequence[int]) -> None:
+    def _bisect(self, staff: Staff, among: Sequence[int]) -> None:
         """Bisects how many people of these kinds can go. Mostly it is none, so one is tried first."""
-        chain = [self._best()]
+        chain = [staff]
         while (fewer := self._roster.one_fewer(chain[-1], among)) is not None:
             chain.append(fewer)
         if len(chain) > 1 and self._trials.meets_target(chain[1]):

@@ -165,7 +165,7 @@ def test_rare_work_still_needs_somebody(tmp_path):
 
 
 def test_a_dispatcher_gets_more_of_the_quick_ones(tmp_path):
-    """Each case that Bob or his like serves is late, so no number of both would do. Ann serves one in time."""
+    """Whatever Bob or his like serves is late, so no number of both would do. Ann serves one in time."""
     paces = '<duration resource="Ann" value="4"/><duration resource="Bob" value="9"/>'
     dates = '<due at="6"/><activity ref="A"><varies kind="uniform" min="0" max="2"/></activity>'
     model = "start > A:1 > Serve:9 > end"
