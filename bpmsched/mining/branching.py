@@ -35,7 +35,7 @@ def share_of(part: int, whole: int) -> Fraction:
     return round(Fraction(part, whole), min(6, 2 + len(str(whole // max(1, part)))))
 
 
-def fixed_repeats(picks: Iterable[Sequence[str]], way_back: str) -> int:
+def fixed_repeats(picks: Iterable[Sequence[object]], way_back: object) -> int:
     """How often the way back is taken before another branch, if that is always the same number. Else 0.
 
     `picks` has, for each case, the branches that it took at the choice in their order.

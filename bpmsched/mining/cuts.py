@@ -17,7 +17,7 @@ _MOST_IN_PARALLEL = 60
 _MOST_PARTS_BY_ORDER_ALONE = 4
 _OFTEN = 0.25
 _SOMETIMES = 0.05
-_FEWEST_EXPECTED_TOGETHER = 3
+_FEWEST_TOGETHER = 3
 
 
 def activities_of(log: Variants) -> list[str]:
@@ -116,7 +116,8 @@ class Concurrency:
                         overlaps[later.activity, work.activity] += 1
         self._shares: dict[str, dict[str, float]] = {name: {} for name in counts}
         for (one, other), count in overlaps.items():
-            self._shares[one][other] = count / min(counts[one], counts[other])
+            if count >= min(_FEWEST_TOGETHER, len(traces)):
+                self._shares[one][other] = count / min(counts[one], counts[other])
 
     def overlapping(self, log: Variants) -> Pairs:
         """The pairs that often overlap, in both directions, each with about how often."""
@@ -178,5 +179,5 @@ class Concurrency:
     ) -> bool:
         orders = before[one, other], before[other, one]
         if not any(orders):
-            return expected < _FEWEST_EXPECTED_TOGETHER
+            return expected < _FEWEST_TOGETHER
         return max(min(orders) / sum(orders), self._shares[one].get(other, 0)) >= _SOMETIMES

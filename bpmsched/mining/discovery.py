@@ -4,7 +4,7 @@ Like the inductive miner it divides the log again and again. It never drops an e
 of order is moved to its block, so the counts stay right however noisy the log is.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from itertools import groupby
 
@@ -25,6 +25,9 @@ from bpmsched.mining.work import Trace
 _LITTLE_NOISE, _MUCH_NOISE = 0.1, 0.3
 _FEW_RETURNS = 0.1
 _USUAL_START = 0.8
+_MOST_TWINS = 2
+_FEWEST_CASES_FOR_TWINS = 3
+_MOST_PATHS_FOR_TWINS = 12
 
 Progress = Callable[[int, int], None]
 """It is told how much is done, and of how much."""
@@ -67,19 +70,15 @@ class _Miner:
     def _cycle(self, log: Variants, follows: Pairs, ties: Pairs) -> Block:
         """For activities that all lead to each other. The shapes that keep most of their order come first."""
         names, returns = activities_of(log), share_of_returns(log)
-        firsts: Counter[str] = Counter()
-        for variant, count in log.items():
-            firsts[variant[0]] += count
-        [(head, starts)] = firsts.most_common(1)
-        rounds = in_cycles(names, (pair for pair in ties if pair[1] != head))
+        rounds, share = self._rounds(log, follows)
         if returns and _is_readable(log, [[name] for name in names]):
             return self._chain(log, rounds)
         order = usual_order(log, follows)
         if len(groups := nearly_in_sequence(order, ties, _LITTLE_NOISE)) > 1:
             return self._sequence(log, groups)
-        if returns > _FEW_RETURNS and starts >= _USUAL_START * log.total():
+        if returns > _FEW_RETURNS and share >= _USUAL_START:
             if not _is_readable(log, rounds):
-                rounds = [[head], [name for name in names if name != head]]
+                rounds = [rounds[0], [name for group in rounds[1:] for name in group]]
             return self._chain(log, rounds)
         if len(groups := nearly_in_sequence(order, ties, _MUCH_NOISE)) > 1:
             return self._sequence(log, groups)
@@ -88,13 +87,29 @@ class _Miner:
         # In a free order, a case chooses its next activity from all, again and again.
         return self._loop(log, lambda variant: (tuple(same) for _, same in groupby(variant)))
 
+    def _rounds(self, log: Variants, follows: Pairs) -> tuple[Groups, float]:
+        """The groups that are left when the ways back to the usual start are cut, and its share of the cases."""
+        names, overlapping = activities_of(log), self._concurrency.overlapping(log)
+        firsts: Counter[str] = Counter()
+        for variant, count in log.items():
+            firsts[variant[0]] += count
+        [(head, _)] = firsts.most_common(1)
+        heads = {name for name in firsts if name == head or (head, name) in overlapping}
+        groups = in_cycles(names, [*(pair for pair in follows if pair[1] not in heads), *overlapping])
+        if len(groups) == 1:
+            heads = {head}
+            groups = in_cycles(names, (pair for pair in follows + overlapping if pair[1] != head))
+        return groups, sum(firsts[name] for name in heads) / log.total()
+
     def _sequence(self, log: Variants, groups: Groups) -> Chain:
         """Work that is out of this order is moved."""
         position = _positions(groups)
         ordered: Variants = Counter()
         for variant, count in log.items():
             ordered[tuple(sorted(variant, key=position.__getitem__))] += count
-        return self._chain(ordered, groups if _is_readable(ordered, groups) else _halves(ordered, groups))
+        if not _is_readable(ordered, groups):
+            return self._chain(ordered, _halves(ordered, groups))
+        return _with_memory(self._chain(ordered, groups))
 
     def _chain(self, log: Variants, groups: Groups) -> Chain:
         position = _positions(groups)
@@ -157,3 +172,33 @@ def _halves(log: Variants, groups: Groups) -> Groups:
         key=lambda cut: (sum(first < cut <= last for first, last in spans), abs(2 * cut - len(groups))),
     )
     return [[name for group in half for name in group] for half in (groups[:cut], groups[cut:])]
+
+
+def _with_memory(chain: Chain) -> Chain:
+    """Draws a task twice where a few cases would else combine to a longer one than the log has.
+
+    With "one or two of A, B and C", what may follow B depends on whether A came before. The chain has no loop.
+    """
+    paths = chain.paths
+    if len(paths) > _MOST_PATHS_FOR_TWINS or min(paths.values()) < _FEWEST_CASES_FOR_TWINS:
+        return chain
+    longest = Counter[int]()
+    for source, target in sorted({move for path in paths for move in moves_of(path)}):
+        longest[target] = max(longest[target], longest[source] + 1)
+    if longest[END] - 1 == max(map(len, paths)):
+        return chain
+    endings: dict[tuple[int, ...], set[tuple[int, ...]]] = defaultdict(set)
+    for path in paths:
+        for length in range(1, len(path) + 1):
+            endings[path[:length]].add(path[length:])
+    states = {start: (start[-1], tuple(sorted(own))) for start, own in endings.items()}
+    order = sorted(set(states.values()))
+    drawn = Counter(state[0] for state in order)
+    has_only_twin_tasks = all(isinstance(chain.blocks[each], Task) for each in drawn if drawn[each] > 1)
+    if len(order) > len(drawn) + _MOST_TWINS or not has_only_twin_tasks:
+        return chain
+    renumbered = {
+        tuple(order.index(states[path[: length + 1]]) for length in range(len(path))): count
+        for path, count in paths.items()
+    }
+    return Chain([chain.blocks[state[0]] for state in order], Counter(renumbered))

@@ -19,7 +19,6 @@ class Drawing:
         self._fresh, self._counts = FreshIds(self._root), Counter[str]()
         self._process = add(self._root, "process", id=self._fresh(name), name=name)
         self._flows: list[tuple[str, str, str]] = []
-        self._promised: dict[str, str] = {}
 
     def node(self, kind: str, key: str, **attributes: str) -> str:
         return add(self._process, kind, id=self._fresh(xml_text(key)), **attributes).get("id", "")
@@ -29,14 +28,9 @@ class Drawing:
         return self.node(kind, f"{word}{self._counts[word]}")
 
     def link(self, source: str, target: str) -> str:
-        key = self._promised.pop(source, None) or self._fresh(f"{source}-to-{target}")
+        key = self._fresh(f"{source}-to-{target}")
         self._flows.append((key, source, target))
         return key
-
-    def next_link(self, source: str) -> str:
-        """Names the next flow out of a node, whose target is not known yet."""
-        self._promised[source] = self._fresh(f"{source}-onward")
-        return self._promised[source]
 
     def finished(self) -> bytes:
         """The file, with a layout."""

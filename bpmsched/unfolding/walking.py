@@ -1,22 +1,21 @@
 """Deals a case by a random walk through the net, which needs no unfolding however many loops there are."""
 
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import count
 from typing import NamedTuple
 
 from bpmsched.history import Course, fit_of
-from bpmsched.model.cases import CaseNet
-from bpmsched.model.limits import MOST_COPIES
-from bpmsched.model.net import Net, Transition
+from bpmsched.model.cases import CaseNet, Step
+from bpmsched.model.limits import MOST_STEPS
+from bpmsched.model.net import Branch, Marking, Net, Transition
 from bpmsched.model.problem import Process
 from bpmsched.unfolding.aligning import Aligner
 from bpmsched.unfolding.quotas import Quotas
 from bpmsched.unfolding.reordering import in_order
-from bpmsched.unfolding.sequence import causal_net
 from bpmsched.unfolding.shares import chances_of
-from bpmsched.unfolding.structure import Structure, completed, goal_places
+from bpmsched.unfolding.structure import GOAL, Structure, completed, goal_places
 
 _ROUNDS_WITH_OWN_QUOTA = 3
 """With one quota for all rounds, all cases would have nearly equally many. With one for each, the total
@@ -39,11 +38,22 @@ def can_be_walked(net: Net) -> bool:
     for t in net.transitions:
         if t.merges or t.opens or t.early or t.interrupts or t.timeout or t.on_request or t.inhibitors:
             return False
-        if t.resets or any(branch.inclusive or branch.on_request for branch in t.branches):
+        if t.resets or t.single_server or any(branch.inclusive or branch.on_request for branch in t.branches):
             return False
         if sum(t.inputs.values()) > 1 and any(takers[place] > 1 for place in t.inputs):
             return False
     return True
+
+
+def _picked(choice: _Choice, place: str, visits: int, quotas: Quotas) -> Transition:
+    """`visits` says how often the case has been here before."""
+    if choice.way_back and (visits + 1) % (choice.times + 1):
+        return choice.way_back
+    return choice.options[quotas.pick((place, min(visits, _ROUNDS_WITH_OWN_QUOTA - 1)), choice.chances)]
+
+
+def _each_token(marking: Marking) -> list[str]:
+    return [place for place, tokens in marking.items() for _ in range(tokens)]
 
 
 class Walker:
@@ -56,8 +66,16 @@ class Walker:
         self._chances = chances_of(self._net, process.probabilities)
         consumers = self._structure.consumers
         self._choices = {place: self._choice(place) for place in consumers if consumers[place]}
+        self._outputs = {id(t): _each_token(t.outputs)[::-1] for t in self._net.transitions}
+        self._passing = {
+            id(t): (*t.inputs, *t.outputs)
+            for t in self._net.transitions
+            if t.activity is None
+            and t.timer is None
+            and sum(t.inputs.values()) == sum(t.outputs.values()) == 1
+        }
         self._quotas = Quotas()
-        self._nets: dict[tuple[str, ...], CaseNet] = {}
+        self._nets: dict[tuple[int, ...], CaseNet] = {}
         self._is_stuck = False
 
     def net(self, course: Course | None, release: int) -> CaseNet | None:
@@ -90,43 +108,72 @@ class Walker:
         return _Choice(likely, list(filter(None, chances)), way_back, times) if likely else None
 
     def _walk(self, begun: Sequence[Transition], quotas: Quotas) -> list[Transition] | None:
-        run: list[Transition] = []
-        marking, visits = Counter(self._net.initial), Counter[str]()
-
-        def fire(transition: Transition) -> None:
-            run.append(transition)
-            for place, count in transition.inputs.items():
-                marking[place] -= count
-                visits[place] += 1
-            marking.update(transition.outputs)
-
+        """Goes on from the given firings. None if it gets stuck."""
+        run, tokens = list(begun), Counter(self._net.initial)
+        visits: dict[str, int] = defaultdict(int)
         for transition in begun:
-            fire(transition)
-        pending = list(marking.elements())[::-1]
-        while pending:
-            place = pending.pop()
-            if place not in self._choices or not marking[place]:
+            tokens.subtract(transition.inputs)
+            tokens.update(transition.outputs)
+            for place in transition.inputs:
+                visits[place] += 1
+        moving, lying = list(tokens.elements())[::-1], Counter[str]()
+        while moving:
+            if (place := moving.pop()) not in self._choices:
+                lying[place] += 1
                 continue
-            if (choice := self._choices[place]) is None or len(run) > MOST_COPIES:
+            if (choice := self._choices[place]) is None or len(run) > MOST_STEPS:
                 return None
-            if choice.way_back and (visits[place] + 1) % (choice.times + 1):
-                transition = choice.way_back
-            elif len(choice.options) == 1:
-                transition = choice.options[0]
-            else:
-                question = place, min(visits[place], _ROUNDS_WITH_OWN_QUOTA - 1)
-                transition = choice.options[quotas.pick(question, choice.chances)]
-            if all(marking[each] >= count for each, count in transition.inputs.items()):
-                fire(transition)
-                pending += [each for each, count in transition.outputs.items() for _ in range(count)][::-1]
-        left = set(marking.elements())
+            transition = choice.options[0]
+            if choice.way_back or len(choice.options) > 1:
+                transition = _picked(choice, place, visits[place], quotas)
+                visits[place] += 1
+            elif len(transition.inputs) > 1 or transition.inputs[place] > 1:
+                lying[place] += 1
+                if any(lying[each] < needed for each, needed in transition.inputs.items()):
+                    continue
+                lying.subtract(transition.inputs)
+            run.append(transition)
+            moving += self._outputs[id(transition)]
+        left = set(lying.elements())
         return run if left and left.issubset(self._goals) else None
 
     def _case_net(self, run: list[Transition]) -> CaseNet:
-        if (key := tuple(transition.id for transition in run)) not in self._nets:
-            net = causal_net(self._process, self._net, run, self._goals)
-            self._nets[key] = replace(net, exact=True, absent={}, sequence=None, loops=self._loops)
+        if (key := tuple(map(id, run))) not in self._nets:
+            steps = tuple(self._steps(run))
+            initial = tuple(f"{place}#{nth}" for nth, place in enumerate(_each_token(self._net.initial)))
+            runs = (frozenset(range(len(steps))),)
+            self._nets[key] = CaseNet(steps, initial, GOAL, runs, loops=self._loops)
         return self._nets[key]
+
+    def _steps(self, run: list[Transition]) -> Iterator[Step]:
+        """Most firings only pass a token on. They get no step, and the next step names their branches."""
+        lying: dict[str, list[tuple[str, tuple[Branch, ...]]]] = defaultdict(list)
+        numbers, counts = count(), Counter[str]()
+        for place in _each_token(self._net.initial):
+            lying[place].append((f"{place}#{next(numbers)}", ()))
+        for transition in run:
+            if passing := self._passing.get(id(transition)):
+                name, branches = lying[passing[0]].pop(0)
+                lying[passing[1]].append((name, branches + transition.branches))
+                continue
+            taken = [lying[place].pop(0) for place in _each_token(transition.inputs)]
+            outputs = []
+            for place in _each_token(transition.outputs):
+                outputs.append(f"{place}#{next(numbers)}")
+                lying[place].append((outputs[-1], ()))
+            nth = counts[transition.id] = counts[transition.id] + 1
+            yield Step(
+                transition.id if nth == 1 else f"{transition.id}#{nth}",
+                tuple(name for name, _ in taken),
+                tuple(outputs),
+                transition.activity,
+                self._process.timers.get(transition.timer or "", 0),
+                branches=(*(branch for _, branches in taken for branch in branches), *transition.branches),
+                timer=transition.timer,
+            )
+        taken = [token for place in self._goals for token in lying[place]]
+        branches = tuple(branch for _, branches in taken for branch in branches)
+        yield Step("~close", tuple(name for name, _ in taken), (GOAL,), branches=branches)
 
     def _along(self, course: Course, dealt: CaseNet, release: int) -> CaseNet:
         """The net that fits the past best, and after that the earlier plan."""
