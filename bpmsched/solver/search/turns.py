@@ -7,6 +7,7 @@ from time import monotonic
 from bpmsched.solver.compile.lowering import lower
 from bpmsched.solver.exact.steering import steered
 from bpmsched.solver.instance.tasks import SUMS_OF_ENDS, Instance
+from bpmsched.solver.instance.timetable import NEVER
 from bpmsched.solver.search.judging import judge_for
 from bpmsched.solver.search.local import LocalSearch
 from bpmsched.solver.search.mending import Mending
@@ -21,6 +22,7 @@ _MOST_RULES = 3_000_000
 _CONFLICTS_PER_TURN = 5000
 _TURNS_BETWEEN_PROOFS = 12
 _SECONDS_PER_TURN = 0.3
+_PATIENT_TURNS = 40
 
 # The share of its time that a worker gives to a proof.
 _LIKELY, _POSSIBLE, _UNLIKELY = 1.0, 0.3, 0.08
@@ -50,6 +52,7 @@ def turns(assignment: Assignment, instance: Instance, has_news: Callable[[], boo
             while incumbent.best is None and next(first_plan):
                 yield
         mending.is_needed = search.refused is not None
+        proofs.note_overrun(search.core.best.values()[0])
         if not (assignment.proves and proofs.take_turn(turn)):
             search.step()
         yield
@@ -66,6 +69,12 @@ class _Proofs:
         self.prover = Prover(instance, self._incumbent, assignment.time, arguments)
         self._started = monotonic()
         self._seconds_spent = 0.0
+        self._overrun, self._turns_without_gain = NEVER, _PATIENT_TURNS
+
+    def note_overrun(self, overrun: int) -> None:
+        """By how much the core's best solution misses the deadlines."""
+        self._turns_without_gain = 0 if overrun < self._overrun else self._turns_without_gain + 1
+        self._overrun = overrun
 
     def take_turn(self, turn: int) -> bool:
         """Tells whether it has."""
@@ -102,6 +111,9 @@ class _Proofs:
     def _share(self) -> float:
         """The sizes are those at which our benchmarks get proved. Sums over the ends of cases rarely are."""
         incumbent, activities = self._incumbent, self._instance.activities
+        if incumbent.best is None and activities > 110 and self._turns_without_gain < _PATIENT_TURNS:
+            # A plan may be near, and a large program would take all the time that is left.
+            return _UNLIKELY
         if incumbent.best is None or activities <= 40:
             return _LIKELY
         objective = incumbent.objectives[incumbent.level]
