@@ -30,7 +30,7 @@ def _run(*arguments: object) -> tuple[str, float]:
 
 def _line(name: str, activities: float, work: float, flow: float) -> None:
     print(
-        f"  {name:<22}{activities:8.1f} activities{work / 3600:10.2f} h of work{flow / 3600:10.1f} h flow time"
+        f"  {name:<16}{activities:8.1f} activities{work / 3600:10.2f} h work{flow / 3600:10.1f} h flow time"
     )
 
 

@@ -5,7 +5,13 @@ import random
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from math import inf
 from typing import NamedTuple
+
+from bpmsched.importers.text import File
+from bpmsched.mining.learning import learn
+from bpmsched.model.options import Options
+from tests.support.building import bpmn
 
 MONDAY = datetime(2027, 1, 4)
 DAY = 24 * 60
@@ -41,6 +47,20 @@ def log_text(rows: Sequence[Row], has_starts: bool = True) -> str:
     return "\n".join(["case,activity,resource,end" + (",start" if has_starts else ""), *lines])
 
 
+def learnt_from(folder, rows, flow, has_starts=True):
+    """Leaves the log, the model with these flows and the resource file in the folder."""
+    (folder / "log.csv").write_text(log_text(rows, has_starts))
+    (folder / "m.bpmn").write_text(model := bpmn(flow))
+    learnt = learn(folder / "log.csv", [File("m.bpmn", model.encode())], None, Options())
+    (folder / "r.xml").write_bytes(learnt.resource_file)
+    return learnt
+
+
+def weekdays(count: int) -> list[float]:
+    """Nine o'clock on each."""
+    return [in_office_hours(480 * day) for day in range(count)]
+
+
 def in_office_hours(minutes: float) -> float:
     """The time at which that many minutes from 9 to 17 on weekdays have passed."""
     days, rest = divmod(minutes, 480)
@@ -71,9 +91,8 @@ def played(
     free: dict[str, float] = {}
     while ready:
         time, case, (job, *rest) = heapq.heappop(ready)
-        there = [
-            name for name in job.people if name not in periods or periods[name][0] <= time < periods[name][1]
-        ]
+        spans = {name: periods.get(name, (0, inf)) for name in job.people}
+        there = [name for name, (first, last) in spans.items() if first <= time < last]
         name = min(there, key=lambda name: free.get(name, 0), default="")
         start = _next_office_time(max(time, free.get(name, 0))) if name else time
         free[name] = end = start + job.minutes * draws.expovariate(1)
