@@ -115,7 +115,7 @@ def test_work_in_either_order_gets_one_lag_that_can_hold(learn):
 
 
 def test_cases_arrive_at_random_within_their_hours(learn):
-    rows = played(lambda _: [Job("A", [], 5)], cases=400, gap=30)
+    rows = played(lambda _: [Job("A", [], 15)], cases=400, gap=30)
     [rate] = learn(rows, "A").processes[0].arrivals
     assert (rate.gap.kind, float(rate.gap.mean)) == ("exponential", pytest.approx(30, rel=0.1))
     assert rate.calendar.shifts == tuple((day, 9 * 3600, 17 * 3600) for day in range(5))
