@@ -22,12 +22,14 @@ from bpmsched.mining.waits import Wait, waits_of
 from bpmsched.mining.work import Trace, Work, flow_time
 from bpmsched.model.clock import SECONDS
 from bpmsched.model.lags import Lag
+from bpmsched.model.limits import MOST_TIME
 from bpmsched.model.messages import Assumption, Source
 from bpmsched.model.names import fold
 from bpmsched.model.problem import Activity, Problem, Process
 from bpmsched.model.working_time import Cap
 
 _LEAST_MEAN_FOR_MINUTES = 300
+_MANY_CASES = 2000
 _LEAST_VARIATION = 0.05
 _FULL_TIME = 0.8
 _ONLY_COMPLETIONS = (
@@ -105,8 +107,12 @@ class History:
         self._people = People(works, notes)
         self.durations = Durations(traces, self._people)
         lengths = [length for length in self.durations.of_work.values() if length]
-        self.unit = "second" if lengths and fmean(lengths) < _LEAST_MEAN_FOR_MINUTES else "minute"
-        self._zone = self._zone_at(max(work.end for work in works))
+        last = max(work.end for work in works)
+        is_quick = bool(lengths) and fmean(lengths) < _LEAST_MEAN_FOR_MINUTES
+        # Times in seconds must stay below their limit, also with many more cases than a short log has.
+        reach = (last - traces[0][0].start).total_seconds() * max(2, _MANY_CASES / len(traces))
+        self.unit = "second" if is_quick and reach < MOST_TIME else "minute"
+        self._zone = self._zone_at(last)
         self._roles: dict[frozenset[str], str] = {}
         self._modelled: set[str] = set()
         """The activities whose duration in the model beats a guess."""

@@ -56,9 +56,10 @@ def learn(
         bpmn, known = diagram_of(discover(traces), discovered.stem)
         models = [File(str(discovered), bpmn)]
     stages.advance()
-    history = History(traces, bare or read_problem(models, None, options), str(log), notes, known)
+    bare = bare or read_problem(models, None, options)
+    history = History(traces, bare, str(log), notes, known)
     stages.advance()
-    trials = Trials(history, models, options, stages.advance)
+    trials = Trials(history, [File(each.path, each.data) for each in bare.models], options, stages.advance)
     tuning, failure, simulated = Tuning(), None, None
     # What was learnt is worth having even if it cannot be simulated, for whatever reason.
     try:

@@ -3,30 +3,37 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 from math import inf
 from statistics import fmean
 
 from bpmsched.importers import draft
-from bpmsched.loading.reading import Model, Resources, read_problem
+from bpmsched.loading.reading import Resources, read_models, read_problem
+from bpmsched.assembly.problem import assemble
+from bpmsched.importers.text import File
+from bpmsched.model.problem import Problem
+from bpmsched.simulation.pools import Pools, pools_of
+from bpmsched.unfolding import Deal
 from bpmsched.mining.history import Figures, History, ProcessHistory, Tuning
 from bpmsched.mining.hours import WEEK, on_clock
 from bpmsched.model.clock import SECONDS
 from bpmsched.model.options import Options
 from bpmsched.model.simulation import Simulation
-from bpmsched.simulation import simulated
+from bpmsched.simulation.simulating import simulated
 
 _FEWEST_CASES = 300
 _MOST_CASES = 2000
 _MOST_ACTIVITIES_IN_A_RUN = 20_000
 _ACTIVITIES_IN_ALL_RUNS = 100_000
 _MOST_RUNS = 20
+_MOST_STEPS_OF_A_TRIAL = 40_000
 # Any Monday will do. The one that is assumed would make the result depend on today's date.
 _START = "2027-01-04"
 
 
 class Trials:
     def __init__(
-        self, history: History, models: Sequence[Model], options: Options, on_trial: Callable[[], None]
+        self, history: History, models: Sequence[File], options: Options, on_trial: Callable[[], None]
     ) -> None:
         self._history, self._models, self._on_trial = history, models, on_trial
         self._options = replace(options, instances=None, start=_START)
@@ -53,7 +60,8 @@ class Trials:
 
     def figures(self, resources: Resources) -> Figures:
         """Of a resource file as it is written."""
-        simulation = self._simulated(resources, replace(self._options, instances=self.cases))
+        problem = read_problem(self._models, resources, replace(self._options, instances=self.cases))
+        simulation = self._simulated(problem, self._pools)
         return Figures(
             simulation.activities.mean,
             simulation.work.mean * self._seconds,
@@ -70,7 +78,8 @@ class Trials:
         for known, simulation in self._known:
             if known == settings:
                 return simulation
-        self._known.append((settings, self._simulated(settings, self._options)))
+        pools = self._pools and {key: _first_deals(deals) for key, deals in self._pools.items()}
+        self._known.append((settings, self._simulated(self._problem(settings), pools)))
         return self._known[-1][1]
 
     def _releases(self, own: ProcessHistory, count: int) -> dict[int, draft.Span]:
@@ -83,7 +92,30 @@ class Trials:
             for instance, time in enumerate(times, 1)
         }
 
-    def _simulated(self, resources: Resources, options: Options) -> Simulation:
-        simulation = simulated(read_problem(self._models, resources, options), runs=self._runs, threads=1)
+    @cached_property
+    def _drafts(self) -> list[draft.ModelDraft]:
+        return read_models(self._models)
+
+    @cached_property
+    def _pools(self) -> Pools | None:
+        return pools_of(self._problem(self._history.settings(Tuning())))
+
+    def _problem(self, settings: draft.Settings) -> Problem:
+        return assemble(self._drafts, settings, self._options, own_rules=None, lenient=False)
+
+    def _simulated(self, problem: Problem, pools: Pools | None) -> Simulation:
+        simulation = simulated(problem, runs=self._runs, threads=1, pools=pools)
         self._on_trial()
         return simulation
+
+
+def _first_deals(deals: Sequence[Deal]) -> Sequence[Deal]:
+    """Each simulation lowers its nets anew, which takes longer than playing them."""
+    seen, steps = set(), 0
+    for count, deal in enumerate(deals):
+        if steps > _MOST_STEPS_OF_A_TRIAL:
+            return deals[:count]
+        if deal.net not in seen:
+            seen.add(deal.net)
+            steps += len(deal.net.steps)
+    return deals

@@ -65,13 +65,16 @@ def waits_of(
 def _neighbours(
     trace: Trace, ids: Mapping[str, str], before: Mapping[str, set[str]]
 ) -> Iterator[tuple[Work, Work]]:
-    """Each work after its cause: the last to end of those that the model puts before it, or else of all."""
+    """Each work with its cause: the last to end of those that the model puts before it, or else of all.
+
+    Work that overtakes its cause has not waited, whatever ended before.
+    """
     begun: list[Work] = []
     for work in trace:
-        ended = [other for other in begun[-_MOST_LOOKED_BACK:] if other.end <= work.start]
-        causes = [other for other in ended if ids[other.activity] in before[ids[work.activity]]]
-        if ended:
-            yield (causes or ended)[-1], work
+        recent = begun[-_MOST_LOOKED_BACK:]
+        causes = [other for other in recent if ids[other.activity] in before[ids[work.activity]]] or recent
+        if causes:
+            yield causes[-1], work
         insort(begun, work, key=lambda each: each.end)
 
 
@@ -79,8 +82,8 @@ def _wait(earlier: Work, work: Work, people: People, durations: Durations) -> tu
     """All of it, and the part up to when its people were last idle. Had it been ready then, it had begun."""
     whole = (work.start - earlier.end).total_seconds()
     if not work.stretches:
-        whole = max(0, whole - durations.of_work[id(work)])
-    if not whole:
+        whole -= durations.of_work[id(work)]
+    if whole <= 0:
         return 0, 0
     ready = on_clock(earlier.end)
     start = ready + round(whole)

@@ -84,8 +84,8 @@ def _is_artificial(name: str, traces: list[Trace]) -> bool:
     teams = set()
     for trace in traces:
         for work in (work for work in trace if work.activity == name):
-            is_inside = trace[0].start < work.end < max(other.end for other in trace)
-            if work.start < work.end or is_inside:
+            is_inside = min(other.end for other in trace) < work.end < trace[-1].start
+            if work.start < work.end or (is_inside and work.team != (name,)):
                 return False
             teams.add(work.team)
     return len(teams) == 1

@@ -14,6 +14,7 @@ from bpmsched.simulation.assumptions import as_simulated
 from bpmsched.simulation.estimates import broken_rules, estimate, set_loads, simulated_cases, time_estimate
 from bpmsched.simulation.following import add_plan
 from bpmsched.simulation.lowering import Lowering
+from bpmsched.simulation.pools import Pools, pooled_cases
 from bpmsched.simulation.running import tally_of
 from bpmsched.simulation.tally import Job, Tally
 from bpmsched.solver.instance.matching import refuse_unmatched
@@ -44,13 +45,17 @@ def simulated(
     threads: int | None = None,
     varies: bool = True,
     strict: bool = False,
+    pools: Pools | None = None,
     progress: Callable[[int, int], None] = lambda done, runs: None,
 ) -> Simulation:
     """With a plan, the problem is the one that it is held to. Without `varies`, the cases have the durations,
-    branches and releases that `solve` gives them."""
-    assumptions = [*problem.assumptions, *unfolded(problem).assumptions]
+    branches and releases that `solve` gives them. With `pools`, no case has to be unfolded or dealt."""
+    assumptions = [*problem.assumptions, *(() if pools else unfolded(problem).assumptions)]
     lowering = Lowering(problem, plan, varies)
-    if plan is None:
+    if pools:
+        for case in pooled_cases(problem, pools):
+            lowering.add_dealt(case, case.activities, pools[case.process.id])
+    elif plan is None:
         _add_cases(lowering, problem, varies, assumptions)
     elif not plan.activities and plan.status in ("infeasible", "unknown"):
         raise InputError(

@@ -156,3 +156,18 @@ def test_a_replanning_without_a_plan_names_the_lag_that_runs_out(tmp_path, monke
     problem = load(tmp_path, DRUG, lag('at-most="4"'))
     plan = bpmsched.solve(replace(problem, now=6, progress=(Report("main", 1, "Mix", 0, 5),)))
     assert 'to have it done again: "Infuse" after "Mix"' in plan.assumptions[-1]
+
+
+def test_without_from_it_counts_from_whatever_comes_right_before(tmp_path, time):
+    """The first Mix has nothing before it, and the second waits 4 for Infuse: 5 activities + 4."""
+    rules = '<process><lag to="Mix" at-least="4"/><repeat flow="xor2_xor1"/></process>'
+    problem = load(tmp_path, LOOP, rules)
+    assert solve_on(problem, time).makespan == 9
+    hasty = first_plan(load(tmp_path, LOOP, rules.replace('"4"', '"3"')))
+    with pytest.raises(bpmsched.InputError, match='at least 4 after "Infuse" ends'):
+        bpmsched.simulate(load(tmp_path, LOOP, rules), plan=hasty)
+
+
+def test_a_most_time_needs_its_first_activity(tmp_path):
+    with pytest.raises(bpmsched.InputError, match='Name that in "from"'):
+        load(tmp_path, DRUG, '<process><lag to="Infuse" at-most="4"/></process>')
