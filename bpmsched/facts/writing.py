@@ -216,7 +216,7 @@ class _Writer:
         keys = (
             getattr(rule, each.name) for each in declared_fields(type(rule)) if each.kind == Kind.ACTIVITY
         )
-        return all((process.id, key) in self._planned for key in keys)
+        return all((process.id, key) in self._planned for key in keys if key)
 
     def _argument(self, value: object) -> str:
         if isinstance(value, ResourceSet):

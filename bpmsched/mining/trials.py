@@ -24,9 +24,9 @@ from bpmsched.simulation.simulating import simulated
 _FEWEST_CASES = 300
 _MOST_CASES = 2000
 _MOST_ACTIVITIES_IN_A_RUN = 20_000
-_ACTIVITIES_IN_ALL_RUNS = 100_000
+_ACTIVITIES_IN_ALL_RUNS = 60_000
 _MOST_RUNS = 20
-_MOST_STEPS_OF_A_TRIAL = 40_000
+_MOST_STEPS_OF_A_TRIAL = 30_000
 # Any Monday will do. The one that is assumed would make the result depend on today's date.
 _START = "2027-01-04"
 

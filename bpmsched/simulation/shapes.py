@@ -1,5 +1,6 @@
 """Distributions as the tables of quantiles that the core draws from."""
 
+from functools import lru_cache
 from statistics import fmean
 from typing import NamedTuple
 
@@ -49,16 +50,22 @@ class Shapes:
 
     def _add(self, distribution: Distribution) -> tuple[int, float]:
         """The number of its table, and by how much its mean grows if negative draws count as 0."""
-        parts, left = [], 1.0
-        for size in (BODY, TAIL, TAIL):
-            parts.append([distribution.quantile(1 - left + left * (nth + 0.5) / size) for nth in range(size)])
-            left /= size
-        raw, kept = _mean(parts), _mean([[max(0.0, value) for value in part] for part in parts])
-        self.has_negatives |= kept > 1.01 * raw
-        self.quantiles += [
-            round(_MILLION * max(0.0, value) / (kept or 1)) for part in parts for value in part
-        ]
-        return len(self._known), kept / raw if raw > 0 else 1.0
+        quantiles, factor = _table(distribution)
+        self.has_negatives |= factor > 1.01
+        self.quantiles += quantiles
+        return len(self._known), factor
+
+
+# Staffing and calibration simulate the same distributions again and again.
+@lru_cache(maxsize=1024)
+def _table(distribution: Distribution) -> tuple[tuple[int, ...], float]:
+    parts, left = [], 1.0
+    for size in (BODY, TAIL, TAIL):
+        parts.append([distribution.quantile(1 - left + left * (nth + 0.5) / size) for nth in range(size)])
+        left /= size
+    raw, kept = _mean(parts), _mean([[max(0.0, value) for value in part] for part in parts])
+    quantiles = tuple(round(_MILLION * max(0.0, value) / (kept or 1)) for part in parts for value in part)
+    return quantiles, kept / raw if raw > 0 else 1.0
 
 
 def _mean(parts: list[list[float]]) -> float:

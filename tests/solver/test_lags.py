@@ -163,9 +163,14 @@ def test_without_from_it_counts_from_whatever_comes_right_before(tmp_path, time)
     rules = '<process><lag to="Mix" at-least="4"/><repeat flow="xor2_xor1"/></process>'
     problem = load(tmp_path, LOOP, rules)
     assert solve_on(problem, time).makespan == 9
-    hasty = first_plan(load(tmp_path, LOOP, rules.replace('"4"', '"3"')))
-    with pytest.raises(bpmsched.InputError, match='at least 4 after "Infuse" ends'):
-        bpmsched.simulate(load(tmp_path, LOOP, rules), plan=hasty)
+    assert solve_on(load(tmp_path, paper_facts(problem, unfolded(problem))), time).makespan == 9
+
+
+def test_the_checker_finds_what_comes_right_before(tmp_path):
+    problem = load(tmp_path, DRUG, '<process><lag to="Infuse" at-least="3"/></process>')
+    (tmp_path / "plan.csv").write_text("activity,start,end\nMix,0,2\nInfuse,4,7\n")
+    [fault] = bpmsched.check(tmp_path / "plan.csv", problem)
+    assert fault.endswith('"Infuse" must start at least 3 after "Mix" ends at 2, but does at 4.')
 
 
 def test_a_most_time_needs_its_first_activity(tmp_path):
