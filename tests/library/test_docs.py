@@ -1,7 +1,8 @@
 """Runs the examples of each page in order, in a folder with the samples.
 
 A block with a file name after its language is saved. `sh` and `python` blocks are run, and a `text` block
-must be part of what the block before it printed. `console` blocks are for other machines.
+must be part of what the block before it printed. `console` blocks are not run: they are slow, or need
+other files or machines.
 """
 
 import os
