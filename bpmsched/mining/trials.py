@@ -7,19 +7,19 @@ from functools import cached_property
 from math import inf
 from statistics import fmean
 
-from bpmsched.importers import draft
-from bpmsched.loading.reading import Resources, read_models, read_problem
 from bpmsched.assembly.problem import assemble
+from bpmsched.importers import draft
 from bpmsched.importers.text import File
-from bpmsched.model.problem import Problem
-from bpmsched.simulation.pools import Pools, pools_of
-from bpmsched.unfolding import Deal
+from bpmsched.loading.reading import Resources, read_models, read_problem
 from bpmsched.mining.history import Figures, History, ProcessHistory, Tuning
 from bpmsched.mining.hours import WEEK, on_clock
 from bpmsched.model.clock import SECONDS
 from bpmsched.model.options import Options
+from bpmsched.model.problem import Problem
 from bpmsched.model.simulation import Simulation
+from bpmsched.simulation.pools import Pools, pools_of
 from bpmsched.simulation.simulating import simulated
+from bpmsched.unfolding import Deal
 
 _FEWEST_CASES = 300
 _MOST_CASES = 2000

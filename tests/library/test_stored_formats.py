@@ -9,7 +9,7 @@ import bpmsched
 from bpmsched.batch.ledger import open_ledger
 from tests.support.building import ROOT, run
 
-FIRST, SECOND = (ROOT / "tests/stored" / version for version in ("0.1.0", "0.2.0"))
+FIRST, SECOND, THIRD = (ROOT / "tests/stored" / version for version in ("0.1.0", "0.2.0", "0.3.0"))
 
 
 @pytest.mark.parametrize(
@@ -71,3 +71,36 @@ def test_plans_keep_the_branches_that_their_release_dealt(tmp_path, plan, verdic
     again = bpmsched.solve(problem, threads=1)
     assert bpmsched.check(again, problem) == []
     assert {entry.name for entry in again.activities} == set("ALNY")
+
+
+def shop(resources="resources.xml", **options):
+    files = {"resources": THIRD / resources, "cases": THIRD / "cases.csv"}
+    return bpmsched.load(THIRD / "models/parts.bpmn", **files, **options)
+
+
+@pytest.mark.parametrize("resources", ["resources.xml", "models/resources.xlsx"])
+def test_plans_of_named_cases_stay_valid_under_each_rule(resources):
+    problem = shop(resources)
+    assert len(problem.rules) == 4
+    assert [bpmsched.check(THIRD / f"plan.{suffix}", problem) for suffix in ("json", "csv", "xlsx")] == [
+        []
+    ] * 3
+
+
+@pytest.mark.parametrize("name", ["plan.json", "replanned.json"])
+def test_rests_changeovers_options_and_the_past_are_read_whole(tmp_path, name):
+    past = {"progress": THIRD / "progress.csv", "now": "2027-01-11T08:30"} if name == "replanned.json" else {}
+    [written] = bpmsched.export(THIRD / name, shop(**past), tmp_path / name)
+    old, new = (json.loads(path.read_bytes()) for path in (THIRD / name, written))
+    assert all(old[key] for key in ("rests", "changeovers", "cases"))
+    assert {key: new[key] for key in old} == old
+
+
+def test_an_annotated_shop_is_a_model_and_its_batch_is_taken_up_again(tmp_path):
+    again = bpmsched.load(
+        THIRD / "annotated.bpmn", resources=THIRD / "resources.xml", cases=THIRD / "cases.csv"
+    )
+    assert bpmsched.check(THIRD / "plan.json", again) == []
+    shutil.copytree(THIRD / "batch", tmp_path / "batch")
+    with open_ledger(tmp_path / "batch") as ledger:
+        assert ledger.record_of("parts.bpmn").row.activities == 17
