@@ -12,7 +12,7 @@ from bpmsched.model.problem import Process
 from bpmsched.unfolding.aligning import Aligner, Alignment
 from bpmsched.unfolding.structure import Structure, completed
 
-_MOST_EFFORT = 2_000_000
+_MOST_EFFORT = 1_500_000
 _DEVIATING = "Some cases deviate from the model, so they count for the branches of its nearest run"
 _UNUSED = "Some cases could not be replayed on the model, so they do not count for its branches"
 _SAMPLED = "The log is slow to replay on the model, so its branches are learnt from a sample of the cases"
@@ -71,7 +71,7 @@ def _aligned(
                 break
             if progress:
                 progress(max(done, len(cases) * aligner.effort // _MOST_EFFORT), len(cases))
-            found[variant] = aligner.run(variant)
+            found[variant] = aligner.exact_run(variant) or _nearest(aligner, variant)
         counts[variant] += 1
     aligned = [(alignment, counts[variant]) for variant, alignment in found.items() if alignment]
     deviating = sum(count for alignment, count in aligned if not alignment.fits)
@@ -80,6 +80,11 @@ def _aligned(
         if count:
             notes.append(Assumption(text, f"{count:,} of {counts.total():,}"))
     return aligned
+
+
+def _nearest(aligner: Aligner, variant: tuple[str, ...]) -> Alignment | None:
+    found = aligner.run(aligner.in_order(variant))
+    return found._replace(fits=False) if found else None
 
 
 def _learn(branching: Branching, net: Net, branches: list[Branch], picks: Picks) -> None:

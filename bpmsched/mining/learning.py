@@ -18,6 +18,7 @@ from bpmsched.model.messages import Assumption, BpmschedError, InputError, sente
 from bpmsched.model.options import Options
 from bpmsched.model.problem import Problem
 from bpmsched.unfolding import unfolded
+from bpmsched.unfolding.walk_dealing import sharing_walks
 
 _USUAL_STAGES = 10
 
@@ -34,6 +35,7 @@ class Learnt:
     simulated_cases: int
 
 
+@sharing_walks()
 def learn(
     log: Path,
     models: Sequence[Model],

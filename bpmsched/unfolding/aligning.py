@@ -6,6 +6,7 @@ Its effort is counted in states and never in seconds, so the result is the same 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from heapq import heappop, heappush
+from itertools import product
 from typing import NamedTuple
 
 from bpmsched.model.net import Net, Transition
@@ -14,7 +15,7 @@ _DEVIATION = 10_000
 """The cost of work that only the net or only the case has. A silent step costs 1."""
 _MOST_STATES = 2000
 _BEAM = 6
-_WIDEST_GAP = 4 * _DEVIATION
+_WIDEST_GAP = 4
 _THE_END = -1
 
 Tokens = tuple[int, ...]
@@ -35,7 +36,7 @@ class _Move(NamedTuple):
 
 
 class _Way(NamedTuple):
-    cost: int
+    deviations: int
     tokens: Tokens
     """Those at its end."""
     moves: tuple[int, ...]
@@ -72,6 +73,7 @@ class Aligner:
         for place in sorted(ends):
             self._add({place: 1}, {}, 1, None)
         self._start = self._tokens(net.initial)
+        self._stages = self._stages_of_places()
         self._distances: dict[int, dict[int, int]] = {}
         self._found: dict[Hashable, _Way | None] = {}
 
@@ -89,15 +91,48 @@ class Aligner:
             self._givers[place].append(len(self._moves))
         self._moves.append(move)
 
+    def _stages_of_places(self) -> dict[int, int]:
+        """Tokens never move to an earlier stage. The places of a loop share theirs."""
+        import networkx
+
+        graph = networkx.DiGraph()
+        graph.add_nodes_from(self._places.values())
+        graph.add_edges_from(pair for move in self._moves for pair in product(move.inputs, move.outputs))
+        components = reversed(list(networkx.strongly_connected_components(graph)))
+        return {place: stage for stage, places in enumerate(components) for place in places}
+
+    def in_order(self, work: Sequence[str]) -> tuple[str, ...]:
+        """Moves work that comes too early or too late to where the net has it, so that it is not lost."""
+        stages: dict[str, int] = {}
+        for label in set(work):
+            inputs = (self._moves[number].inputs for number in self._labelled.get(label, ()))
+            own = {max(self._stages[place] for place in places) for places in inputs}
+            if len(own) != 1:
+                return tuple(work)
+            stages[label] = own.pop()
+        return tuple(sorted(work, key=stages.__getitem__))
+
     def run(self, work: Sequence[str], to_the_end: bool = True) -> Alignment | None:
-        """Keeps the few best ways after each piece of work. None if none of them can be completed."""
+        """None if no way is found that can be completed."""
+        return self.exact_run(work, to_the_end) or self._run(work, to_the_end, _WIDEST_GAP)
+
+    def exact_run(self, work: Sequence[str], to_the_end: bool = True) -> Alignment | None:
+        """None unless it fits."""
+        found = self._run(work, to_the_end, 0)
+        return found if found and found.fits else None
+
+    def _run(self, work: Sequence[str], to_the_end: bool, gap: int) -> Alignment | None:
+        """Keeps the few best ways after each piece of work. `gap` is how many deviations may come in a row."""
         ways = [_Way(0, self._start, ())]
         for label in work:
-            options = [way for target in self._labelled.get(label, ()) for way in self._onward(ways, target)]
-            options += [_Way(way.cost + _DEVIATION, way.tokens, (), way) for way in ways]
-            ways = _best(options)
+            targets = self._labelled.get(label, ())
+            options = [way for target in targets for way in self._onward(ways, target, gap)]
+            if gap:
+                options += [_Way(way.deviations + 1, way.tokens, (), way) for way in ways]
+            if not (ways := _best(options)):
+                return None
             self.effort += len(options)
-        if to_the_end and not (ways := _best(self._onward(ways, _THE_END))):
+        if to_the_end and not (ways := _best(self._onward(ways, _THE_END, len(self._moves)))):
             return None
         parts: list[tuple[int, ...]] = []
         way: _Way | None = ways[0]
@@ -105,16 +140,16 @@ class Aligner:
             parts.append(way.moves)
             way = way.before
         origins = (self._moves[number].origin for part in reversed(parts) for number in part)
-        return Alignment([origin for origin in origins if origin], ways[0].cost < _DEVIATION)
+        return Alignment([origin for origin in origins if origin], not ways[0].deviations)
 
-    def _onward(self, ways: list[_Way], target: int) -> Iterator[_Way]:
+    def _onward(self, ways: list[_Way], target: int, gap: int) -> Iterator[_Way]:
         for way in ways:
-            if (key := (way.tokens, target)) not in self._found:
-                self._found[key] = self._search(way.tokens, target)
+            if (key := (way.tokens, target, gap)) not in self._found:
+                self._found[key] = self._search(way.tokens, target, gap)
             if found := self._found[key]:
-                yield _Way(way.cost + found.cost, found.tokens, found.moves, way)
+                yield _Way(way.deviations + found.deviations, found.tokens, found.moves, way)
 
-    def _search(self, start: Tokens, target: int) -> _Way | None:
+    def _search(self, start: Tokens, target: int, gap: int) -> _Way | None:
         """The cheapest way that ends with firing the target, by A*."""
         distances = self._distances_to(target)
         pending: list[tuple[int, int, Tokens, tuple[int, ...]]] = [(0, 0, start, ())]
@@ -126,9 +161,9 @@ class Aligner:
             seen.add(tokens)
             if target == _THE_END:
                 if not tokens:
-                    return _Way(-negative_cost, tokens, moves)
+                    return _Way(-negative_cost // _DEVIATION, tokens, moves)
             elif (after := _fired(tokens, self._moves[target])) is not None:
-                return _Way(-negative_cost, after, (*moves, target))
+                return _Way(-negative_cost // _DEVIATION, after, (*moves, target))
             for number in self._useful(tokens, target):
                 self.effort += 1
                 if (after := _fired(tokens, self._moves[number])) is None:
@@ -138,24 +173,25 @@ class Aligner:
                     rest = max(known, default=0) if len(known) == len(after) else None
                 else:
                     rest = min(known, default=None)
-                if rest is not None:
-                    cost = self._moves[number].cost - negative_cost
+                cost = self._moves[number].cost - negative_cost
+                if rest is not None and (cost + rest) // _DEVIATION <= gap:
                     heappush(pending, (cost + rest, -cost, after, (*moves, number)))
         return None
 
     def _useful(self, tokens: Tokens, target: int) -> list[int]:
         """The moves of which one has to come first. Tokens in other parallel branches can stay for now."""
-        if len(tokens) == 1:
-            return self._takers[tokens[0]]
+        if len(tokens) <= 1:
+            return self._takers[tokens[0]] if tokens else []
         pending = list(self._takers[tokens[0]]) if target == _THE_END else [target]
         useful: list[int] = []
         traced: set[int] = set()
+        earliest = min(self._stages[place] for place in tokens)
         for number in pending:
             inputs = self._moves[number].inputs
             lacking = next((place for place in inputs if tokens.count(place) < inputs.count(place)), None)
             if lacking is None:
                 useful.append(number)
-            elif lacking not in traced:
+            elif lacking not in traced and self._stages[lacking] >= earliest:
                 traced.add(lacking)
                 pending += self._givers[lacking]
         self.effort += len(pending) // 4
@@ -189,8 +225,8 @@ def _fired(tokens: Tokens, move: _Move) -> Tokens | None:
 def _best(ways: Iterable[_Way]) -> list[_Way]:
     """The cheapest few that end differently. Of equal deviations, the earlier in the list wins."""
     best: dict[Tokens, _Way] = {}
-    ranked = sorted(ways, key=lambda way: way.cost // _DEVIATION)
+    ranked = sorted(ways, key=lambda way: way.deviations)
     for way in ranked:
-        if len(best) < _BEAM and way.cost <= ranked[0].cost + _WIDEST_GAP:
+        if len(best) < _BEAM and way.deviations <= ranked[0].deviations + _WIDEST_GAP:
             best.setdefault(way.tokens, way)
     return list(best.values())

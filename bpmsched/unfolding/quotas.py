@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Hashable, Sequence
+from copy import copy
 from itertools import accumulate
 
 _ROUNDING = 1e-9
@@ -20,6 +21,12 @@ class Quotas:
         self._random = random.Random(0)
         self._owed: dict[tuple[Hashable, int, int], float] = {}
         self._sums: dict[Hashable, list[float]] = {}
+
+    def forked(self) -> "Quotas":
+        """One that goes on from here with accounts of its own. The two share their random numbers."""
+        fork = copy(self)
+        fork._owed = dict(self._owed)
+        return fork
 
     def pick(self, question: Hashable, shares: Sequence[float]) -> int:
         """The position of an option. The shares are above 0, and the same each time for a question."""

@@ -25,7 +25,8 @@ from bpmsched.unfolding.shares import chances_of
 from bpmsched.unfolding.thinning import Detail
 from bpmsched.unfolding.timing import Timings, real_timing
 from bpmsched.unfolding.variants import Variants, with_ways_back_first
-from bpmsched.unfolding.walking import Walker, can_be_walked
+from bpmsched.unfolding.walk_dealing import WalkDealer
+from bpmsched.unfolding.walking import can_be_walked
 
 _MOST_SEARCHES = 8
 _OVERRULED = "A case has already gone another way than its data or a pinned branch says"
@@ -52,7 +53,7 @@ class Router:
         chances = chances_of(process.net, process.probabilities) if self._likely else {}
         self._dealer = Dealer(assumptions) if chances else None
         walks = bool(chances) and process.random_walk and can_be_walked(process.net)
-        self._walker = Walker(process) if walks else None
+        self._walk_dealer = WalkDealer(process) if walks else None
         self._dealt = {key for key, _ in chances}
         self._likely_events = {
             key for (key, _), chance in chances.items() if chance and self._branches[key].on_request
@@ -147,11 +148,11 @@ class Router:
     def _walked(self, instance: int, demands: Demands, course: Course | None) -> CaseNet | None:
         """A walk cannot look ahead, so a case with pins or data is unfolded."""
         named = self._process.named_case(instance)
-        if self._walker is None or demands.pinned or demands.decisions or (named and named.net):
+        if self._walk_dealer is None or demands.pinned or demands.decisions or (named and named.net):
             return None
         if instance == 1:
             self._assumptions += self._process.net.assumptions
-        return self._walker.net(course, self._process.releases.get(instance, 0))
+        return self._walk_dealer.net(course, self._process.releases.get(instance, 0))
 
     def _along(
         self,

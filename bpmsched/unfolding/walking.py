@@ -1,4 +1,4 @@
-"""Deals a case by a random walk through the net, which needs no unfolding however many loops there are."""
+"""A random walk through a net. It gives one run, and needs no unfolding however many loops there are."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -6,14 +6,11 @@ from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
-from bpmsched.history import Course, fit_of
 from bpmsched.model.cases import CaseNet, Step
 from bpmsched.model.limits import MOST_STEPS
 from bpmsched.model.net import Branch, Marking, Net, Transition
 from bpmsched.model.problem import Process
-from bpmsched.unfolding.aligning import Aligner
 from bpmsched.unfolding.quotas import Quotas
-from bpmsched.unfolding.reordering import in_order
 from bpmsched.unfolding.shares import chances_of
 from bpmsched.unfolding.structure import GOAL, Structure, completed, goal_places
 
@@ -61,38 +58,24 @@ class Walker:
 
     def __init__(self, process: Process) -> None:
         self._process = process
-        self._net, self._goals = goal_places(completed(process, process.net.initial, []), process)
-        self._structure = Structure(self._net)
-        self._chances = chances_of(self._net, process.probabilities)
+        self.net, self._goals = goal_places(completed(process, process.net.initial, []), process)
+        self._structure = Structure(self.net)
+        self._chances = chances_of(self.net, process.probabilities)
         consumers = self._structure.consumers
         self._choices = {place: self._choice(place) for place in consumers if consumers[place]}
-        self._outputs = {id(t): _each_token(t.outputs)[::-1] for t in self._net.transitions}
+        self._outputs = {id(t): _each_token(t.outputs)[::-1] for t in self.net.transitions}
         self._passing = {
             id(t): (*t.inputs, *t.outputs)
-            for t in self._net.transitions
+            for t in self.net.transitions
             if t.activity is None
             and t.timer is None
             and sum(t.inputs.values()) == sum(t.outputs.values()) == 1
         }
-        self._quotas = Quotas()
         self._nets: dict[tuple[int, ...], CaseNet] = {}
-        self._is_stuck = False
-
-    def net(self, course: Course | None, release: int) -> CaseNet | None:
-        """That of the next case. None once a walk has not got to the end.
-
-        The past plays no part at first, so that it does not change what the other cases are dealt.
-        """
-        if self._is_stuck or (run := self._walk([], self._quotas)) is None:
-            self._is_stuck = True
-            return None
-        self._quotas.is_typical = False
-        net = self._case_net(run)
-        return self._along(course, net, release) if course else net
 
     def _choice(self, place: str) -> _Choice | None:
         """None if nothing says which way to go."""
-        options = [self._net.transitions[number] for number in self._structure.consumers[place]]
+        options = [self.net.transitions[number] for number in self._structure.consumers[place]]
         way_back, times = None, 0
         for option in options:
             for branch in option.branches:
@@ -107,9 +90,9 @@ class Walker:
         likely = [option for option, chance in zip(options, chances, strict=True) if chance]
         return _Choice(likely, list(filter(None, chances)), way_back, times) if likely else None
 
-    def _walk(self, begun: Sequence[Transition], quotas: Quotas) -> list[Transition] | None:
+    def walk(self, quotas: Quotas, begun: Sequence[Transition] = ()) -> list[Transition] | None:
         """Goes on from the given firings. None if it gets stuck."""
-        run, tokens = list(begun), Counter(self._net.initial)
+        run, tokens = list(begun), Counter(self.net.initial)
         visits: dict[str, int] = defaultdict(int)
         for transition in begun:
             tokens.subtract(transition.inputs)
@@ -137,10 +120,11 @@ class Walker:
         left = set(lying.elements())
         return run if left and left.issubset(self._goals) else None
 
-    def _case_net(self, run: list[Transition]) -> CaseNet:
+    def case_net(self, run: list[Transition]) -> CaseNet:
+        """Cases with the same run share it."""
         if (key := tuple(map(id, run))) not in self._nets:
             steps = tuple(self._steps(run))
-            initial = tuple(f"{place}#{nth}" for nth, place in enumerate(_each_token(self._net.initial)))
+            initial = tuple(f"{place}#{nth}" for nth, place in enumerate(_each_token(self.net.initial)))
             runs = (frozenset(range(len(steps))),)
             self._nets[key] = CaseNet(steps, initial, GOAL, runs, loops=self._loops)
         return self._nets[key]
@@ -149,7 +133,7 @@ class Walker:
         """Most firings only pass a token on. They get no step, and the next step names their branches."""
         lying: dict[str, list[tuple[str, tuple[Branch, ...]]]] = defaultdict(list)
         numbers, counts = count(), Counter[str]()
-        for place in _each_token(self._net.initial):
+        for place in _each_token(self.net.initial):
             lying[place].append((f"{place}#{next(numbers)}", ()))
         for transition in run:
             if passing := self._passing.get(id(transition)):
@@ -175,28 +159,10 @@ class Walker:
         branches = tuple(branch for _, branches in taken for branch in branches)
         yield Step("~close", tuple(name for name, _ in taken), (GOAL,), branches=branches)
 
-    def _along(self, course: Course, dealt: CaseNet, release: int) -> CaseNet:
-        """The net that fits the past best, and after that the earlier plan."""
-        best, distance = dealt, fit_of(dealt, course, release).distance
-        begun = in_order([fact.entry for fact in course.facts])
-        for work, is_whole in ((begun + in_order(course.told), True), (begun, False)):
-            if distance == (0, 0) or (is_whole and not course.told and not course.facts):
-                continue
-            found = self._aligner.run(work, to_the_end=is_whole)
-            if found and (run := self._walk(found.transitions, Quotas())):
-                net = self._case_net(run)
-                if (own := fit_of(net, course, release).distance) < distance:
-                    best, distance = net, own
-        return best
-
-    @cached_property
-    def _aligner(self) -> Aligner:
-        return Aligner(self._net, {key: key for key in self._process.activities})
-
     @cached_property
     def _loops(self) -> frozenset[str]:
         """The branches after which a case cannot end without going back."""
-        structure, transitions = self._structure, self._net.transitions
+        structure, transitions = self._structure, self.net.transitions
         ending = set(self._goals)
         ends: set[int] = set()
         for number in sorted(structure.ranks, key=lambda number: -structure.ranks[number]):
