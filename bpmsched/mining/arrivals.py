@@ -10,6 +10,8 @@ from bpmsched.mining.people import People
 from bpmsched.mining.work import Trace
 
 _FEWEST_FOR_HOURS = 10
+# Cases are spread evenly over the hours, so a quiet one would get far too many.
+_LEAST_OF_PEAK = 0.15
 # Halfway between gaps that are all alike and exponential ones.
 _LEAST_RANDOM_VARIATION = 0.5
 
@@ -28,7 +30,7 @@ def arrivals_of(traces: Sequence[Trace], people: People) -> Arrivals | None:
         return None
     hours = people.common_hours
     if people.has_times_of_day and len(times) >= _FEWEST_FOR_HOURS:
-        hours = usual_hours(hours_of_the_week(times), people.is_whole_week)
+        hours = usual_hours(hours_of_the_week(times), people.is_whole_week, _LEAST_OF_PEAK)
     if hours.until(times[0]) == hours.until(times[-1]):
         hours = ALWAYS
     gaps = [later - time for time, later in pairwise(map(hours.until, times))]

@@ -10,18 +10,19 @@ from bpmsched.mining.history import History, Tuning
 from bpmsched.mining.trials import Trials
 from bpmsched.model.messages import Assumption
 
+_LEAST_GUESSES = 0.2
 # Each step gives the staff more time, and adds to those before it. What the log tells least well goes first.
 _STEPS: tuple[dict[str, Any], ...] = (
     {"caps": 1.5},
     {"guesses": 0.5},
     {"caps": 2.5},
-    {"guesses": 0.2},
+    {"guesses": _LEAST_GUESSES},
     {"caps_only_the_rare": True},
-    {"caps": None},
     {"counts_any_overlap": True},
     {"hours": "staff"},
     {"has_fixed_arrivals": True},
     {"hours": "longer"},
+    {"caps": None},
     {"hours": "always"},
     *({"durations": share} for share in (0.8, 0.6, 0.4, 0.2)),
 )
@@ -51,7 +52,7 @@ def calibrated(history: History, trials: Trials, notes: list[Assumption]) -> Tun
     """First the staff must be able to keep up at all. Then the lags make up the rest of the flow time."""
     if not (target := history.figures.flow_time):
         return Tuning()
-    tuning = _keeping_up(history, trials, target)
+    tuning = _keeping_up(trials, target)
     bursts = trials.flow_time(tuning, has_own_arrivals=True) - trials.flow_time(tuning)
 
     def flow_at(scale: float) -> float:
@@ -67,26 +68,35 @@ def calibrated(history: History, trials: Trials, notes: list[Assumption]) -> Tun
     return tuning
 
 
-def _keeping_up(history: History, trials: Trials, target: float) -> Tuning:
-    """The first tuning without lags whose queues neither pass the log's flow time nor keep growing."""
-    tried: dict[Tuning, float] = {}
-    tunings = list(accumulate(_STEPS, lambda last, step: replace(last, **step), initial=Tuning(waits=0)))
-    uncapped = next(tuning for tuning in tunings if not tuning.caps)
-    for tuning in tunings:
-        tried[tuning] = flow = trials.flow_time(tuning) / target
-        if flow > _MOST_WITHOUT_LAGS or trials.growth(tuning) > _MOST_GROWTH * target:
-            continue
-        if not tuning.caps:
-            return tuning
-        # Caps and guesses must also let the staff get through the log's own busy times.
-        own = trials.flow_time(tuning, has_own_arrivals=True) / target
-        if own <= min(_MOST_WITHOUT_LAGS, flow + _MOST_FROM_BURSTS):
-            return tuning
-        if own <= trials.flow_time(uncapped, has_own_arrivals=True) / target + _MOST_FROM_BURSTS:
-            return tuning
-    # Something else takes too long, such as a timer of the model. So go no further than what helps.
-    least = max(1, min(tried.values()))
-    return next(tuning for tuning, flow in tried.items() if flow <= _MOST_WITHOUT_LAGS * least)
+def _keeping_up(trials: Trials, target: float) -> Tuning:
+    """The tuning without lags that departs least from the log, and lets the staff keep up."""
+    as_seen = Tuning(waits=0)
+    tunings = list(accumulate(_STEPS, lambda last, step: replace(last, **step), initial=as_seen))
+    found = next((tuning for tuning in tunings if _keeps_up(trials, tuning, target)), None)
+    if found is None:
+        # Something else takes too long, such as a timer of the model. So go no further than what helps.
+        least = max(target, min(map(trials.flow_time, tunings)))
+        return next(each for each in tunings if trials.flow_time(each) <= _MOST_WITHOUT_LAGS * least)
+    # The last step may have made earlier ones needless.
+    for step in reversed(_STEPS[: max(0, tunings.index(found) - 1)]):
+        [(field, value)] = step.items()
+        undone = replace(found, **{field: getattr(as_seen, field)})
+        if getattr(found, field) == value and _keeps_up(trials, undone, target):
+            found = undone
+    return found
+
+
+def _keeps_up(trials: Trials, tuning: Tuning, target: float) -> bool:
+    """Whether the queues neither pass the log's flow time nor keep growing."""
+    drawn = trials.flow_time(tuning)
+    if drawn > _MOST_WITHOUT_LAGS * target or trials.growth(tuning) > _MOST_GROWTH * target:
+        return False
+    # Caps and guesses must also let the staff get through the log's own busy times.
+    own, margin = trials.flow_time(tuning, has_own_arrivals=True), _MOST_FROM_BURSTS * target
+    if own <= min(_MOST_WITHOUT_LAGS * target, drawn + margin):
+        return True
+    unbound = replace(tuning, caps=None, guesses=_LEAST_GUESSES)
+    return own <= trials.flow_time(unbound, has_own_arrivals=True) + margin
 
 
 def _scale(flow_at: Callable[[float], float]) -> float:
@@ -129,7 +139,7 @@ def _remarks(history: History, tuning: Tuning) -> list[Assumption]:
         "has_fixed_arrivals": "cases arrive evenly",
         "durations": f"durations are cut to {tuning.durations:.0%}",
     }
-    if not tuning.caps and history.settings(Tuning()).rules:
+    if not tuning.caps:
         tuning = replace(tuning, caps_only_the_rare=False)
     text = "With the times of the log, simulated cases would take too long. Therefore"
     remarks = [Assumption(text, change) for field, change in changes.items() if matters(field)]

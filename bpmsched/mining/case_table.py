@@ -7,7 +7,7 @@ from statistics import fmean
 
 from bpmsched.exporters.case_template import duration_titles
 from bpmsched.importers.draft import ModelDraft
-from bpmsched.mining.history import History, ProcessHistory, Tuning
+from bpmsched.mining.history import History, Tuning
 from bpmsched.mining.work import Trace
 from bpmsched.model.limits import MOST_CELLS
 from bpmsched.model.messages import Assumption
@@ -21,6 +21,10 @@ def case_table(
 ) -> tuple[list[str], list[list[object]]]:
     """Its titles and its rows."""
     titles = duration_titles(models)
+    columns = {
+        own.process.id: {name: titles[own.process.id][key] for key, name in own.labels.items()}
+        for own in history.processes
+    }
     cases = [(own, trace) for own in history.processes for trace in own.traces]
     taken: set[str] = set()
     rows: list[dict[str, object]] = []
@@ -29,9 +33,9 @@ def case_table(
         if len(titles) > 1:
             row["process"] = own.process.id
         row["release"] = _release(trace, history.unit)
-        for key, seconds in _durations(history, own, trace).items():
+        for name, seconds in _durations(history, trace).items():
             length = history.span(seconds * tuning.durations).amount
-            row[titles[own.process.id][key]] = f"{length} {_UNITS[history.unit]}"
+            row[columns[own.process.id][name]] = f"{length} {_UNITS[history.unit]}"
         rows.append(row)
     header = list(dict.fromkeys(title for row in rows for title in row))
     if len(header) * (len(rows) + 1) > MOST_CELLS:
@@ -58,10 +62,10 @@ def _release(trace: Trace, unit: str) -> datetime:
     return start if unit == "second" else start.replace(second=0)
 
 
-def _durations(history: History, own: ProcessHistory, trace: Trace) -> dict[str, float]:
+def _durations(history: History, trace: Trace) -> dict[str, float]:
     """The mean of each activity that the case has with a start."""
     lengths = defaultdict(list)
     for work in trace:
         if work.stretches:
             lengths[work.activity].append(history.durations.of_work[id(work)])
-    return {key: fmean(lengths[name]) for key, name in own.labels.items() if name in lengths}
+    return {name: fmean(own) for name, own in lengths.items()}

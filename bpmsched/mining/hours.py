@@ -88,15 +88,21 @@ def hours_of_the_week(times: Iterable[int]) -> Counter[int]:
     return Counter(time % WEEK // HOUR for time in times)
 
 
-def usual_hours(counts: Counter[int], is_whole_week: bool) -> Hours:
-    """Rare hours and days do not count. If the log shows no whole week, Monday to Friday are added."""
-    busy = _usual([(hour % 24, count) for hour, count in counts.items()])
+def usual_hours(counts: Counter[int], is_whole_week: bool, least_of_peak: float = 0) -> Hours:
+    """Rare hours and days do not count, nor those below that share of the busiest.
+
+    If the log shows no whole week, Monday to Friday are added.
+    """
+    busy = _usual([(hour % 24, count) for hour, count in counts.items()], least_of_peak)
     # The shift starts after the longest rest, so a night shift is found too.
     rest, first = max(
         ((hour - before - 1) % 24, hour) for before, hour in zip([busy[-1], *busy], busy, strict=False)
     )
     first, length = (first, 24 - rest) if rest >= _SHORTEST_REST_HOURS else (0, 24)
-    days = _usual([((hour - first) // 24 % 7, count) for hour, count in counts.items() if hour % 24 in busy])
+    days = _usual(
+        [((hour - first) // 24 % 7, count) for hour, count in counts.items() if hour % 24 in busy],
+        least_of_peak,
+    )
     return Hours(tuple(days if is_whole_week else sorted({*days, *range(5)})), first, length)
 
 
@@ -104,8 +110,9 @@ def _may_have_paused(start: int, end: int) -> bool:
     return end - start > _LONGEST_UNBROKEN_WORK and start // DAY != (end - 1) // DAY
 
 
-def _usual(counts: Sequence[tuple[int, int]]) -> list[int]:
+def _usual(counts: Sequence[tuple[int, int]], least_of_peak: float) -> list[int]:
     totals: Counter[int] = Counter()
     for value, count in counts:
         totals[value] += count
-    return sorted(value for value, count in totals.items() if count >= _RARE * totals.total())
+    least = max(_RARE * totals.total(), least_of_peak * max(totals.values()))
+    return sorted(value for value, count in totals.items() if count >= least)

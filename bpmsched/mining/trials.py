@@ -19,14 +19,13 @@ from bpmsched.model.problem import Problem
 from bpmsched.model.simulation import Simulation
 from bpmsched.simulation.pools import Pools, pools_of
 from bpmsched.simulation.simulating import simulated
-from bpmsched.unfolding import Deal
 
 _FEWEST_CASES = 300
 _MOST_CASES = 2000
 _MOST_ACTIVITIES_IN_A_RUN = 20_000
 _ACTIVITIES_IN_ALL_RUNS = 60_000
 _MOST_RUNS = 20
-_MOST_STEPS_OF_A_TRIAL = 30_000
+_MOST_DEALS = 1000
 # Any Monday will do. The one that is assumed would make the result depend on today's date.
 _START = "2027-01-04"
 
@@ -45,6 +44,7 @@ class Trials:
         self.cases = cases if all(own.arrivals for own in history.processes) else min(cases, seen)
         self._share = self.cases / seen
         self._runs = min(_MOST_RUNS, max(1, round(_ACTIVITIES_IN_ALL_RUNS / size / self.cases)))
+        self._deals = min(_MOST_DEALS, round(_MOST_ACTIVITIES_IN_A_RUN / size))
         self._known: list[tuple[draft.Settings, Simulation]] = []
 
     def flow_time(self, tuning: Tuning, has_own_arrivals: bool = False) -> float:
@@ -61,7 +61,7 @@ class Trials:
     def figures(self, resources: Resources) -> Figures:
         """Of a resource file as it is written."""
         problem = read_problem(self._models, resources, replace(self._options, instances=self.cases))
-        simulation = self._simulated(problem, self._pools)
+        simulation = self._simulated(problem)
         return Figures(
             simulation.activities.mean,
             simulation.work.mean * self._seconds,
@@ -78,8 +78,7 @@ class Trials:
         for known, simulation in self._known:
             if known == settings:
                 return simulation
-        pools = self._pools and {key: _first_deals(deals) for key, deals in self._pools.items()}
-        self._known.append((settings, self._simulated(self._problem(settings), pools)))
+        self._known.append((settings, self._simulated(self._problem(settings))))
         return self._known[-1][1]
 
     def _releases(self, own: ProcessHistory, count: int) -> dict[int, draft.Span]:
@@ -98,24 +97,12 @@ class Trials:
 
     @cached_property
     def _pools(self) -> Pools | None:
-        return pools_of(self._problem(self._history.settings(Tuning())))
+        return pools_of(self._problem(self._history.settings(Tuning())), self._deals)
 
     def _problem(self, settings: draft.Settings) -> Problem:
         return assemble(self._drafts, settings, self._options, own_rules=None, lenient=False)
 
-    def _simulated(self, problem: Problem, pools: Pools | None) -> Simulation:
-        simulation = simulated(problem, runs=self._runs, threads=1, pools=pools)
+    def _simulated(self, problem: Problem) -> Simulation:
+        simulation = simulated(problem, runs=self._runs, threads=1, pools=self._pools)
         self._on_trial()
         return simulation
-
-
-def _first_deals(deals: Sequence[Deal]) -> Sequence[Deal]:
-    """Each simulation lowers its nets anew, which takes longer than playing them."""
-    seen, steps = set(), 0
-    for count, deal in enumerate(deals):
-        if steps > _MOST_STEPS_OF_A_TRIAL:
-            return deals[:count]
-        if deal.net not in seen:
-            seen.add(deal.net)
-            steps += len(deal.net.steps)
-    return deals

@@ -10,7 +10,7 @@ Pools = Mapping[str, Sequence[Deal]]
 """By process."""
 
 
-def pools_of(problem: Problem) -> Pools | None:
+def pools_of(problem: Problem, size: int) -> Pools | None:
     """None if what a case is dealt may depend on which case it is, or on how long its work takes."""
     for process in problem.processes:
         if process.named_cases or process.takes or process.calendar_timers or process.net.initial_by_instance:
@@ -18,7 +18,7 @@ def pools_of(problem: Problem) -> Pools | None:
         if any(transition.timeout for transition in process.net.transitions):
             return None
     firsts = [case for case in unfolded(problem).cases if case.instance == 1]
-    return {case.process.id: deals_of(problem, [case], [])[0][1] for case in firsts}
+    return {case.process.id: deals_of(problem, [case], [], size)[0][1] for case in firsts}
 
 
 def pooled_cases(problem: Problem, pools: Pools) -> Iterator[Case]:

@@ -28,7 +28,7 @@ class Deal(NamedTuple):
 
 
 def deals_of(
-    problem: Problem, cases: Sequence[Case], assumptions: list[Assumption]
+    problem: Problem, cases: Sequence[Case], assumptions: list[Assumption], count: int = _DEALS
 ) -> list[tuple[Mapping[str, Activity], Sequence[Deal]]]:
     """For each of these cases of one process, its activities and its deals. Cases of a kind share one list.
 
@@ -38,14 +38,14 @@ def deals_of(
         with deep_recursion():
             for detail in DETAILS:
                 with suppress(TangledError, TooLargeError):
-                    if found := _deal(problem, cases, detail, assumptions):
+                    if found := _deal(problem, cases, detail, assumptions, count):
                         return found
                     break
     return [(case.activities, [Deal(case.net, {})]) for case in cases]
 
 
 def _deal(
-    problem: Problem, cases: Sequence[Case], detail: Detail, assumptions: list[Assumption]
+    problem: Problem, cases: Sequence[Case], detail: Detail, assumptions: list[Assumption], count: int
 ) -> list[tuple[Mapping[str, Activity], Sequence[Deal]]]:
     process = cases[0].process
     router = Router(process, problem, assumptions, detail)
@@ -63,7 +63,7 @@ def _deal(
     deals: dict[Case, Sequence[Deal]] = {}
     for alike in kinds.values():
         share, first = len(alike) / len(cases), alike[0]
-        wanted = max(round(_DEALS * share), min(_FEWEST_OF_A_KIND, _MOST_DEALS // len(kinds)), 1)
+        wanted = max(round(count * share), min(_FEWEST_OF_A_KIND, _MOST_DEALS // len(kinds)), 1)
         found: list[Deal] = []
         seen: set[CaseNet] = set()
         steps = 0
