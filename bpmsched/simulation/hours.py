@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 from bpmsched.model.calendars import Calendar, Interval
 from bpmsched.model.clock import SECONDS
@@ -15,6 +16,7 @@ from bpmsched.solver.instance.pinned_rests import PinnedRests, rota_for
 from bpmsched.solver.instance.timetable import Timetable, timetable_for
 
 _MOST_WEEKS = 1600
+_WEEKS_TO_FIND_A_TURN = 3
 
 
 class Hours:
@@ -39,14 +41,26 @@ class Hours:
             for number, rule in enumerate(problem.rules)
             if isinstance(rule, Rest) and plan is None
         ]
-        self.of_resource = {
-            each.id: self.number(
-                each.calendars,
-                off[each.id],
-                [PinnedRests(rota, each.id) for rota in rotas if each.id in rota.members],
-            )
-            for each in problem.resources
-        }
+        self.of_resource: dict[str, int] = {}
+        self.without_a_turn: list[str] = []
+        """Those who can never rest, since others take all the turns, and who therefore never work."""
+        days_off = (gap for each in problem.resources for calendar in each.calendars for gap in calendar.off)
+        regular_from = max((end for _, end in chain(days_off, *off.values())), default=0)
+        probe = min(self._reach, regular_from + _WEEKS_TO_FIND_A_TURN * self.week)
+        for each in problem.resources:
+            rests = [PinnedRests(rota, each.id) for rota in rotas if each.id in rota.members]
+            if self._never_works(each.calendars, rests, probe):
+                # Its timetable would else be rolled out for decades, in search of a first working day.
+                self.without_a_turn.append(each.id)
+                self.of_resource[each.id] = self.number((), [(0, self._reach)])
+            else:
+                self.of_resource[each.id] = self.number(each.calendars, off[each.id], rests)
+
+    def _never_works(self, calendars: Sequence[Calendar], rests: Sequence[PinnedRests], until: int) -> bool:
+        if not any(rest.rota.rule.at_once for rest in rests):
+            return False
+        timetable = timetable_for(calendars, (), self._clock, until, rests)
+        return timetable is not None and timetable.worked_by(until) == 0
 
     def number(
         self, calendars: Sequence[Calendar], off: Iterable[Interval] = (), rests: Sequence[PinnedRests] = ()

@@ -25,6 +25,7 @@ _OWN_RULES = "A dispatcher knows nothing of the rules in --rules, and they are n
 _OPEN_CHOICES = "A choice without probabilities or data always takes the branch that looks quickest"
 _FIXED_RESTS = "Rests are taken at fixed times, in turn, also by whoever is held"
 _PLANNED_RESTS = "Rests are taken when the plan has them, and on no other day"
+_NO_TURN = "A rest has too few turns for all, unless at-once is raised. So these never work"
 _NEGATIVE = "A drawn time below 0 counts as 0, which raises its mean"
 _NEVER_STARTS = "Some cases never end, since nobody or nothing is ever there for"
 _PLANNED_CASES = (
@@ -161,6 +162,7 @@ def _assumptions(
         yield Assumption(_NO_STAND_INS, harmless=True)
     if lowering.shapes.has_tiny_times:
         yield Assumption(_COARSE)
+    yield from (Assumption(_NO_TURN, name) for name in lowering.hours.without_a_turn)
     if lowering.shapes.has_negatives:
         yield Assumption(_NEGATIVE)
     if limits := [int(limit) for limit in tally.by_run["most_holders"] if limit < NEVER]:

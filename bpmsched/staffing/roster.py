@@ -41,6 +41,7 @@ class Roster:
         self.groups = [
             [kind for kind, own in enumerate(self._sets) if own == sets] for sets in dict.fromkeys(self._sets)
         ]
+        self.is_mixed = len(self.kinds) > len(self.groups)
         most = max(_MOST_HIRES, _MOST_HIRES_FOR_EACH_OF_TODAY * sum(self.today)) // len(self.kinds)
         demands = self._demands()
         self.plenty: Staff = tuple(

@@ -56,7 +56,7 @@ class StaffSearch:
     @property
     def _is_mixed_simulation(self) -> bool:
         is_simulated = any(trial.is_simulated for trial in self._trials.known.values())
-        return is_simulated and len(self._roster.kinds) > len(self._roster.groups)
+        return is_simulated and self._roster.is_mixed
 
     def improve(self) -> None:
         """Ends when no smaller staff, and no cheaper one of the same size, was found to meet the target."""

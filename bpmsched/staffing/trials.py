@@ -67,11 +67,9 @@ class Trials:
         if earlier := self.known.get(staff):
             trial = replace(max(trial, earlier, key=_merit), is_unable=trial.is_unable or earlier.is_unable)
         self.known[staff] = trial
-        if trial.is_unable:
+        # In a simulation one more person can do harm, by being slow or by taking a colleague's turn to rest.
+        if trial.is_unable and not (trial.is_simulated and self.roster.is_mixed):
             self._ceilings.append(staff)
-        # In a simulation a slow person can do harm. A staff that fails for that rules out no other.
-        for able in (other for other, each in self.known.items() if each.meets_target):
-            self._ceilings = [ceiling for ceiling in self._ceilings if not is_within(able, ceiling)]
         self._progress()
 
     def level(self, staff: Staff) -> StaffLevel:

@@ -116,3 +116,13 @@ def test_activities_that_are_bound_to_one_agree_with_each_other():
     for name, after in ("Cut", ()), ("Pin", "Cut"), ("Sew", "Pin"):
         model.activity(name, 2, after=after, needs="Tailor")
     assert simulated(bpmsched.load(model.bind("Cut", "Sew").bind("Pin", "Sew"))).rules == ()
+
+
+def test_whoever_finds_no_turn_to_rest_never_works(tmp_path):
+    """The window holds one rest. So one lathe does both cases, each in a morning."""
+    resources = f"""{DAYS}<resource id="lathe" count="2" calendar="day"/>
+    <rest set="lathe" length="1 h" from="12:00" to="13:00" at-once="1"/>
+    <process instances="2"><activity ref="Turn"><needs set="lathe"/></activity></process>"""
+    result = simulated(load(tmp_path, TURN, resources))
+    assert [case.end for case in result.cases] == [12, 36]
+    assert any(each.endswith("never work: lathe#2.") for each in result.assumptions)
