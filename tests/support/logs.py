@@ -81,7 +81,7 @@ def played(
     seed: int = 0,
     periods: Mapping[str, tuple[float, float]] = {},
 ) -> list[Row]:
-    """Arrivals and all times are exponential. `periods` gives the first and the last minute of some people."""
+    """All times are exponential. `periods` gives the first and the last minute of some people."""
     draws, passed = random.Random(seed), 0.0
     ready = []
     for case in range(cases):
