@@ -2,7 +2,7 @@
 
 import random
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 from bpmsched.mining.blocks import Variants
 from bpmsched.mining.branching import Branching, fixed_repeats, share_of
@@ -22,13 +22,9 @@ Picks = Counter[tuple[Branch, ...]]
 
 
 def branching_of(
-    process: Process,
-    variants: Variants,
-    labels: Mapping[str, str],
-    notes: list[Assumption],
-    progress: Callable[[int, int], None] | None = None,
+    process: Process, variants: Variants, labels: Mapping[str, str], notes: list[Assumption]
 ) -> Branching:
-    """`labels` gives the name in the log of each activity that has one. `progress` counts the cases."""
+    """`labels` gives the name in the log of each activity that has one."""
     choices: dict[str, list[Branch]] = defaultdict(list)
     for branch in process.net.branches:
         if not branch.on_request:
@@ -38,7 +34,7 @@ def branching_of(
         return branching
     net = completed(process, process.net.initial, [])
     picks: dict[str, Picks] = defaultdict(Counter)
-    for alignment, count in _aligned(Aligner(net, labels), variants, notes, progress):
+    for alignment, count in _aligned(Aligner(net, labels), variants, notes):
         own: dict[str, list[Branch]] = defaultdict(list)
         for transition in alignment.transitions:
             for branch in transition.branches:
@@ -52,12 +48,7 @@ def branching_of(
     return branching
 
 
-def _aligned(
-    aligner: Aligner,
-    variants: Variants,
-    notes: list[Assumption],
-    progress: Callable[[int, int], None] | None,
-) -> list[tuple[Alignment, int]]:
+def _aligned(aligner: Aligner, variants: Variants, notes: list[Assumption]) -> list[tuple[Alignment, int]]:
     """Each with its number of cases. They are shuffled, so that any first part is a fair sample."""
     cases = list(variants.elements())
     shuffle = random.Random(0)
@@ -69,8 +60,6 @@ def _aligned(
             if aligner.effort > _MOST_EFFORT:
                 notes.append(Assumption(_SAMPLED, f"{done:,} of {len(cases):,}"))
                 break
-            if progress:
-                progress(max(done, len(cases) * aligner.effort // _MOST_EFFORT), len(cases))
             found[variant] = aligner.exact_run(variant) or _nearest(aligner, variant)
         counts[variant] += 1
     aligned = [(alignment, counts[variant]) for variant, alignment in found.items() if alignment]

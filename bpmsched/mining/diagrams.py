@@ -105,7 +105,7 @@ class _Graph:
         return exits[START], entries[END]
 
     def drop_needless_gateways(self) -> None:
-        """First those that only pass a case on, and then a merge before a merge and a choice after a choice."""
+        """First those that only pass a case on, then a merge before a merge and a choice after a choice."""
         for node in [node for node in self.nodes if node.kind == EXCLUSIVE]:
             if len(node.sources) == len(node.targets) == 1:
                 self._bypass(node)

@@ -88,7 +88,7 @@ class _Miner:
         return self._loop(log, lambda variant: (tuple(same) for _, same in groupby(variant)))
 
     def _rounds(self, log: Variants, follows: Pairs) -> tuple[Groups, float]:
-        """The groups that are left when the ways back to the usual start are cut, and its share of the cases."""
+        """The groups once the ways back to the usual start are cut, and that start's share of the cases."""
         names, overlapping = activities_of(log), self._concurrency.overlapping(log)
         firsts: Counter[str] = Counter()
         for variant, count in log.items():
@@ -177,7 +177,8 @@ def _halves(log: Variants, groups: Groups) -> Groups:
 def _with_memory(chain: Chain) -> Chain:
     """Draws a task twice where a few cases would else combine to a longer one than the log has.
 
-    With "one or two of A, B and C", what may follow B depends on whether A came before. The chain has no loop.
+    With "one or two of A, B and C", what may follow B depends on whether A came before.
+    The chain may have no loop.
     """
     paths = chain.paths
     if len(paths) > _MOST_PATHS_FOR_TWINS or min(paths.values()) < _FEWEST_CASES_FOR_TWINS:

@@ -21,6 +21,7 @@ from bpmsched.unfolding import unfolded
 from bpmsched.unfolding.walk_dealing import sharing_walks
 
 _USUAL_STAGES = 10
+_ACTIVITIES_IN_A_STAGE = 25
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def learn(
     stages.advance()
     known = None
     if discovered:
-        bpmn, known = diagram_of(discover(traces), discovered.stem)
+        bpmn, known = diagram_of(discover(traces, stages.place), discovered.stem)
         models = [File(str(discovered), bpmn)]
     stages.advance()
     bare = bare or read_problem(models, None, options)
@@ -88,9 +89,15 @@ class _Stages:
     """How many simulations it takes is not known before."""
 
     def __init__(self, progress: Callable[[int, int], None]) -> None:
-        self._progress, self._done = progress, 0
+        self._progress, self._done, self._expected = progress, 0, _USUAL_STAGES
         progress(0, _USUAL_STAGES)
 
     def advance(self) -> None:
         self._done += 1
-        self._progress(self._done, max(_USUAL_STAGES, self._done + 1))
+        self._progress(self._done, max(self._expected, self._done + 1))
+
+    def place(self, placed: int, activities: int) -> None:
+        """To discover a model with many activities takes several stages."""
+        self._expected = _USUAL_STAGES + activities // _ACTIVITIES_IN_A_STAGE
+        if placed % _ACTIVITIES_IN_A_STAGE == 0:
+            self.advance()

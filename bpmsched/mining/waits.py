@@ -37,8 +37,13 @@ def waits_of(
 ) -> list[Wait]:
     """`labels` gives the name in the log of each activity. Waits that add next to nothing are left out."""
     ids = {name: key for key, name in labels.items()}
-    before = _activities_right_before(net)
-    openers = [key for key in labels if before[key] <= {_START}]
+    # Tasks of the same name count as one here, since the log cannot tell them apart.
+    namesakes = {key: [other for other in labels if labels[other] == name] for name, key in ids.items()}
+    before: dict[str, set[str]] = defaultdict(set)
+    for key, others in _activities_right_before(net).items():
+        if key in labels:
+            before[ids[labels[key]]] |= {ids[labels[each]] if each in labels else each for each in others}
+    openers = [key for key in namesakes if before[key] <= {_START}]
     seen: dict[tuple[str | None, str], list[tuple[float, float]]] = defaultdict(list)
     for trace in traces:
         for earlier, work in _neighbours(trace, ids, before):
@@ -58,7 +63,9 @@ def waits_of(
         if sum(wholes) > least:
             # What every case waits is no queue, even if a night happens to end it.
             unexplained = max(fmean(parts), min(wholes)) if any(parts) else 0
-            waits.append(Wait(after, key, len(own), fmean(wholes), unexplained))
+            times = max(1, len(own) // len(namesakes[key]))
+            source = None if len(namesakes.get(after or "", ())) > 1 else after
+            waits += [Wait(source, each, times, fmean(wholes), unexplained) for each in namesakes[key]]
     return waits
 
 

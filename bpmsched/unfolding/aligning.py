@@ -122,7 +122,7 @@ class Aligner:
         return found if found and found.fits else None
 
     def _run(self, work: Sequence[str], to_the_end: bool, gap: int) -> Alignment | None:
-        """Keeps the few best ways after each piece of work. `gap` is how many deviations may come in a row."""
+        """Keeps the few best ways after each piece of work. `gap` is the most deviations in a row."""
         ways = [_Way(0, self._start, ())]
         for label in work:
             targets = self._labelled.get(label, ())

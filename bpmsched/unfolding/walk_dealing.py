@@ -104,7 +104,8 @@ class _Deck:
 
     @cached_property
     def _mean_length(self) -> float:
-        quotas, runs, firings = Quotas(), [], 0
+        quotas, firings = Quotas(), 0
+        runs: list[int] = []
         quotas.is_typical = False
         while len(runs) < _MOST_PILOT_WALKS and firings < _MOST_PILOT_FIRINGS:
             if not (run := self.walker.walk(quotas)):

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import count
 from typing import NamedTuple
@@ -53,24 +54,46 @@ def _each_token(marking: Marking) -> list[str]:
     return [place for place, tokens in marking.items() for _ in range(tokens)]
 
 
+def _only_passes_on(transition: Transition) -> bool:
+    is_silent = transition.activity is None and transition.timer is None
+    return is_silent and sum(transition.inputs.values()) == sum(transition.outputs.values()) == 1
+
+
+def _without_relays(net: Net) -> Net:
+    """Puts each token straight where it must go anyway, which halves the firings of a diagram."""
+    takers = Counter(place for transition in net.transitions for place in transition.inputs)
+    onward: dict[str, str] = {}
+
+    def target(place: str) -> str:
+        while place in onward:
+            place = onward[place]
+        return place
+
+    kept = []
+    for transition in net.transitions:
+        if _only_passes_on(transition) and not transition.branches:
+            [source], [place] = transition.inputs, transition.outputs
+            if takers[source] == 1 and source not in net.initial and target(place) != source:
+                onward[source] = place
+                continue
+        kept.append(transition)
+    redirected = (replace(each, outputs=Counter(map(target, _each_token(each.outputs)))) for each in kept)
+    return replace(net, transitions=tuple(redirected))
+
+
 class Walker:
     """The net of the process has to be one that `can_be_walked`."""
 
     def __init__(self, process: Process) -> None:
         self._process = process
-        self.net, self._goals = goal_places(completed(process, process.net.initial, []), process)
+        net, self._goals = goal_places(completed(process, process.net.initial, []), process)
+        self.net = _without_relays(net)
         self._structure = Structure(self.net)
         self._chances = chances_of(self.net, process.probabilities)
         consumers = self._structure.consumers
         self._choices = {place: self._choice(place) for place in consumers if consumers[place]}
         self._outputs = {id(t): _each_token(t.outputs)[::-1] for t in self.net.transitions}
-        self._passing = {
-            id(t): (*t.inputs, *t.outputs)
-            for t in self.net.transitions
-            if t.activity is None
-            and t.timer is None
-            and sum(t.inputs.values()) == sum(t.outputs.values()) == 1
-        }
+        self._passing = {id(t): (*t.inputs, *t.outputs) for t in self.net.transitions if _only_passes_on(t)}
         self._nets: dict[tuple[int, ...], CaseNet] = {}
 
     def _choice(self, place: str) -> _Choice | None:
