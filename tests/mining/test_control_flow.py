@@ -10,6 +10,7 @@ from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 
 import pytest
+from lxml import etree
 
 from bpmsched.importers.text import File
 from bpmsched.loading.reading import read_problem
@@ -127,6 +128,13 @@ def test_a_free_order_gets_few_arrows_and_reports_its_progress():
     model = discover([trace(steps) for steps in generated(factory)], lambda *call: calls.append(call))
     assert diagram_of(model, "log").bpmn.count(b"sourceRef") < 6 * 12
     assert calls == [(done, 12) for done in range(1, 13)]
+
+
+def test_ways_back_are_not_drawn_on_top_of_each_other():
+    """The loop of b lies inside that of a, b and c."""
+    diagram = diagram_of(discover([trace(steps) for steps in ("abc", "abbcabc")]), "log")
+    routes = [list(edge) for edge in etree.fromstring(diagram.bpmn).iter("{*}BPMNEdge")]
+    assert len({route[1].get("y") for route in routes if len(route) == 4}) == 2
 
 
 def some_diagrams():

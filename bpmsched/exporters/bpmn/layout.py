@@ -13,6 +13,8 @@ _COLUMN_GAP = 60
 # Each row leaves room above its shapes for a note.
 _ROW_GAP = 80
 _HEADER = 30
+_TRACK_GAP = 14
+_ROOM_FOR_TRACKS = 70
 
 
 def lay_out(root: Element) -> None:
@@ -135,6 +137,7 @@ def _draw(root: Element, subject: Element, boxes: dict[str, Box], fresh: FreshId
                 boxes[key],
                 **{flag: "true" for flag, holds in flags.items() if holds},
             )
+    routes: list[tuple[str, list[Point]]] = []
     for flow in root.iter("{*}sequenceFlow", "{*}messageFlow"):
         key, source, target = (
             attribute(flow, "id"),
@@ -147,7 +150,32 @@ def _draw(root: Element, subject: Element, boxes: dict[str, Box], fresh: FreshId
                 if local_name(flow) == "sequenceFlow"
                 else _vertical_route(source, target)
             )
-            add_edge(plane, fresh(f"{key}_edge"), key, route)
+            routes.append((key, route))
+    _separate_detours([route for _, route in routes])
+    for key, route in routes:
+        add_edge(plane, fresh(f"{key}_edge"), key, route)
+
+
+def _separate_detours(routes: list[list[Point]]) -> None:
+    """Gives the flows that pass below the same shapes a track each, the longest the lowest."""
+    rows: dict[float, list[list[Point]]] = defaultdict(list)
+    for route in routes:
+        if len(route) == 4 and route[1].y == route[2].y > max(route[0].y, route[3].y):
+            rows[route[1].y].append(route)
+    for y, detours in rows.items():
+        detours.sort(key=lambda route: abs(route[0].x - route[3].x))
+        placed: list[tuple[float, float, int]] = []
+        for route in detours:
+            left, right = sorted((route[0].x, route[3].x))
+            crossed = (
+                track
+                for other_left, other_right, track in placed
+                if other_left <= right and left <= other_right
+            )
+            placed.append((left, right, max(crossed, default=-1) + 1))
+        gap = min(_TRACK_GAP, _ROOM_FOR_TRACKS / max(1, *(track for _, _, track in placed)))
+        for route, (_, _, track) in zip(detours, placed, strict=True):
+            route[1:3] = [Point(point.x, y + round(track * gap)) for point in route[1:3]]
 
 
 def _route(source: Box, target: Box) -> list[Point]:
