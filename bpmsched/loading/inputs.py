@@ -19,6 +19,7 @@ from bpmsched.loading.present import (
     time_of,
     units_until_now,
     with_freeze,
+    with_now_explained,
     with_present,
 )
 from bpmsched.loading.progress import read_progress
@@ -60,7 +61,8 @@ def first_problem(inputs: Inputs) -> Problem:
     if inputs.freeze is not None:
         raise InputError("--freeze keeps a part of an earlier plan. Name that plan with --from.")
     problem, reports = _with_reports(inputs, inputs.problem(inputs.options), None, inputs.options.now)
-    return with_present(problem, _stated_now(inputs, problem), reports)
+    problem = with_present(problem, _stated_now(inputs, problem), reports)
+    return with_now_explained(problem, inputs.options.now)
 
 
 def later_problem(inputs: Inputs, stored: StoredPlan, file: str) -> tuple[Problem, Plan]:
@@ -85,7 +87,8 @@ def later_problem(inputs: Inputs, stored: StoredPlan, file: str) -> tuple[Proble
             "--now is not given, so it is that of the earlier plan", moment_text(now, problem.clock)
         )
         problem = replace(problem, assumptions=(*problem.assumptions, note))
-    problem = with_earlier_plan(with_present(problem, now, reports), plan, file)
+    problem = with_now_explained(with_present(problem, now, reports), inputs.options.now)
+    problem = with_earlier_plan(problem, plan, file)
     return (problem if inputs.freeze is None else with_freeze(problem, inputs.freeze)), plan
 
 

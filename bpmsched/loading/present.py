@@ -1,5 +1,6 @@
 """Sets what time it is in a problem, what has happened by then, and how long the earlier plan is frozen."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
@@ -33,6 +34,21 @@ def with_present(problem: Problem, now: int | None, reports: Sequence[Report] | 
         options=replace(problem.options, now=str(now) if now else None),
         assumptions=tuple(notes),
     )
+
+
+def with_now_explained(problem: Problem, text: str | None) -> Problem:
+    """`09:00` is a length, though it looks like a time of day. That matters unless time 0 is midnight."""
+    clock = problem.clock
+    if not (clock and text and re.fullmatch(r"\d?\d:\d\d", text.strip())):
+        return problem
+    if (clock.at(0).hour, clock.at(0).minute) == (0, 0):
+        return problem
+    note = Assumption(
+        f"--now {text.strip()} counts from the start of the plan. For a time of day, add its date. Now is",
+        moment_text(problem.now, clock),
+        harmless=True,
+    )
+    return replace(problem, assumptions=(*problem.assumptions, note))
 
 
 def states_now(problem: Problem) -> bool:
