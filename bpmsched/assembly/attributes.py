@@ -9,7 +9,7 @@ from fractions import Fraction
 from bpmsched.assembly.report import Report
 from bpmsched.importers.draft import CaseDraft, Condition
 from bpmsched.model.messages import InputError, Source
-from bpmsched.model.named_cases import CaseColumn
+from bpmsched.model.named_cases import VARIES, CaseColumn
 from bpmsched.model.names import attribute_key, did_you_mean
 from bpmsched.model.values import is_among, parse_number
 
@@ -48,6 +48,7 @@ class CaseAttributes:
         names.update((column.attribute, None) for column in columns if column.attribute)
         self._known = {attribute_key(name): name for name in names}
         self._uses: dict[str, list[str]] = defaultdict(list)
+        self._uses[VARIES].append("whether the case's own durations vary in a simulation")
         self._wanted: list[str] = []
 
     @property

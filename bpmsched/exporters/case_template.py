@@ -12,6 +12,7 @@ from bpmsched.importers.cases.processes import Gateway, ProcessNames
 from bpmsched.importers.cases.titles import usual_kind
 from bpmsched.importers.draft import ModelDraft
 from bpmsched.model.messages import listing
+from bpmsched.model.named_cases import VARIES
 from bpmsched.model.names import attribute_key, xml_text
 
 _LISTS = "Lists"
@@ -68,7 +69,7 @@ def duration_titles(models: Sequence[ModelDraft]) -> dict[str, dict[str, str]]:
     """The title of each activity's column, by process. An id stands in for a name that several have."""
     titles: dict[str, dict[str, str]] = {}
     for process in CaseTables(models).working:
-        taken = {attribute_key(name) for name in process.draft.variables}
+        taken = {VARIES, *map(attribute_key, process.draft.variables)}
         own = titles[process.draft.id] = {}
         for key, name in process.activity_names.items():
             title = name if process.activities_titled(name) == [key] else key

@@ -21,6 +21,10 @@ def resource_template(problem: Problem, learnt: Settings | None = None, notes: S
     clock = problem.clock
     # With no start, a plan begins with the first of the log's own cases, or else next week.
     start = _start(clock) if clock and not learnt else None
+    objectives = f"<minimize>{' '.join(problem.objectives)}</minimize>"
+    if learnt and problem.objectives == ("makespan",):
+        # Stated, it would also hold with the log's own cases, whose last arrival all but settles it.
+        objectives = _comment(f"{objectives} is the default, and flowtime with a table of cases.")
     learnt = learnt or Settings()
     writer = _Writer(problem, learnt)
     processes = [line for process in problem.processes for line in writer.process(process)]
@@ -40,7 +44,7 @@ def resource_template(problem: Problem, learnt: Settings | None = None, notes: S
         *processes,
         "",
         "  <!-- Most important first. -->",
-        f"  <minimize>{' '.join(problem.objectives)}</minimize>",
+        f"  {objectives}",
         "</resources>\n",
     ]
     return xml_text("\n".join(lines)).encode()

@@ -35,6 +35,8 @@ _WIDER_HOURS = {
 _MOST_WITHOUT_LAGS = 1.2
 _MOST_GROWTH = 0.3
 _MOST_FROM_BURSTS = 0.25
+_MOST_WITH_BURSTS = 1.35
+_MOST_TO_SHARE = 0.55
 _LEAST_WITH_DRAWN_ARRIVALS = 0.8
 _TOLERANCE = 0.07
 
@@ -91,10 +93,12 @@ def _keeps_up(trials: Trials, tuning: Tuning, target: float) -> bool:
     drawn = trials.flow_time(tuning)
     if drawn > _MOST_WITHOUT_LAGS * target or trials.growth(tuning) > _MOST_GROWTH * target:
         return False
-    # Caps and guesses must also let the staff get through the log's own busy times.
     own, margin = trials.flow_time(tuning, has_own_arrivals=True), _MOST_FROM_BURSTS * target
     if own <= min(_MOST_WITHOUT_LAGS * target, drawn + margin):
         return True
+    if own > min(_MOST_WITH_BURSTS * target, drawn + _MOST_TO_SHARE * target):
+        return False
+    # The log's own busy times may cause queues, as long as those do not come from caps and guesses.
     unbound = replace(tuning, caps=None, guesses=_LEAST_GUESSES)
     return own <= trials.flow_time(unbound, has_own_arrivals=True) + margin
 

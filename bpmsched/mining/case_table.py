@@ -11,6 +11,7 @@ from bpmsched.mining.history import History, Tuning
 from bpmsched.mining.work import Trace
 from bpmsched.model.limits import MOST_CELLS
 from bpmsched.model.messages import Assumption
+from bpmsched.model.named_cases import VARIES
 from bpmsched.model.names import fold, tidy
 
 _UNITS = {"second": "s", "minute": "min"}
@@ -33,6 +34,7 @@ def case_table(
         if len(titles) > 1:
             row["process"] = own.process.id
         row["release"] = _release(trace, history.unit)
+        row[VARIES] = "no"
         for name, seconds in _durations(history, trace).items():
             length = history.span(seconds * tuning.durations).amount
             row[columns[own.process.id][name]] = f"{length} {_UNITS[history.unit]}"

@@ -30,6 +30,7 @@ from bpmsched.model.working_time import Cap
 
 _LEAST_MEAN_FOR_MINUTES = 300
 _MANY_CASES = 2000
+_LEAST_WHOLE_GAP = 50
 _LEAST_VARIATION = 0.05
 _FULL_TIME = 0.8
 _ONLY_COMPLETIONS = (
@@ -234,7 +235,8 @@ class History:
             entry = replace(own.entry, rules=list(self._lags(own, tuning)))
             entry.activities = [self._timed(each, own, tuning) for each in own.entry.activities]
             if own.arrivals:
-                entry.every = draft.Span(Fraction(f"{own.arrivals.gap / SECONDS[self.unit]:.4f}"), self.unit)
+                gap = Fraction(own.arrivals.gap / SECONDS[self.unit])
+                entry.every = draft.Span(round(gap, 0 if gap >= _LEAST_WHOLE_GAP else 4), self.unit)
                 if own.arrivals.is_random and entry.every.amount and not tuning.has_fixed_arrivals:
                     entry.arrivals = "exponential"
                 entry.calendar = calendar(own.arrivals.hours) or None

@@ -18,6 +18,9 @@ ColumnKind = Literal[
 
 _CANCELLED = ("cancelled", "canceled", "storniert", "annule", "annulé", "annulée", "cancelado", "annullato")
 
+VARIES = "varies"
+"""The attribute with which a case says that its own durations are exact."""
+
 
 def means_cancelled(status: str) -> bool:
     return fold(status) in _CANCELLED
@@ -50,6 +53,11 @@ class NamedCase:
 
     def attribute(self, name: str) -> str | None:
         return self._attributes_by_key.get(attribute_key(name))
+
+    @cached_property
+    def is_exact(self) -> bool:
+        """Whether its own durations hold in a simulation too, and are no means to draw around."""
+        return fold(self.attribute(VARIES) or "") in ("no", "false")
 
     @cached_property
     def _attributes_by_key(self) -> dict[str, str]:

@@ -27,7 +27,7 @@ class Tailor:
         }
         self._extras: dict[tuple[str, tuple[str, ...]], int] = {}
         self._variants: dict[object, Activity] = {}
-        self._equals: dict[Activity, Activity] = {}
+        self._equals: dict[tuple[Activity, bool], Activity] = {}
         self._mappings: dict[object, Mapping[str, Activity]] = {}
         self._sets: dict[tuple[ResourceSet, str, str], ResourceSet] = {}
 
@@ -49,11 +49,21 @@ class Tailor:
             if key not in usual:
                 continue
             values = tuple(map(case.attribute, self._matched.get(key, ())))
-            traits = (key, case.durations.get(key), self._extra(key, case), key in case.pausing, values)
+            is_exact = case.is_exact and key in case.durations
+            traits = (
+                key,
+                case.durations.get(key),
+                is_exact,
+                self._extra(key, case),
+                key in case.pausing,
+                values,
+            )
             if traits not in self._variants:
-                self._equals.setdefault(usual[key], usual[key])
+                self._equals.setdefault((usual[key], False), usual[key])
                 variant = self._variant(usual[key], case)
-                self._variants[traits] = self._equals.setdefault(variant, variant)
+                if is_exact:
+                    variant = replace(variant, distribution=None)
+                self._variants[traits] = self._equals.setdefault((variant, is_exact), variant)
             if self._variants[traits] is not usual[key]:
                 found[key] = self._variants[traits]
         return found

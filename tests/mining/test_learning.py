@@ -64,9 +64,9 @@ def test_the_logs_own_cases_are_planned_as_they_came(tmp_path, table):
     """Nothing was in their way, so the plan is the log."""
     done = init(tmp_path, "--cases", table)
     assert [line.split()[0] for line in done.stderr.splitlines()[-3:]] == ["Activities", "Work", "Flow"]
-    plan = first_plan(
-        bpmsched.load(tmp_path / "m.bpmn", resources=tmp_path / "r.xml", cases=tmp_path / table)
-    )
+    problem = bpmsched.load(tmp_path / "m.bpmn", resources=tmp_path / "r.xml", cases=tmp_path / table)
+    plan = first_plan(problem)
+    assert not bpmsched.simulate(problem).is_random
     assert {(entry.case, entry.start, entry.end) for entry in plan.activities} == {
         (f"c{n}", t, t + 10 + n) for n, t in enumerate(weekdays(12))
     }
