@@ -36,8 +36,8 @@ _MOST_WITHOUT_LAGS = 1.2
 _MOST_GROWTH = 0.3
 _MOST_FROM_BURSTS = 0.25
 _MOST_WITH_BURSTS = 1.35
-_MOST_TO_SHARE = 0.55
-_LEAST_WITH_DRAWN_ARRIVALS = 0.8
+_MOST_TO_SHARE = 0.5
+_MOST_YIELDED = 1.25
 _TOLERANCE = 0.07
 
 _MOST_ROUNDS = 5
@@ -55,17 +55,20 @@ def calibrated(history: History, trials: Trials, notes: list[Assumption]) -> Tun
     if not (target := history.figures.flow_time):
         return Tuning()
     tuning = _keeping_up(trials, target)
-    bursts = trials.flow_time(tuning, has_own_arrivals=True) - trials.flow_time(tuning)
 
-    def flow_at(scale: float) -> float:
-        drawn = trials.flow_time(replace(tuning, waits=scale)) / target
-        if bursts <= _MOST_FROM_BURSTS * target:
-            return drawn
-        # The log's own arrivals queue for much longer than drawn ones, so the two share the error.
-        own = trials.flow_time(replace(tuning, waits=scale), has_own_arrivals=True) / target
-        return min(sqrt(drawn * own), drawn / _LEAST_WITH_DRAWN_ARRIVALS)
+    def flow_at(scale: float, has_own_cases: bool = False) -> float:
+        return trials.flow_time(replace(tuning, waits=scale), has_own_cases) / target
 
-    tuning = replace(tuning, waits=_scale(flow_at))
+    def between_both(scale: float) -> float:
+        drawn = flow_at(scale)
+        middle = sqrt(drawn * flow_at(scale, has_own_cases=True))
+        return min(max(middle, drawn / _MOST_YIELDED), drawn * _MOST_YIELDED)
+
+    scale = _scale(flow_at)
+    if not 1 / _MOST_YIELDED <= flow_at(scale, has_own_cases=True) <= _MOST_YIELDED:
+        # The log's own cases queue much more or less than drawn ones, so the two share the error.
+        scale = _scale(between_both)
+    tuning = replace(tuning, waits=scale)
     notes += _remarks(history, tuning)
     return tuning
 
@@ -93,14 +96,16 @@ def _keeps_up(trials: Trials, tuning: Tuning, target: float) -> bool:
     drawn = trials.flow_time(tuning)
     if drawn > _MOST_WITHOUT_LAGS * target or trials.growth(tuning) > _MOST_GROWTH * target:
         return False
-    own, margin = trials.flow_time(tuning, has_own_arrivals=True), _MOST_FROM_BURSTS * target
+    own, margin = trials.flow_time(tuning, has_own_cases=True), _MOST_FROM_BURSTS * target
+    if drawn - own > _MOST_TO_SHARE * target:
+        return False
     if own <= min(_MOST_WITHOUT_LAGS * target, drawn + margin):
         return True
     if own > min(_MOST_WITH_BURSTS * target, drawn + _MOST_TO_SHARE * target):
         return False
     # The log's own busy times may cause queues, as long as those do not come from caps and guesses.
     unbound = replace(tuning, caps=None, guesses=_LEAST_GUESSES)
-    return own <= trials.flow_time(unbound, has_own_arrivals=True) + margin
+    return own <= trials.flow_time(unbound, has_own_cases=True) + margin
 
 
 def _scale(flow_at: Callable[[float], float]) -> float:

@@ -1,9 +1,7 @@
 """The cases of a log as a table of cases, with their arrivals and their own durations."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
-from statistics import fmean
 
 from bpmsched.exporters.case_template import duration_titles
 from bpmsched.importers.draft import ModelDraft
@@ -35,7 +33,7 @@ def case_table(
             row["process"] = own.process.id
         row["release"] = _release(trace, history.unit)
         row[VARIES] = "no"
-        for name, seconds in _durations(history, trace).items():
+        for name, seconds in history.durations.of_case(trace).items():
             length = history.span(seconds * tuning.durations).amount
             row[columns[own.process.id][name]] = f"{length} {_UNITS[history.unit]}"
         rows.append(row)
@@ -62,12 +60,3 @@ def _release(trace: Trace, unit: str) -> datetime:
     """By the clock on the wall, as the calendars are."""
     start = trace[0].start.replace(tzinfo=None, microsecond=0)
     return start if unit == "second" else start.replace(second=0)
-
-
-def _durations(history: History, trace: Trace) -> dict[str, float]:
-    """The mean of each activity that the case has with a start."""
-    lengths = defaultdict(list)
-    for work in trace:
-        if work.stretches:
-            lengths[work.activity].append(history.durations.of_work[id(work)])
-    return {name: fmean(own) for name, own in lengths.items()}

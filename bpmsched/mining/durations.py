@@ -47,6 +47,14 @@ class Durations:
             for work in works:
                 self.of_work.setdefault(id(work), self.of_activity[name].mean)
 
+    def of_case(self, trace: Trace) -> dict[str, float]:
+        """The mean of each activity that it has with a start."""
+        lengths = defaultdict(list)
+        for work in trace:
+            if work.stretches:
+                lengths[work.activity].append(self.of_work[id(work)])
+        return {name: fmean(own) for name, own in lengths.items()}
+
     def _measured(self, works: Sequence[Work], people: People) -> Duration:
         lengths: dict[str, list[float]] = defaultdict(list)
         pauses = False

@@ -14,6 +14,8 @@ from bpmsched.loading.reading import Resources, read_models, read_problem
 from bpmsched.mining.history import Figures, History, ProcessHistory, Tuning
 from bpmsched.mining.hours import WEEK, on_clock
 from bpmsched.model.clock import SECONDS
+from bpmsched.model.messages import NOWHERE
+from bpmsched.model.named_cases import VARIES
 from bpmsched.model.options import Options
 from bpmsched.model.problem import Problem
 from bpmsched.model.simulation import Simulation
@@ -26,6 +28,7 @@ _MOST_ACTIVITIES_IN_A_RUN = 20_000
 _ACTIVITIES_IN_ALL_RUNS = 60_000
 _MOST_RUNS = 20
 _MOST_DEALS = 1000
+_MOST_OWN_DURATIONS = 15_000
 # Any Monday will do. The one that is assumed would make the result depend on today's date.
 _START = "2027-01-04"
 
@@ -47,9 +50,9 @@ class Trials:
         self._deals = min(_MOST_DEALS, round(_MOST_ACTIVITIES_IN_A_RUN / size))
         self._known: list[tuple[draft.Settings, Simulation]] = []
 
-    def flow_time(self, tuning: Tuning, has_own_arrivals: bool = False) -> float:
+    def flow_time(self, tuning: Tuning, has_own_cases: bool = False) -> float:
         """The mean in seconds."""
-        simulation = self._tuned(tuning, has_own_arrivals)
+        simulation = self._tuned(tuning, has_own_cases)
         return inf if simulation.unfinished.mean else simulation.flowtime.mean * self._seconds
 
     def growth(self, tuning: Tuning) -> float:
@@ -68,28 +71,36 @@ class Trials:
             simulation.flowtime.mean * self._seconds,
         )
 
-    def _tuned(self, tuning: Tuning, has_own_arrivals: bool) -> Simulation:
+    def _tuned(self, tuning: Tuning, has_own_cases: bool) -> Simulation:
         settings = self._history.settings(tuning)
         for entry, own in zip(settings.processes, self._history.processes, strict=True):
             entry.instances = max(1, round(self._share * len(own.traces)))
-            if has_own_arrivals:
-                entry.releases = self._releases(own, entry.instances)
-                entry.instances = len(entry.releases)
+            if has_own_cases:
+                entry.cases, entry.instances = self._own_cases(own, entry.instances, tuning), None
         for known, simulation in self._known:
             if known == settings:
                 return simulation
         self._known.append((settings, self._simulated(self._problem(settings))))
         return self._known[-1][1]
 
-    def _releases(self, own: ProcessHistory, count: int) -> dict[int, draft.Span]:
-        """Those of the cases in the middle of the log, on the same weekdays."""
+    def _own_cases(self, own: ProcessHistory, count: int, tuning: Tuning) -> list[draft.CaseDraft]:
+        """Those in the middle of the log, on the same weekdays. In a small model they keep their times."""
         first = max(0, len(own.traces) - count) // 2
-        times = [on_clock(trace[0].start) for trace in own.traces[first : first + count]]
-        monday = min(times) // WEEK * WEEK
-        return {
-            instance: draft.Span(Fraction((time - monday) // self._seconds), self._history.unit)
-            for instance, time in enumerate(times, 1)
-        }
+        traces = own.traces[first : first + count]
+        monday = min(on_clock(trace[0].start) for trace in traces) // WEEK * WEEK
+        ids = {name: key for key, name in own.labels.items()}
+        cases = []
+        for number, trace in enumerate(traces):
+            release = Fraction((on_clock(trace[0].start) - monday) // self._seconds)
+            case = draft.CaseDraft(str(number), draft.Span(release, self._history.unit))
+            if len(ids) * len(traces) <= _MOST_OWN_DURATIONS:
+                case.attributes = {VARIES: "no"}
+                case.durations = [
+                    (ids[name], self._history.span(seconds * tuning.durations), NOWHERE)
+                    for name, seconds in self._history.durations.of_case(trace).items()
+                ]
+            cases.append(case)
+        return cases
 
     @cached_property
     def _drafts(self) -> list[draft.ModelDraft]:

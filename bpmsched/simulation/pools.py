@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from bpmsched.model.cases import Case
 from bpmsched.model.problem import Problem
+from bpmsched.model.tailoring import Tailor
 from bpmsched.unfolding import Deal, deals_of, unfolded
 
 Pools = Mapping[str, Sequence[Deal]]
@@ -23,5 +24,9 @@ def pools_of(problem: Problem, size: int) -> Pools | None:
 
 def pooled_cases(problem: Problem, pools: Pools) -> Iterator[Case]:
     for process in problem.processes:
+        tailor = Tailor(process, {resource.id: resource for resource in problem.resources})
+        net = pools[process.id][0].net
         for instance in range(1, process.instances + 1):
-            yield Case(process, instance, pools[process.id][0].net, process.releases.get(instance, 0))
+            named = process.named_case(instance)
+            tailored = tailor.activities(named) if named else None
+            yield Case(process, instance, net, process.releases.get(instance, 0), tailored)
