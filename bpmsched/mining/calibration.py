@@ -38,6 +38,7 @@ _MOST_FROM_BURSTS = 0.25
 _MOST_WITH_BURSTS = 1.35
 _MOST_TO_SHARE = 0.5
 _MOST_YIELDED = 1.25
+_LARGEST_ERROR = 1.4
 _TOLERANCE = 0.07
 
 _MOST_ROUNDS = 5
@@ -54,8 +55,24 @@ def calibrated(history: History, trials: Trials, notes: list[Assumption]) -> Tun
     """First the staff must be able to keep up at all. Then the lags make up the rest of the flow time."""
     if not (target := history.figures.flow_time):
         return Tuning()
-    tuning = _keeping_up(trials, target)
+    tuning = _with_lags(trials, _keeping_up(trials, target), target)
+    if tuning.hours != "always" and _error(trials, tuning, target) > _LARGEST_ERROR:
+        # Lags can push work past the end of a shift, so that a few nights and weekends decide the mean.
+        wider = replace(tuning, hours="always" if tuning.hours == "longer" else "longer")
+        wider = _with_lags(trials, wider, target)
+        if _error(trials, wider, target) <= _LARGEST_ERROR:
+            tuning = wider
+    notes += _remarks(history, tuning)
+    return tuning
 
+
+def _error(trials: Trials, tuning: Tuning, target: float) -> float:
+    """The larger factor by which drawn cases and the log's own are off."""
+    flows = [trials.flow_time(tuning, has_own_cases) for has_own_cases in (False, True)]
+    return max(max(flows) / target, target / (min(flows) or 1))
+
+
+def _with_lags(trials: Trials, tuning: Tuning, target: float) -> Tuning:
     def flow_at(scale: float, has_own_cases: bool = False) -> float:
         return trials.flow_time(replace(tuning, waits=scale), has_own_cases) / target
 
@@ -68,9 +85,7 @@ def calibrated(history: History, trials: Trials, notes: list[Assumption]) -> Tun
     if not 1 / _MOST_YIELDED <= flow_at(scale, has_own_cases=True) <= _MOST_YIELDED:
         # The log's own cases queue much more or less than drawn ones, so the two share the error.
         scale = _scale(between_both)
-    tuning = replace(tuning, waits=scale)
-    notes += _remarks(history, tuning)
-    return tuning
+    return replace(tuning, waits=scale)
 
 
 def _keeping_up(trials: Trials, target: float) -> Tuning:

@@ -32,8 +32,8 @@ def case_table(
         if len(titles) > 1:
             row["process"] = own.process.id
         row["release"] = _release(trace, history.unit)
-        row[VARIES] = "no"
         for name, seconds in history.durations.of_case(trace).items():
+            row[VARIES] = "no"
             length = history.span(seconds * tuning.durations).amount
             row[columns[own.process.id][name]] = f"{length} {_UNITS[history.unit]}"
         rows.append(row)
