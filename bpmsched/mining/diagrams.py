@@ -1,6 +1,7 @@
 """Draws a discovered model as BPMN, and says how often the log takes each of its flows."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -56,6 +57,17 @@ def _drawn(node: _Node, drawing: Drawing) -> str:
     return drawing.node(node.kind, node.name)
 
 
+def _reached(picks: Mapping[int, list[list[int]]], start: int, stop: int) -> set[int]:
+    """The blocks that a chain can get to from one, without going on from `stop`."""
+    found, pending = {start}, [start]
+    while pending:
+        if (block := pending.pop()) not in (stop, END):
+            fresh = {target for own in picks[block] for target in own} - found
+            found |= fresh
+            pending += fresh
+    return found
+
+
 class _Graph:
     def __init__(self) -> None:
         self.nodes: dict[_Node, None] = {}
@@ -98,9 +110,14 @@ class _Graph:
             for source, targets in own.items():
                 picks[source].append(targets)
         for source, taken in picks.items():
-            way_back = taken[0][0]
+            way_back, way_out = taken[0][0], taken[0][-1]
             times = fixed_repeats(taken, way_back) if len(exits[source].targets) == 2 else 0
-            if times and all(len(own) == times + 1 for own in taken):
+            # If the loop had another way out or in, fixed rounds would change how often it is passed.
+            if (
+                times
+                and END not in _reached(picks, way_back, source)
+                and source not in _reached(picks, way_out, source)
+            ):
                 exits[source].repeats[entries[way_back]] = times
         return exits[START], entries[END]
 

@@ -6,9 +6,9 @@ of order is moved to its block, so the counts stay right however noisy the log i
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
-from itertools import groupby
+from itertools import accumulate, groupby
 
-from bpmsched.mining.blocks import END, START, Block, Chain, Parallel, Task, Variants, moves_of
+from bpmsched.mining.blocks import END, Block, Chain, Parallel, Task, Variants, moves_of
 from bpmsched.mining.cuts import (
     Concurrency,
     Groups,
@@ -25,6 +25,7 @@ from bpmsched.mining.work import Trace
 _LITTLE_NOISE, _MUCH_NOISE = 0.1, 0.3
 _FEW_RETURNS = 0.1
 _USUAL_START = 0.8
+_DEEPEST_CYCLE = 8
 _MOST_TWINS = 2
 _FEWEST_CASES_FOR_TWINS = 3
 _MOST_PATHS_FOR_TWINS = 12
@@ -43,6 +44,8 @@ class _Miner:
     def __init__(self, concurrency: Concurrency, total: int, progress: Progress | None) -> None:
         self._concurrency, self._total, self._progress = concurrency, total, progress
         self._placed: set[str] = set()
+        self._cycles = 0
+        """How many the block at hand lies in. To peel off one activity at a time would take too long."""
 
     def block(self, log: Variants) -> Block:
         """A case can pass it without work only if one in the log does."""
@@ -59,7 +62,12 @@ class _Miner:
             return self._sequence(log, groups)
         if parts := self._concurrency.parallel_parts(log):
             return Parallel([self.block(_projected(log, part)) for part in parts])
-        return self._cycle(log, follows, ties)
+        self._cycles += 1
+        block = (
+            self._cycle(log, follows, ties) if self._cycles <= _DEEPEST_CYCLE else self._tangle(log, follows)
+        )
+        self._cycles -= 1
+        return block
 
     def _task(self, name: str) -> Task:
         self._placed.add(name)
@@ -82,8 +90,12 @@ class _Miner:
             return self._chain(log, rounds)
         if len(groups := nearly_in_sequence(order, ties, _MUCH_NOISE)) > 1:
             return self._sequence(log, groups)
-        if returns <= _FEW_RETURNS:
-            return self._sequence(log, _halves(log, [[name] for name in order]))
+        return self._tangle(log, follows)
+
+    def _tangle(self, log: Variants, follows: Pairs) -> Block:
+        """For activities that show no structure."""
+        if share_of_returns(log) <= _FEW_RETURNS:
+            return self._sequence(log, _halves(log, [[name] for name in usual_order(log, follows)]))
         # In a free order, a case chooses its next activity from all, again and again.
         return self._loop(log, lambda variant: (tuple(same) for _, same in groupby(variant)))
 
@@ -161,15 +173,15 @@ def _is_readable(log: Variants, groups: Groups) -> bool:
 
 def _halves(log: Variants, groups: Groups) -> Groups:
     """Joins the groups into two, which meet near the middle, where the fewest arrows cross."""
-    spans = [
-        (source, len(groups) if target == END else target)
-        for source, target in _moves(log, groups)
-        if (source, target) != (START, END)
-    ]
+    changes = [0] * (len(groups) + 2)
+    for source, target in _moves(log, groups):
+        changes[source + 1] += 1
+        changes[(len(groups) if target == END else target) + 1] -= 1
+    crossing = list(accumulate(changes))
     margin = max(1, len(groups) // 4)
     cut = min(
         range(margin, len(groups) - margin + 1),
-        key=lambda cut: (sum(first < cut <= last for first, last in spans), abs(2 * cut - len(groups))),
+        key=lambda cut: (crossing[cut], abs(2 * cut - len(groups))),
     )
     return [[name for group in half for name in group] for half in (groups[:cut], groups[cut:])]
 

@@ -110,9 +110,22 @@ def test_fixed_repeats_hold_inside_a_loop_that_varies():
     assert sum(case.count("a") for case in cases) == pytest.approx(45, abs=2)
 
 
+def test_a_loop_with_two_ways_out_is_not_fixed():
+    """Whoever gets to b gets there twice. With fixed rounds, though, a could end a case in between."""
+    counts = Counter(name for case in discovered(["a", "abab"] * 3, 60) for name in case)
+    assert counts == pytest.approx({"a": 90, "b": 60}, abs=4)
+
+
 def test_one_or_two_of_three_jobs_are_never_none_or_all():
     jobs = ["a", "b", "c", "ab", "bc", "ac"]
     assert {"".join(case) for case in discovered(jobs * 5)} == set(jobs)
+
+
+def test_loops_that_nest_without_end_are_discovered():
+    """Each step may go back to the one before it."""
+    steps = [str(number + offset) for number in range(400) for offset in (0, 1)]
+    there_and_back = trace([*steps, *steps[::-1]])
+    assert diagram_of(discover([there_and_back]), "log").bpmn.count(b"task id") == 401
 
 
 def test_only_work_that_overlaps_is_parallel():

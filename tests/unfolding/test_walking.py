@@ -87,6 +87,14 @@ def test_a_choice_without_probabilities_stays_with_the_solver(tmp_path):
     assert first_plan(load(tmp_path, model, walked(2, xor1_A=1))).makespan == 3
 
 
+def test_a_case_goes_on_from_rounds_that_it_was_not_dealt(tmp_path):
+    """It is in its third round, which still needs B."""
+    done = [("A", 0, 1), ("B", 0, 2), ("R", 2, 3), ("B", 3, 5), ("A", 4, 5), ("R", 5, 6), ("A", 6, 7)]
+    progress = [{"case": 1, "activity": name, "start": start, "end": end} for name, start, end in done]
+    plan = first_plan(load(tmp_path, REWORK, walked(1, xor2_R=0.01), progress=progress, now=7))
+    assert [(entry.name, entry.start) for entry in plan.activities if entry.end > 7] == [("B", 7), ("C", 9)]
+
+
 def test_a_case_keeps_its_rounds_when_the_probabilities_change(tmp_path):
     def work(plan):
         return Counter((entry.instance, entry.name) for entry in plan.activities)
