@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from bpmsched.model import families
+from bpmsched.model import distribution_families as families
 
 Number = Fraction | float
 

@@ -4,8 +4,8 @@ from functools import lru_cache
 from statistics import fmean
 from typing import NamedTuple
 
+from bpmsched.model.distribution_families import Family, Stretched
 from bpmsched.model.distributions import Distribution
-from bpmsched.model.families import Family, Stretched
 from bpmsched.solver.compile.tables import NONE
 from bpmsched.solver.core.simulation.draws import BODY, TAIL
 from bpmsched.solver.core.simulation.scenario import TICKS

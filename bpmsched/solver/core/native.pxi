@@ -43,6 +43,12 @@ cdef class Memory:
         self.fill_from(copy, array("q", numbers))
         return copy
 
+    cdef Ints grown(self, Ints numbers, Int size, Int room) except NULL:
+        cdef Ints longer = <Ints> self._zeros(room)
+        if size > 0:
+            memmove(longer, numbers, 8 * size)
+        return longer
+
     cdef object exported(self, Ints numbers, Int size):
         return array("q", (<char*> numbers)[: 8 * size])
 

@@ -50,6 +50,10 @@ class Memory:
     def copy_of(self, numbers: Sequence[int]) -> Ints:
         return list(numbers)
 
+    def grown(self, numbers: Ints, size: Int, room: Int) -> Ints:
+        """A longer array that begins with so many of the numbers."""
+        return numbers[:size] + [0] * (room - size)
+
     def exported(self, numbers: Ints, size: Int) -> "array[int]":
         return array("q", numbers[:size])
 

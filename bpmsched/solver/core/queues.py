@@ -174,9 +174,5 @@ class Queues:
     @c_function
     def _grow(self, pool: Int) -> None:
         self.room[pool] = 2 * self.room[pool] + 8
-        starts = self.memory.ints(self.room[pool], 0)
-        slots = self.memory.ints(self.room[pool], 0)
-        copy_ints(starts, 0, self.starts[pool], 0, self.size[pool])
-        copy_ints(slots, 0, self.slots[pool], 0, self.size[pool])
-        self.starts[pool] = starts
-        self.slots[pool] = slots
+        self.starts[pool] = self.memory.grown(self.starts[pool], self.size[pool], self.room[pool])
+        self.slots[pool] = self.memory.grown(self.slots[pool], self.size[pool], self.room[pool])

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from bpmsched.solver.core.basics import last_at_most
-from bpmsched.solver.core.native import Int, Ints, Memory, Rows, c_class, c_function, copy_ints
+from bpmsched.solver.core.native import Int, Ints, Memory, Rows, c_class, c_function
 
 
 @c_class
@@ -39,8 +39,7 @@ class Series:
     def _fetch_more(self, series: Int) -> None:
         known = self.size[series]
         self.size[series] = 2 * known + 4
-        values = self.memory.ints(self.size[series], 0)
-        copy_ints(values, 0, self.values[series], 0, known)
+        values = self.memory.grown(self.values[series], known, self.size[series])
         for number in range(known, self.size[series]):
             values[number] = self.sources[series](number)
         self.values[series] = values

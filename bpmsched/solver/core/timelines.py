@@ -162,9 +162,5 @@ class Timelines:
     @c_function
     def _grow(self, pool: Int) -> None:
         self.room[pool] *= 2
-        times = self.memory.ints(self.room[pool], 0)
-        loads = self.memory.ints(self.room[pool], 0)
-        copy_ints(times, 0, self.times[pool], 0, self.size[pool])
-        copy_ints(loads, 0, self.loads[pool], 0, self.size[pool])
-        self.times[pool] = times
-        self.loads[pool] = loads
+        self.times[pool] = self.memory.grown(self.times[pool], self.size[pool], self.room[pool])
+        self.loads[pool] = self.memory.grown(self.loads[pool], self.size[pool], self.room[pool])

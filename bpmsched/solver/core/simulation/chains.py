@@ -1,7 +1,7 @@
 """Short lists of pairs, one for each of many owners."""
 
 from bpmsched.solver.core.basics import NONE
-from bpmsched.solver.core.native import Int, Ints, Memory, c_class, c_function, c_infallible, copy_ints
+from bpmsched.solver.core.native import Int, Ints, Memory, c_class, c_function, c_infallible
 
 
 @c_class
@@ -29,9 +29,9 @@ class Chains:
     def add(self, owner: Int, resource: Int, note: Int) -> None:
         if self.size == self.room:
             self.room = 2 * self.room + 256
-            self.following = self._grown(self.following)
-            self.resource = self._grown(self.resource)
-            self.note = self._grown(self.note)
+            self.following = self.memory.grown(self.following, self.size, self.room)
+            self.resource = self.memory.grown(self.resource, self.size, self.room)
+            self.note = self.memory.grown(self.note, self.size, self.room)
         self.following[self.size] = self.head[owner]
         self.resource[self.size] = resource
         self.note[self.size] = note
@@ -48,9 +48,3 @@ class Chains:
                 found += 1
             link = self.following[link]
         return found
-
-    @c_function
-    def _grown(self, numbers: Ints) -> Ints:
-        grown = self.memory.ints(self.room, 0)
-        copy_ints(grown, 0, numbers, 0, self.size)
-        return grown
