@@ -24,6 +24,7 @@ def case_table(
         own.process.id: {name: titles[own.process.id][key] for key, name in own.labels.items()}
         for own in history.processes
     }
+    is_varies_free = all(fold(name) != VARIES for own in columns.values() for name in own)
     cases = [(own, trace) for own in history.processes for trace in own.traces]
     taken: set[str] = set()
     rows: list[dict[str, object]] = []
@@ -33,7 +34,8 @@ def case_table(
             row["process"] = own.process.id
         row["release"] = _release(trace, history.unit)
         for name, seconds in history.durations.of_case(trace).items():
-            row[VARIES] = "no"
+            if is_varies_free:
+                row[VARIES] = "no"
             length = history.span(seconds * tuning.durations).amount
             row[columns[own.process.id][name]] = f"{length} {_UNITS[history.unit]}"
         rows.append(row)

@@ -130,6 +130,10 @@ class History:
             if any(work.activity in matched for work in person.works)
         ]
 
+    @property
+    def staff_size(self) -> int:
+        return sum(member.resource.count or 1 for member in self._staff)
+
     def _note(self, text: str, subject: str = "") -> None:
         self._notes.append(Assumption(text, subject))
 

@@ -27,6 +27,7 @@ _MOST_CASES = 2000
 _MOST_ACTIVITIES_IN_A_RUN = 20_000
 _ACTIVITIES_IN_ALL_RUNS = 60_000
 _MOST_RUNS = 20
+_LARGE_STAFF = 500
 _MOST_DEALS = 1000
 _MOST_OWN_DURATIONS = 15_000
 # Any Monday will do. The one that is assumed would make the result depend on today's date.
@@ -46,7 +47,9 @@ class Trials:
         # Cases that all arrive at once say nothing of a longer stream of them.
         self.cases = cases if all(own.arrivals for own in history.processes) else min(cases, seen)
         self._share = self.cases / seen
-        self._runs = min(_MOST_RUNS, max(1, round(_ACTIVITIES_IN_ALL_RUNS / size / self.cases)))
+        # The dispatcher looks at each member of a role, so a huge staff gets fewer runs.
+        activities = _ACTIVITIES_IN_ALL_RUNS / max(1, history.staff_size / _LARGE_STAFF)
+        self._runs = min(_MOST_RUNS, max(1, round(activities / size / self.cases)))
         self._deals = min(_MOST_DEALS, round(_MOST_ACTIVITIES_IN_A_RUN / size))
         self._known: list[tuple[draft.Settings, Simulation]] = []
 
@@ -74,7 +77,7 @@ class Trials:
     def _tuned(self, tuning: Tuning, has_own_cases: bool) -> Simulation:
         settings = self._history.settings(tuning)
         for entry, own in zip(settings.processes, self._history.processes, strict=True):
-            entry.instances = max(1, round(self._share * len(own.traces)))
+            entry.instances = self._count(own)
             if has_own_cases:
                 entry.cases, entry.instances = self._own_cases(own, entry.instances, tuning), None
         for known, simulation in self._known:
@@ -82,6 +85,9 @@ class Trials:
                 return simulation
         self._known.append((settings, self._simulated(self._problem(settings))))
         return self._known[-1][1]
+
+    def _count(self, own: ProcessHistory) -> int:
+        return max(1, round(self._share * len(own.traces)))
 
     def _own_cases(self, own: ProcessHistory, count: int, tuning: Tuning) -> list[draft.CaseDraft]:
         """Those in the middle of the log, on the same weekdays. In a small model they keep their times."""
@@ -114,6 +120,13 @@ class Trials:
         return assemble(self._drafts, settings, self._options, own_rules=None, lenient=False)
 
     def _simulated(self, problem: Problem) -> Simulation:
-        simulation = simulated(problem, runs=self._runs, threads=1, pools=self._pools)
+        # The log says nothing of the model's other processes.
+        counts = {own.process.id: self._count(own) for own in self._history.processes}
+        processes = tuple(
+            replace(each, instances=min(each.instances, counts[each.id]))
+            for each in problem.processes
+            if each.id in counts
+        )
+        simulation = simulated(replace(problem, processes=processes), runs=self._runs, threads=1, pools=self._pools)
         self._on_trial()
         return simulation

@@ -5,6 +5,7 @@ import csv
 import pytest
 
 import bpmsched
+from bpmsched.importers.text import File
 from bpmsched.mining import trials
 from bpmsched.mining.comparison import compared
 from bpmsched.mining.learning import learn
@@ -94,3 +95,10 @@ def test_a_public_log_is_matched(public_logs, tmp_path):
     learnt = learn(public_logs / "purchasing.csv", [], tmp_path / "m.bpmn", Options())
     rows, warnings = compared(learnt)
     assert (rows[0][:2], warnings) == (["Activities", "15"], [])
+
+
+def test_a_process_that_the_log_lacks_is_not_held_against_it(tmp_path):
+    """Its task would take an assumed hour, where those of the log take 10 minutes."""
+    (tmp_path / "log.csv").write_text(log_text([Row(t, "A", t, t + 10) for t in weekdays(12)]))
+    models = [File(f"{name}.bpmn", bpmn(name).encode()) for name in "AZ"]
+    assert learn(tmp_path / "log.csv", models, None, Options()).simulated == (1, 600, 600)
