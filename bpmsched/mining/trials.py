@@ -127,6 +127,8 @@ class Trials:
             for each in problem.processes
             if each.id in counts
         )
-        simulation = simulated(replace(problem, processes=processes), runs=self._runs, threads=1, pools=self._pools)
+        simulation = simulated(
+            replace(problem, processes=processes), runs=self._runs, threads=1, pools=self._pools
+        )
         self._on_trial()
         return simulation
