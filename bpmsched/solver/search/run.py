@@ -31,6 +31,8 @@ _TICK_SECONDS = 0.1
 _SECONDS_TO_FINISH_AN_ACTIVITY = 50e-6
 # The past is merged into a new plan and checked with it, and the changes are listed.
 _SECONDS_TO_FINISH_A_KNOWN_ACTIVITY = 300e-6
+# The core closes the gaps, and changeovers and rests are listed and checked.
+_SHARE_TO_FINISH_WITH_POOL_RULES = 0.03
 
 
 class _OutOfTime(Exception):
@@ -114,6 +116,7 @@ class _Run:
             - _SECONDS_TO_FINISH_AN_ACTIVITY * self._instance.activities
             - min(_SECONDS_TO_FINISH_A_KNOWN_ACTIVITY * known, self._search.seconds / 4)
             - best.seconds_to_judge
+            - (min(10, self._search.seconds) * _SHARE_TO_FINISH_WITH_POOL_RULES if problem.rules else 0)
         )
 
     def _out_of_time(self) -> bool:
