@@ -104,8 +104,7 @@ def solve(
     progress: Callable[[Progress], None] | None = None,
 ) -> Plan:
     """The best plan that is found in time. It has passed the checker; without one, `makespan` is None."""
-    if not isinstance(problem, Problem):
-        raise InputError(f"a {type(problem).__name__} cannot be solved. Pass what `load` gives.")
+    _check_problem(problem, "solved")
     if not time_limit >= 0 or (threads is not None and threads < 1):
         raise InputError("the time limit must not be negative, and there must be at least one thread.")
     for sentence in speed_warnings():
@@ -136,7 +135,8 @@ def export(
     """
     shown: model.Plan
     if not isinstance(plan, model.Plan):
-        check_target(Path(path), [file := Path(plan)])
+        file = Path(plan)
+        check_target(Path(path), [file])
         problem, stored = with_own_past(problem, _stored(file, problem), str(file), problem.progress)
         problem = problem_to_judge(stored, problem)
         shown, broken = reviewed(stored, problem)
@@ -169,8 +169,7 @@ def simulate(
     """
     from bpmsched.simulation import simulated
 
-    if not isinstance(problem, Problem):
-        raise InputError(f"a {type(problem).__name__} cannot be simulated. Pass what `load` gives.")
+    _check_problem(problem, "simulated")
     _check_counts(runs, threads)
     dispatching, followed = policy_named(policy, has_plan=plan is not None), None
     if plan is not None:
@@ -210,8 +209,7 @@ def staff(
     """
     from bpmsched.staffing import least_staff, target_of
 
-    if not isinstance(problem, Problem):
-        raise InputError(f"a {type(problem).__name__} cannot be staffed. Pass what `load` gives.")
+    _check_problem(problem, "staffed")
     if not time_limit >= 0:
         raise InputError("the time limit must not be negative.")
     _check_counts(runs, threads)
@@ -226,18 +224,6 @@ def staff(
         threads=threads,
     )
     return Staffing(**vars(found))
-
-
-def _check_counts(runs: int, threads: int | None) -> None:
-    for name, count in ("runs", runs), ("threads", 1 if threads is None else threads):
-        if not isinstance(count, Integral) or count < 1:
-            raise InputError(f"{name} is {count!r}. Pass a whole number, 1 or more.")
-
-
-def _held_to(plan: Plan | AnyPath, problem: Problem) -> tuple[Problem, model.Plan]:
-    """The problem with the plan's past, and the plan in its terms."""
-    found = _of_today(_fitted(plan, problem)) if isinstance(plan, model.Plan) else _stored(plan, problem)
-    return with_own_past(problem, found, _name_of(plan), problem.progress)
 
 
 @rare_collections()
@@ -261,17 +247,36 @@ def compare(*plans: Plan | AnyPath | Sequence[Plan | AnyPath] | Mapping[str, Pla
     return Comparison(**vars(compared(lone_plans(found, [name for name, _ in named]))))
 
 
+def _check_problem(problem: object, participle: str) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(f"a {type(problem).__name__} cannot be {participle}. Pass what `load` gives.")
+
+
+def _check_counts(runs: int, threads: int | None) -> None:
+    for name, count in ("runs", runs), ("threads", 1 if threads is None else threads):
+        if not isinstance(count, Integral) or count < 1:
+            raise InputError(f"{name} is {count!r}. Pass a whole number, 1 or more.")
+
+
+def _held_to(plan: Plan | AnyPath, problem: Problem) -> tuple[Problem, model.Plan]:
+    """The problem with the plan's past, and the plan in its terms."""
+    found = (
+        _without_digest(_fitted(plan, problem)) if isinstance(plan, model.Plan) else _stored(plan, problem)
+    )
+    return with_own_past(problem, found, _name_of(plan), problem.progress)
+
+
 def _checked(plan: model.Plan, problem: Problem) -> tuple[Problem, model.Plan]:
-    """The problem that it is held to, and the plan with nothing that an edit has outdated."""
+    """The problem to check against, and the plan with its rests and changeovers brought up to date."""
     problem, plan = with_own_past(problem, plan, _name_of(plan), problem.progress)
-    problem = problem_to_judge(_of_today(plan), problem)
-    if plan.activities and (broken := broken_rules(_of_today(plan), problem)):
+    problem = problem_to_judge(_without_digest(plan), problem)
+    if plan.activities and (broken := broken_rules(_without_digest(plan), problem)):
         raise InputError(*broken)
     return problem, with_current_lists(plan, problem) if _has_lists(plan, problem) else plan
 
 
 def _as_draft(plan: model.Plan, problem: Problem) -> model.Plan:
-    """It may break rules, but then nobody can say when its rests and changeovers are."""
+    """The plan for a format that takes drafts. If it breaks rules, it loses its rests and changeovers."""
     try:
         return _checked(plan, problem)[1] if _has_lists(plan, problem) else plan
     except InputError:
@@ -297,8 +302,8 @@ def _name_of(plan: model.Plan | AnyPath) -> str:
     return "the plan" if isinstance(plan, model.Plan) else str(plan)
 
 
-def _of_today(plan: model.Plan) -> model.Plan:
-    """With another digest and no cases, it would pass for a plan that release 0.2.0 stored."""
+def _without_digest(plan: model.Plan) -> model.Plan:
+    """The plan without its digest. With a stale one and no cases, it would pass for a plan of 0.2.0."""
     return replace(plan, digest=None)
 
 

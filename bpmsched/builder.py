@@ -163,7 +163,9 @@ def net_file(builder: Builder) -> File:
         ) from None
     for name, predecessors in builder._predecessors.items():
         _add(_add(_add(page, "transition", id=name), "name"), "text").text = xml_text(name)
-        arcs = [(before, name) for before in predecessors or [""]] + [(name, "")] * (name not in awaited)
+        arcs = [(before, name) for before in predecessors or [""]]
+        if name not in awaited:
+            arcs.append((name, ""))
         for source, target in arcs:
             place = _add(page, "place", id=f"{source} > {target}")
             if source:

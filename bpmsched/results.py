@@ -66,10 +66,8 @@ class Plan(model.Plan):
     def _repr_html_(self) -> str:
         lines = (*self.conflict, *self.assumptions)
         chart = self._repr_svg_() or f"<p>{escape(verdict(self))}</p>"
-        return (
-            '<div style="overflow: '
-            f'auto">{chart}<ul>{"".join(f"<li>{escape(line)}</li>" for line in lines)}</ul></div>'
-        )
+        items = "".join(f"<li>{escape(line)}</li>" for line in lines)
+        return f'<div style="overflow: auto">{chart}<ul>{items}</ul></div>'
 
 
 def handed_out(plan: model.Plan, problem: Problem) -> Plan:

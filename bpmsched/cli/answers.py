@@ -18,7 +18,7 @@ _MOST_ROWS = 15
 
 
 def answer_files(arguments: Arguments, inputs: Iterable[str | Path]) -> list[Path]:
-    """Those of `-o`. Call it before the work, so that a wrong name does not waste that."""
+    """The checked paths of `-o`. Call it before the work, so that a wrong name wastes no time."""
     paths, read = [Path(path) for path in arguments["output"] or ()], [Path(path) for path in inputs]
     for path in paths:
         if path.suffix.lower() not in (".html", ".htm", ".json"):

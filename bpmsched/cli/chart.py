@@ -59,7 +59,8 @@ def chart_lines(plan: Plan, problem: Problem, width: int, marks: str) -> list[st
     notes = [key for key, mark in keys.items() if mark in drawn]
     if any(map(str.isdigit, drawn)):
         notes.append("a number: the size of a batch")
-    notes += [f"and {len(rows) - _MOST_ROWS:,} more rows"] * (len(rows) > _MOST_ROWS)
+    if len(rows) > _MOST_ROWS:
+        notes.append(f"and {len(rows) - _MOST_ROWS:,} more rows")
     if now := now_of(plan):
         column, text = indent + 2 + min(count, round(now / step)), f"now, {moment(plan, now)}"
         lines.append(f"{text} ^".rjust(column + 1) if column > width / 2 else f"{'':{column}}^ {text}")
@@ -81,7 +82,8 @@ def _marked(
     for cell, run in groupby(cells(row, step, count)):
         width = len(list(run))
         if isinstance(cell, Bar) and cell.kind == "work":
-            shade, before = shade if cell.entry == before else 1 - shade, cell.entry
+            if cell.entry != before:
+                shade, before = 1 - shade, cell.entry
             size = str(sizes.get(cell.entry, ""))
             mark = marks[4] if state[cell.entry] == "done" else marks[shade]
             # A mark after the number keeps it apart from that of the next batch.

@@ -104,9 +104,7 @@ def simulate(
     context: typer.Context,
     models: opt.Models,
     resources: opt.Resources = None,
-    policy: Annotated[
-        str | None, typer.Option(metavar="fifo|due", help="Which waiting work goes first. Default: fifo.")
-    ] = None,
+    policy: opt.Policy = None,
     plan: Annotated[
         Path | None, typer.Option("--plan", metavar="PLAN", help="Keep this plan's order and people instead.")
     ] = None,
@@ -141,9 +139,7 @@ def staff(
         str | None,
         typer.Option(metavar="90%", help="The target. Default: 100%, or 90% where anything is random."),
     ] = None,
-    policy: Annotated[
-        str | None, typer.Option(metavar="fifo|due", help="Which waiting work goes first. Default: fifo.")
-    ] = None,
+    policy: opt.Policy = None,
     runs: Annotated[int, typer.Option(min=1, help="How often each staff is simulated.")] = 100,
     seed: Annotated[int, typer.Option(help="Seed of the search, or of the draws.")] = 0,
     time_limit: opt.TimeLimit = 30.0,

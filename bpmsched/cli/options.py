@@ -35,6 +35,9 @@ Json = Annotated[bool, Option("--json", help="Print JSON instead of a table.")]
 TimeLimit = Annotated[float, Option(min=0, metavar="SECONDS", help="Wall time for the whole run.")]
 Threads = Annotated[int | None, Option(min=1, max=256, help="Cores to use. Default: all.")]
 Seed = Annotated[int, Option(help="Seed of the search.")]
+Policy = Annotated[
+    str | None, Option(metavar="fifo|due", help="Which waiting work goes first. Default: fifo.")
+]
 Instances = Annotated[int | None, Option(min=1, help="Cases of each process.")]
 Minimize = Annotated[str | None, Option(metavar="A,B", help="Objectives, most important first.")]
 Branches = Annotated[str | None, Option(metavar="fastest|likely|longest", help="How choices are settled.")]

@@ -120,7 +120,7 @@ def _outputs(arguments: Arguments, problem: Problem, stored: Plan | None = None)
 
 
 def _write(plan: Plan, problem: Problem, outputs: list[Path], arguments: Arguments) -> list[str]:
-    """Gives why some files could not be written. The others are, so that the search is not lost."""
+    """Writes every file that it can, so that the search is not lost, and gives why the others failed."""
     refusals: list[str] = []
     for path in outputs:
         if plan.makespan is None and not format_of(path).explains:

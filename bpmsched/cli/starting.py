@@ -98,7 +98,7 @@ def _learnt(log: Path, models: list[Path], discovered: Path | None, options: Opt
 
 
 def _show_comparison(learnt: "Learnt") -> None:
-    """Not on the standard output, which may hold the resource file."""
+    """Sets the log beside its simulation on standard error, since the output may be the resource file."""
     from bpmsched.cli.table import aligned
     from bpmsched.mining.comparison import compared
 

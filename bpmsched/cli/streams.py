@@ -1,4 +1,4 @@
-"""Standard output and error that nobody need read. The files and the exit code do not depend on them."""
+"""Makes standard output and error safe to close, so that files and exit code do not depend on a reader."""
 
 import io
 import os

@@ -47,7 +47,10 @@ class AgainstFifo(NamedTuple):
 
 
 def baseline_of(problem: Problem) -> "Baseline | str | None":
-    """Or a sentence on why there is none, or None if the question does not arise. It is worked out once."""
+    """The figures of first in, first out, worked out once for each problem.
+
+    A sentence instead says why there are none. None means that there is nothing to compare.
+    """
     if problem not in _baselines:
         _baselines[problem] = _baseline(problem)
     return _baselines[problem]
@@ -105,7 +108,7 @@ def _title(plan: Plan, problem: Problem, objective: str) -> str:
 
 
 def _standing(values: dict[str, float], baseline: "Baseline") -> str:
-    """The first objective in which they differ decides."""
+    """Whether the baseline does worse or better. The first objective in which they differ decides."""
     gaps = {name: baseline.values[name] - value for name, value in values.items()}
     deciding = next((name for name, gap in gaps.items() if abs(gap) > _ROUNDING), None)
     if deciding and gaps[deciding] > 0:

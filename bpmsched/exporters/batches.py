@@ -8,7 +8,7 @@ from bpmsched.model.problem import Problem
 
 
 class PlannedBatch(NamedTuple):
-    """It may have only one member."""
+    """The activities that one resource does at once. There may be only one."""
 
     resource: str
     number: int
@@ -18,12 +18,12 @@ class PlannedBatch(NamedTuple):
 
 
 def batch_sizes(problem: Problem) -> dict[str, int]:
-    """Of the resources that can do several activities at once."""
+    """The largest batch of each resource that can do several activities at once."""
     return {name: rule.size for rule in problem.rules_of(Batch) if rule.size > 1 for name in rule.set.members}
 
 
 def batches(plan: Plan, problem: Problem) -> list[PlannedBatch]:
-    """Resource by resource, in order of time."""
+    """The batches of the plan, resource by resource, in order of time."""
     groups: dict[str, dict[tuple[tuple[int, int], ...], list[int]]] = {
         name: {} for name in batch_sizes(problem)
     }
@@ -39,7 +39,7 @@ def batches(plan: Plan, problem: Problem) -> list[PlannedBatch]:
 
 
 def batches_by_entry(plan: Plan, problem: Problem) -> dict[int, list[PlannedBatch]]:
-    """By index into the plan's activities. One that needs several such resources is in a batch on each."""
+    """The batches of each activity, by its index: one for each batching resource that it needs."""
     found: dict[int, list[PlannedBatch]] = {}
     for batch in batches(plan, problem):
         for index in batch.members:

@@ -23,7 +23,7 @@ class CappedWork(NamedTuple):
 class FullestPeriod(NamedTuple):
     cap: Cap
     day: date
-    """Its first."""
+    """The first day of the period."""
     worked: int
 
     @property

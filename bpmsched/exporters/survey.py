@@ -35,7 +35,7 @@ def survey(problem: Problem, unfolding: Unfolding, assumptions: tuple[str, ...])
 
 
 def _cases(process: Process) -> list[dict[str, Any]]:
-    """The named ones. Times are in units, and the earliest counts where a case has several."""
+    """The named cases. Times are in units, and the earliest counts where a case has several."""
     dues: dict[int | None, int] = {}
     for due in sorted(process.dues, key=lambda due: -due.time):
         dues[due.instance] = due.time

@@ -196,4 +196,5 @@ class _Writer:
             duration=activity.duration if is_timed else None,
             pausable="true" if pauses else None,
         )
-        yield f"    {opening}{''.join(rules)}{'</activity>' * bool(rules)}"
+        closing = "</activity>" if rules else ""
+        yield f"    {opening}{''.join(rules)}{closing}"

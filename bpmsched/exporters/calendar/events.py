@@ -53,7 +53,7 @@ def _shared_ending(ids: Iterable[str]) -> str:
 
 
 def _fingerprint(plan: Plan, problem: Problem) -> str:
-    """It is made from the plan, and not by chance, so that the same input gives the same files."""
+    """A hash of the plan. It is not random, so that the same input gives the same files."""
     names = resource_names(problem)
     work = sorted(
         (*e.case_key, e.activity, e.name, e.start, e.end, sorted(names.get(r, r) for r in e.resources))

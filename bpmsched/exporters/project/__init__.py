@@ -32,7 +32,7 @@ class _Assignment(NamedTuple):
     end: int
     seconds: int
     share: float = 1
-    """Of the resource."""
+    """The part of the resource that the task takes."""
 
 
 def render(plan: Plan, problem: Problem) -> bytes:

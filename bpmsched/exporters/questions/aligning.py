@@ -14,7 +14,7 @@ TIMES = ("makespan", "tardiness", "flowtime", "wip", "completion", "balance", "c
 
 
 def aligned_plans(given: Sequence[LonePlan]) -> tuple[list[LonePlan], list[int]]:
-    """Each with its own start on the common clock. Its makespan is then a time on that clock."""
+    """The plans on one clock, and the start of each on it. A makespan is then a time on that clock."""
     clock = _common_clock([each.plan.clock for each in given if each.plan.clock])
     entries = [entry for each in given for entry in each.plan.activities]
     plans, starts = [], []

@@ -29,7 +29,7 @@ def compared(given: Sequence[LonePlan]) -> Comparison:
     names = [
         name
         for name in {**leading, **dict.fromkeys((*_ORDER, *_COUNTS))}
-        if name in leading or _tells(name, figures)
+        if name in leading or _is_worth_showing(name, figures)
     ]
     with_changeovers = all(each.knows_changeovers for each in plans)
     results = tuple(
@@ -48,7 +48,7 @@ def compared(given: Sequence[LonePlan]) -> Comparison:
     return Comparison(results, (*remarks_on(given, plans), *_remarks(plans, has_timers)))
 
 
-def _tells(name: str, figures: Sequence[_Figures]) -> bool:
+def _is_worth_showing(name: str, figures: Sequence[_Figures]) -> bool:
     values = [own.get(name) for own in figures]
     return any(values) if name == "changeovers" else any(value is not None for value in values)
 
@@ -61,7 +61,7 @@ def _ends_with_timers(plan: Plan) -> bool:
 
 
 def _figures(lone: LonePlan, start: int, has_timers: bool) -> _Figures:
-    """Without weights. `start` is the plan's own time 0, from which its makespan counts."""
+    """The plan's unweighted figures. `start` is its own time 0, from which its makespan counts."""
     plan = lone.plan
     if not plan.activities:
         return {}
@@ -70,7 +70,8 @@ def _figures(lone: LonePlan, start: int, has_timers: bool) -> _Figures:
     last = last_ends(plan.activities)
     if not plan.cases:
         first = {entry.case_key: entry.start for entry in sorted(plan.activities, key=lambda e: -e.start)}
-        ends, wip = None if has_timers else list(last.values()), sum(last.values()) - sum(first.values())
+        ends = None if has_timers else list(last.values())
+        wip = sum(last.values()) - sum(first.values())
     worked = _times(plan, with_holds=False, with_changeovers=True)
     found: _Figures = {
         "wip": wip if ends else None,
@@ -107,26 +108,28 @@ def _add_stated(plans: Sequence[LonePlan], figures: Sequence[_Figures]) -> list[
     }
     names = []
     for stated, own in pairs:
-        named = {WEIGHTED * (name in weighted) + name: value for name, value in stated.items()}
+        named = {(WEIGHTED + name if name in weighted else name): value for name, value in stated.items()}
         own.update(named)
         names.append(tuple(named))
     return names
 
 
 def _load(plan: Plan, with_changeovers: bool) -> dict[str, int]:
-    return dict(_times(plan, True, with_changeovers).most_common())
+    return dict(_times(plan, with_holds=True, with_changeovers=with_changeovers).most_common())
 
 
 def _times(plan: Plan, with_holds: bool, with_changeovers: bool) -> Counter[str]:
-    """Of each resource. What it does at once, as in a batch, counts once."""
+    """The busy time of each resource. What it does at once, as in a batch, counts once."""
     busy: dict[str, list[Interval]] = defaultdict(list)
     for entry in plan.activities:
         for name in entry.resources:
             busy[name] += entry.working
-        for name, until in entry.held.items() if with_holds else ():
-            busy[name].append((entry.start, max(entry.end, until)))
-    for each in plan.changeovers if with_changeovers else ():
-        busy[each.resource].append((each.start, each.end))
+        if with_holds:
+            for name, until in entry.held.items():
+                busy[name].append((entry.start, max(entry.end, until)))
+    if with_changeovers:
+        for each in plan.changeovers:
+            busy[each.resource].append((each.start, each.end))
     times: Counter[str] = Counter()
     for name, intervals in busy.items():
         last = max((end for _, end in intervals), default=0)

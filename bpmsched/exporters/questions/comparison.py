@@ -45,7 +45,7 @@ def comparison_answer(comparison: Comparison) -> Answer:
 
 
 def _frame(plan: ComparedPlan) -> Plan:
-    """What the words for times and changes need of a plan."""
+    """An empty plan with this clock and these changes, for the functions that put them into words."""
     return Plan("feasible", clock=plan.clock, changes=plan.changes)
 
 
@@ -126,7 +126,7 @@ def _figure_section(plans: Sequence[ComparedPlan]) -> Section:
 
 
 def _figure_plot(plans: Sequence[ComparedPlan], name: str) -> Iterator[str]:
-    """None where fewer than two plans can tell, or all have 0."""
+    """The bar plot of one figure, unless fewer than two plans have it, or all have 0."""
     known = [
         (nth, each.name, value)
         for nth, each in enumerate(plans)
@@ -145,13 +145,13 @@ def _colour(nth: int) -> str:
 
 
 def _case_names(keys: set[tuple[str, str]]) -> dict[tuple[str, str], str]:
-    """With its process where that is needed to tell a case from another."""
+    """The name of each case, with its process where two cases share a name."""
     uses = Counter(case for _, case in keys)
     return {(process, case): case if uses[case] == 1 else f"{case} ({process})" for process, case in keys}
 
 
 def _late_section(plans: Sequence[ComparedPlan]) -> Section:
-    """Those that are late in any plan, beginning with the greatest difference."""
+    """The cases that are late in any plan, beginning with the greatest difference."""
     cases = [{(case.process, case.case): case for case in each.cases or ()} for each in plans]
     names = _case_names({key for own in cases for key in own})
 
@@ -199,7 +199,7 @@ def _load_section(plans: Sequence[ComparedPlan]) -> Section:
 
 
 def _a_day(plan: ComparedPlan) -> float:
-    """Sums and loads are not told in days of 24 hours, unless those are the unit."""
+    """A day in the plan's units. Capping a scale at it keeps sums and loads in hours rather than days."""
     return SECONDS["day"] / SECONDS[plan.clock.unit] if plan.clock else 1
 
 

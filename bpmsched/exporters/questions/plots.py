@@ -136,7 +136,9 @@ def _curve(line: Line, colour: str, across: _Scale, up: _Scale, tip: Callable[[P
         yield f'<polygon points="{places(lows + highs[::-1])}" fill="{colour}" opacity="0.18"/>'
     path = places([(point.x, point.y) for point in line.points])
     yield f'<polyline points="{path}" fill="none" stroke="{colour}" stroke-width="2"/>'
-    for point in line.points if len(line.points) <= _MOST_DOTS else ():
+    if len(line.points) > _MOST_DOTS:
+        return
+    for point in line.points:
         yield (
             f'<circle cx="{across.at(point.x)}" cy="{up.at(point.y)}" r="3.5" fill="{colour}">'
             f"<title>{escape(tip(point))}</title></circle>"

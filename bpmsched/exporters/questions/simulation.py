@@ -170,7 +170,7 @@ class _Teller:
         return Section("Cases, the riskiest first", titles, rows, list(_risk_plots(risks)), [note])
 
     def _dates(self, case: SimulatedCase) -> list[str]:
-        """A case that arrives at random has none: the mean of its dates may well be a Sunday night."""
+        """Release, due date, planned and mean end. Empty for random arrivals, whose means say nothing."""
         if self._found.policy != "plan" and self._processes[case.process].draws_release(case.instance):
             return ["", "", "", ""]
         return [

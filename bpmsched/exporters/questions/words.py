@@ -14,7 +14,7 @@ def number_text(value: float) -> str:
 
 
 def share_text(share: float) -> str:
-    """Only none and all read as 0% and 100%."""
+    """A percentage. It reads 0% or 100% only if the share is exactly that."""
     if 0 < share < 0.001:
         return "<0.1%"
     if 0.999 < share < 1 - 1e-9:

@@ -2,9 +2,9 @@
 
 The shifts are to blame up to the time at which it could have started with every resource free. The rest,
 its nights included, is shared among the sets that it needs, by how long each had too few members free.
-Of a set's share, its changeovers and rests get the part that they have in its busy time, but no
-more than they last. While there are
-members free, the time goes to their cap if it leaves them no room, or to a batch that is not yet full.
+Of a set's share, its changeovers and rests get the part that they have in its busy time, but no more
+than they last. While there are members free, the time goes to their cap if it leaves them no room, or to
+a batch that is not yet full.
 """
 
 from bisect import bisect_right
@@ -107,7 +107,9 @@ class Blame:
         entry, demands = wait.entry, supply.demands
         found: dict[Cause, int] = {}
         for demand, shortage in zip(demands, supply.shortages, strict=True):
-            for number, capped in enumerate(self._caps if demand.kind == "works" and entry.worked else ()):
+            if demand.kind != "works" or not entry.worked:
+                continue
+            for number, capped in enumerate(self._caps):
                 # The period in which it starts evidently had room for it.
                 until = capped.edges[bisect_right(capped.edges, entry.start) - 1]
                 if since < until and not capped.worked.keys().isdisjoint(demand.set.members):

@@ -13,7 +13,7 @@ from bpmsched.model.problem import Problem
 
 
 def periods_of(interludes: Iterable[Interlude]) -> Mapping[str, Periods]:
-    """By resource."""
+    """The periods that these changeovers or rests cover, by resource."""
     found: dict[str, list[Interval]] = defaultdict(list)
     for each in interludes:
         found[each.resource].append((each.start, each.end))

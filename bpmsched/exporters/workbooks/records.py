@@ -25,7 +25,7 @@ def add_records(book: Book, plan: Plan) -> None:
 
 
 def _figures(plan: Plan) -> dict[str, object]:
-    """As in the plan file, with what tells `compare` of an edit, and of a timer after a case's work."""
+    """The figures of the plan file. `fingerprint` shows `compare` an edit, and `work_end` a final timer."""
     ends = last_ends(plan.activities)
     return {
         "status": plan.status,
