@@ -44,9 +44,9 @@ class BranchNames:
         return bool(self._own.matches(reference) or self._later.matches(reference))
 
     def find(self, reference: str, source: Source) -> str:
-        return (
-            self._later if self._later.matches(reference) and not self._own.matches(reference) else self._own
-        ).find(reference, source)
+        if self._later.matches(reference) and not self._own.matches(reference):
+            return self._later.find(reference, source)
+        return self._own.find(reference, source)
 
 
 def with_goal(net: Net, references: tuple[str, ...]) -> Net:
@@ -61,12 +61,12 @@ def with_goal(net: Net, references: tuple[str, ...]) -> Net:
 
 
 def check_goal(nets: list[Net], reference: str) -> None:
+    """Raises `InputError` unless the reference names a place of one of the Petri nets."""
     directories = [_places(net) for net in nets if not net.drawn]
     if not directories:
         raise InputError("--goal: it names a place of a Petri net, but no model is one. Leave it out.")
-    next((each for each in directories if each.matches(reference)), directories[0]).find(
-        reference, Source("--goal")
-    )
+    places = next((each for each in directories if each.matches(reference)), directories[0])
+    places.find(reference, Source("--goal"))
 
 
 def _places(net: Net) -> Directory[str]:

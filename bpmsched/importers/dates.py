@@ -72,8 +72,9 @@ def date_readings(text: str) -> tuple[date | None, date | None]:
             moment = datetime.fromisoformat(text) if ":" in text else date.fromisoformat(text)
             return moment, moment
     text = tidy(text).lower()[:80]
-    for pattern, usual in _OTHER_SPELLINGS if not text[-1:].isdigit() or ":" not in text else ():
-        text = re.sub(pattern, usual, text)
+    if not text[-1:].isdigit() or ":" not in text:
+        for pattern, usual in _OTHER_SPELLINGS:
+            text = re.sub(pattern, usual, text)
     found = _MOMENT.fullmatch(text)
     if not found:
         return None, None
@@ -115,10 +116,8 @@ def _moment(parts: tuple[str, ...], found: re.Match[str], weekdays: Container[in
         if moment.weekday() not in weekdays:
             return None
         if found["hour"]:
-            hour, offset = (
-                _hour(found["hour"], found["half"]),
-                (found["offset"] or "").replace("utc", "z").upper(),
-            )
+            hour = _hour(found["hour"], found["half"])
+            offset = (found["offset"] or "").replace("utc", "z").upper()
             if hour == 24 and not found["rest"].strip(":0"):
                 moment, hour = moment + timedelta(days=1), 0
             moment = datetime.fromisoformat(f"{moment}T{hour:02}{found['rest']}{offset}")
@@ -130,7 +129,11 @@ def _moment(parts: tuple[str, ...], found: re.Match[str], weekdays: Container[in
 def _hour(digits: str, half: str | None) -> int:
     """`13 am` gives an hour that no day has."""
     hour = int(digits)
-    return hour if not half else 99 if hour > 12 and half == "a" else hour % 12 + 12 * (half == "p")
+    if not half:
+        return hour
+    if half == "p":
+        return hour % 12 + 12
+    return 99 if hour > 12 else hour % 12
 
 
 def parse_weekdays(text: str) -> list[int] | None:

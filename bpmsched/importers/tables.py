@@ -238,7 +238,7 @@ def _with_gaps_marked(values: Sheet, formulas: Sheet) -> Sheet:
         (
             number,
             [
-                value or UNCALCULATED * formula.startswith("=")
+                value or (UNCALCULATED if formula.startswith("=") else "")
                 for formula, value in zip(cells, known.get(number) or [""] * len(cells), strict=True)
             ],
         )

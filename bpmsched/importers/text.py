@@ -38,7 +38,7 @@ _OTHER_KINDS = {
 
 
 class File(NamedTuple):
-    """One that was made in memory."""
+    """A file that was made in memory."""
 
     name: str
     data: bytes

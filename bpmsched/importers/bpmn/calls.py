@@ -36,6 +36,6 @@ def process_keys(root: Element) -> list[str]:
 
 
 def distance(caller: str, file: str) -> tuple[int, int, tuple[str, ...]]:
-    """Of several files that have a process, the one with the least is called."""
+    """How far a file is from the caller's. Of several that have a process, the nearest is called."""
     path = PurePath(file)
     return -len({*path.parents} & {*PurePath(caller).parents}), len(path.parts), path.parts

@@ -26,7 +26,7 @@ def cardinality(marker: Element) -> Expression | None:
 
 
 def constant_copies(marker: Element) -> int | None:
-    """Their number, if it is the same in every case."""
+    """The number of copies, if it is the same in every case."""
     if text := text_of(marker, "loopCardinality"):
         number = evaluate(parse_expression(text), lambda name: None)
         return (
@@ -39,9 +39,9 @@ def constant_copies(marker: Element) -> int | None:
 
 
 def _items_in(text: str) -> int | None:
-    """Of a list that is written out. What the items are does not matter."""
+    """The number of items in a list that is written out, or None for any other text."""
     depth, items, is_open = 0, 0, False
-    marks = re.sub(r""""(?:[^"\\]|\\.)*"|'[^']*'|\s""", lambda found: "x" * (not found[0].isspace()), text)
+    marks = re.sub(r""""(?:[^"\\]|\\.)*"|'[^']*'|\s""", lambda found: "" if found[0].isspace() else "x", text)
     if not marks.startswith("[") or ".." in marks:
         return None
     for position, mark in enumerate(marks, 1):

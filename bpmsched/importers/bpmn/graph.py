@@ -1,8 +1,8 @@
 """A process as nodes and flows, with the repairs that a sloppy drawing needs."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from re import sub
 from typing import TypeVar
 
 from bpmsched.importers.bpmn.kinds import NODES, SUB_PROCESSES
@@ -75,9 +75,8 @@ class Node:
 
     @property
     def label(self) -> str:
-        return (
-            f'{sub("([A-Z])", lambda capital: " " + capital[1].lower(), self.kind)} "{self.name or self.id}"'
-        )
+        kind = re.sub("[A-Z]", lambda capital: f" {capital[0].lower()}", self.kind)
+        return f'{kind} "{self.title}"'
 
     def flag(self, name: str, default: bool = False) -> bool:
         return {"true": True, "1": True, "false": False, "0": False}.get(
@@ -130,10 +129,8 @@ class Graph:
     def _node(self, element: Element) -> Node:
         key = attribute(element, "id") or local_name(element)
         if key in self.nodes:
-            text, name = (
-                "An id is used twice, so flows lead to the first element that has it",
-                element.get("name"),
-            )
+            text = "An id is used twice, so flows lead to the first element that has it"
+            name = element.get("name")
             self._assume(text, f'"{attribute(element, "name")}" ({key})' if name else key, element)
             key += f"@{len(self.nodes)}"
         shared = (
@@ -172,11 +169,9 @@ def _kind(element: Element) -> str:
 
 
 def _named(nodes: dict[str, Node], element: Element, name: str) -> Node | None:
-    return (
-        (nodes.get(attribute(element, name)) or nodes.get(reference(element, name)))
-        if element.get(name)
-        else None
-    )
+    if not element.get(name):
+        return None
+    return nodes.get(attribute(element, name)) or nodes.get(reference(element, name))
 
 
 def _loose_flow(origin: Node | None, target: Node | None) -> str:

@@ -62,9 +62,8 @@ class Interruptions:
 
     def _way_to(self, handler: Handler, node: Node, key: str, depth: int) -> str:
         assert handler.node
-        return self._way_out(node, key, depth - handler.scope.depth, [_caught(handler.scope, handler.node)])[
-            0
-        ]
+        caught = _caught(handler.scope, handler.node)
+        return self._way_out(node, key, depth - handler.scope.depth, [caught])[0]
 
     def _way_out(self, node: Node, key: str, levels: int, outputs: list[str]) -> list[str]:
         """The places from which a token leaves that many sub-processes, and goes on to the outputs."""

@@ -43,17 +43,18 @@ class Roles:
         if node.id in self._listed:
             return self._listed[node.id]
         shape = self._shapes.get(node.id)
-        for lane in reversed(self._unlisted) if shape is not None and (box := box_of(shape)) else ():
-            frame = self._shapes.get(attribute(lane, "id"))
-            beside = frame is not None and shape is not None and frame.getparent() is shape.getparent()
-            if beside and box and (area := box_of(frame)) and area.holds(*box.centre):
-                return _lane_name(lane)
+        if shape is not None and (box := box_of(shape)):
+            for lane in reversed(self._unlisted):
+                frame = self._shapes.get(attribute(lane, "id"))
+                beside = frame is not None and frame.getparent() is shape.getparent()
+                if beside and (area := box_of(frame)) and area.holds(*box.centre):
+                    return _lane_name(lane)
         return next(
             (_lane_name(lane) for lane in reversed(self._unlisted) if _in_oracle_lane(node, lane)), ""
         )
 
     def assigned(self, node: Node) -> list[str]:
-        """Any one of these can do it."""
+        """The roles that the task itself is assigned to. Any one of them can do it."""
         named, expression = self._performers(node.element)
         if named:
             return named
@@ -63,9 +64,7 @@ class Roles:
             if names := _names_in(text):
                 return [re.sub(r"^(?:user|group)\((.*)\)$", r"\1", name) for name in names]
             self._assumptions.append(
-                Assumption(
-                    "An assignment is an expression, so it is ignored", node.name or node.id, node.source
-                )
+                Assumption("An assignment is an expression, so it is ignored", node.title, node.source)
             )
         return []
 

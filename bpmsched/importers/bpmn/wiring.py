@@ -168,7 +168,7 @@ class Wiring:
                 for flow in flows
             )
             self.guarded[node.id] = GuardedChoice(
-                node.id, node.name or node.id, guards, takes, optional, node.source, process_of(node)
+                node.id, node.title, guards, takes, optional, node.source, process_of(node)
             )
 
     def guard_loop(self, again: Branch, condition: str) -> None:

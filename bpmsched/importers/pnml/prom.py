@@ -19,10 +19,8 @@ class Prom:
         self._fields = fields
         # pm4py never describes the net, and always gives it this type.
         is_described = next(fields.tool_data(net, *_STOCHASTIC), None) is not None
-        self._may_be_pm4py = not is_described and attribute(net, "type").rpartition("/")[2] in (
-            "pnmlcoremodel",
-            "",
-        )
+        net_type = attribute(net, "type").rpartition("/")[2]
+        self._may_be_pm4py = not is_described and net_type in ("pnmlcoremodel", "")
         self._races = self._property(net, "executionPolicy").lower().startswith("race")
         unit = self._property(net, "timeUnit").lower()
         self._unit = (

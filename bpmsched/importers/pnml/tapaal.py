@@ -73,7 +73,7 @@ class Tapaal:
         """The transitions that can never fire."""
 
     def read(self, timings: Mapping[str, Timing], initial: Marking) -> None:
-        """Goes with the flow, since a transport arc passes on the age of its token."""
+        """Fills in the timings in the order of the flow, since a transport arc keeps its token's age."""
         carried = {key: self._carried(self._arcs[key]) for key in timings}
         ages = dict.fromkeys(self._places, Fraction(0))
         arriving: dict[str, set[Fraction]] = defaultdict(set, {place: {Fraction(0)} for place in initial})

@@ -63,7 +63,7 @@ class Checker:
         return values
 
     def _close_period(self, written: Written, element: Element, values: dict[str, object]) -> None:
-        """A plain day needs no end."""
+        """Gives a period without an end its start as the end. That is an error unless it is a plain day."""
         keys = {each.kind: each.key for each in element.fields}
         if keys.get(Kind.OPENING) not in values or keys[Kind.CLOSING] in values:
             return

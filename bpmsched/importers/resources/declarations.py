@@ -123,7 +123,11 @@ _WHERE = Element(
 )
 _MEMBER = Element(
     "member",
-    (Field("ref", Kind.MEMBER, "A resource or stock that belongs to it in any case.", "Member", True),),
+    (
+        Field(
+            "ref", Kind.MEMBER, "A resource or stock that belongs to it in any case.", "Member", required=True
+        ),
+    ),
 )
 _SET_ELEMENT = Element(
     "set", (Field("id", Kind.NAME, "Its name.", "Set", required=True), _CALENDAR), (_ROLE, _WHERE, _MEMBER)
@@ -198,7 +202,13 @@ _OF_OPTION = Field("option", Kind.NAME, "One from the sheet Options, if only tha
 _OPTION = Element(
     "option",
     (
-        Field("id", Kind.NAME, "Its name, such as by hand. The sheet Needs gives its needs.", "Option", True),
+        Field(
+            "id",
+            Kind.NAME,
+            "Its name, such as by hand. The sheet Needs gives its needs.",
+            "Option",
+            required=True,
+        ),
         Field("duration", Kind.LENGTH, "Empty means that of the activity."),
         Field("cost", Kind.AMOUNT, "A fixed cost, on top of the activity's."),
     ),
@@ -248,7 +258,11 @@ CASE = Element(
     "case",
     (
         Field(
-            "id", Kind.NAME, "Its name. Further columns are activities, gateways or attributes.", "Case", True
+            "id",
+            Kind.NAME,
+            "Its name. Further columns are activities, gateways or attributes.",
+            "Case",
+            required=True,
         ),
         Field("release", Kind.MOMENT, "Nothing of it starts earlier."),
         Field("due", Kind.MOMENT, "When it should end. A plain date includes that day."),

@@ -45,7 +45,7 @@ def pass_to_callers(settings: Settings, drafts: list[ModelDraft]) -> None:
 
 
 def skip_other_processes(settings: Settings, drafts: list[ModelDraft]) -> list[str]:
-    """Gives the names that were skipped."""
+    """Removes what is said of processes that the models lack, and gives their names."""
     own = _own_names(drafts)
     named = [
         *(entry.ref for entry in settings.processes),
@@ -55,5 +55,6 @@ def skip_other_processes(settings: Settings, drafts: list[ModelDraft]) -> list[s
     settings.processes = [entry for entry in settings.processes if entry.ref not in skipped]
     for duty in settings.duties:
         duty.activities = [member for member in duty.activities if member.process not in skipped]
-    settings.duties = [duty for duty in settings.duties if len(duty.activities) > (duty.kind == "separate")]
+    fewest = {"separate": 2, "bind": 1}
+    settings.duties = [duty for duty in settings.duties if len(duty.activities) >= fewest[duty.kind]]
     return skipped

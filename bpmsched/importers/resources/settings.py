@@ -39,7 +39,7 @@ def settings_of(root: Statement) -> draft.Settings:
 
 
 def _add_clock(settings: draft.Settings, statements: list[Statement]) -> None:
-    """Several add up, as long as they agree."""
+    """Merges all `<time>` elements. Two that give different values for one key are an error."""
     stated: dict[str, Statement] = {}
     for each in statements:
         for key, value in each.values.items():
@@ -68,7 +68,7 @@ def _calendar(calendar: Statement) -> draft.CalendarDraft:
 
 
 def _attributes(owner: Statement) -> dict[str, str]:
-    """One that stands several times has all those values."""
+    """An attribute that is stated several times has all those values, joined by semicolons."""
     values: dict[str, list[str]] = {}
     for each in owner.all("attribute"):
         values.setdefault(each["name"], []).append(each["value"])

@@ -98,9 +98,8 @@ class WrittenWorkbook:
             elif not path and f"/{own.tag}" in made:
                 _merge(made[f"/{own.tag}"], row.written(own.tag, form.fields[-1]))
             else:
-                made[f"{path}/{own.tag}"] = self._add(
-                    parent, row.written(own.tag, form.fields[-1]), row, False
-                )
+                written = row.written(own.tag, form.fields[-1])
+                made[f"{path}/{own.tag}"] = self._add(parent, written, row, must_exist=False)
 
     def _whole_of_part(self, parent: Written, subject: Written) -> Written:
         """The last rule that agrees with what a part's row says of it, or else a new one."""
@@ -178,7 +177,7 @@ class _Row:
                 self.texts[title] = first.texts[title]
 
     def forms(self) -> list[Form]:
-        """Those that read all its cells between them."""
+        """The forms that together read all the filled cells of the row."""
         words = {title: text for title, text in self.texts.items() if title in self.layout.keywords}
         group = self.layout.grouped_by
         left = [title for title in self.texts if not group or title != group.title]
@@ -199,7 +198,7 @@ class _Row:
         return sorted(chosen, key=self.layout.forms.index)
 
     def written(self, tag: str, fields: dict[str, Field]) -> Written:
-        """It stands in its first cell that is filled."""
+        """The element that these columns state. Its source is the first of their cells that is filled."""
         places = {title: self.record.at(self._places[title]) for title in fields}
         first = next((title for title in fields if title in self.texts), next(iter(fields)))
         return Written(

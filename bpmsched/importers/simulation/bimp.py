@@ -163,10 +163,8 @@ class _Reader:
         self._pass_over_no_time(child(flow, "durationDistribution"))
 
     def _pass_over_no_time(self, distribution: Element | None) -> None:
-        if attribute(distribution, "type") == "FIXED" and attribute(distribution, "mean").strip("0.") in (
-            "",
-            "NaN",
-        ):
+        takes_no_time = attribute(distribution, "mean").strip("0.") in ("", "NaN")
+        if attribute(distribution, "type") == "FIXED" and takes_no_time:
             self._consumed.ignore(distribution)
 
     def _cases(self, info: Element) -> None:

@@ -27,9 +27,11 @@ def totals_among(names: Cells, others: Sequence[Cells]) -> dict[int, bool]:
     A row called Total is an ordinary one if it has a date or text of its own, or if others follow it and
     it does not add up those before.
     """
+    if not others:
+        return {}
     suspects = [row for row, name in enumerate(names) if not name or _LABEL.fullmatch(name)]
     totals: dict[int, bool] = {}
-    for row in suspects[-_MOST_SUBTOTALS:] if others else ():
+    for row in suspects[-_MOST_SUBTOTALS:]:
         if row == 0 or row in totals:
             continue
         filled = [column for column in others if column[row]]
