@@ -98,10 +98,8 @@ class _Cluster:
             if self._client.status != "running":
                 raise OSError("the connection is closed")
             threads = sum(self._client.nthreads().values())
-            self._room, self._looked = (
-                threads and (self._most_jobs or _JOBS_PER_THREAD * threads),
-                monotonic(),
-            )
+            self._room = (self._most_jobs or _JOBS_PER_THREAD * threads) if threads else 0
+            self._looked = monotonic()
             if threads:
                 self._last_worker_seen = monotonic()
             elif monotonic() - self._last_worker_seen > _SECONDS_WITHOUT_WORKERS:

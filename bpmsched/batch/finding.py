@@ -118,7 +118,7 @@ def examine(top: Path, name: str) -> Found:
 
 
 def content(top: Path, name: str) -> bytes | str:
-    """Or why it cannot be read."""
+    """The bytes of the file, or a message that says why it cannot be read."""
     path = path_of(top, name)
     if os.path.exists(path) and not os.path.isfile(path):
         return f"{name}: this is no file or folder that can be read. Check its permissions, or exclude it."

@@ -154,10 +154,8 @@ class Ledger:
 
     def _names(self, table: str, condition: str) -> Iterator[str]:
         """In order, and a page at a time, so that the table may change meanwhile."""
-        query, last = (
-            f"SELECT name FROM {table} WHERE name > ? AND {condition} ORDER BY name LIMIT {_PAGE}",
-            b"",
-        )
+        query = f"SELECT name FROM {table} WHERE name > ? AND {condition} ORDER BY name LIMIT {_PAGE}"
+        last = b""
         while page := self._sql(query, (last,)).fetchall():
             last = page[-1][0]
             yield from (as_name(name) for (name,) in page)

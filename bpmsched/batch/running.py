@@ -80,10 +80,8 @@ def run_batch(batch: Batch, runner: AbstractContextManager[Runner], watch: Watch
                 "folder, --include and --exclude.",
                 *remarks[:_MOST_FAILURES_KEPT],
             )
-        outputs, jobs = (
-            Outputs(batch.top, batch.out, ledger, list(map(Path, given))),
-            _Jobs(batch, ledger, given),
-        )
+        outputs = Outputs(batch.top, batch.out, ledger, list(map(Path, given)))
+        jobs = _Jobs(batch, ledger, given)
         outputs.tidy()
         tally = Tally(
             ledger.mark_due(
@@ -100,7 +98,9 @@ def run_batch(batch: Batch, runner: AbstractContextManager[Runner], watch: Watch
             watch(tally, None)
             for job, outcome in run(jobs.due()) if tally.due else ():
                 row = outputs.store(job, outcome)
-                tally.done, tally.failed = tally.done + 1, tally.failed + (not row.planned)
+                tally.done += 1
+                if not row.planned:
+                    tally.failed += 1
                 tally.stages.update(outcome.stages)
                 watch(tally, row)
         finally:

@@ -16,7 +16,8 @@ _NOT_MINIMAL = "Time ran out before this list was minimal, so some of these rule
 
 def explain(problem: Problem, seconds: float) -> tuple[str, ...]:
     rules, minimal = minimal_conflict(problem, seconds)
-    return (*dict.fromkeys(map(str, rules)), *[_NOT_MINIMAL] * (not minimal))
+    sentences = tuple(dict.fromkeys(map(str, rules)))
+    return sentences if minimal else (*sentences, _NOT_MINIMAL)
 
 
 def minimal_conflict(problem: Problem, seconds: float) -> tuple[list[Suspect], bool]:
@@ -32,9 +33,10 @@ def minimal_conflict(problem: Problem, seconds: float) -> tuple[list[Suspect], b
                 trial = kept[:position] + kept[position + max(1, size) :]
                 status = _status(keeping(problem, {rule.key for rule in trial}), left / 2)
                 undecided = undecided or status == "unknown"
-                kept, position = (
-                    (trial, position) if status == "infeasible" else (kept, position + max(1, size))
-                )
+                if status == "infeasible":
+                    kept = trial
+                else:
+                    position += max(1, size)
             if size <= 1:
                 return kept, position >= len(kept) and not undecided
     return kept, False

@@ -10,7 +10,7 @@ from bpmsched.importers import draft
 def named_cases(
     rows: Rows, process: str, instances: Mapping[str, int], number_of: Callable[[str], int]
 ) -> list[draft.CaseDraft]:
-    """None unless a fact is about a single case. Those without `caseName` are named by their instance."""
+    """Empty unless a fact is about a single case. Those without `caseName` are named by their instance."""
     cases = [draft.CaseDraft(instance, source=rows.source) for instance in instances]
     described: set[int] = set()
 

@@ -175,12 +175,12 @@ class _Reader:
         return self._instances[process][instance]
 
     def _entry(self, process: str) -> draft.ProcessSettings:
-        alike = (name for name in self._entries if fold(name) == fold(process))
-        if (process := process if process in self._entries else next(alike, process)) not in self._entries:
-            raise self._rows.error(
-                f'a rule names the process "{process}", which has no net. Check its spelling.'
-            )
-        return self._entries[process]
+        if process in self._entries:
+            return self._entries[process]
+        for name, entry in self._entries.items():
+            if fold(name) == fold(process):
+                return entry
+        raise self._rows.error(f'a rule names the process "{process}", which has no net. Check its spelling.')
 
     def _activity(self, key: str, process: str) -> draft.ActivitySettings:
         if (key, process) not in self._activities:

@@ -91,9 +91,8 @@ class _Writer:
     def name(self, members: ResourceSet) -> str:
         if members not in self._sets:
             self._uses[members.id] += 1
-            self._sets[members] = term(
-                members.id + f"~{self._uses[members.id]}" * (self._uses[members.id] > 1)
-            )
+            nth = self._uses[members.id]
+            self._sets[members] = term(f"{members.id}~{nth}" if nth > 1 else members.id)
         return self._sets[members]
 
     def sets(self) -> Iterator[str]:
@@ -270,7 +269,7 @@ class _Writer:
             names = [f"{term(key)},{term(process)}" for process, key in members]
             if self._is_pairwise(rule, members):
                 yield from (f"{kind}Duties({one},{other})." for one, other in combinations(names, 2))
-            elif len(members) > (kind == "separate"):
+            elif len(members) >= (2 if kind == "separate" else 1):
                 scope = ("across" if rule.across_cases else "within") + (
                     f",{self.name(rule.set)}" if rule.set else ""
                 )

@@ -124,7 +124,7 @@ def _keeps_up(trials: Trials, tuning: Tuning, target: float) -> bool:
 
 
 def _scale(flow_at: Callable[[float], float]) -> float:
-    """That at which the flow time is 1. The lags stay as the log has them if that is close enough."""
+    """The scale of the lags that gives the log's flow time. It stays 1 if that is close enough."""
     points = [_Point(0, flow_at(0)), _Point(1, flow_at(1))]
     for _ in range(_MOST_ROUNDS):
         if points[0].flow > 1 or abs(points[-1].flow - 1) <= _TOLERANCE:

@@ -45,10 +45,10 @@ class _Miner:
         self._concurrency, self._total, self._progress = concurrency, total, progress
         self._placed: set[str] = set()
         self._cycles = 0
-        """How many the block at hand lies in. To peel off one activity at a time would take too long."""
+        """How many cycles enclose the current block. To peel off one activity at a time takes too long."""
 
     def block(self, log: Variants) -> Block:
-        """A case can pass it without work only if one in the log does."""
+        """The block for a log. A case can pass it without work only if one in the log does."""
         names = activities_of(log)
         if () in log:
             return self._chain(log, [names])

@@ -21,7 +21,7 @@ _LONGEST_GUESS_IN_MEDIANS = 4
 @dataclass(frozen=True)
 class Duration:
     mean: float
-    """Of those who have no pace of their own."""
+    """The mean for the people who have no pace of their own."""
     variation: float = 0
     """The standard deviation, as a share of the mean."""
     paces: Mapping[str, float] = field(default_factory=dict)
@@ -33,7 +33,7 @@ class Durations:
     def __init__(self, traces: Sequence[Trace], people: People) -> None:
         self.of_activity: dict[str, Duration] = {}
         self.of_work: dict[int, float] = {}
-        """By its id. Work with only a completion has the mean of its activity."""
+        """Each length, by the `id()` of its work. Work with only a completion has its activity's mean."""
         by_activity: dict[str, list[Work]] = defaultdict(list)
         for work in (work for trace in traces for work in trace):
             by_activity[work.activity].append(work)

@@ -20,7 +20,8 @@ def labels_of(
         taken = {name for own in labels.values() for name in own.values()}
         free: dict[str, list[str]] = defaultdict(list)
         for name in spellings.values():
-            free[spell(name)] += [name] * (name not in taken)
+            if name not in taken:
+                free[spell(name)].append(name)
         for process, activity in activities:
             if len(names := free[spell(getattr(activity, attribute))]) == 1:
                 labels[process].setdefault(activity.id, names[0])
@@ -34,13 +35,9 @@ def labels_of(
         )
     for name in spellings.values():
         if name not in matched:
+            text = f'"{name}" in the log matches no activity of the model, so it is not used'
             hint = did_you_mean(name, lonely)
-            notes.append(
-                Assumption(
-                    f'"{name}" in the log matches no activity of the model, so it is not used'
-                    + f" ({hint})" * hint.startswith("Did")
-                )
-            )
+            notes.append(Assumption(f"{text} ({hint})" if hint.startswith("Did") else text))
     notes += [
         Assumption(f'"{name}" in the model matches no activity of the log, so nothing is learnt about it')
         for name in lonely

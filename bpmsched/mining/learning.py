@@ -86,7 +86,7 @@ def learn(
 
 
 class _Stages:
-    """How many simulations it takes is not known before."""
+    """Reports progress against a total that may grow, since the number of simulations is not known."""
 
     def __init__(self, progress: Callable[[int, int], None]) -> None:
         self._progress, self._done, self._expected = progress, 0, _USUAL_STAGES

@@ -41,7 +41,7 @@ class Person:
 
     @cached_property
     def stretches(self) -> list[tuple[int, int]]:
-        """Of their work in order, on a clock that runs only in their hours."""
+        """The stretches of their work in order, on a clock that runs only in their hours."""
         until = self.hours.until
         return sorted(
             (until(on_clock(start)), until(on_clock(end)))
@@ -74,7 +74,7 @@ class Person:
 
     @property
     def most_at_once(self) -> int:
-        """In nine tenths of their busy time."""
+        """The number of things at once that they do not exceed in nine tenths of their busy time."""
         levels = sorted(self._time_at)
         passed = list(accumulate(self._time_at[level] for level in levels))
         return levels[bisect_left(passed, 0.9 * passed[-1])] if levels else 1

@@ -65,7 +65,7 @@ class Trials:
         return (fmean(times[-third:]) - fmean(times[:third])) * self._seconds if third else 0
 
     def figures(self, resources: Resources) -> Figures:
-        """Of a resource file as it is written."""
+        """The simulated figures of a resource file as it is written."""
         problem = read_problem(self._models, resources, replace(self._options, instances=self.cases))
         simulation = self._simulated(problem)
         return Figures(
@@ -90,7 +90,7 @@ class Trials:
         return max(1, round(self._share * len(own.traces)))
 
     def _own_cases(self, own: ProcessHistory, count: int, tuning: Tuning) -> list[draft.CaseDraft]:
-        """Those in the middle of the log, on the same weekdays. In a small model they keep their times."""
+        """The cases from the log's middle, on the same weekdays. In a small model they keep their times."""
         first = max(0, len(own.traces) - count) // 2
         traces = own.traces[first : first + count]
         monday = min(on_clock(trace[0].start) for trace in traces) // WEEK * WEEK

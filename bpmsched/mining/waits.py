@@ -18,7 +18,7 @@ _START = ""
 
 
 class Wait(NamedTuple):
-    """The means before an activity, in seconds."""
+    """The mean wait before an activity, in seconds."""
 
     after: str | None
     """None for whatever comes right before it. A lag between two named ones would also hold across others."""
@@ -86,7 +86,10 @@ def _neighbours(
 
 
 def _wait(earlier: Work, work: Work, people: People, durations: Durations) -> tuple[float, float]:
-    """All of it, and the part up to when its people were last idle. Had it been ready then, it had begun."""
+    """The whole wait, and the part up to when its people were last idle.
+
+    No queue explains that part: had the work been ready then, they would have begun it.
+    """
     whole = (work.start - earlier.end).total_seconds()
     if not work.stretches:
         whole -= durations.of_work[id(work)]

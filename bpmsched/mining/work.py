@@ -13,6 +13,7 @@ from bpmsched.model.messages import Assumption
 from bpmsched.model.names import fold
 
 _NOBODY = ("", "none", "null", "nan", "n/a", "unknown", "not_set", "-")
+_COMPLETIONS = ("complete", "end")
 _ABORTS = ("ate_abort", "pi_abort", "abort", "aborted")
 # What mining tools call the events that they put around each case.
 _ARTIFICIAL = re.compile(
@@ -48,7 +49,8 @@ class _Begun:
     stretches: list[tuple[datetime, datetime]] = field(default_factory=list)
 
     def stop(self, time: datetime) -> None:
-        self.stretches += [(self.since, time)] if self.since else []
+        if self.since:
+            self.stretches.append((self.since, time))
         self.since = None
 
 
@@ -64,7 +66,7 @@ def traces_of(events: list[Event], notes: list[Assumption], modelled: Iterable[s
         cases[event.case].append(event)
     unused: Counter[str] = Counter()
     # A log that has nothing but starts still tells the order, like one that has nothing but completions.
-    completes = any(event.transition.startswith(("complete", "end")) for event in events)
+    completes = any(event.transition.startswith(_COMPLETIONS) for event in events)
     traces = [
         _trace(sorted(case, key=lambda event: event.time), completes, unused) for case in cases.values()
     ]
@@ -102,7 +104,7 @@ def _trace(events: list[Event], completes: bool, unused: Counter[str]) -> Trace:
     for event in events:
         candidates = running[event.activity, event.instance]
         begun = min(candidates, key=lambda each: each.event.resource != event.resource, default=None)
-        if not completes or event.transition.startswith(("complete", "end")):
+        if not completes or event.transition.startswith(_COMPLETIONS):
             if begun:
                 begun.stop(event.time)
                 candidates.remove(begun)

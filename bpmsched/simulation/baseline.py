@@ -24,7 +24,7 @@ class Baseline:
     broken: Mapping[str, int]
     """How often each rule breaks."""
     most_holders: int | None
-    """So few cases may hold anything at once, since more would wait for each other for ever."""
+    """The most cases that may hold anything at once, if more would wait for each other for ever."""
 
 
 def first_in_first_out(problem: Problem) -> Baseline:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, product
 
 from bpmsched.model.cases import Case, Firing
 from bpmsched.model.plan import Entry, Plan
@@ -100,7 +100,7 @@ def _keep_orders(steps: list[RouteStep], uses: dict[str, list[_Use]], plan: Plan
             while pending and pending[-1].start < after[0].entry.start:
                 part = pending.pop()
                 lag += (part.end - part.start) * TICKS
-            for earlier, later in ((one, other) for one in before for other in after):
+            for earlier, later in product(before, after):
                 calendar = lowering.hours.of_resource.get(name, NONE)
                 _link(steps, earlier.task, Edge(later.task - earlier.task, True, lag, calendar))
     _wait_together(steps, batches)
@@ -112,10 +112,14 @@ def _wait_together(steps: list[RouteStep], batches: list[list[int]]) -> None:
     for batch in batches:
         joined = set(batch).union(*(mates.get(task, ()) for task in batch))
         mates.update(dict.fromkeys(joined, joined))
-    for task, step in enumerate(steps) if mates else ():
+    if not mates:
+        return
+    for task, step in enumerate(steps):
         for edge in list(step.edges):
             others = mates.get(task + edge.to, set())
-            for mate in sorted(others) if task not in others else ():
+            if task in others:
+                continue
+            for mate in sorted(others):
                 if (shared := edge._replace(to=mate - task)) not in step.edges:
                     _link(steps, task, shared)
 

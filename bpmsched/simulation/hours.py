@@ -31,8 +31,9 @@ class Hours:
         for pause in problem.breaks:
             for member in pause.set.members:
                 off[member].append((pause.start, pause.end))
-        for rest in plan.rests if plan else ():
-            off[rest.resource].append((rest.start, rest.end))
+        if plan:
+            for rest in plan.rests:
+                off[rest.resource].append((rest.start, rest.end))
         activities = [
             way for each in problem.processes for one in each.activities.values() for way in one.variants
         ]

@@ -83,7 +83,7 @@ class Lowering:
         if (key := (case.process.id, deal.net, *map(id, deal.cut_short.values()))) not in self._route_numbers:
             self._route_numbers[key] = len(self._routes)
             route = self.maker.route(case.process, deal.net, deal.net.runs[0], activities)
-            for step in route.steps if deal.cut_short else ():
+            for step in route.steps:
                 if activity := deal.cut_short.get(step.activity or ""):
                     step.work = self.works.number(
                         case.process, activity, case.process.named_case(case.instance)

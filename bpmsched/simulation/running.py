@@ -19,7 +19,7 @@ def tally_of(job: Job, runs: int, threads: int, progress: Callable[[int], None])
     cases = len(job.lowered.tables["release"])
     size = min(-(-runs // _PIECES), _MOST_CASES_IN_A_PIECE // max(1, cases) + 1)
     pieces = [range(first, min(runs, first + size)) for first in range(0, runs, size)]
-    player, crew = Player(job), _Workers(job)
+    player, workers = Player(job), _Workers(job)
     waiting, total = pieces[::-1], Tally()
     done: dict[int, Tally] = {}
     added = 0
@@ -30,14 +30,14 @@ def tally_of(job: Job, runs: int, threads: int, progress: Callable[[int], None])
                 started, piece = monotonic(), waiting.pop()
                 done[piece.start] = player.play(piece)
                 if (monotonic() - started) * len(waiting) > 2 * _SECONDS_TO_START_A_WORKER:
-                    crew.grow_to(min(threads - 1, len(waiting)))
-            done.update(crew.exchange(waiting, blocks=not waiting and added not in done))
+                    workers.grow_to(min(threads - 1, len(waiting)))
+            done.update(workers.exchange(waiting, blocks=not waiting and added not in done))
             while added in done:
                 total.add(done.pop(added))
                 added = min(runs, added + size)
                 progress(added)
     finally:
-        crew.dismiss()
+        workers.dismiss()
     return total
 
 

@@ -50,7 +50,7 @@ class Works:
         return tuple(case.attribute(by) for by in self._groupings if by and case)
 
     def number(self, process: Process, activity: Activity, case: NamedCase | None) -> int:
-        """That of its first option. The shortest comes first. The caller keeps the activity alive."""
+        """The number of its first option, which is the shortest. The caller keeps the activity alive."""
         families = {by: family_of(by, activity, case) for by in self._groupings}
         if (key := (id(activity), *families.values())) not in self._known:
             self._known[key] = len(self._works)
@@ -101,16 +101,19 @@ class Works:
         return [*(self._viable(work, need) for need in activity.needs if need.count), *activity.stock_changes]
 
     def _viable(self, work: _Work, need: Need) -> Need:
-        """Without those who would leave nobody for another activity of a duty."""
+        """The need without the members who would leave nobody for another activity of a duty."""
+        if not need.works:
+            return need
         members = set(need.set.members)
-        for number, side in self._sides.get((work.process.id, work.activity.id), ()) if need.works else ():
+        for number, side in self._sides.get((work.process.id, work.activity.id), ()):
             rule = self.duties[number]
             within = set(rule.set.members) if rule.set else members
             for other_side, (process, key) in enumerate(rule.activities):
                 others = [each for each in self._activity(process, key).needs if each.works]
                 if isinstance(rule, Binding):
                     able = {member for each in others for member in each.set.members}
-                    members -= within - able if within & able else set()
+                    if within & able:
+                        members -= within - able
                 elif other_side != side:
                     sole = (each.set.members for each in others if len(each.set.members) == each.count)
                     members -= within.intersection(member for own in sole for member in own)
@@ -163,10 +166,8 @@ class Works:
                 if isinstance(each, StockChange):
                     records.append((_kind(each), 1, abs(each.amount), members, NONE, NONE, NONE))
                     continue
-                kind, stated = (
-                    _kind(each),
-                    self.stated_sets.setdefault(each.stated_set, len(self.stated_sets)),
-                )
+                kind = _kind(each)
+                stated = self.stated_sets.setdefault(each.stated_set, len(self.stated_sets))
                 if not (work.activity.duration or any(work.activity.paces.values())):
                     kind = BLOCKS if each.until else SIGNS
                 until = columns[work.process.id].get(each.until, CASE_END) if each.until else NONE

@@ -43,8 +43,10 @@ class StaffSearch:
 
     def _best_mix(self, staff: Staff) -> Staff:
         """A dispatcher gives work to slow people too, so each group tries all its hires of one kind."""
+        if not self._is_mixed_simulation:
+            return staff
         trials, today = self._trials, self._roster.today
-        for group in self._roster.groups if self._is_mixed_simulation else ():
+        for group in self._roster.groups:
             if (hires := sum(staff[kind] - today[kind] for kind in group)) > 0:
                 without = tuple(today[kind] if kind in group else size for kind, size in enumerate(staff))
                 mixes = [staff, *(changed(without, kind, hires) for kind in group[:_MOST_KINDS_TO_FAVOUR])]
@@ -114,7 +116,9 @@ class StaffSearch:
     def _raise_floors(self) -> None:
         """A group that is too small even when all others are large rules out many staffs at once."""
         best, groups = self._best(), self._roster.groups
-        for number, group in enumerate(groups if len(groups) > 1 else ()):
+        if len(groups) < 2:
+            return
+        for number, group in enumerate(groups):
             for size in range(sum(best[kind] for kind in group) - 1, self._floors[number] - 1, -1):
                 spare = max(0, sum(best) - sum(self._floors) + self._floors[number])
                 sizes = [floor + spare for floor in self._floors]
