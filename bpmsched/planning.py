@@ -92,9 +92,8 @@ def _admitting(plan: Plan, problem: Problem) -> Problem:
     """Opens the choices that the default settled, if the plan takes other branches."""
     # `longest` is a rule. But release 0.2.0, whose plans list no cases, missed the work after a sub-process.
     is_former_longest = plan.options.branches == "longest" and not plan.cases
-    if not unfolded(problem).has_preferred or (
-        problem.options.branches == "longest" and not is_former_longest
-    ):
+    must_be_longest = problem.options.branches == "longest" and not is_former_longest
+    if not unfolded(problem).has_preferred or must_be_longest:
         return problem
     if cases_off_course(plan, problem, unfolded(problem)) == (0, 0):
         return problem
@@ -155,9 +154,9 @@ def _with_told_rests(plan: Plan, problem: Problem, unfolding: Unfolding) -> Plan
     told = problem.earlier_plan.rests if problem.earlier_plan else ()
     if not plan.rests or set(told) <= set(plan.rests):
         return plan
-    calm = measured(replace(plan, rests=(*told, *plan.rests)), problem, unfolding)
-    calm = replace(plan, changeovers=calm.changeovers, rests=calm.rests)
-    return plan if check_plan(calm, problem, unfolding, as_listed=True) else calm
+    placed = measured(replace(plan, rests=(*told, *plan.rests)), problem, unfolding)
+    kept = replace(plan, changeovers=placed.changeovers, rests=placed.rests)
+    return plan if check_plan(kept, problem, unfolding, as_listed=True) else kept
 
 
 def _unchanged(problem: Problem, unfolding: Unfolding) -> Plan:

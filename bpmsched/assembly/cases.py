@@ -123,7 +123,7 @@ class CaseList:
         return {instance: max(0, time) for instance, time in self._arrivals.items()}
 
     def _own_times(self, key: str, closes: bool, early: str | None = None) -> dict[int, int]:
-        """Those that the named cases give under this key. They may lie before the start."""
+        """The times that the named cases give under this key, by instance. They may lie before the start."""
 
         def convert(item: tuple[int, draft.CaseDraft]) -> tuple[int, int]:
             instance, case = item
@@ -203,7 +203,7 @@ class CaseList:
             Bound(
                 bound.edge,
                 bound.kind,
-                max(-1, time + self._origin(each, True)),
+                max(-1, time + self._origin(each, relative=True)),
                 activity,
                 each,
                 bound.source,

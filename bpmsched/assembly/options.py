@@ -12,7 +12,7 @@ Part = TypeVar("Part", NeedDraft, StockChangeDraft)
 
 
 def parts_of(option: OptionDraft | None, parts: Sequence[Part]) -> list[Part]:
-    """Without an option, the activity's own."""
+    """The needs or stock changes of an option. Without an option, the activity's own."""
     wanted = fold(option.id) if option else ""
     return [part for part in parts if fold(part.option or "") == wanted]
 

@@ -30,20 +30,16 @@ def _fits(activity: Activity, resources: Mapping[str, Resource], clock: Clock) -
         for member in need.set.members:
             kind = (resources[member].calendars, paces.get(member, activity.duration) if counts else None)
             kinds[kind] = min(kinds.get(kind, 0) + 1, need.count)
-        options.append(
-            list(
-                islice(combinations([k for k, n in kinds.items() for _ in range(n)], need.count), _MOST_TEAMS)
-            )
-        )
+        candidates = [kind for kind, count in kinds.items() for _ in range(count)]
+        options.append(list(islice(combinations(candidates, need.count), _MOST_TEAMS)))
     for picks in islice(product(*options), _MOST_TEAMS):
         team = [kind for pick in picks for kind in pick]
         counted = [pace for _, pace in team if pace is not None] or [activity.duration]
         duration = {"max": max(counted), "min": min(counted), "mean": sum(counted) / len(counted)}[
             activity.aggregate
         ]
-        if duration <= _longest_stretch(
-            frozenset(calendar for calendars, _ in team for calendar in calendars), clock
-        ):
+        calendars = frozenset(calendar for own, _ in team for calendar in own)
+        if duration <= _longest_stretch(calendars, clock):
             return True
     # Where there is no team at all, pausing would not help.
     return not all(options)

@@ -178,9 +178,8 @@ class _Assembly:
                 raise InputError(
                     f'--take: no branch "{name}", since the models hold no process. Leave it out.'
                 )
-            next(
-                (each for each in self._builders if each.branches.knows(name)), self._builders[0]
-            ).branches.find(name, Source("--take"))
+            owner = next((each for each in self._builders if each.branches.knows(name)), self._builders[0])
+            owner.branches.find(name, Source("--take"))
         for name in options.goal:
             check_goal([builder.net for builder in self._builders], name)
 

@@ -293,10 +293,10 @@ class ProcessBuilder:
                 name, f'whether "{take.branch}" is taken', take.source.of("attribute"), bool(named)
             )
             instances = cases.concerned(take.instance) if named else ()
-            meeting = self._report.each(
-                instances, lambda each: each * _meets(named[each - 1], take.conditions)
+            tested = self._report.each(
+                instances, lambda each: (each, _meets(named[each - 1], take.conditions))
             )
-            return [Take(branch, instance, take.source, name) for instance in meeting if instance]
+            return [Take(branch, instance, take.source, name) for instance, meets in tested if meets]
 
         flags = self._report.each(filter(self.branches.knows, options.take), flagged)
         stated = self._report.each((take for entry in self.settings for take in entry.takes), resolved)

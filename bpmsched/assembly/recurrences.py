@@ -35,7 +35,9 @@ def as_weekly(draft: CalendarDraft, clock: Clock, report: Report) -> CalendarDra
     if off and off[-1][1] == local + timedelta(seconds=length) and (draft.ends or not working):
         report.assume(f"A calendar that ends {_FOLLOWED}", draft.id, draft.source)
     elif off:
-        report.assume(f"A calendar that differs from week to week {_FOLLOWED}", draft.id, draft.source, True)
+        report.assume(
+            f"A calendar that differs from week to week {_FOLLOWED}", draft.id, draft.source, harmless=True
+        )
     return replace(draft, shifts=[shift for period in week for shift in _by_day(period)], off=off)
 
 

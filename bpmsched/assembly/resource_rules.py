@@ -1,4 +1,4 @@
-"""Holds changeovers, batches, rests and caps against the resources, the clock and the work."""
+"""Checks changeovers, batches, rests and caps against the resources, the clock and the work."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -41,7 +41,7 @@ class ResourceRules:
         self._changing: set[str] = set()
 
     def checked(self, rule: Rule) -> Rule:
-        """With `all` narrowed to the resources."""
+        """The rule with the stocks taken out of the set `all`. Raises if it cannot apply."""
         if not isinstance(rule, Changeover | Batch | Rest | Cap):
             return rule
         rule = replace(rule, set=self._resources(rule.set, _tag(rule), rule.source.of("set")))
@@ -121,8 +121,9 @@ class ResourceRules:
         for process in self._processes:
             for activity in process.activities.values():
                 for need in activity.possible_needs:
-                    for member in need.set.members if need.works else ():
-                        found[member][id(activity)] = process, activity
+                    if need.works:
+                        for member in need.set.members:
+                            found[member][id(activity)] = process, activity
         return found
 
     @cached_property
@@ -180,6 +181,6 @@ def _at(rule: Rule) -> str:
 
 
 def _days_in_shift(calendars: tuple[Calendar, ...], days: list[RestDay], clock: Clock) -> set[RestDay]:
-    """Those on which the regular shifts hold the whole window."""
+    """The days on which the regular shifts hold the whole window."""
     off = [gap for each in calendars for gap in replace(each, off=()).time_off(clock, days[-1].end)]
     return {day for day in days if all(end <= day.opens or day.closes <= start for start, end in off)}

@@ -95,12 +95,14 @@ class Staff:
 
         def assign(draft: ResourceDraft | SetDraft) -> None:
             calendar = calendars.find(draft.calendar, draft.source.of("calendar"))
-            for unit in (
+            units = (
                 self._declared(draft) if isinstance(draft, SetDraft) else self.member(draft.id, draft.source)
-            ).members:
+            )
+            for unit in units.members:
                 if (resource := self.resources.get(unit)) and unit not in settled:
                     self.resources[unit] = replace(resource, calendars=(*resource.calendars, calendar))
-                    settled.update([unit] * (isinstance(draft, ResourceDraft) and bool(calendar.shifts)))
+                    if isinstance(draft, ResourceDraft) and calendar.shifts:
+                        settled.add(unit)
 
         settled: set[str] = set()
         drafts = (*self._drafts.values(), *self._sets.values())

@@ -50,7 +50,7 @@ def _waiting(work: Transition, timer: str) -> list[Transition]:
 
 
 class CaseNetsWithWaits:
-    """The same for the nets of named cases. Those that shared a net still do."""
+    """Applies `with_waits` to the nets of named cases. Cases that shared a net still do."""
 
     def __init__(
         self, net_for: Callable[[NamedCase, list[Assumption]], Net | None], timers: Collection[str]

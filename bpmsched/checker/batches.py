@@ -37,7 +37,7 @@ def join_batches(cases: list[CaseRecord], problem: Problem) -> list[Load]:
 
 
 def batch_faults(loads: list[Load]) -> Iterator[str]:
-    """The length of each record has been looked at."""
+    """Faults of size, family and length. `Record.alone` must have been set before."""
     for name, rule, records in loads:
         if all(record.past for record in records):
             continue

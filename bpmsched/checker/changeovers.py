@@ -36,7 +36,7 @@ class Gap:
     free: list[Interval]
     """Its working time."""
     why_no_earlier: str
-    """A sentence, unless it starts when the previous activity ends."""
+    """A sentence for the message. Empty if the gap starts when the previous activity ends."""
 
     @property
     def spare(self) -> int:
@@ -45,7 +45,7 @@ class Gap:
 
 
 def gaps_of(timelines: dict[str, Timeline], problem: Problem, state: State) -> dict[str, list[Gap]]:
-    """Those of each resource, in order."""
+    """The gaps of each resource that need a changeover, in order."""
     rules: dict[str, list[Changeover]] = defaultdict(list)
     for rule in problem.rules_of(Changeover):
         for member in rule.set.members:

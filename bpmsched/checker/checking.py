@@ -144,7 +144,7 @@ def _examine(plan: Plan, problem: Problem, unfolding: Unfolding) -> _Findings:
 
 
 def _own_faults(record: Record, sound: dict[object, Record]) -> list[str]:
-    """Those of its option, team, duration and stocks. Most entries of a large plan repeat one without any."""
+    """The faults of its option, team, duration and stocks. `sound` caches the records that had none."""
     if record.fact:
         record.activity = record.activity.with_option(record.fact.entry.option)
         record.filled, record.changed = list(record.fact.teams), list(record.fact.stocks)

@@ -38,7 +38,8 @@ def staffing(record: Record) -> list[str]:
     if expected is None:
         counts: Counter[str] = Counter()
         for need in activity.needs:
-            counts[f'of "{need.set.id}"' + " blocked" * (not need.works)] += need.count
+            suffix = "" if need.works else " blocked"
+            counts[f'of "{need.set.id}"{suffix}'] += need.count
         wanted = listing(f"{count} {kind}" for kind, count in counts.items())
         source = activity.needs[0].source if activity.needs else activity.source
         return [
@@ -57,7 +58,8 @@ def _fillings(
 ) -> Iterator[Filling]:
     """The listed order comes first."""
     if not needs:
-        yield from [] if working or blocked else [[]]
+        if not (working or blocked):
+            yield []
         return
     need = needs[0]
     members = set(need.set.members)

@@ -46,8 +46,9 @@ def holds(case: CaseRecord, now: int) -> Iterator[tuple[Record, dict[str, int]]]
                 held.update(
                     (name, max(record.entry.end, min(record.entry.held.get(name, 0), now))) for name in names
                 )
-        for name, time in record.fact.lost.items() if record.fact else ():
-            held[name] = max(record.entry.end, min(time, held.get(name, time)))
+        if record.fact:
+            for name, time in record.fact.lost.items():
+                held[name] = max(record.entry.end, min(time, held.get(name, time)))
         yield record, held
 
 
@@ -126,7 +127,9 @@ def _absences(problem: Problem, staff: set[str], until: int) -> dict[str, list[A
         for member in pause.set.members:
             found[member].append(Absence(pause.start, pause.end, "break", pause.source))
     for resource in problem.resources:
-        for calendar in resource.calendars if resource.id in staff else ():
+        if resource.id not in staff:
+            continue
+        for calendar in resource.calendars:
             gaps = calendar.time_off(problem.clock, min(until, MOST_TIME))
             found[resource.id] += [Absence(*gap, "time off", calendar.source) for gap in gaps]
     return {

@@ -28,8 +28,10 @@ def bounds(cases: list[CaseRecord], problem: Problem) -> Iterator[str]:
     for process in problem.processes:
         for bound in process.bounds:
             rules[process.id, bound.instance, bound.activity].append(bound)
+    if not rules:
+        return
     bounded = {activity for _, _, activity in rules}
-    for case in cases if rules else ():
+    for case in cases:
         first = min((record.entry.start for record in case.records), default=None)
         begun = any(record.past for record in case.records)
         over = case.case.past is not None and case.case.past.is_over
@@ -140,9 +142,8 @@ def stated_values(
     if own is None and problem.own_rules:
         yield problem.own_rules.source.says("the plan breaks one of these rules.")
     values = true_values(cases, problem, changing) | (own or {})
-    if (changes := plan.objectives.get("changes")) is not None and changes < (
-        least := _fewest_changes(cases)
-    ):
+    changes = plan.objectives.get("changes")
+    if changes is not None and changes < (least := _fewest_changes(cases)):
         yield f"The plan states changes {changes}, but it changes {least} activities of the earlier plan."
     for name, stated in (*plan.objectives.items(), ("makespan", plan.makespan)):
         if stated is not None and name in values and abs(stated - values[name]) > 0.0051:

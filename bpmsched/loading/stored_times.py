@@ -1,4 +1,4 @@
-"""Holds a stored plan to no more than is known: where a time was only assumed, the plan may tell better."""
+"""Takes times from a stored plan where the problem only assumes them, so that the plan stays valid."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -41,8 +41,10 @@ def with_former_durations(plan: Plan, problem: Problem) -> Problem:
 
 def _lengths(plan: Plan, process: Process) -> dict[str, set[int]]:
     """How long each activity is worked on in the plan. Release 0.2.0 had no named cases."""
+    if process.named_cases:
+        return {}
     lengths = defaultdict(set)
-    for entry in () if process.named_cases else plan.activities:
+    for entry in plan.activities:
         if entry.process == process.id and entry.activity in process.activities:
             lengths[entry.activity].add(entry.worked)
     return lengths
@@ -72,7 +74,7 @@ def _can_take(activity: Activity, length: int) -> bool:
 def _with_an_hour(lengths: Mapping[str, set[int]], process: Process, clock: Clock) -> dict[str, Activity]:
     """The automatic tasks without a duration that take an hour all through the plan."""
     automatic = {key for key, each in process.activities.items() if each.origin == AUTOMATIC_ORIGIN}
-    hour = -(-SECONDS["hour"] // SECONDS[clock.unit])
+    hour = ceil(SECONDS["hour"] / SECONDS[clock.unit])
     if {length for key in automatic for length in lengths.get(key, ())} != {hour}:
         return {}
     return {

@@ -138,5 +138,5 @@ class Batch(Rule):
 
 
 def batch_rules(problem: Problem) -> dict[str, Batch]:
-    """By resource."""
+    """The batch rule of each resource that has one."""
     return {member: rule for rule in problem.rules_of(Batch) for member in rule.set.members}

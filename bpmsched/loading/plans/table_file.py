@@ -40,11 +40,14 @@ def _records(table: Table) -> list[Record]:
     return list(table.records(_COLUMNS | synonyms))
 
 
+def _has_times(record: Record) -> bool:
+    return any(record[edge] or record[f"{edge}_at"] for edge in EDGES)
+
+
 def is_note(record: Record) -> bool:
-    """As far as that shows without the problem: a row without times, or a sum that nobody works on."""
+    """Whether a row has no times, or is a sum that nobody works on. It goes by the row alone."""
     unnamed = all(fold(record[key]).rstrip(":") in ("", *_SUMS) for key in ("activity", "name"))
-    timed = any(record[edge] or record[f"{edge}_at"] for edge in EDGES)
-    return not timed or (unnamed and not record["resources"])
+    return not _has_times(record) or (unnamed and not record["resources"])
 
 
 class PlanTable:
@@ -110,7 +113,7 @@ class PlanTable:
 
     @property
     def zone(self) -> str:
-        """The one that the sheet Summary names, if any."""
+        """The time zone that the sheet Summary names, if any."""
         rows = (cells for sheet in self._sheets or [] if sheet.name == "Summary" for _, cells in sheet.rows)
         return next((cells[1] for cells in rows if cells[0] == "Time zone" and cells[1:]), "")
 
@@ -123,7 +126,7 @@ class PlanTable:
         return None
 
     def _table(self, names: list[str], assumptions: list[Assumption]) -> Table:
-        """`names` tell the code page."""
+        """The table with the plan. `names` help to guess the encoding of a CSV file."""
         if self._sheets is None:
             text = decode_text(self._data, self._file, assumptions, names)
             found = [csv_table(text, self._file, _is_header)]
@@ -151,19 +154,17 @@ class _Reader:
     ) -> None:
         self._is_replanned = is_replanned
         self._times, self._cases, self._report = times, cases, report
-        self._names = names = ProblemNames(problem)
-        self._processes, self._activities, self._resources = (
-            names.processes,
-            names.activities,
-            names.resources,
-        )
+        self._names = ProblemNames(problem)
+        self._processes = self._names.processes
+        self._activities = self._names.activities
+        self._resources = self._names.resources
         self._known = {process.id: process for process in problem.processes}
 
     def entry(self, record: Record) -> Entry | None:
         references = {key: text for key in ("activity", "name") if (text := text_of(record, key))}
         process = self._process(record, list(references.values()))
         names = self._activities[process]
-        timed = any(record[edge] or record[f"{edge}_at"] for edge in EDGES)
+        timed = _has_times(record)
         unnamed = all(fold(text).rstrip(":") in _SUMS for text in references.values())
         team = self._team(record)
         staffed = any(map(self._resources.matches, team))

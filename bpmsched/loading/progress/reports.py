@@ -1,4 +1,4 @@
-"""Turns reported work into whole units, and holds it against now."""
+"""Turns reported work into whole units, and compares it with now."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -16,7 +16,7 @@ _NO_START = "Work is reported without its start, so it is taken to have lasted n
 
 
 def reports_of(work: Sequence[Work], problem: Problem, notes: list[Assumption]) -> list[Report]:
-    """In order of start."""
+    """The work in whole units, in order of start."""
     _refuse_early(work, problem)
     processes = {process.id: process for process in problem.processes}
     # When each case, and each resource, last ended something.

@@ -80,7 +80,8 @@ class RowTimes:
             raise CellError(_NO_CLOCK)
         days = [self._moments[kind][row] for kind in (f"{edge} day", "start day") if kind in self._moments]
         is_stated = f"{edge} day" in self._moments and isinstance(days[0], date)
-        day = next((each for each in (*days[:is_stated], start, *days) if isinstance(each, date)), None)
+        candidates = days if is_stated else [start, *days]
+        day = next((each for each in candidates if isinstance(each, date)), None)
         if day is None:
             day, column = self._clock.at(0), self._columns[edge]
             is_plain = self._now is not None and self._clock.at(self._now).date() == day.date()

@@ -23,7 +23,7 @@ class Time:
 
 @dataclass(frozen=True)
 class Work:
-    """A report before its times are rounded and held against now."""
+    """A report before its times are rounded and compared with now."""
 
     process: str
     instance: int
@@ -81,7 +81,7 @@ def _joined(rows: list[Work], findings: Findings) -> list[Work]:
 
 
 def _start_of(end: Work, running: list[Work]) -> Work | None:
-    """The first that it can complete. One of the same occurrence, or else team, goes before the others."""
+    """The first running work that this row can complete. The same occurrence, then team, is preferred."""
     fitting = [
         each for each in running if end.start is None or end.start == end.end or end.start == each.start
     ]
