@@ -34,7 +34,7 @@ class Gap:
 
 
 class Changeovers:
-    """Of one resource that has worked."""
+    """The changeovers of one resource that has worked."""
 
     def __init__(self, problem: Problem, name: str, timeline: Timeline, absences: Absences) -> None:
         self._problem, self._name, self._timeline, self._absences = problem, name, timeline, absences
@@ -47,8 +47,9 @@ class Changeovers:
         self._begun = [gap for pair in pairwise(timeline.loads) if (gap := self._gap(*pair))]
         self._last = max(reversed(timeline.loads), key=lambda load: load.entry.end)
         self._gaps = list(self._begun)
-        if timeline.upcoming and (gap := self._gap(self._last, timeline.upcoming)):
-            self._gaps += [gap] if gap.end >= problem.now else []
+        gap = self._gap(self._last, timeline.upcoming) if timeline.upcoming else None
+        if gap and gap.end >= problem.now:
+            self._gaps.append(gap)
 
     def _families(self, load: Load) -> tuple[Families, ...]:
         columns = {rule.by: load.families(rule.by) for rule in self._rules}
@@ -81,7 +82,7 @@ class Changeovers:
         return True
 
     def done(self, rests: Sequence[Interval], assumptions: list[Assumption]) -> Iterator[Interlude]:
-        """One that was cut short took the time that there was."""
+        """The changeovers before begun work. One that was cut short took the time that there was."""
         for gap in self._begun:
             parts = latest_parts(self._free_time(gap, rests), gap.time)
             if _length(parts) < gap.time:

@@ -33,7 +33,7 @@ class _Member:
         self.likely_free_from = max([self.free_from, *(hold.likely_end for hold in timeline.holds)])
 
     def is_owed(self, day: RestDay, length: int) -> bool:
-        """If it works on that day."""
+        """Whether it is owed a rest, supposing that it works on that day."""
         has_a_break = any(
             min(end, day.closes) - max(start, day.opens) >= length for start, end in self._breaks
         )
@@ -144,7 +144,7 @@ class DailyRests:
     def _best_start(
         self, member: _Member, rule: Rest, slots: list[Interval], starts: list[int]
     ) -> tuple[int | None, bool]:
-        """Also whether that leaves room for a changeover. If it can be, it is in turn with the others."""
+        """A start for the rest, if possible in turn, and whether it leaves room for a changeover."""
         changeovers, length = self._changeovers.get(member.name), rule.length
         ranked = []
         for first, last in slots:

@@ -7,7 +7,7 @@ from bpmsched.model.problem import Activity
 
 
 def duration_of(activity: Activity, teams: Teams) -> int:
-    """Outside a batch."""
+    """How long the activity takes with these teams, outside a batch."""
     paces = activity.paces
     own = [
         paces.get(name, activity.duration)

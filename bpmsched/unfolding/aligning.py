@@ -117,7 +117,7 @@ class Aligner:
         return self.exact_run(work, to_the_end) or self._run(work, to_the_end, _WIDEST_GAP)
 
     def exact_run(self, work: Sequence[str], to_the_end: bool = True) -> Alignment | None:
-        """None unless it fits."""
+        """A run with exactly the given work, or None if none is found."""
         found = self._run(work, to_the_end, 0)
         return found if found and found.fits else None
 

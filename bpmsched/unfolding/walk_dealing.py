@@ -40,7 +40,7 @@ class WalkDealer:
         self._process, self._deck, self._dealt = process, _deck_of(process), 0
 
     def net(self, course: Course | None, release: int) -> CaseNet | None:
-        """That of the next case. None once a walk has not got to the end.
+        """The net of the next case. None once a walk has not got to the end.
 
         The past plays no part at first, so that it does not change what the other cases are dealt.
         """

@@ -144,7 +144,7 @@ class Walker:
         return run if left and left.issubset(self._goals) else None
 
     def case_net(self, run: list[Transition]) -> CaseNet:
-        """Cases with the same run share it."""
+        """The net of one run. Cases with the same run share it."""
         if (key := tuple(map(id, run))) not in self._nets:
             steps = tuple(self._steps(run))
             initial = tuple(f"{place}#{nth}" for nth, place in enumerate(_each_token(self.net.initial)))

@@ -8,7 +8,7 @@ from bpmsched.model.working_time import Cap
 from bpmsched.solver.bounds.workload import Job
 from bpmsched.solver.instance.cuts import Cut
 from bpmsched.solver.instance.tasks import Instance
-from bpmsched.solver.instance.timetable import Timetable
+from bpmsched.solver.instance.timetable import Timetable, worked_between
 
 # Looking no further only weakens the bound.
 _MOST_WEEKS = 100
@@ -55,8 +55,4 @@ class _CappedSupply:
         return most
 
     def _between(self, start: int, end: int) -> int:
-        return (
-            self._timetable.worked_by(end) - self._timetable.worked_by(start)
-            if self._timetable
-            else end - start
-        )
+        return worked_between(self._timetable, start, end)

@@ -80,7 +80,7 @@ def lower_bounds(instance: Instance) -> dict[str, int]:
 
 
 def _ruled_makespan(instance: Instance, cut: Cut, supply: Supply, workloads: Workloads) -> int:
-    """From all the work of a set at once, with its batches, changeovers and caps."""
+    """A bound from all the work of a set at once, with its batches, changeovers and caps."""
     heads, efforts, tails = zip(*workloads.by_task(cut), strict=True)
     jobs = list(filter(None, (Job(min(heads), sum(efforts), min(tails)), grouped_job(instance, cut))))
     return max(max(makespan_bound(supply, [job]), capped_makespan(instance, cut, job)) for job in jobs)

@@ -35,7 +35,7 @@ def makespan_by_options(instance: Instance) -> int:
 
 
 def cost_by_options(instance: Instance, least_cost: Callable[[Work], float]) -> int:
-    """Of the steps that every run has."""
+    """A lower bound on the cost of the steps that every run has."""
     return _Relaxation(instance, least_cost, lambda _: []).bound()
 
 

@@ -10,7 +10,7 @@ from bpmsched.solver.compile.tables import NONE, Tables
 def put_families(
     tables: Tables, rules_by_pool: Sequence[Sequence[Rule]], families_by: Callable[[str | None], list[str]]
 ) -> None:
-    """Those that pairs name get the first numbers, so that only they need a row and a column of times."""
+    """Families that a pair names are numbered first, so that only they need a row and a column of times."""
     batches = [next((rule for rule in own if isinstance(rule, Batch)), None) for own in rules_by_pool]
     changeovers = [{id(rule): rule for rule in own if isinstance(rule, Changeover)} for own in rules_by_pool]
     rules = {number: rule for own in changeovers for number, rule in own.items()}

@@ -26,7 +26,7 @@ def put_options(tables: Tables, instance: Instance) -> None:
 
 
 def _take_the_earlier_option(tables: Tables, instance: Instance, step: slice) -> None:
-    """Into the usual run, which comes with the first option."""
+    """Puts the option of the earlier plan into the usual run, in place of the first option."""
     in_run = tables["in_usual_run"]
     for index, task in enumerate(instance.tasks[step], step.start):
         if task.was and in_run[step.start]:

@@ -72,12 +72,12 @@ class Frame:
         return {first: options for first, options in possible.items() if options}
 
     def start_window(self, index: int) -> tuple[int, int]:
-        """With room for each option that is tied to the task."""
+        """The first and the last start of a task, with room for each option that is tied to it."""
         task = self.instance.tasks[index]
         tied = self.tied_options.get(task.offset + task.shape.options.start, [index])
-        return min(self.earliest.starts[each] for each in tied), max(
-            self.latest.starts[each] for each in tied
-        )
+        first = min(self.earliest.starts[each] for each in tied)
+        last = max(self.latest.starts[each] for each in tied)
+        return first, last
 
     @cached_property
     def spans(self) -> list[Span]:
@@ -158,13 +158,8 @@ class Frame:
         found = {}
         for work in (work for work in self.instance.works if work in self.instance.pausing_works):
             needs = [demand for demand in work.demands if demand.is_worked]
-            own = list(
-                dict.fromkeys(
-                    filter(
-                        None, (self.instance.pools[pool].timetable for need in needs for pool in need.pools)
-                    )
-                )
-            )
+            timetables = (self.instance.pools[pool].timetable for need in needs for pool in need.pools)
+            own = list(dict.fromkeys(filter(None, timetables)))
             sizes = range(1, 1 + min(len(own), sum(need.count for need in needs)))
             found[work] = list(
                 islice((frozenset(mix) for size in sizes for mix in combinations(own, size)), _MOST_MIXES)

@@ -16,6 +16,7 @@ from bpmsched.solver.instance.loads import Load, loads_of, switches_of, worked_t
 from bpmsched.solver.instance.rest_days import days_by_member
 from bpmsched.solver.instance.schedule import PlannedRest, Schedule, occupations
 from bpmsched.solver.instance.tasks import Booking, Instance
+from bpmsched.solver.instance.timetable import worked_between
 from bpmsched.solver.instance.working import timetable_of
 
 
@@ -66,10 +67,8 @@ class Neighbours:
         for rule in self._whole.rules_on(pool, Rest).values():
             assert clock
             days = self._days(rule)
-            first, last = (
-                min(first, rule.day(clock, days[0]).opens),
-                max(last, rule.day(clock, days[-1]).closes),
-            )
+            first = min(first, rule.day(clock, days[0]).opens)
+            last = max(last, rule.day(clock, days[-1]).closes)
         starts = [load.start for load in self._loads[pool]]
         return (
             max((start for start in starts if start < first), default=-1),
@@ -107,7 +106,7 @@ class Neighbours:
             return 0
         work, allocation = self._whole.tasks[index].work, self._others.allocations[index]
         timetable = timetable_of(self._whole.pools, work, allocation)
-        return timetable.worked_by(end) - timetable.worked_by(start) if timetable else end - start
+        return worked_between(timetable, start, end)
 
     def _capped_work(self, pool: int) -> dict[tuple[int, str, int], int]:
         clock, name, found = self._whole.problem.clock, self._whole.pools[pool].units[0], {}
@@ -122,7 +121,7 @@ class Neighbours:
         return found
 
     def _owed_rests(self) -> dict[tuple[int, str, int], OwedRest]:
-        """On the window's days. A rest is due there if the others give the resource work."""
+        """The rests owed on the window's days. One is due if the other cases give the resource work."""
         whole, found = self._whole, {}
         for number in {number for pool in self._loads for number in whole.rules_on(pool, Rest)}:
             members = days_by_member(whole.problem, whole.state, number, whole.reach)
@@ -142,7 +141,7 @@ class Neighbours:
         return rest.pool in self._seen and self._is_on_its_days(rest)
 
     def _is_near(self, rest: PlannedRest) -> bool:
-        """It may lie in the gap of a changeover, or take a turn."""
+        """Whether a kept rest may lie in the gap of a changeover, or take a turn."""
         if rest.pool in self._seen:
             return self._seen[rest.pool][0] <= rest.start <= self._seen[rest.pool][1]
         return self._is_on_its_days(rest)

@@ -150,10 +150,8 @@ def _spacings(frame: Frame) -> Iterator[str]:
     edges = ("start", "end")
     spacings = ((case.tasks.start, each) for case in frame.instance.cases for each in case.spacings)
     for number, (first, each) in enumerate(spacings):
-        source, target = (
-            f"{first + each.source},{edges[each.from_end]}",
-            f"{first + each.target},{edges[each.to_end]}",
-        )
+        source = f"{first + each.source},{edges[each.from_end]}"
+        target = f"{first + each.target},{edges[each.to_end]}"
         yield f"spacing({number},{source},{each.length // frame.step},{target})."
         yield from (f"unless({number},{first + step})." for step in each.unless)
 

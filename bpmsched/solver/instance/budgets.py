@@ -17,7 +17,7 @@ class Budget:
 
 
 def budgets_of(instance: Instance) -> list[Budget]:
-    """Those that some choice of options can pass, and another may keep."""
+    """The budgets that some choice of options can overdraw, and another may keep."""
     if not instance.option_steps:
         return []
     taken = [
@@ -52,7 +52,7 @@ def _budget(instance: Instance, stocks: frozenset[int]) -> Budget:
 
 
 def _most_used(instance: Instance, budget: Budget) -> int:
-    """Or more."""
+    """An upper bound on what any run, with any options, uses of the budget."""
     most: dict[int, int] = {}
     for task in instance.tasks:
         use = budget.uses.get(task.work, 0)

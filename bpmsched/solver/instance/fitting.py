@@ -8,7 +8,7 @@ from bpmsched.model.clock import SECONDS
 from bpmsched.model.working_time import Cap, Rest
 from bpmsched.solver.instance.rest_days import RestDays, days_by_member
 from bpmsched.solver.instance.tasks import Demand, Instance, Work
-from bpmsched.solver.instance.timetable import NEVER
+from bpmsched.solver.instance.timetable import NEVER, worked_between
 
 # A year has every kind of day, also those on which the clocks change.
 _WEEKS_TO_TRY = 58
@@ -102,10 +102,8 @@ class _Fitter:
         assert clock
         run, since = 0, start
         for period in range(cap.period_at(clock, start), cap.period_at(clock, end - 1) + 1):
-            first, last = (
-                max(start, cap.period_start(clock, period)),
-                min(end, cap.period_start(clock, period + 1)),
-            )
-            time = timetable.worked_by(last) - timetable.worked_by(first) if timetable else last - first
+            first = max(start, cap.period_start(clock, period))
+            last = min(end, cap.period_start(clock, period + 1))
+            time = worked_between(timetable, first, last)
             yield NEVER if last - since >= _LONGEST_RUN_IN_WEEKS * self._week else run + min(time, cap.work)
             run, since = (run + time, since) if time <= cap.work else (cap.work, last)

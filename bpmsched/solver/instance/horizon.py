@@ -141,7 +141,7 @@ class _Rooms:
 
 @lru_cache(maxsize=256)
 def _least_time_a_week(patterns: frozenset[_Pattern], most_members: int, clock: Clock, week: int) -> int:
-    """For which a team can work, if it can at all."""
+    """The least time a week for which a team can work, among the teams that can work at all."""
     sizes = range(1, 1 + min(len(patterns), most_members))
     teams = list(islice((team for size in sizes for team in combinations(patterns, size)), _MOST_TEAMS))
     hours = [

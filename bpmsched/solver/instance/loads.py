@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from bpmsched.model.grouping import Changeover, Families, changeover_time, family_key
 from bpmsched.solver.instance.schedule import Schedule, occupations
 from bpmsched.solver.instance.tasks import Instance
+from bpmsched.solver.instance.timetable import worked_between
 from bpmsched.solver.instance.working import timetable_of
 
 
@@ -40,7 +41,7 @@ def worked_time(instance: Instance, schedule: Schedule, index: int) -> int:
         return work.duration(allocation)
     start, end = schedule.starts[index], schedule.ends[index]
     timetable = timetable_of(instance.pools, work, allocation) if work.pausable else None
-    return timetable.worked_by(end) - timetable.worked_by(start) if timetable else end - start
+    return worked_between(timetable, start, end)
 
 
 def loads_of(instance: Instance, schedule: Schedule) -> dict[int, list[Load]]:

@@ -25,7 +25,7 @@ class PinnedRota:
     _starts: dict[int, dict[str, int | None]] = field(default_factory=dict)
 
     def starts_on(self, day: int) -> dict[str, int | None]:
-        """Of those who are owed a rest if they work. None for whoever finds no turn."""
+        """When each member rests who is owed a rest if it works. None for whoever finds no turn."""
         if day not in self._starts:
             owed = {name: days.owed(day) for name, days in self.members.items()}
             self._starts[day] = self._as_usual(day, owed) or dict(self._in_turn(day, owed))
@@ -60,7 +60,7 @@ class PinnedRota:
 
 @dataclass(frozen=True)
 class PinnedRests:
-    """Those of one member."""
+    """The pinned rests of one member."""
 
     rota: PinnedRota
     name: str

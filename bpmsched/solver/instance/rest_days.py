@@ -11,7 +11,7 @@ from bpmsched.solver.instance.timetable import Timetable, timetable_for
 
 @dataclass(frozen=True)
 class RestDays:
-    """Of one rule and one of its members."""
+    """The days of one rest rule for one of its members."""
 
     rule: Rest
     clock: Clock
@@ -22,7 +22,7 @@ class RestDays:
     """By day, where the past bears on it."""
 
     def owed(self, number: int) -> OwedRest:
-        """On the day with that number."""
+        """The rest that is owed on the day with that number."""
         if number in self.begun:
             return self.begun[number]
         _, _, opens, closes = self.rule.day(self.clock, number)

@@ -106,7 +106,7 @@ class Work:
         ]
 
     def solo_durations(self) -> dict[int, int]:
-        """With each pool, if it needs just one unit."""
+        """How long it takes with each pool, if it needs just one unit."""
         return {pool: self.duration(((pool,),)) for pool in self.demands[0].pools}
 
     def duration(self, allocation: Allocation) -> int:
@@ -302,12 +302,12 @@ class Instance:
     state: State = field(default_factory=State)
 
     def rules_on(self, pool: int, kind: type[_SomeRule]) -> dict[int, _SomeRule]:
-        """By their numbers."""
+        """The pool's rules of one kind, by their numbers in `Problem.rules`."""
         rules = self.problem.rules
         return {number: rule for number in self.pools[pool].rules if isinstance(rule := rules[number], kind)}
 
     def family(self, index: int, by: str | None) -> str:
-        """That of a task with work."""
+        """The family of a task that has work."""
         task = self.tasks[index]
         assert task.work
         case = self.cases[task.case].case

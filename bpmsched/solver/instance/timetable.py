@@ -72,9 +72,8 @@ class Timetable:
 
     def gaps_at_most(self, start: int, end: int) -> int:
         """A rough count, which rolls nothing out."""
-        weekly = (sum(map(len, self.weeks)) + 7 * len(self.rests)) * (
-            1 + max(0, end - start) // (self._week or 1)
-        )
+        per_week = sum(map(len, self.weeks)) + 7 * len(self.rests)
+        weekly = per_week * (1 + max(0, end - start) // (self._week or 1))
         return weekly + bisect_left(self._off_starts, end) - bisect_left(self._off_starts, start) + 1
 
     @cached_property
@@ -129,6 +128,11 @@ class Timetable:
         self.roll_out(time)
         index = bisect_right(self.ends, time)
         return self._worked[index] + max(0, time - self.starts[index])
+
+
+def worked_between(timetable: Timetable | None, start: int, end: int) -> int:
+    """The working time between two times. Without a timetable, that is all of it."""
+    return timetable.worked_by(end) - timetable.worked_by(start) if timetable else end - start
 
 
 def timetable_for(

@@ -1,4 +1,4 @@
-"""Proves that a crowd has no plan because one of its cases has none, even with all resources to itself."""
+"""Proves that a problem has no plan because one of its cases has none, even with all resources to itself."""
 
 from dataclasses import replace
 
@@ -26,7 +26,7 @@ def can_be_judged_alone(instance: Instance) -> bool:
 
 
 def late_cases(instance: Instance, draft: Schedule) -> list[int]:
-    """Those that miss a deadline by most come first."""
+    """The cases that miss a deadline in the draft, the worst miss first."""
     misses = [
         (miss, task.case)
         for task, start, end in zip(instance.tasks, draft.starts, draft.ends, strict=True)
