@@ -127,12 +127,12 @@ def _moment(parts: tuple[str, ...], found: re.Match[str], weekdays: Container[in
 
 
 def _hour(digits: str, half: str | None) -> int:
-    """`13 am` gives an hour that no day has."""
+    """`13 am` or `25 pm` gives an hour that no day has."""
     hour = int(digits)
     if not half:
         return hour
     if half == "p":
-        return hour % 12 + 12
+        return 99 if hour > 23 else hour % 12 + 12
     return 99 if hour > 12 else hour % 12
 
 

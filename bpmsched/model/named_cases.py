@@ -16,14 +16,17 @@ ColumnKind = Literal[
 ]
 
 
-_CANCELLED = ("cancelled", "canceled", "storniert", "annule", "annulé", "annulée", "cancelado", "annullato")
+_CANCELLED = {
+    *("cancelled", "canceled", "cancel", "storniert", "storno", "abgesagt", "annulliert"),
+    *("annule", "annulé", "annulée", "cancelado", "annullato"),
+}
 
 VARIES = "varies"
 """The attribute with which a case says that its own durations are exact."""
 
 
 def means_cancelled(status: str) -> bool:
-    return fold(status) in _CANCELLED
+    return fold(status).rstrip(".!") in _CANCELLED
 
 
 @dataclass(frozen=True)

@@ -102,10 +102,7 @@ def _is_random(problem: Problem) -> bool:
     draws = any(
         process.probabilities or process.timer_distributions or process.arrivals
         for process in problem.processes
-    ) or any(
-        activity.distribution or any(each.distribution for each in activity.overrides)
-        for activity in activities_of(problem)
-    )
+    ) or any(way.varies for activity in activities_of(problem) for way in activity.variants)
     if not draws:
         return False
     from bpmsched.simulation import simulated

@@ -185,3 +185,11 @@ def test_the_builder_adds_any_element():
 def test_the_builder_refuses_what_no_declaration_has(element, fields, message):
     with pytest.raises(InputError, match=message):
         bpmsched.Builder().add(element, **fields)
+
+
+@pytest.mark.parametrize("status", ["storno", "annullato"])
+def test_a_table_and_the_resource_file_cancel_by_the_same_words(tmp_path, status):
+    in_xml = load(tmp_path, bpmn("A:1"), f'<process><case id="a" status="{status}"/><case id="b"/></process>')
+    in_table = load(tmp_path, bpmn("A:1"), cases=[{"case": "a", "status": status}, {"case": "b"}])
+    for problem in (in_xml, in_table):
+        assert [each.cancelled for each in problem.processes[0].named_cases] == [True, False]

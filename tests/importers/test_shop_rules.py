@@ -7,6 +7,7 @@ import pytest
 
 import bpmsched
 from bpmsched.facts.writing import paper_facts
+from bpmsched.importers.dates import parse_time_of_day
 from bpmsched.model.grouping import Changeover, family_key
 from bpmsched.model.working_time import Cap, Rest
 from bpmsched.unfolding import unfolded
@@ -205,3 +206,7 @@ def test_the_samples_leave_nothing_to_assume(model, cases):
     folder = (SAMPLES / model).parent
     problem = bpmsched.load(SAMPLES / model, resources=folder / "resources.xml", cases=folder / "cases.csv")
     assert (problem.processes[0].instances, warnings_of(problem)) == (cases, "")
+
+
+def test_no_day_has_25_pm():
+    assert (parse_time_of_day("1 pm"), parse_time_of_day("25 pm")) == (13 * 3600, None)

@@ -172,3 +172,10 @@ def test_a_dispatcher_gets_more_of_the_quick_ones(tmp_path):
     problem = counter(tmp_path, clerks("Bob", "Ann"), cases=10, dates=dates, inside=paces, model=model)
     result = staffed(problem, runs=5)
     assert (result.staff, result.hires) == ({"clerk": 10}, (Hire(("clerk",), "Ann", 8),))
+
+
+def test_an_option_that_varies_is_simulated(tmp_path):
+    resources = """<resource id="clerk"/><process instances="2"><due at="100"/><activity ref="A">
+    <needs set="clerk"/><option id="only" duration="3"/><varies kind="exponential"/></activity></process>"""
+    result = bpmsched.staff(load(tmp_path, bpmn("A"), resources), ["clerk"], runs=5)
+    assert (result.staff, result.runs) == ({"clerk": 1}, 5)

@@ -14,10 +14,8 @@ from bpmsched.importers.spreadsheets.columns import CellError, Column, Findings,
 from bpmsched.importers.spreadsheets.values import Moments, Numbers
 from bpmsched.model.limits import MOST_TIME
 from bpmsched.model.messages import Source
-from bpmsched.model.named_cases import CaseColumn
+from bpmsched.model.named_cases import CaseColumn, means_cancelled
 from bpmsched.model.names import fold, tidy
-
-_CANCELLED = ("cancelled", "canceled", "cancel", "storniert", "storno", "abgesagt", "annulliert", "annulé")
 
 
 class CaseRows:
@@ -142,9 +140,11 @@ def _are_midnights(moments: Sequence[Moment]) -> bool:
 
 def _is_cancelled(text: str) -> bool:
     status = fold(text).rstrip(".!")
-    if status in _CANCELLED:
+    if means_cancelled(status):
         return True
-    if get_close_matches(status, _CANCELLED[:2], cutoff=0.85) and not status.startswith(("un", "no")):
+    if get_close_matches(status, ("cancelled", "canceled"), cutoff=0.85) and not status.startswith(
+        ("un", "no")
+    ):
         raise CellError('is nearly "cancelled". Write that, or a status that is less like it.')
     return False
 
