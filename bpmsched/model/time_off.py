@@ -6,12 +6,17 @@ from bpmsched.model.calendars import Interval, merged
 from bpmsched.model.problem import Problem
 
 
-def time_off(problem: Problem, until: int) -> dict[str, tuple[Interval, ...]]:
-    """That of each resource, merged and in order."""
-    breaks: dict[str, list[Interval]] = defaultdict(list)
+def breaks_by_member(problem: Problem) -> defaultdict[str, list[Interval]]:
+    breaks: defaultdict[str, list[Interval]] = defaultdict(list)
     for pause in problem.breaks:
         for member in pause.set.members:
             breaks[member].append((pause.start, pause.end))
+    return breaks
+
+
+def time_off(problem: Problem, until: int) -> dict[str, tuple[Interval, ...]]:
+    """That of each resource, merged and in order."""
+    breaks = breaks_by_member(problem)
     known: dict[object, tuple[Interval, ...]] = {}
     found = {}
     for resource in problem.resources:

@@ -1,21 +1,20 @@
 """The timetables of a scenario. Rests are time off in them."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import chain
 
 from bpmsched.model.calendars import Calendar, Interval
 from bpmsched.model.clock import SECONDS
 from bpmsched.model.history import State
-from bpmsched.model.limits import MOST_TIME
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
+from bpmsched.model.time_off import breaks_by_member
 from bpmsched.model.working_time import Rest
 from bpmsched.solver.compile.tables import NONE
+from bpmsched.solver.instance.horizon import reach_of
 from bpmsched.solver.instance.pinned_rests import PinnedRests, rota_for
 from bpmsched.solver.instance.timetable import Timetable, timetable_for
 
-_MOST_WEEKS = 1600
 _WEEKS_TO_FIND_A_TURN = 3
 
 
@@ -24,13 +23,10 @@ class Hours:
         """With a plan, its rests count. Otherwise each member has a fixed turn."""
         self._clock = problem.clock
         self.week = SECONDS["week"] // SECONDS[problem.clock.unit] if problem.clock else 0
-        self._reach = min(MOST_TIME, _MOST_WEEKS * self.week or MOST_TIME)
+        self._reach = reach_of(self.week)
         self.timetables: list[Timetable] = []
         self._numbers: dict[object, int] = {}
-        off: dict[str, list[Interval]] = defaultdict(list)
-        for pause in problem.breaks:
-            for member in pause.set.members:
-                off[member].append((pause.start, pause.end))
+        off = breaks_by_member(problem)
         if plan:
             for rest in plan.rests:
                 off[rest.resource].append((rest.start, rest.end))

@@ -11,6 +11,7 @@ from bpmsched.model.outcome import describe, planned_cases
 from bpmsched.model.plan import Plan
 from bpmsched.model.problem import Problem
 from bpmsched.model.working_time import Rest
+from bpmsched.solver.compile.lowering import Lowered
 from bpmsched.solver.compile.resting import with_rests
 from bpmsched.solver.entries import entries_of, schedule_of
 from bpmsched.solver.instance.chain import critical_chain
@@ -33,7 +34,8 @@ _HAD_TO_MOVE = "The rules do not let all work of the frozen period stay, so this
 _HAS_MOVED = "No plan was found that keeps all work of the frozen period, so this has moved"
 
 
-def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding) -> Plan:
+def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding, lowered: Lowered | None) -> Plan:
+    """`lowered` is the instance as the search had it, if that has been made."""
     asked = instance.problem.objectives
     # A net that lacks some runs of its process proves nothing about the process.
     exact = all(case.net.exact for case in unfolding.cases)
@@ -50,7 +52,7 @@ def plan_of(instance: Instance, incumbent: Incumbent, unfolding: Unfolding) -> P
     if not (instance.is_large or instance.problem.own_rules):
         schedule = _settled(instance, schedule)
     if schedule.rests is None and instance.problem.rules_of(Rest):
-        schedule = with_rests(instance, schedule) or schedule
+        schedule = with_rests(instance, schedule, lowered) or schedule
     own = instance.problem.own_rules.objectives if instance.problem.own_rules else {}
     values = [
         value if name in own else objective_value(instance, schedule, name)

@@ -76,7 +76,12 @@ def horizons(problem: Problem, unfolding: Unfolding) -> tuple[int, int]:
             f"the times of all the work add up to {safe:,}, above the limit of "
             f"{MOST_TIME:,}. Use a larger unit."
         )
-    return safe, min(MOST_TIME, _MOST_WEEKS * week or MOST_TIME)
+    return safe, reach_of(week)
+
+
+def reach_of(week: int) -> int:
+    """The time beyond which nothing is planned. `week` is in units, and 0 if nothing recurs."""
+    return min(MOST_TIME, _MOST_WEEKS * week or MOST_TIME)
 
 
 def _longest_option(activity: Activity) -> int:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from bpmsched.model.cases import Unfolding
 from bpmsched.model.grouping import Batch, Changeover
 from bpmsched.model.problem import Activity, Problem
+from bpmsched.model.time_off import breaks_by_member
 from bpmsched.model.working_time import Cap, Rest
 from bpmsched.solver.instance.pinned_rests import PinnedRests, PinnedRota, pinned_rotas
 from bpmsched.solver.instance.tasks import Pool
@@ -61,10 +62,7 @@ def _rules_by_member(problem: Problem) -> dict[str, list[int]]:
 
 
 def _timetables(problem: Problem, reach: int, rotas: Collection[PinnedRota]) -> dict[str, Timetable]:
-    time_off: dict[str, list[tuple[int, int]]] = defaultdict(list)
-    for pause in problem.breaks:
-        for member in pause.set.members:
-            time_off[member].append((pause.start, pause.end))
+    time_off = breaks_by_member(problem)
     shared: dict[object, Timetable] = {}
     timetables = {}
     for resource in problem.resources:

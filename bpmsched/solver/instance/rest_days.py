@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from bpmsched.model.clock import Clock
 from bpmsched.model.history import OwedRest, State
 from bpmsched.model.problem import Problem
+from bpmsched.model.time_off import breaks_by_member
 from bpmsched.model.working_time import Rest
 from bpmsched.solver.instance.timetable import Timetable, timetable_for
 
@@ -41,13 +42,14 @@ def days_by_member(problem: Problem, state: State, number: int, reach: int) -> d
         if other == number and name in begun:
             begun[name][day] = owed
     members = [resource for resource in problem.resources if resource.id in begun]
+    breaks = breaks_by_member(problem)
     shifts = {each.calendars: timetable_for(each.calendars, (), clock, reach) for each in members}
     return {
         member.id: RestDays(
             rule,
             clock,
             shifts[member.calendars],
-            tuple((each.start, each.end) for each in problem.breaks if member.id in each.set.members),
+            tuple(breaks[member.id]),
             begun[member.id],
         )
         for member in members

@@ -57,7 +57,7 @@ def find_plan(problem: Problem, unfolding: Unfolding, search: Search) -> Plan:
         run.search()
     except KeyboardInterrupt:
         interrupted = True
-    plan = plan_of(instance, incumbent, unfolding)
+    plan = plan_of(instance, incumbent, unfolding, run.lowered)
     return replace(
         plan, interrupted=interrupted, assumptions=(*plan.assumptions, *dict.fromkeys(run.mishaps))
     )
@@ -70,6 +70,7 @@ class _Run:
         self._uses_core = search.shortcuts and not instance.problem.own_rules
         self._is_finishing = self._owes_a_plan = False
         self.mishaps: list[str] = []
+        self.lowered: Lowered | None = None
 
     def search(self) -> None:
         with suppress(_OutOfTime):
@@ -92,9 +93,11 @@ class _Run:
         if (is_left_to_the_core or "late" in objectives) and self._lowered.is_exact:
             self._local.close_gaps()
 
-    @cached_property
+    @property
     def _lowered(self) -> Lowered:
-        return lower(self._instance)
+        if self.lowered is None:
+            self.lowered = lower(self._instance)
+        return self.lowered
 
     @cached_property
     def _local(self) -> LocalSearch:
